@@ -1,0 +1,37 @@
+"""What robustcode raises when data is at fault.
+
+A caller's own slip (a wrong type, an option out of range, a closed file) is a plain `TypeError` or
+`ValueError` instead.
+"""
+
+
+class Error(Exception):
+    """The base of every fault in data."""
+
+
+class CorruptError(Error):
+    """Compressed bytes are damaged, or are not robustcode's."""
+
+
+class TruncatedError(CorruptError, EOFError):
+    """A frame or a table ends too early."""
+
+
+class VersionError(Error):
+    """A frame or a table was written in a later version of the format."""
+
+
+class TableError(Error):
+    """A table breaks the rules of the format."""
+
+
+class MissingTableError(Error):
+    """A frame names its table by hash, and that table is not at hand."""
+
+
+class LimitError(Error):
+    """The work is larger than a documented limit, or than the caller's `max_size`."""
+
+
+class InputError(Error, ValueError):
+    """A corpus, a list of keys or a set of frequencies cannot be used."""
