@@ -1,0 +1,29 @@
+"""Key lists: one key a line."""
+
+import os
+from pathlib import Path
+
+from robustcode.errors import InputError
+from robustcode.training.cells import read_key, split_rows
+from robustcode.training.text import is_csv, read_list
+
+
+def read_keys(path: str | os.PathLike[str], *, encoding: str | None = None) -> list[str]:
+    """The keys in the file's order, repeats included. Blank lines and unquoted padding are dropped."""
+    path = Path(path)
+    text = read_list(path, encoding, {})
+    # In a text file a comma is part of the key, as in "Washington, D.C.".
+    delimiter = next((mark for mark in "\t;," if mark in text), ",") if is_csv(path) else "\t"
+    rows = list(split_rows(text, delimiter))
+    if is_csv(path) and delimiter != "," and all(len(row.cells) == 1 for row in rows):
+        rows = list(split_rows(text, ","))  # the other mark stood only inside quotes
+    keys = []
+    for row in rows:
+        place = f"{path}, row {row.number}"
+        cells = [cell for cell in row.cells if cell.strip()] or [cell for cell in row.cells if cell]
+        if len(cells) > 1:
+            raise InputError(f"{place}: {len(cells)} columns; give one key a line, or quote the key")
+        keys.append(read_key(cells[0], place))
+    if not keys:
+        raise InputError(f"{path} holds no keys; give one key a line")
+    return keys

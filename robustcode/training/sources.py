@@ -1,0 +1,100 @@
+"""What a scenario can be made from, and how the command line's SCENARIO arguments name those things."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from robustcode.errors import InputError
+from robustcode.training.cells import Number
+from robustcode.training.frequencies import read_frequencies
+from robustcode.training.text import is_csv, plain_name
+
+_CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")  # hidden on the systems that leave them behind
+
+
+@dataclass(frozen=True)
+class Column:
+    """One scenario's figures from a frequency file."""
+
+    path: Path
+    figures: dict[str, Number]
+    notes: tuple[str, ...]
+
+
+Counts = (
+    Mapping[str, float | Fraction] | Mapping[bytes, float | Fraction] | Mapping[str | bytes, float | Fraction]
+)
+Source = str | bytes | os.PathLike[str] | Counts | Column
+
+
+def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> dict[str, Source]:
+    """Name each file, folder or NAME=PATH. A lone folder gives its entries, and a lone CSV its columns."""
+    named = [_split(argument) for argument in arguments]
+    if len(named) == 1 and named[0][0] is None:
+        path = named[0][1]
+        if path.is_dir():
+            named = [(None, entry) for entry in _entries(path)]
+            if not named:
+                raise InputError(f"{path} holds no scenarios: the folder is empty, hidden files aside")
+        elif is_csv(path):
+            return dict(read_columns(path, encoding))
+    paths: dict[str, Path] = {}
+    for name, path in named:
+        name = name or _name(path)
+        if name in paths:
+            raise InputError(
+                f"two scenarios are named {name!r}: {paths[name]} and {path}; tell them apart with NAME=PATH"
+            )
+        paths[name] = path
+    return dict(paths)
+
+
+def read_columns(path: Path, encoding: str | None) -> dict[str, Column]:
+    table = read_frequencies(path, encoding=encoding)
+    return {
+        name: Column(path, dict(zip(table.keys, row, strict=True)), table.notes)
+        for name, row in zip(table.names, table.rows, strict=True)
+    }
+
+
+def walk(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """The file itself, or the visible files in and below a folder, in sorted order."""
+    if not path.is_dir():
+        yield path
+    elif (folder := path.resolve()) not in above:  # a link back up would never end
+        for entry in _entries(path):
+            yield from walk(entry, (*above, folder))
+
+
+def _entries(folder: Path) -> list[Path]:
+    visible = (
+        entry
+        for entry in folder.iterdir()
+        if not entry.name.startswith((".", "~$")) and entry.name.lower() not in _CLUTTER
+    )
+    return sorted(visible, key=lambda entry: entry.name)
+
+
+def _split(argument: str) -> tuple[str | None, Path]:
+    """A file that exists wins over NAME=PATH, so that a folder such as lang=en needs no escaping."""
+    name, equals, location = argument.partition("=")
+    if not equals or os.path.exists(argument):
+        name, location = "", argument
+    elif not name or not location:
+        raise InputError(f"{argument!r} is neither a file nor NAME=PATH")
+    location = "/dev/stdin" if location == "-" else location
+    if not os.path.exists(location):
+        location = os.path.expanduser(location)  # not every shell expands NAME=~/file
+    if not os.path.exists(location):
+        raise InputError(f"{location}: no such file or folder")
+    return _printable(name) or None, Path(location)
+
+
+def _name(path: Path) -> str:
+    return _printable(Path(os.path.abspath(path)).name or "/") if path.is_dir() else plain_name(path).stem
+
+
+def _printable(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")
