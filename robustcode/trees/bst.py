@@ -1,0 +1,148 @@
+"""Binary search trees as level vectors, with the root at level 1: Knuth's optimum, and R-BST.
+
+An interval of keys is half open throughout: `start` is its first key, and `stop` is one past its last.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from robustcode.trees.arrays import Ints, checked, fixed_point, normalised
+from robustcode.trees.limits import MAX_BST_KEYS, check_limit
+
+# A cost and its root share one int64, so that one minimum finds both. The other 5 bits hold the average
+# level of an optimal tree, which is at most _ROOT_BITS.
+_ROOT_BITS = MAX_BST_KEYS.bit_length()
+_WEIGHT_BITS = 63 - 5 - _ROOT_BITS
+
+
+def bst_levels(weights: ArrayLike) -> Ints:
+    """The levels of an optimal BST for one vector of weights, in key order (Knuth 1971, O(n²)).
+
+    Keys of weight zero hang below the others, in balanced subtrees.
+    """
+    floats = checked(weights, 1, "weights")
+    check_limit(len(floats), MAX_BST_KEYS, "keys", "a BST")
+    return optimal_levels(floats)
+
+
+def optimal_levels(weights: NDArray[Any]) -> Ints:
+    """`bst_levels` for weights that are known to be sound."""
+    used = np.flatnonzero(weights)
+    if len(used) == 0:
+        return balanced_levels(len(weights))
+    levels = _knuth(fixed_point(normalised(weights[used].astype(np.float64)), _WEIGHT_BITS))
+    if len(used) == len(weights):
+        return levels
+    sparse = np.zeros((1, len(weights)), dtype=np.int64)
+    sparse[0, used] = levels
+    return rbst_levels(sparse)  # which copies a lone tree, and fills its gaps
+
+
+def balanced_levels(n: int) -> Ints:
+    """The levels of `n` keys under plain binary search."""
+    if n < 0:
+        raise ValueError(f"the number of keys must be at least 0, not {n}")
+    return _split_rows(n, lambda start, stop: (start + stop) // 2)
+
+
+def bisected_levels(weights: Ints) -> Ints:
+    """A nearly optimal BST in O(n log n): each root halves the weight of its interval (Mehlhorn 1975)."""
+    before = np.concatenate([[0], np.cumsum(weights + 1)])
+    return _split_rows(
+        len(weights),
+        lambda start, stop: before.searchsorted((before[start] + before[stop]) // 2, "right") - 1,
+    )
+
+
+def rbst_levels(own_levels: Ints) -> Ints:
+    """R-BST (Algorithms 1 and 2), from each scenario's own optimal levels, 0 for keys it does not use.
+
+    The root of an interval is the upper median of the keys that stand highest in any scenario's tree.
+    """
+    highest = np.where(own_levels > 0, own_levels, np.iinfo(np.int64).max).min(axis=0)
+
+    def median_of_highest(start: int, stop: int) -> int:
+        candidates = np.flatnonzero(highest[start:stop] == highest[start:stop].min())
+        return start + int(candidates[len(candidates) // 2])
+
+    return split(len(highest), median_of_highest)
+
+
+def split(n: int, root_of: Callable[[int, int], int]) -> Ints:
+    """The levels of the tree in which `root_of(start, stop)` is the root of each interval."""
+    levels = np.zeros(n, dtype=np.int64)
+    pending = [(0, n, 1)]
+    while pending:
+        start, stop, level = pending.pop()
+        if start < stop:
+            root = root_of(start, stop)
+            levels[root] = level
+            pending += [(start, root, level + 1), (root + 1, stop, level + 1)]
+    return levels
+
+
+def children(levels: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The left and the right child of each key, or -1 where it has none."""
+    left, right = [-1] * len(levels), [-1] * len(levels)
+    spine: list[int] = []  # the path from the root to the latest key
+    for key, level in enumerate(levels):
+        while spine and levels[spine[-1]] > level:
+            left[key] = spine.pop()
+        if spine:
+            right[spine[-1]] = key
+        spine.append(key)
+    return left, right
+
+
+def is_bst(levels: Sequence[int]) -> bool:
+    """Whether some BST has exactly these levels: Definition 2.1, and no level skipped on any path."""
+    return min(levels, default=1) == 1 and all(
+        child < 0 or levels[child] == level + 1
+        for side in children(levels)
+        for level, child in zip(levels, side, strict=True)
+    )
+
+
+def _split_rows(n: int, roots_of: Callable[[Ints, Ints], Ints]) -> Ints:
+    """`split`, for a rule that can take all the intervals of a level at once."""
+    levels = np.zeros(n, dtype=np.int64)
+    start, stop, level = np.array([0]), np.array([n]), 1
+    while (filled := start < stop).any():
+        start, stop = start[filled], stop[filled]
+        roots = roots_of(start, stop)
+        levels[roots] = level
+        start, stop, level = np.concatenate([start, roots + 1]), np.concatenate([roots, stop]), level + 1
+    return levels
+
+
+def _knuth(weights: Ints) -> Ints:
+    """Knuth's dynamic programme, with all the intervals of one length in one step."""
+    n = len(weights)
+    before = np.concatenate([[0], np.cumsum(weights)]) << _ROOT_BITS
+    keys = np.arange(n + 1)
+    # A triangular table: the least cost of an interval stands at row[start] + stop.
+    row = keys * n - keys * (keys - 1) // 2
+    cost = np.zeros((n + 1) * (n + 2) // 2, dtype=np.int64)
+    cost[row[:n] + keys[1:]] = np.diff(before)
+    roots = keys[:n]
+    for length in range(2, n + 1):
+        # The best root lies between the best roots of the two intervals that are one key shorter.
+        count = n - length + 1
+        choices = np.diff(roots) + 1
+        first = np.cumsum(choices) - choices
+        start = np.repeat(keys[:count], choices)
+        root = np.arange(len(start)) - start + roots[0]
+        best = np.minimum.reduceat(
+            cost[row[start] + root] + cost[row[root + 1] + start + length] + root, first
+        )
+        roots = best & ((1 << _ROOT_BITS) - 1)
+        cost[row[:count] + keys[length:]] = best - roots + before[length:] - before[:count]
+
+    def best_root(start: int, stop: int) -> int:
+        left = cost[row[start] + start : row[start] + stop]
+        return start + int((left + cost[row[start + 1 : stop + 1] + stop]).argmin())
+
+    return split(n, best_root)

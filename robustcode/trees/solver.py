@@ -1,0 +1,123 @@
+"""One way in to every method, and one kind of answer."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robustcode.errors import InputError
+from robustcode.trees import milp
+from robustcode.trees.arrays import Floats, Ints, checked, normalised
+from robustcode.trees.bst import rbst_levels
+from robustcode.trees.huffman import huffman_levels, rht_levels
+from robustcode.trees.problem import Metric, Problem, Tree, check_choice, pose
+from robustcode.trees.refined import refine
+
+Method: TypeAlias = Literal["refined", "rht", "rbst", "milp"]
+
+_METHODS = {"huffman": ("refined", "rht", "milp"), "bst": ("refined", "rbst", "milp")}
+_ROUNDING = 1e-9  # a tree this close to a bound has reached it
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A tree, how each scenario fares in it, and how much better any tree could be."""
+
+    levels: tuple[int, ...]
+    """For each key, its codeword's length, or the comparisons that find it in the BST."""
+    costs: tuple[float, ...]
+    """For each scenario, the mean level."""
+    optima: tuple[float, ...]
+    """For each scenario, the cost of its own best tree over the keys that it uses."""
+    metric: Metric
+    lower_bound: float | None
+    """No tree has a lower `worst`. The paper's algorithms give no bound."""
+    proven: bool
+    """Whether the tree is known to be optimal."""
+    weights: tuple[float, ...] | None
+    """The hardest mixture of scenarios found. It proves `refined`'s bound; `milp` goes beyond it."""
+
+    @property
+    def regrets(self) -> tuple[float, ...]:
+        return tuple(max(0.0, cost - best) for cost, best in zip(self.costs, self.optima, strict=True))
+
+    @property
+    def ratios(self) -> tuple[float, ...]:
+        return tuple(max(1.0, cost / best) for cost, best in zip(self.costs, self.optima, strict=True))
+
+    @property
+    def worst(self) -> float:
+        """The worst scenario's value under `metric`."""
+        return max({"cost": self.costs, "ratio": self.ratios, "regret": self.regrets}[self.metric])
+
+
+def solve(
+    frequencies: ArrayLike,
+    *,
+    tree: Tree = "huffman",
+    method: Method = "refined",
+    metric: Metric = "regret",
+    time_limit: float | None = None,
+) -> Solution:
+    """Find one tree that is good for every scenario.
+
+    `frequencies` has a row for each scenario and a column for each key; a BST's keys stand in their
+    search order. Each row is scaled to a sum of one. Every key gets a level, even one that no scenario
+    uses. `time_limit` gives the seconds after which `milp` returns its best tree so far.
+
+    >>> solve([[8, 1, 1], [1, 1, 8]], tree="bst").levels
+    (2, 1, 2)
+    """
+    check_choice("tree", tree, tuple(_METHODS))
+    check_choice(f"the method for a {tree} tree", method, _METHODS[tree])
+    if time_limit is not None and method != "milp":
+        raise ValueError("time_limit is for the method milp only")
+    if time_limit is not None and not time_limit > 0:
+        raise ValueError(f"time_limit must be more than 0 seconds, not {time_limit}")
+    if method == "milp":
+        milp.check_usable(checked(frequencies, 2).shape[1], tree)
+
+    problem = pose(frequencies, tree, metric)
+    if tree == "bst":
+        levels = rbst_levels(problem.own_levels)
+    elif len(problem.rows) == 1:
+        levels = huffman_levels(np.asarray(frequencies)[0])
+    else:
+        levels = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
+    if method in ("rht", "rbst"):
+        return _solution(problem, levels, None, None)
+    if len(problem.rows) == 1:
+        return _solution(problem, levels, problem.worst(levels), np.ones(1))
+
+    levels, hardest = refine(problem, levels)
+    weights = normalised(hardest.astype(np.float64))
+    bound = problem.bound(weights)
+    if method == "milp" and problem.worst(levels) - bound > _ROUNDING:
+        levels, bound = milp.improve(problem, levels, weights, bound, time_limit)
+    return _solution(problem, levels, bound, weights)
+
+
+def lower_bound(
+    frequencies: ArrayLike, weights: ArrayLike, *, tree: Tree = "huffman", metric: Metric = "regret"
+) -> float:
+    """The value that no tree's worst scenario can beat, as proved by one weight for each scenario."""
+    given = checked(weights, 1, "weights")
+    problem = pose(frequencies, tree, metric)
+    if len(given) != len(problem.order) or not given.any():
+        raise InputError(f"there must be {len(problem.order)} weights, one a scenario, and not all zero")
+    return problem.bound(normalised(given[problem.order]))
+
+
+def _solution(problem: Problem, levels: Ints, bound: float | None, weights: Floats | None) -> Solution:
+    worst = max(problem.worst(levels), 1.0 if problem.metric == "ratio" else 0.0)
+    proven = bound is not None and worst - bound <= _ROUNDING
+    return Solution(
+        levels=tuple(levels.tolist()),
+        costs=problem.in_callers_order(problem.costs(levels)),
+        optima=problem.in_callers_order(problem.optima),
+        metric=problem.metric,
+        lower_bound=worst if proven else bound,
+        proven=proven,
+        weights=None if weights is None else problem.in_callers_order(weights),
+    )
