@@ -34,6 +34,15 @@ class Row:
     padded: bool = False  # whether the first cell lost any padding
     stray_quote: bool = False
 
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that holds something."""
+        return max((index + 1 for index, cell in enumerate(self.cells) if cell.strip()), default=1)
+
+    @property
+    def has_figure(self) -> bool:
+        return any(map(readings, self.cells[1:]))
+
 
 def split_rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank. A cell of nothing but white space is kept, since it may be a symbol."""

@@ -9,23 +9,20 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 
 from robustcode.errors import InputError
 from robustcode.training.cells import Number, Row, read_key, readings, split_rows
+from robustcode.training.headers import find_table
 from robustcode.training.text import Notes, plain_name, read_list
 
 # Within these bounds, any sum or ratio of figures still fits a float.
 SMALLEST_FIGURE, LARGEST_FIGURE = Fraction(1, 10**100), 10**100
 
-_KEY_HEADING = re.compile(r"(?i)(symbol|key|letter|char|character|word|token)s?")
-_SCENARIO_HEADING = re.compile(r"(?i)(scenario|lang|language)s?")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|summa|suma|gesamt|итого):?")
-_FAILED_FIGURE = re.compile(r"(?i)[-−+.,]?\d.*|[-–—?#=].*|n/?a|nan|inf|null|none")
-_MOST_TITLE_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -44,13 +41,9 @@ def read_frequencies(path: str | os.PathLike[str], *, encoding: str | None = Non
     notes: Notes = {}
     text = read_list(path, encoding, notes)
     delimiter = _find_delimiter(text)
-    rows = [row for row in split_rows(text, delimiter) if not _is_remark(row)]
-    header, body = _find_header(_without_empty_columns(rows), path, notes)
+    header, body = find_table(list(split_rows(text, delimiter)), path, notes)
     if not body:
         raise InputError(f"{path}: no row holds a key and its frequency, such as a,8.2")
-    if header and not header.cells[0] and _KEY_HEADING.fullmatch(header.cells[1]):
-        notes["the column of row numbers was skipped"] = None
-        header, *body = (replace(row, cells=row.cells[1:]) for row in (header, *body))
     names = _read_names(header, body[0], path)
     keys = _read_keys(body, len(names), path, notes)
     columns = _read_figures(body, names, delimiter, path, notes)
@@ -67,90 +60,21 @@ def _find_delimiter(text: str) -> str:
     """Commas come last, since decimal commas make "a;1,5" look like the key "a;1" and the figure 5."""
     if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', text):
         return declared[1]
-    scores = {
-        delimiter: sum(
-            _has_figure(row)
-            and bool(row.cells[0].rstrip(",;") or len(row.cells) > 2)
-            and not re.fullmatch(".+[,;]", row.cells[0])
-            for row in islice(split_rows(text, delimiter), 200)
-        )
-        for delimiter in "\t;|,"
-    }
+    scores = {mark: sum(map(_is_entry, islice(split_rows(text, mark), 200))) for mark in "\t;|,"}
     return next((mark for mark, score in scores.items() if 2 * score > max(scores.values())), ",")
 
 
-def _has_figure(row: Row) -> bool:
-    return any(map(readings, row.cells[1:]))
-
-
-def _width(row: Row) -> int:
-    """The number of cells up to the last that holds something."""
-    return max((index + 1 for index, cell in enumerate(row.cells) if cell.strip()), default=1)
-
-
-def _is_remark(row: Row) -> bool:
-    """Excel's "sep=;" line, or a comment. A lone # is a symbol."""
-    first = row.cells[0]
-    return (row.number == 1 and first == "sep=") or (bool(re.match("# .", first)) and not _has_figure(row))
-
-
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
-    used = {index for row in rows for index, cell in enumerate(row.cells) if cell.strip()}
-    if any(row.cells[0] for row in rows):
-        used.add(0)  # a space is a key
-    return [
-        replace(row, cells=tuple(cell for index, cell in enumerate(row.cells) if index in used) or ("",))
-        for row in rows
-    ]
-
-
-def _find_header(rows: list[Row], path: Path, notes: Notes) -> tuple[Row | None, list[Row]]:
-    """Skip any title, and split the rest into the header, if there is one, and the body."""
-    if not any(map(_has_figure, rows)) and all(_width(row) == 1 for row in rows):
-        return None, []
-    start = _title_length(rows)
-    if start:
-        notes[f"the title above row {rows[start].number} was skipped"] = None
-    first, *rest = rows[start:]
-    key, *others = first.cells
-    if _SCENARIO_HEADING.fullmatch(key) and len(others) > 1 and all(len(cell) == 1 for cell in others):
-        raise InputError(f"{path}, row {first.number}: the keys run across; give each key a row instead")
-    if _has_figure(first):
-        if key and not _KEY_HEADING.fullmatch(key):
-            if len(key) > 1 and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in others):
-                raise InputError(
-                    f"{path}, row {first.number}: this may be a header of years or a row of counts; "
-                    "begin the file with a header whose first cell is 'key'"
-                )
-            return None, [first, *rest]
-        if not key and rest and len(first.cells) > len(rest[0].cells):
-            return None, [first, *rest]  # an unquoted delimiter, which _read_keys explains
-        notes[f"row {first.number} was read as the header, though it holds numbers"] = None
-    elif len(key) == 1 and all(not cell.strip() or _FAILED_FIGURE.fullmatch(cell) for cell in others):
-        return None, [first, *rest]
-    return first, rest
-
-
-def _title_length(rows: list[Row]) -> int:
-    """A title is what stands above a header that names its key column, or is narrower than the table."""
-    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if len(row.cells[0]) == 1:
-            break
-        if _KEY_HEADING.fullmatch(row.cells[0]) and _width(row) > 1 and not _has_figure(row):
-            return index
-    usual = Counter(_width(row) for row in rows if _width(row) > 1).most_common(1)[0][0]
-    return next(
-        index
-        for index, row in enumerate(rows)
-        if _width(row) >= usual or _has_figure(row) or len(row.cells[0]) == 1
-    )
+def _is_entry(row: Row) -> bool:
+    """Whether a row looks well split. If its key ends in a comma, the tab after it was only padding."""
+    key = row.cells[0]
+    return row.has_figure and bool(key or len(row.cells) > 2) and not re.fullmatch(".+[,;]", key)
 
 
 def _read_names(header: Row | None, first: Row, path: Path) -> tuple[str, ...]:
     if header is None:
         stem, columns = plain_name(path).stem, len(first.cells) - 1
         return (stem,) if columns <= 1 else tuple(f"{stem} {index + 1}" for index in range(columns))
-    names = tuple(cell.strip() for cell in header.cells[1 : _width(header)])
+    names = tuple(cell.strip() for cell in header.cells[1 : header.width])
     if not names or not all(names):
         raise InputError(f"{path}, row {header.number}: a column of figures has no name")
     for name, times in Counter(names).items():
@@ -168,11 +92,11 @@ def _read_keys(body: list[Row], columns: int, path: Path, notes: Notes) -> tuple
         key = read_key(row.cells[0], place)
         if not key:
             raise InputError(f'{place}: the key is missing; quote a space or a delimiter, as in " " or ","')
-        if _width(row) == 1:
+        if row.width == 1:
             raise InputError(f"{place}: {key!r} has no figure")
-        if not _width(row) <= columns + 1 <= len(row.cells):
-            hint = "; quote any cell with a comma in it" if _width(row) > columns + 1 else ""
-            raise InputError(f"{place}: {_width(row)} cells, where the table has {columns + 1} columns{hint}")
+        if not row.width <= columns + 1 <= len(row.cells):
+            hint = "; quote any cell with a comma in it" if row.width > columns + 1 else ""
+            raise InputError(f"{place}: {row.width} cells, where the table has {columns + 1} columns{hint}")
         if key in rows:
             raise InputError(f"{place}: {key!r} is already in row {rows[key]}")
         if row.padded:

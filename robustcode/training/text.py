@@ -92,7 +92,7 @@ class Document:
     content: str | bytes | Path | Spool
     encoding: str | None = None
     binary: bool = False
-    if_binary: str = "to take it byte by byte, use --alphabet bytes"
+    if_binary: str = "use --alphabet bytes"
 
     def blocks(self, notes: Notes | None = None, progress: Progress | None = None) -> Iterator[bytes]:
         """The converted text in UTF-8, or the very bytes of a binary document."""
@@ -166,7 +166,7 @@ class Document:
                 raise InputError(
                     f"{self.label}, line {line}: byte 0x{error.object[error.start]:02X} at offset {offset} "
                     f"is not {codec.upper()}; name the file's encoding with --encoding (such as cp1252, "
-                    f"cp1251 or shift_jis). If it is not text: {self.if_binary}"
+                    f"cp1251 or shift_jis). If it is not text, {self.if_binary}"
                 ) from None
             line += text.count("\n")
             yield text
@@ -189,9 +189,9 @@ class Document:
     def _refuse_binary(self, head: bytes, codec: str) -> None:
         # Real corpora hold a stray NUL or two. Random bytes are 9% controls, and UTF-16 is up to 50%.
         text = head.decode(codec, "replace")
-        if len(_CONTROLS.findall(text)) > len(text) / 50:
+        if len(_CONTROLS.findall(text)) > max(1, len(text) / 50):
             raise InputError(
-                f"{self.label} looks like a binary file, not text: {self.if_binary}. "
+                f"{self.label} looks like a binary file, not text; {self.if_binary}. "
                 "If it is UTF-16 without a byte-order mark, use --encoding utf-16-le or utf-16-be"
             )
 
