@@ -12,6 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.errors import InputError
 from robustcode.training import cutting
 from robustcode.training.cells import Number
@@ -20,8 +21,6 @@ from robustcode.training.sources import Column, Source, find_scenarios, read_col
 from robustcode.training.text import Document, Notes, Progress, codec_name, file_content, is_csv
 
 __all__ = ["Scenario", "Source", "count", "find_scenarios", "read_scenarios"]
-
-MAX_SYMBOL_BYTES = 16
 
 # What people write in a table of single characters for the ones that are awkward in a CSV.
 _CHARACTER_NAMES = {
