@@ -1,0 +1,1 @@
+"""Tables, messages and frames: everything that `docs/format.md` specifies. Nothing here imports numpy."""

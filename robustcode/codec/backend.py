@@ -1,0 +1,69 @@
+"""The choice between the C kernel and the bitarray backend, which give the same bytes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from robustcode.errors import Error
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+    from robustcode.codec.contents import Contents
+    from robustcode.codec.planner import Span
+
+
+class Coder(Protocol):
+    """The messages of one table. `reference.Coder` defines each method."""
+
+    def encode(self, text: ReadableBuffer, /) -> bytes: ...
+    def decode(self, message: ReadableBuffer, /) -> bytes: ...
+    def encode_many(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]: ...
+    def decode_many(self, messages: Iterable[ReadableBuffer], /) -> list[bytes]: ...
+    def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes: ...
+    def plan(self, text: bytes, /) -> list[Span]: ...
+
+
+class Parser(Protocol):
+    """Greedy parsing under one list of symbols. `matcher.Matcher` defines it."""
+
+    def parse(self, texts: Sequence[bytes], /) -> bytes: ...
+
+
+def backend_name() -> str:
+    """`native` or `bitarray`: the one that ROBUSTCODE_BACKEND asks for, or else the faster one at hand."""
+    wanted = os.environ.get("ROBUSTCODE_BACKEND", "")
+    if wanted not in ("", "native", "bitarray"):
+        raise Error(f"ROBUSTCODE_BACKEND is {wanted!r}; it must be native or bitarray")
+    if wanted == "bitarray":
+        return wanted
+    try:
+        import robustcode.codec._kernel  # noqa: F401
+    except ImportError as error:
+        if wanted:
+            raise Error(f"ROBUSTCODE_BACKEND is native, but the C kernel is missing ({error})") from None
+        return "bitarray"
+    return "native"
+
+
+def make_coder(contents: Contents) -> Coder:
+    if backend_name() == "native":
+        from robustcode.codec import native
+
+        return native.Coder(contents)
+    from robustcode.codec import reference
+
+    return reference.Coder(contents)
+
+
+def make_parser(symbols: Sequence[bytes]) -> Parser:
+    """`symbols` must be in ascending order."""
+    if backend_name() == "native":
+        from robustcode.codec._kernel import Parser
+
+        return Parser(symbols)
+    from robustcode.codec.matcher import Matcher
+
+    return Matcher(symbols)

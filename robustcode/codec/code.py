@@ -1,0 +1,99 @@
+"""A code: symbols, the lengths of their codewords, and the canonical codewords that follow from those."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from robustcode.codec.limits import MAX_CODE_SYMBOLS, MAX_CODEWORD_BITS, MAX_SYMBOL_BYTES
+from robustcode.codec.wire import BufferCursor, varint
+from robustcode.errors import LimitError, TableError
+
+KRAFT_ONE = 1 << MAX_CODEWORD_BITS
+
+
+@dataclass(frozen=True)
+class Code:
+    """One prefix code. It is checked here, once; whatever uses it may rely on it."""
+
+    symbols: tuple[bytes, ...]  # in ascending order
+    lengths: bytes  # of each symbol's codeword, in bits
+    escape: int  # the length of the escape's codeword
+    switch: int = 0  # the length of the switch's codeword; 0 if there is none
+
+    def __post_init__(self) -> None:
+        _check_count(len(self.symbols))
+        if len(self.symbols) != len(self.lengths):
+            raise TableError("invalid table: a code has not one length for each symbol")
+        if not set(map(len, self.symbols)) <= set(range(1, MAX_SYMBOL_BYTES + 1)):
+            raise TableError(f"invalid table: a symbol is not 1 to {MAX_SYMBOL_BYTES} bytes long")
+        if not all(map(operator.lt, self.symbols, self.symbols[1:])):
+            raise TableError("invalid table: a symbol stands twice, or out of order")
+        lengths = self.all_lengths
+        if kraft_sum(lengths) == KRAFT_ONE and max(lengths) < 8:
+            raise TableError("invalid table: a code would read a message's padding as a symbol")
+
+    @property
+    def all_lengths(self) -> bytes:
+        """The symbols' lengths, then the escape's, then the switch's if there is one."""
+        return self.lengths + bytes([self.escape, self.switch] if self.switch else [self.escape])
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_CODE_SYMBOLS:
+        raise LimitError(f"a code has {count:,} symbols; the limit is {MAX_CODE_SYMBOLS:,}")
+
+
+def kraft_sum(lengths: bytes) -> int:
+    """Kraft's sum in units of 1 / KRAFT_ONE. Raises unless a prefix code has these lengths."""
+    used = set(lengths)
+    if not used <= set(range(1, MAX_CODEWORD_BITS + 1)):
+        raise TableError(f"invalid table: a codeword is not 1 to {MAX_CODEWORD_BITS} bits long")
+    total = sum(lengths.count(length) * (KRAFT_ONE >> length) for length in used)
+    if total > KRAFT_ONE:
+        raise TableError("invalid table: a code is over-full (no prefix code has its lengths)")
+    return total
+
+
+def canonical_codewords(lengths: Sequence[int]) -> list[int]:
+    """Each entry's codeword as a number: counting up, shorter first, ties in the given order."""
+    codewords = [0] * len(lengths)
+    taken = 0
+    for entry in sorted(range(len(lengths)), key=lengths.__getitem__):
+        codewords[entry] = taken >> (MAX_CODEWORD_BITS - lengths[entry])
+        taken += KRAFT_ONE >> lengths[entry]
+    return codewords
+
+
+def write_code(code: Code) -> bytes:
+    """Front coding: each symbol is stored as what it adds to a prefix of the one before it."""
+    dropped, suffixes, previous = bytearray(), [], b""
+    for symbol in code.symbols:
+        shared = 0
+        for old, new in zip(previous, symbol, strict=False):
+            if old != new:
+                break
+            shared += 1
+        dropped.append(shared << 4 | len(symbol) - shared - 1)
+        suffixes.append(symbol[shared:])
+        previous = symbol
+    head = bytes([code.escape, code.switch]) + varint(len(code.symbols))
+    return head + code.lengths + dropped + b"".join(suffixes)
+
+
+def read_code(content: bytes) -> Code:
+    cursor = BufferCursor(content)
+    escape, switch = cursor.take(2)
+    count = cursor.varint()
+    _check_count(count)
+    lengths, shapes, suffixes = bytes(cursor.take(count)), cursor.take(count), bytes(cursor.rest())
+    symbols, symbol, start = [], b"", 0
+    for shape in shapes:
+        end = start + (shape & 15) + 1
+        symbol = symbol[: shape >> 4] + suffixes[start:end]
+        symbols.append(symbol)
+        start = end
+    if start != len(suffixes):
+        raise TableError("invalid table: a code's symbols do not fill their section")
+    return Code(tuple(symbols), lengths, escape, switch)

@@ -1,0 +1,24 @@
+/* Python objects as the kernel's plain structures. Every function here needs the GIL. */
+#ifndef ROBUSTCODE_ARGUMENTS_H
+#define ROBUSTCODE_ARGUMENTS_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "kernel.h"
+
+/* The bytes of many buffers, which stay where they are until `views_release`. */
+typedef struct {
+    PyObject *owners; /* a list of bytes objects, and of memoryviews for other buffers */
+    Bytes *items;
+    size_t count, total;
+} Views;
+
+/* A new reference to an object that keeps `*bytes` alive, or NULL with an exception. */
+PyObject *view_bytes(PyObject *object, Bytes *bytes);
+/* Call views_release whatever these two return. */
+bool views_open(Views *views, PyObject *iterable);
+bool views_open_symbols(Views *views, PyObject *iterable);
+void views_release(Views *views);
+
+#endif

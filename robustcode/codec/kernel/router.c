@@ -1,0 +1,261 @@
+/* The guess at which code suits which words: router.py.
+ *
+ * A row holds one byte for each code, padded to whole vectors, so that every loop over the codes is a few
+ * vector instructions. Padding always costs the most, and so never beats a real code.
+ */
+#include <stdlib.h>
+
+#include "bits.h"
+#include "text.h"
+
+enum {
+    PAGE_BITS = 6,
+    PAGES = (0x20000 >> PAGE_BITS) + 1,
+    MAX_ORDER = 4,
+    MAX_ROW_BITS = 16,
+    MAX_COST = 15,
+    WORD_CHARACTERS = 8,
+    MAX_PENALTY = 255 - MAX_COST * WORD_CHARACTERS,
+    HEAD_BYTES = 5,
+    VECTOR = 32,
+    MAX_WIDTH = 256,
+    CACHE_LINE = 64,
+    SMALL_TRELLIS_BYTES = 8192,
+};
+
+#define MULTIPLIER UINT64_C(0x9E3779B97F4A7C15)
+
+_Static_assert(MAX_COST * (SHORT_BYTES + 1) <= INT16_MAX, "a short text's total must fit");
+_Static_assert(STRETCH_BYTES <= UINT16_MAX, "and so must a position in a stretch");
+
+typedef struct {
+    uint32_t first_row;
+    uint8_t history_shift, row_shift;
+} Region;
+
+struct Router {
+    unsigned codes, width;
+    uint8_t margin, short_penalty, long_penalty;
+    Region pages[PAGES];
+    uint8_t *rows; /* aligned, within `space` */
+    uint8_t space[];
+};
+
+static unsigned read_u16(const uint8_t *p) { return p[0] | (unsigned)p[1] << 8; }
+
+/* The number of rows, or 0 if a region is out of range. */
+static size_t read_regions(Region *regions, const uint8_t *fields, size_t count)
+{
+    size_t rows = 1;
+    for (size_t i = 0; i < count; i++) {
+        const unsigned order = fields[2 * i], bits = fields[2 * i + 1];
+        if (order < 1 || order > MAX_ORDER || bits > MAX_ROW_BITS)
+            return 0;
+        regions[i] = (Region){(uint32_t)rows, (uint8_t)(64 - 16 * order), (uint8_t)(MAX_ROW_BITS - bits)};
+        rows += (size_t)1 << bits;
+    }
+    return rows;
+}
+
+Router *router_new(Bytes content, unsigned codes)
+{
+    const size_t region_count = content.size >= HEAD_BYTES ? read_u16(content.data + 3) : 0;
+    const size_t pages_at = HEAD_BYTES + 2 * region_count, costs_at = pages_at + 2 * PAGES;
+    Region *regions = region_count && content.size >= costs_at ? malloc(region_count * sizeof(Region)) : NULL;
+    const size_t rows = regions ? read_regions(regions, content.data + HEAD_BYTES, region_count) : 0;
+    const unsigned width = (codes + VECTOR - 1) / VECTOR * VECTOR;
+    Router *router = NULL;
+    if (rows && (uint64_t)rows * codes == content.size - costs_at)
+        router = malloc(sizeof(Router) + rows * width + CACHE_LINE);
+    if (router) {
+        router->codes = codes, router->width = width, router->margin = content.data[0];
+        router->short_penalty = (uint8_t)min_size(content.data[1], MAX_PENALTY);
+        router->long_penalty = (uint8_t)min_size(content.data[2], MAX_PENALTY);
+        for (size_t page = 0; page < PAGES; page++)
+            router->pages[page] = regions[read_u16(content.data + pages_at + 2 * page) % region_count];
+        router->rows = router->space + (-(uintptr_t)router->space & (CACHE_LINE - 1));
+        for (size_t row = 0; row < rows; row++)
+            for (size_t code = 0; code < width; code++)
+                router->rows[row * width + code] =
+                    code < codes ? content.data[costs_at + code * rows + row] & MAX_COST : MAX_COST;
+    }
+    free(regions);
+    return router;
+}
+
+typedef struct {
+    size_t count;
+    uint16_t starts[STRETCH_BYTES];         /* of each word, in bytes */
+    uint16_t first_rows[STRETCH_BYTES + 1]; /* and in `rows` */
+    uint32_t rows[STRETCH_BYTES];           /* of each character */
+} Words;
+
+static inline uint32_t fold(uint32_t point)
+{
+    if (point < CASED_POINTS && small_of[point])
+        return small_of[point];
+    return point < ' ' ? ' ' : point - '0' < 10 ? '0' : point;
+}
+
+static ALWAYS_INLINE void read_words(const Router *router, Bytes text, Words *words)
+{
+    Region region = router->pages[0];
+    uint64_t history = ' ';
+    size_t count = 0, characters = 0, in_word = WORD_CHARACTERS;
+    for (size_t at = 0; at < text.size; characters++) {
+        const Character character = read_character(text.data + at, text.size - at);
+        const uint32_t point = fold(character.point);
+        /* Written every time and kept only sometimes: where words end is too hard to predict. */
+        const bool starts_word = (in_word == WORD_CHARACTERS) | (point == ' ');
+        words->starts[count] = (uint16_t)at;
+        words->first_rows[count] = (uint16_t)characters;
+        count += starts_word;
+        in_word = (in_word & ((size_t)starts_word - 1)) + 1;
+        const Region *own = &router->pages[min_size(point >> PAGE_BITS, PAGES - 1)];
+        region = point >> PAGE_BITS ? *own : region;
+        history = history << 16 | (point & 0xFFFF);
+        const uint64_t hash = (history << region.history_shift >> region.history_shift) * MULTIPLIER;
+        const uint32_t row = region.first_row + (uint32_t)(hash >> (64 - MAX_ROW_BITS) >> region.row_shift);
+        words->rows[characters] = row;
+        PREFETCH(router->rows + (size_t)row * router->width);
+        at += character.size;
+    }
+    words->first_rows[count] = (uint16_t)characters;
+    words->count = count;
+}
+
+static ALWAYS_INLINE void price_word(const Router *router, const Words *words, size_t word, size_t width,
+                                     uint8_t *restrict costs)
+{
+    memset(costs, 0, width);
+    for (size_t i = words->first_rows[word]; i < words->first_rows[word + 1]; i++) {
+        const uint8_t *restrict row = router->rows + words->rows[i] * width;
+        for (size_t code = 0; code < width; code++)
+            costs[code] = (uint8_t)(costs[code] + row[code]);
+    }
+}
+
+/* One step of Viterbi: how far each code is behind the best, after one more word. */
+static ALWAYS_INLINE void relax(const uint8_t *restrict before, const uint8_t *restrict costs, uint8_t penalty,
+                                size_t width, uint8_t *restrict after)
+{
+    uint8_t best = UINT8_MAX;
+    for (size_t code = 0; code < width; code++) {
+        after[code] = (uint8_t)((before[code] < penalty ? before[code] : penalty) + costs[code]);
+        best = after[code] < best ? after[code] : best;
+    }
+    for (size_t code = 0; code < width; code++)
+        after[code] = (uint8_t)(after[code] - best);
+}
+
+static ALWAYS_INLINE void nominate(const Router *router, const int16_t *totals, size_t width, Candidates *candidates)
+{
+    int16_t best = INT16_MAX;
+    for (size_t code = 0; code < width; code++)
+        best = totals[code] < best ? totals[code] : best;
+    uint8_t close[MAX_WIDTH];
+    for (size_t code = 0; code < width; code++)
+        close[code] = totals[code] - best <= router->margin;
+
+    size_t count = 0;
+    unsigned ranked[CANDIDATES + 1];
+    for (const uint8_t *p = close; (p = memchr(p, true, router->codes - (size_t)(p - close))); p++) {
+        size_t place = count;
+        for (; place && totals[ranked[place - 1]] > totals[p - close]; place--)
+            ranked[place] = ranked[place - 1];
+        ranked[place] = (unsigned)(p - close);
+        count += count < CANDIDATES;
+    }
+    candidates->count = count;
+    for (size_t i = 0; i < count; i++)
+        candidates->codes[i] = ranked[i];
+}
+
+static uint16_t leader(const uint8_t *behind, size_t codes)
+{
+    const uint8_t *level = memchr(behind, 0, codes);
+    return level ? (uint16_t)(level - behind) : 0;
+}
+
+static void trace_back(const Router *router, const Words *words, const uint8_t *trellis, uint8_t penalty, Route *route)
+{
+    /* Row i of the trellis is the state before word i. */
+    uint16_t code = leader(trellis + words->count * router->width, router->codes);
+    size_t first = STRETCH_BYTES + 1;
+    for (size_t word = words->count; word-- > 1;) {
+        const uint8_t *behind = trellis + word * router->width;
+        if (behind[code] > penalty) {
+            first--;
+            route->stays[first].start = words->starts[word], route->stays[first].code = code;
+            code = leader(behind, router->codes);
+        }
+    }
+    first--;
+    route->stays[first].start = 0, route->stays[first].code = code;
+    route->stay_count = STRETCH_BYTES + 1 - first;
+    memmove(route->stays, route->stays + first, route->stay_count * sizeof route->stays[0]);
+}
+
+typedef struct {
+    Bytes text; /* not empty, if a route is wanted */
+    uint8_t penalty;
+    int current;
+    Candidates *candidates;
+    Route *route;
+} Query;
+
+static ALWAYS_INLINE Status answer(const Router *router, const Query *query, size_t width)
+{
+    Words words;
+    read_words(router, query->text, &words);
+    uint8_t on_stack[SMALL_TRELLIS_BYTES], costs[MAX_WIDTH];
+    const size_t trellis_bytes = query->route ? (words.count + 1) * width : 0;
+    uint8_t *trellis = trellis_bytes <= sizeof on_stack ? on_stack : malloc(trellis_bytes);
+    if (!trellis)
+        return NO_MEMORY;
+
+    int16_t totals[MAX_WIDTH];
+    for (size_t code = 0; code < width; code++)
+        totals[code] = trellis[code] = router->rows[code];
+    if (query->current != NO_CODE) {
+        memset(trellis, query->penalty, width);
+        trellis[query->current] = 0;
+    }
+    for (size_t word = 0; word < words.count; word++) {
+        price_word(router, &words, word, width, costs);
+        if (query->candidates)
+            for (size_t code = 0; code < width; code++)
+                totals[code] = (int16_t)(totals[code] + costs[code]);
+        if (query->route)
+            relax(trellis + word * width, costs, query->penalty, width, trellis + (word + 1) * width);
+    }
+    if (query->candidates)
+        nominate(router, totals, width, query->candidates);
+    if (query->route)
+        trace_back(router, &words, trellis, query->penalty, query->route);
+    if (trellis != on_stack)
+        free(trellis);
+    return OK;
+}
+
+static ALWAYS_INLINE Status answer_any_width(const Router *router, const Query *query)
+{
+    /* With the width a constant, a row stays in registers. This one is the built-in table's. */
+    enum { COMMON_WIDTH = 4 * VECTOR };
+    return router->width == COMMON_WIDTH ? answer(router, query, COMMON_WIDTH) : answer(router, query, router->width);
+}
+
+static Status answer_portable(const Router *router, const Query *query) { return answer_any_width(router, query); }
+FOR_MODERN_CPU static Status answer_modern(const Router *router, const Query *query) { return answer_any_width(router, query); }
+
+Status route_short(const Router *router, Bytes text, Candidates *candidates, Route *route)
+{
+    const Query query = {text, router->short_penalty, NO_CODE, candidates, route};
+    return (modern_cpu() ? answer_modern : answer_portable)(router, &query);
+}
+
+Status route_long(const Router *router, Bytes text, int current, Route *route)
+{
+    const Query query = {text, router->long_penalty, current, NULL, route};
+    return (modern_cpu() ? answer_modern : answer_portable)(router, &query);
+}

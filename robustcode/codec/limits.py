@@ -1,0 +1,18 @@
+"""The limits of the format. `kernel/kernel.h` repeats those that size its arrays."""
+
+FORMAT_VERSION = 1
+
+MAX_SYMBOL_BYTES = 16
+MAX_CODEWORD_BITS = 24
+MAX_CODE_SYMBOLS = 1 << 18
+MAX_CODES = 255
+MAX_OPENINGS = 4096
+MAX_ENDING_BYTES = 4
+
+MAX_TABLE_SYMBOLS = 1 << 21
+MAX_TABLE_BYTES = 16 << 20
+MAX_UNPACKED_TABLE_BYTES = 64 << 20
+# A section unpacks to at most this many times its size, so reading a table costs what its size warrants.
+MAX_EXPANSION = 32
+
+MAX_BLOCK_BYTES = 1 << 20

@@ -1,0 +1,21 @@
+"""Builds the C kernel. Where that fails, robustcode still installs, and runs on bitarray."""
+
+import sys
+from glob import glob
+
+from setuptools import Extension, setup
+
+kernel = Extension(
+    "robustcode.codec._kernel",
+    sources=sorted(glob("robustcode/codec/kernel/*.c")),
+    depends=sorted(glob("robustcode/codec/kernel/*.h")),
+    # The stable ABI: one wheel serves every Python from 3.11 on.
+    define_macros=[("Py_LIMITED_API", "0x030B0000")],
+    py_limited_api=True,
+    extra_compile_args=["/std:c11"]
+    if sys.platform == "win32"
+    else ["-std=c11", "-O3", "-fvisibility=hidden"],
+    optional=True,
+)
+
+setup(ext_modules=[kernel], options={"bdist_wheel": {"py_limited_api": "cp311"}})
