@@ -13,7 +13,7 @@ from robustcode.trees.arrays import Ints, checked, fixed_point, normalised
 from robustcode.trees.limits import MAX_BST_KEYS, check_limit
 
 # A cost and its root share one int64, so that one minimum finds both. The other 5 bits hold the average
-# level of an optimal tree, which is at most _ROOT_BITS.
+# level of an optimal tree, which is about _ROOT_BITS at most.
 _ROOT_BITS = MAX_BST_KEYS.bit_length()
 _WEIGHT_BITS = 63 - 5 - _ROOT_BITS
 
@@ -33,7 +33,7 @@ def optimal_levels(weights: NDArray[Any]) -> Ints:
     used = np.flatnonzero(weights)
     if len(used) == 0:
         return balanced_levels(len(weights))
-    levels = _knuth(fixed_point(normalised(weights[used].astype(np.float64)), _WEIGHT_BITS))
+    levels = _knuth(_in_units(weights[used]), np.zeros(len(used) + 1, dtype=np.int64))
     if len(used) == len(weights):
         return levels
     sparse = np.zeros((1, len(weights)), dtype=np.int64)
@@ -45,16 +45,32 @@ def balanced_levels(n: int) -> Ints:
     """The levels of `n` keys under plain binary search."""
     if n < 0:
         raise ValueError(f"the number of keys must be at least 0, not {n}")
-    return _split_rows(n, lambda start, stop: (start + stop) // 2)
+    return split(n, lambda start, stop: (start + stop) // 2)
 
 
-def bisected_levels(weights: Ints) -> Ints:
-    """A nearly optimal BST in O(n log n): each root halves the weight of its interval (Mehlhorn 1975)."""
-    before = np.concatenate([[0], np.cumsum(weights + 1)])
-    return _split_rows(
-        len(weights),
-        lambda start, stop: before.searchsorted((before[start] + before[stop]) // 2, "right") - 1,
-    )
+def skeleton_solver(weights: Ints, size: int) -> Callable[[Ints], Ints]:
+    """A quick stand-in for `optimal_levels`, for many vectors of weights that resemble `weights`.
+
+    The `size` heaviest keys form the top of the tree, and are arranged anew for each vector. The runs of
+    keys between them hang below, in subtrees that are made once.
+    """
+    heavy = np.sort(np.argsort(-weights, kind="stable")[:size])
+    starts, stops = np.append(0, heavy + 1), np.append(heavy, len(weights))
+    below = np.zeros(len(weights), dtype=np.int64)
+    for start, stop in zip(starts, stops, strict=True):
+        below[start:stop] = optimal_levels(weights[start:stop])
+    run_of_key = heavy.searchsorted(np.arange(len(weights)))
+
+    def solve(mixture: Ints) -> Ints:
+        units = _in_units(mixture)
+        before = np.append(0, units.cumsum())
+        top = _knuth(units[heavy], before[stops] - before[starts])
+        # A run hangs from the lower of the two keys beside it.
+        levels = below + np.maximum(np.append(0, top), np.append(top, 0))[run_of_key]
+        levels[heavy] = top
+        return np.asarray(levels)
+
+    return solve
 
 
 def rbst_levels(own_levels: Ints) -> Ints:
@@ -106,40 +122,37 @@ def is_bst(levels: Sequence[int]) -> bool:
     )
 
 
-def _split_rows(n: int, roots_of: Callable[[Ints, Ints], Ints]) -> Ints:
-    """`split`, for a rule that can take all the intervals of a level at once."""
-    levels = np.zeros(n, dtype=np.int64)
-    start, stop, level = np.array([0]), np.array([n]), 1
-    while (filled := start < stop).any():
-        start, stop = start[filled], stop[filled]
-        roots = roots_of(start, stop)
-        levels[roots] = level
-        start, stop, level = np.concatenate([start, roots + 1]), np.concatenate([roots, stop]), level + 1
-    return levels
+def _in_units(weights: NDArray[Any]) -> Ints:
+    return fixed_point(normalised(weights.astype(np.float64)), _WEIGHT_BITS)
 
 
-def _knuth(weights: Ints) -> Ints:
-    """Knuth's dynamic programme, with all the intervals of one length in one step."""
+def _knuth(weights: Ints, gaps: Ints) -> Ints:
+    """Knuth's dynamic programme, with all the intervals of one length in one step.
+
+    `gaps` holds the weight that hangs before each key, and after the last.
+    """
     n = len(weights)
-    before = np.concatenate([[0], np.cumsum(weights)]) << _ROOT_BITS
+    # With the gaps at both its ends, an interval weighs through[stop] - before[start].
+    before = np.append(0, np.cumsum(weights + gaps[:-1])) << _ROOT_BITS
+    through = before + (gaps << _ROOT_BITS)
     keys = np.arange(n + 1)
     # A triangular table: the least cost of an interval stands at row[start] + stop.
     row = keys * n - keys * (keys - 1) // 2
     cost = np.zeros((n + 1) * (n + 2) // 2, dtype=np.int64)
-    cost[row[:n] + keys[1:]] = np.diff(before)
+    cost[row[:n] + keys[1:]] = through[1:] - before[:-1]
     roots = keys[:n]
     for length in range(2, n + 1):
         # The best root lies between the best roots of the two intervals that are one key shorter.
         count = n - length + 1
-        choices = np.diff(roots) + 1
-        first = np.cumsum(choices) - choices
-        start = np.repeat(keys[:count], choices)
+        choices = roots[1:] - roots[:-1] + 1
+        first = choices.cumsum() - choices
+        start = keys[:count].repeat(choices)
         root = np.arange(len(start)) - start + roots[0]
         best = np.minimum.reduceat(
             cost[row[start] + root] + cost[row[root + 1] + start + length] + root, first
         )
         roots = best & ((1 << _ROOT_BITS) - 1)
-        cost[row[:count] + keys[length:]] = best - roots + before[length:] - before[:count]
+        cost[row[:count] + keys[length:]] = best - roots + through[length:] - before[:count]
 
     def best_root(start: int, stop: int) -> int:
         left = cost[row[start] + start : row[start] + stop]

@@ -11,7 +11,7 @@ MAX_MILP_HUFFMAN_KEYS = 20_000
 MAX_MILP_BST_KEYS = 200  # one variable for each root of each interval: n³/6
 MAX_PARETO_GROUPS = 16
 MAX_PARETO_KEYS = 250
-MAX_PARETO_STEPS = 1 << 30  # regret vectors formed and compared
+MAX_PARETO_STEPS = 2_000_000_000  # trees formed and compared: about half a minute
 
 
 def check_limit(count: int, limit: int, what: str, solver: str) -> None:

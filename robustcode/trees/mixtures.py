@@ -24,15 +24,9 @@ class Round:
     mean: int  # the mean score under `weights`
 
 
-def equal_weights(k: int) -> Ints:
-    return np.full(k, (1 << WEIGHT_BITS) // k, dtype=np.int64)
-
-
-def search(
-    problem: Problem, answer: Callable[[Ints], Ints], start: Ints, rounds: int, first_step: float = 0.5
-) -> Iterator[Round]:
-    """Play `rounds` rounds from the weights `start`. No weight changes by more than the step in a round."""
-    weights = [weight * _ONE for weight in start.tolist()]
+def search(problem: Problem, answer: Callable[[Ints], Ints], rounds: int) -> Iterator[Round]:
+    """Play `rounds` rounds from equal weights. No weight changes by more than half in a round."""
+    weights = [_ONE] * len(problem.rows)
     spread = 0
     for index in range(rounds):
         whole = sum(weights)
@@ -49,7 +43,7 @@ def search(
             return
         # Scores count against the recent gap, so one schedule suits near twins and different scripts alike.
         spread = max(gap, spread * 7 // 8)
-        step = int(first_step * _ONE) * rounds // (rounds + _DECAY * index * index // rounds)
+        step = _ONE // 2 * rounds // (rounds + _DECAY * index * index // rounds)
         weights = [
             weight + weight * step * max(score - mean, -spread) // (spread * _ONE)
             for weight, score in zip(weights, scores, strict=True)

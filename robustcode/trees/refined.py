@@ -3,18 +3,17 @@
 The effort depends on the problem's size alone, never on a clock, so the result is the same everywhere.
 """
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
 
-from robustcode.trees import bst
+from robustcode.trees import bst, huffman
 from robustcode.trees.arrays import Ints
-from robustcode.trees.mixtures import Round, equal_weights, search
+from robustcode.trees.mixtures import Round, search
 from robustcode.trees.polish import polish
-from robustcode.trees.problem import WEIGHT_BITS, Problem, optimal_levels
+from robustcode.trees.problem import Problem
 
 _ROUNDS = 300
-_KNUTH_CELLS = 1 << 27  # for all the rounds together
-_FEWEST_KNUTH_ROUNDS = 3
+_SKELETON_KEYS = 500  # the most keys that Knuth's algorithm arranges in every round
+_KNUTH_WORK = 40_000  # rounds times keys
 _POLISHED_TREES = 16
 _POLISH_STEPS = 60
 _POLISH_CELLS = 1 << 20  # fewer trees are polished where scenarios times keys is large
@@ -42,15 +41,11 @@ def refine(problem: Problem, papers_levels: Ints) -> tuple[Ints, Ints]:
 
 
 def _play(problem: Problem) -> Iterator[Round]:
-    """Rounds whose trees are the optima of their mixtures."""
-    k, n = problem.rows.shape
-    optimum = partial(optimal_levels, problem.tree)
-    affordable = max(_FEWEST_KNUTH_ROUNDS, _KNUTH_CELLS // (n * (n + 1000)))
-    if problem.tree == "huffman" or affordable >= _ROUNDS:
-        return search(problem, optimum, equal_weights(k), _ROUNDS)
-    # Knuth's algorithm is too slow for every round, so a quick rule brings the weights close first.
-    rough = search(
-        problem, lambda mixture: bst.bisected_levels(mixture >> WEIGHT_BITS), equal_weights(k), _ROUNDS
-    )
-    start = max(rough, key=lambda played: played.mean).weights
-    return search(problem, optimum, start, affordable, first_step=0.2)
+    n = problem.rows.shape[1]
+    if problem.tree == "huffman":
+        return search(problem, huffman.optimal_levels, _ROUNDS)
+    if n <= _SKELETON_KEYS:
+        answer: Callable[[Ints], Ints] = bst.optimal_levels
+    else:
+        answer = bst.skeleton_solver(problem.rows.max(axis=0), _SKELETON_KEYS)
+    return search(problem, answer, min(_ROUNDS, _KNUTH_WORK // min(n, _SKELETON_KEYS)))

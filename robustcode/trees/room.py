@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from robustcode.errors import LimitError
 from robustcode.trees.arrays import Ints
 from robustcode.trees.huffman import is_prefix_code
-from robustcode.trees.mixtures import equal_weights, search
+from robustcode.trees.mixtures import search
 from robustcode.trees.problem import Metric, pose
 
 _ROUNDS = 60
@@ -51,7 +51,7 @@ def make_room(
         lengthened = _cheapest(mixture >> 6, clamped, longest, space, max_level)  # 62 levels of sums must fit
         return _cheapest(mixture >> 6, ones, lengthened, space, max_level)
 
-    return min(search(problem, fit, equal_weights(k), _ROUNDS), key=lambda played: played.worst).levels
+    return min(search(problem, fit, _ROUNDS), key=lambda played: played.worst).levels
 
 
 def _cheapest(weights: Ints, shortest: Ints, longest: Ints, space: int, max_level: int) -> Ints:
@@ -63,7 +63,8 @@ def _cheapest(weights: Ints, shortest: Ints, longest: Ints, space: int, max_leve
     """
     free = space - int((1 << (max_level - longest)).sum())
     heaviest_first = np.argsort(-weights, kind="stable")
-    losses, shortest, longest = -weights[heaviest_first], shortest[heaviest_first], longest[heaviest_first]
+    losses = -1 - weights[heaviest_first]  # the 1 lets keys of weight zero have what no other can use
+    shortest, longest = shortest[heaviest_first], longest[heaviest_first]
     packages = np.zeros(0, dtype=np.int64)
     lists = []
     for level in range(max_level, 0, -1):

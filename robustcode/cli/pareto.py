@@ -1,0 +1,83 @@
+"""robustcode pareto"""
+
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import click
+
+_IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+@click.command(short_help="List the fair BSTs for groups of keys.")
+@click.argument("files", metavar="KEYS.txt KEYS.txt...", nargs=-1, type=click.Path(path_type=Path))
+@click.option(
+    "--plot", metavar="OUT", type=click.Path(path_type=Path), help="Chart the front: PNG, SVG or PDF."
+)
+@click.option("-f", "--force", is_flag=True, help="Overwrite an existing chart.")
+@click.option("--encoding", metavar="NAME", help="The files' text encoding, if it is not UTF-8.")
+@click.option("--draw", is_flag=True, help="Draw the fairest BST.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with a tree for every point.")
+def pareto(
+    files: tuple[Path, ...], plot: Path | None, force: bool, encoding: str | None, draw: bool, as_json: bool
+) -> None:
+    """List every best trade-off between groups that share one binary search tree.
+
+    Each file is a group, with one key a line. A key may be in several groups, and counts once in each.
+    A group's regret is the extra comparisons to find each of its keys, against a tree of its own.
+    Keys are ordered as text, by code point.
+
+    \b
+    Example:
+      robustcode pareto french.txt spanish.txt --plot front.png
+    """
+    if len(files) < 2:
+        raise click.UsageError("give at least two files of keys, one for each group")
+    if draw and as_json:
+        raise click.UsageError("--draw does not go with --json")
+
+    from robustcode.analysis import fronts
+    from robustcode.analysis.solutions import order_notes
+    from robustcode.analysis.terminal import make_console
+    from robustcode.training.keys import read_keys
+    from robustcode.trees import pareto_front
+
+    groups = [read_keys(file, encoding=encoding) for file in files]
+    if plot is not None:
+        _check_output(plot, files, force)
+        fronts.check_can_plot()
+    front = pareto_front(groups)
+    names = _group_names(files)
+    for note in order_notes(front.keys):
+        click.echo(f"robustcode: note: {note}", err=True)
+    if plot is not None:
+        _write_whole(plot, fronts.plot(front, names, plot.suffix[1:].lower()))
+    if as_json:
+        click.echo(json.dumps(fronts.as_json(front, names)))
+    else:
+        fronts.show(front, names, make_console(), draw=draw)
+
+
+def _group_names(files: tuple[Path, ...]) -> list[str]:
+    stems = [file.stem for file in files]
+    return [click.format_filename(name) for name in (stems if len(set(stems)) == len(stems) else files)]
+
+
+def _check_output(output: Path, inputs: tuple[Path, ...], force: bool) -> None:
+    if output.suffix.lower() not in _IMAGE_SUFFIXES:
+        raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
+    if not output.parent.is_dir():
+        raise click.ClickException(f"{output}: there is no folder {output.parent}")
+    if output.exists() and any(map(output.samefile, inputs)):
+        raise click.ClickException(f"{output} is also an input")
+    if os.path.lexists(output) and not force:
+        raise click.ClickException(f"{output} exists; -f overwrites it")
+
+
+def _write_whole(output: Path, data: bytes) -> None:
+    """A failure leaves no partial file, and any old one intact."""
+    with tempfile.TemporaryDirectory(dir=output.parent) as folder:
+        draft = Path(folder, output.name)
+        draft.write_bytes(data)
+        draft.replace(output)
