@@ -42,9 +42,9 @@ def table_1() -> None:
         f"{'':15}{'optimum':>8}{'paper':>7}{'seconds':>9}{'R-BST/R-HT':>12}{'paper':>7}{'refined':>10}{'bound':>8}"
     )
     for (tree, metric), (papers_optimum, papers_value) in TABLE_1.items():
-        began = time.process_time()
+        began = time.perf_counter()
         exact = solve(frequencies, tree=tree, metric=metric, method="milp")
-        seconds = time.process_time() - began
+        seconds = time.perf_counter() - began
         method: Method = "rbst" if tree == "bst" else "rht"
         quick = solve(frequencies, tree=tree, metric=metric, method=method)
         refined = solve(frequencies, tree=tree, metric=metric)

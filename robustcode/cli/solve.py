@@ -54,7 +54,8 @@ def solve(
     """Find one tree that is good for every column of a frequency file.
 
     The file has a key in each row and a scenario in each further column; counts and per cents both do.
-    A BST orders its keys as text, by code point, so give numbers leading zeros.
+    A BST orders its keys as text, by code point, so give numbers leading zeros. Beyond a few dozen keys
+    milp may not finish; give it --time-limit.
 
     \b
     Examples:

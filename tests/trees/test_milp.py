@@ -1,15 +1,17 @@
+import pickle
 import signal
+import subprocess
 import sys
-import threading
+from unittest import mock
 
-import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robustcode.errors import Error
-from robustcode.trees import milp, solve
+from robustcode.trees import highs, milp, solve
+from robustcode.trees.formulations import Programme
 from robustcode.trees.problem import pose
 from tests.trees import oracles
 from tests.trees.oracles import METRICS, TREES, letters, scenarios
@@ -24,7 +26,8 @@ def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, da
     trees = oracles.all_trees(tree, len(rows[0]))
     start = np.array(data.draw(st.sampled_from(trees)))
     weights = np.full(len(rows), 1 / len(rows))
-    levels, bound = milp.improve(pose(rows, tree, metric), start, weights, -1.0, None)
+    with mock.patch.object(highs, "run_in_child", highs.run):  # spares a process for each example
+        levels, bound = milp.improve(pose(rows, tree, metric), start, weights, -1.0, None)
     best = oracles.minimax(rows, tree, metric)
     assert tuple(levels) in trees if tree == "bst" else oracles.kraft(levels) <= 1
     assert oracles.worst(rows, levels, tree, metric) == pytest.approx(best, abs=1e-8)
@@ -62,27 +65,47 @@ def test_a_time_limit_gives_an_unproven_tree_no_worse_than_refined():
     assert quick.lower_bound <= stopped.lower_bound < stopped.worst <= quick.worst
 
 
-def test_ctrl_c_stops_the_solver(monkeypatch):
-    wait, solvers = highspy.Highs.wait, []
+@pytest.fixture
+def children(monkeypatch):
+    started, popen = [], subprocess.Popen
 
-    def interrupted_wait(highs, timeout):
-        solvers.append(highs)
-        signal.raise_signal(signal.SIGINT)
-        return wait(highs, timeout)
+    def start(*args, **options):
+        started.append(popen(*args, **options))
+        return started[-1]
 
-    monkeypatch.setattr(highspy.Highs, "wait", interrupted_wait)
-    previous, threads = signal.signal(signal.SIGINT, signal.default_int_handler), threading.active_count()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            solve(HARD, method="milp", time_limit=60)
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    assert solvers[0].getModelStatus() == highspy.HighsModelStatus.kInterrupt
-    assert threading.active_count() <= threads
+    monkeypatch.setattr(subprocess, "Popen", start)
+    return started
+
+
+def test_ctrl_c_kills_the_solver(monkeypatch, children):
+    monkeypatch.setattr(pickle, "load", mock.Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        solve(HARD, method="milp", time_limit=60)
+    assert children[0].wait() == -signal.SIGKILL
+
+
+def test_the_solver_ends_when_its_parent_is_gone(monkeypatch, children):
+    def hang_up(_):
+        children[0].stdin.close()
+        children[0].wait()
+        raise EOFError
+
+    monkeypatch.setattr(pickle, "load", hang_up)
+    with pytest.raises(Error, match="ended early"):
+        solve(HARD, method="milp", time_limit=60)
+    assert children[0].returncode == 1
+
+
+def test_a_failure_in_the_solver_names_its_cause():
+    impossible = Programme()
+    column = impossible.add_columns([0], 1, integer=True)
+    impossible.add_terms(impossible.add_rows(np.array([2.0]), np.array([3.0])), column, 1)
+    with pytest.raises(Error, match="HiGHS failed: its status is 'Infeasible'"):
+        highs.run_in_child(impossible, 60)
 
 
 def test_a_false_tree_from_the_solver_is_not_passed_on(monkeypatch):
-    monkeypatch.setattr(milp, "_run", lambda programme, deadline: (np.ones(27), 0.0))
+    monkeypatch.setattr(highs, "run_in_child", lambda programme, seconds: (np.ones(27), 0.0))
     solution = solve(letters(), method="milp")
     assert oracles.kraft(solution.levels) == 1
     assert not solution.proven
