@@ -1,0 +1,95 @@
+"""A regret report in the terminal."""
+
+import math
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from robustcode.analysis.regret import Report, ScenarioReport
+from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, make_table, printable
+from robustcode.codec.table import Table
+
+_DECIMALS = 3
+_NAMED_TIES = 3
+
+
+def show(report: Report, console: Console, *, metric: str = "regret", exact: bool = False) -> None:
+    """`metric` says which scenario is the worst. `exact` says that a proof was sought."""
+    worst = _worst(report, metric)
+    headings = ["symbols", "cost\nbits/sym", "optimal\nbits/sym", "regret\nbits/sym", "ratio"]
+    has_text = any(row.share is not None for row in report.scenarios)
+    if has_text:
+        headings += ["bits/\nchar", "coded\nbytes", "of\ntext"]
+    table = make_table("scenario", *headings)
+    for row in report.scenarios:
+        cells = [f"{row.symbols:,}", *map(_figure, (row.cost, row.optimal, row.regret, row.ratio))]
+        if row.share is not None:
+            cells += [_figure(row.bits_per_char, 2), f"{row.bytes:,}", f"{row.share:.1%}"]
+        name = printable(row.name, console.encoding)
+        if row.name in worst:
+            table.add_row(f"{name} {WORST_MARK}", *cells, style=WORST_STYLE)
+        else:
+            table.add_row(name, *cells)
+    # A narrow terminal may wrap the lines, but no figure may be cut.
+    table.columns[0].min_width = len("scenario")
+    for column in table.columns[1:]:
+        column.min_width = max(
+            len(line) for cell in (column.header, *column.cells) for line in str(cell).split()
+        )
+    console.print(table, crop=False)
+    console.print()
+    _line(console, f"{WORST_MARK} {verdict(report, metric)}")
+    if exact and not report.proven:
+        _line(console, "This is the best table found; it is not proven optimal.")
+    _show_comparisons(report.scenarios, console)
+
+
+def verdict(report: Report, metric: str = "regret") -> str:
+    """One line, such as "worst regret 0.198 bits a symbol (fi); no code can do better than 0.183"."""
+    names = _worst(report, metric)
+    more = f" and {len(names) - _NAMED_TIES} more" if len(names) > _NAMED_TIES else ""
+    unit = "" if metric == "ratio" else " bits a symbol"
+    result = f"worst {metric} {_figure(getattr(report.worst, metric))}{unit}"
+    result += f" ({', '.join(names[:_NAMED_TIES])}{more})"
+    if report.proven:
+        return f"{result}; proven optimal"
+    if report.lower_bound is None:
+        return result
+    bound = math.floor(report.lower_bound * 10**_DECIMALS) / 10**_DECIMALS  # rounded down, to stay true
+    return f"{result}; no code can do better than {_figure(bound)}"
+
+
+def show_saved(table: Table, name: str, advice: Sequence[str], console: Console) -> None:
+    """What `train` says under its report."""
+    codes = len(table.groups)
+    size = len(table.to_bytes())
+    _line(console, f"{name}: {size:,} bytes, {codes} code{'s' * (codes > 1)}, hash {table.hash}")
+    if advice:
+        console.print()
+    for sentence in advice:
+        console.print(printable(sentence, console.encoding), soft_wrap=not console.is_terminal)
+
+
+def _worst(report: Report, metric: str) -> list[str]:
+    value = getattr(report.worst, metric)
+    return [row.name for row in report.scenarios if math.isclose(getattr(row, metric), value, abs_tol=1e-12)]
+
+
+def _show_comparisons(rows: Sequence[ScenarioReport], console: Console) -> None:
+    table = make_table("comparisons a symbol", "this index", "own best tree", "balanced tree")
+    for row in rows:
+        if found := row.comparisons:
+            figures = map(_figure, (found.cost, found.optimal, found.balanced))
+            table.add_row(printable(row.name, console.encoding), *figures)
+    if table.row_count:
+        console.print()
+        console.print(table)
+        console.print()
+
+
+def _figure(value: float | None, decimals: int = _DECIMALS) -> str:
+    return "" if value is None else f"{value:z.{decimals}f}"
+
+
+def _line(console: Console, text: str) -> None:
+    console.print(printable(text, console.encoding), soft_wrap=True)

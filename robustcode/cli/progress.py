@@ -1,0 +1,62 @@
+"""A progress bar on standard error: only on a terminal, and gone when the work ends."""
+
+from __future__ import annotations
+
+import os
+import time
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_PATIENCE_SECONDS = 0.5
+
+
+class Bar:
+    """It appears once the work has proved long, or `at_once` for work that may seldom report."""
+
+    def __init__(
+        self, label: str, total: int | None = None, *, wanted: bool = True, at_once: bool = False
+    ) -> None:
+        self._label, self._done, self._total = label, 0, total
+        self._wanted = wanted and os.isatty(2)
+        self._due = time.monotonic() + (0 if at_once else _PATIENCE_SECONDS)
+        self._display: Progress | None = None
+
+    def __enter__(self) -> Self:
+        self.advance(0)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._display:
+            self._display.stop()
+
+    def advance(self, amount: int) -> None:
+        self.update(self._done + amount, self._total)
+
+    def update(self, done: int, total: int | None) -> None:
+        self._done, self._total = done, total
+        if self._wanted and time.monotonic() >= self._due:
+            self._display = self._display or self._start()
+            self._display.update(self._display.task_ids[0], completed=done, total=total)
+
+    def _start(self) -> Progress:
+        from rich import progress
+
+        from robustcode.analysis.terminal import make_console, printable
+
+        console = make_console(stderr=True)
+        display = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            disable=not console.is_interactive,
+        )
+        display.add_task(printable(self._label, console.encoding), total=self._total, completed=self._done)
+        display.start()
+        console.show_cursor()  # rich hides it, and a signal would leave it hidden
+        return display

@@ -1,0 +1,156 @@
+"""robustcode train, and the training that `encode --corpus` does first."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.messages import note
+from robustcode.cli.output import Target, check_target, writing
+from robustcode.cli.progress import Bar
+from robustcode.cli.source import identities
+from robustcode.codec.limits import MAX_CODES
+from robustcode.errors import Error
+
+if TYPE_CHECKING:
+    from robustcode.analysis.regret import Report
+    from robustcode.cli.corpora import Corpora
+    from robustcode.codec.table import Table
+    from robustcode.training.scenarios import Scenario
+    from robustcode.training.trainer import Training
+
+
+def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str:
+    if value == "auto":
+        return value
+    if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) <= MAX_CODES):
+        raise click.BadParameter(f"must be auto, or at least 1 and at most {MAX_CODES}")
+    return int(value)
+
+
+@click.command(short_help="Train a robust table on several languages.")
+@options.scenarios
+@click.option("-o", "--output", metavar="T.rht", type=options.PATH, required=True, help="The table to write.")
+@options.force
+@click.option(
+    "--alphabet",
+    type=click.Choice(["chars", "bytes", "tokens"]),
+    default="chars",
+    show_default=True,
+    help="What gets a codeword. Tokens are learned strings, and compress best.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["refined", "rht", "milp"]),
+    default="refined",
+    show_default=True,
+    help="refined is quick and gives a bound; rht is the paper's; milp is exact.",
+)
+@click.option(
+    "--metric",
+    type=click.Choice(["regret", "ratio", "cost"]),
+    default="regret",
+    show_default=True,
+    help="What to minimise in the worst scenario.",
+)
+@click.option(
+    "--codes",
+    metavar="N|auto",
+    default="1",
+    show_default=True,
+    callback=_count_codes,
+    help="Give groups of like scenarios a code each.",
+)
+@options.max_size(help="Keep the saved table within this, such as 64K.")
+@click.option("--index", type=click.Choice(["bst"]), help="Store a robust search tree over the symbols.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop milp then, with its best so far.")
+@options.encoding
+@options.as_json
+def train(
+    arguments: tuple[str, ...],
+    output: str,
+    force: bool,
+    encoding: str | None,
+    as_json: bool,
+    metric: Literal["regret", "ratio", "cost"],
+    **choices: Any,
+) -> None:
+    """Train one table that is good for every SCENARIO, and show what each pays for sharing it.
+
+    A SCENARIO is a text file, a .csv of symbols and counts, a folder of such files, or NAME=PATH.
+    A lone folder stands for its entries, and a lone .csv for its columns. Size gives no extra weight.
+
+    \b
+    Examples:
+      robustcode train en.txt fi.txt ru.txt -o three.rht
+      robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
+    """
+    if choices["time_limit"] is not None and choices["method"] != "milp":
+        raise click.UsageError("--time-limit needs --method milp")
+    if choices["time_limit"] is not None and not choices["time_limit"] > 0:
+        raise click.UsageError("--time-limit must be more than 0 seconds")
+
+    from robustcode.analysis import report_view
+    from robustcode.analysis.advice import advise
+    from robustcode.analysis.terminal import make_console
+    from robustcode.cli.corpora import find_corpora
+
+    corpora = find_corpora(arguments, encoding)
+    target = check_target(output, identities(corpora.files), force=force)
+    if as_json and _is_stdout(target):
+        raise click.UsageError("the table and --json cannot both go to standard output")
+    training, scenarios = _train(corpora, metric=metric, **choices)
+    with writing(target, compressed=True) as sink:
+        sink.write(training.table.to_bytes())
+
+    report = _measure(training, scenarios)
+    advice = advise(training, report, scenarios)
+    if as_json:
+        click.echo(json.dumps(report.to_dict(), indent=2))
+        for sentence in advice:
+            note(sentence)
+    else:
+        console = make_console(stderr=_is_stdout(target))
+        report_view.show(report, console, metric=metric, exact=choices["method"] == "milp")
+        report_view.show_saved(training.table, target.name, advice, console)
+
+
+def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
+    training, scenarios = _train(corpora, index="bst" if indexed else None)
+    if verbose:
+        from robustcode.analysis import report_view
+        from robustcode.analysis.terminal import make_console
+
+        report_view.show(_measure(training, scenarios), make_console(stderr=True))
+    return training.table
+
+
+def _train(
+    corpora: Corpora, *, alphabet: Any = "chars", codes: Any = 1, **choices: Any
+) -> tuple[Training, dict[str, Scenario]]:
+    from robustcode.training.trainer import read_for_training, train_table
+
+    try:
+        scenarios = corpora.read(partial(read_for_training, alphabet=alphabet, codes=codes))
+        with Bar("training", at_once=True) as bar:
+            training = train_table(scenarios, alphabet=alphabet, codes=codes, progress=bar.update, **choices)
+    except Error:  # an InputError is a ValueError too, but the data's fault
+        raise
+    except ValueError as misuse:
+        raise click.UsageError(str(misuse)) from None
+    return training, scenarios
+
+
+def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
+    from robustcode.analysis.regret import report_training
+
+    with Bar("measuring", at_once=True):
+        return report_training(training, scenarios)
+
+
+def _is_stdout(target: Target) -> bool:
+    return target.descriptor == 1
