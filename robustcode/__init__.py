@@ -17,6 +17,12 @@ from robustcode.errors import (
     VersionError,
 )
 
+if _TYPE_CHECKING:
+    from robustcode import trees
+    from robustcode.analysis.regret import Report, ScenarioReport, report
+    from robustcode.training.scenarios import count
+    from robustcode.training.trainer import train
+
 __version__ = "1.0.0"
 
 __all__ = [
@@ -27,11 +33,38 @@ __all__ = [
     "InputError",
     "LimitError",
     "MissingTableError",
+    "Report",
+    "ScenarioReport",
     "Table",
     "TableError",
     "TruncatedError",
     "VersionError",
     "compress",
+    "count",
     "decompress",
     "open",
+    "report",
+    "train",
+    "trees",
 ]
+
+# These need numpy, which encoding and decoding do without, so they are imported on first use.
+_LATE = {
+    "Report": "analysis.regret",
+    "ScenarioReport": "analysis.regret",
+    "count": "training.scenarios",
+    "report": "analysis.regret",
+    "train": "training.trainer",
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "trees":
+            return _import_module("robustcode.trees")
+        if name not in _LATE:
+            raise AttributeError(f"module 'robustcode' has no attribute {name!r}")
+        return getattr(_import_module(f"robustcode.{_LATE[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Corpora in, `Table` out. The same corpora give the same table on every machine."""

@@ -1,0 +1,170 @@
+"""`report`: what each scenario pays under a table, against the best code that it could have to itself."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from robustcode.analysis.tally import Meter, Tally
+from robustcode.codec.case import characters
+from robustcode.codec.table import Table
+from robustcode.compression import Compressor
+from robustcode.errors import InputError
+from robustcode.training.lengths import frequency_matrix
+from robustcode.training.scenarios import Scenario, Source, read_scenarios
+from robustcode.training.trainer import Training
+from robustcode.trees import balanced_levels, bst_levels, huffman_levels, lower_bound
+
+# A longer text is measured as several messages, so that memory stays bounded.
+MESSAGE_BYTES = 4 << 20
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    """Comparisons to find a symbol: in the table's index, the scenario's own best tree, and a balanced one."""
+
+    cost: float
+    optimal: float
+    balanced: float
+
+
+@dataclass(frozen=True)
+class ScenarioReport:
+    name: str
+    symbols: int
+    cost: float  # bits a symbol, with escapes and switches
+    optimal: float  # bits a symbol under the scenario's own Huffman code
+    regret: float
+    ratio: float
+    # These five need text, and are None for a scenario that has only counts.
+    bits_per_char: float | None = None
+    bytes: int | None = None  # of the text as a message
+    file_bytes: int | None = None  # of the text as a frame that names the table by hash
+    text_bytes: int | None = None
+    share: float | None = None  # bytes over text_bytes
+    comparisons: Comparisons | None = None  # None unless the table has an index
+
+
+@dataclass(frozen=True)
+class Worst:
+    cost: float
+    ratio: float
+    regret: float
+
+
+@dataclass(frozen=True)
+class Report:
+    scenarios: tuple[ScenarioReport, ...]
+    worst: Worst
+    lower_bound: float | None = None  # after training: no code over these symbols has a better worst case
+    proven: bool | None = None  # after training: whether the tree was optimal before the format's additions
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command line prints as JSON. A scenario leaves out the figures that it does not have."""
+        rows = [
+            {key: value for key, value in asdict(row).items() if value is not None} for row in self.scenarios
+        ]
+        return asdict(self) | {"scenarios": rows}
+
+
+def report(
+    table: Table, scenarios: Mapping[str, Source | Scenario], *, encoding: str | None = None
+) -> Report:
+    """Measure a table on any scenarios, given as `train` takes them."""
+    return _measure(table, read_for_report(table, scenarios, encoding=encoding))[0]
+
+
+def read_for_report(
+    table: Table,
+    sources: Mapping[str, Source | Scenario],
+    *,
+    encoding: str | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> dict[str, Scenario]:
+    read = read_scenarios(sources, binary=table.alphabet == "bytes", encoding=encoding, progress=progress)
+    return {scenario.name: scenario for scenario in read}
+
+
+def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Report:
+    """The report on the training text, with a lower bound where one holds."""
+    measured, tallies = _measure(training.table, scenarios)
+    solution = training.solution
+    if solution is None or solution.weights is None or len(solution.weights) != len(scenarios):
+        return measured
+    if all(tallies[name].counts == scenario.counts for name, scenario in scenarios.items()):
+        return replace(measured, lower_bound=solution.lower_bound, proven=solution.proven)
+    # The solver saw smoothed or trimmed counts. Its weights still prove a bound on what was really emitted.
+    rows = [tallies[name].counts for name in sorted(scenarios)]
+    frequencies = frequency_matrix(rows, sorted(set().union(*rows)))
+    bound = lower_bound(frequencies, solution.weights, metric=solution.metric)
+    return replace(measured, lower_bound=bound, proven=False)
+
+
+def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:
+    if not scenarios:
+        raise InputError("there are no scenarios to report on")
+    meter, rows, tallies = Meter(table), [], {}
+    for name, scenario in scenarios.items():
+        if scenario.size == sum(len(symbol) * times for symbol, times in scenario.counts.items()):
+            tally, sizes = _measure_text(table, meter, scenario)
+        else:
+            tally, sizes = meter.figures(scenario.counts), {}
+        symbols = sum(tally.counts.values())
+        counts = list(tally.counts.values())
+        cost, optimal = (
+            tally.bits / symbols,
+            _mean(huffman_levels(np.array(counts, dtype=np.float64)).tolist(), counts),
+        )
+        comparisons = _comparisons(table, tally)
+        rows.append(
+            ScenarioReport(
+                name, symbols, cost, optimal, cost - optimal, cost / optimal, **sizes, comparisons=comparisons
+            )
+        )
+        tallies[name] = tally
+    worst = Worst(max(r.cost for r in rows), max(r.ratio for r in rows), max(r.regret for r in rows))
+    return Report(tuple(rows), worst), tallies
+
+
+def _measure_text(table: Table, meter: Meter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
+    compressor = Compressor(table, embed=False)
+    message_bytes = file_bytes = length = 0
+
+    def pieces() -> Iterator[bytes]:
+        nonlocal message_bytes, file_bytes, length
+        for piece in scenario.pieces(MESSAGE_BYTES):
+            message_bytes += len(table.encode(piece))
+            file_bytes += len(compressor.compress(piece))
+            length += len(characters(piece))
+            yield piece
+
+    tally = meter.text(pieces())
+    if not tally.counts:
+        # The text is so short that its opening says it all.
+        tally = meter.figures(scenario.counts)
+    return tally, {
+        "bits_per_char": tally.bits / length,
+        "bytes": message_bytes,
+        "file_bytes": file_bytes + len(compressor.flush()),
+        "text_bytes": scenario.size,
+        "share": message_bytes / scenario.size,
+    }
+
+
+def _comparisons(table: Table, tally: Tally) -> Comparisons | None:
+    """Over the emitted symbols that the table has; a search for any other fails in every tree."""
+    index = table._contents.index
+    used = [at for at, key in enumerate(table._contents.symbols) if key in tally.counts] if index else []
+    if not used:
+        return None
+    counts = [tally.counts[table._contents.symbols[at]] for at in used]
+    balanced = balanced_levels(len(index))
+    own = bst_levels(np.array(counts, dtype=np.float64)).tolist()
+    return Comparisons(
+        _mean([index[at] for at in used], counts), _mean(own, counts), _mean(balanced[used].tolist(), counts)
+    )
+
+
+def _mean(levels: Sequence[int], counts: Sequence[int]) -> float:
+    return sum(level * count for level, count in zip(levels, counts, strict=True)) / sum(counts)

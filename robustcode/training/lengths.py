@@ -1,0 +1,84 @@
+"""From frequencies to a `Code`: the robust tree first, then room for all that the format adds to it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from robustcode.codec.code import KRAFT_ONE, Code, kraft_sum
+from robustcode.codec.limits import MAX_CODEWORD_BITS
+from robustcode.codec.opening import OPENINGS_KRAFT, Opening
+from robustcode.training.corpus import Form
+from robustcode.training.portable import Floats, log2, total
+from robustcode.trees import Method, Metric, Solution, huffman_levels, make_room, solve
+
+# Corpora are read with LF line ends, but texts to encode often have Windows's.
+CRLF, CRLF_BITS = b"\r\n", 10
+SWITCH_BITS = 11
+_ESCAPE_BITS = range(2, 13)
+
+
+@dataclass(frozen=True)
+class Solver:
+    method: Method = "refined"
+    metric: Metric = "regret"
+    time_limit: float | None = None
+
+
+def frequency_matrix(rows: Sequence[Mapping[bytes, float]], symbols: Sequence[bytes]) -> Floats:
+    columns = {symbol: column for column, symbol in enumerate(symbols)}
+    matrix = np.zeros((len(rows), len(symbols)))
+    for line, row in zip(matrix, rows, strict=True):
+        line[[columns[symbol] for symbol in row]] = list(row.values())
+    return matrix
+
+
+def make_code(
+    rows: Sequence[Mapping[bytes, float]],
+    solver: Solver,
+    *,
+    escapes: float = 0.0,
+    switch: bool = False,
+    text: bool = True,
+) -> tuple[Code, Solution | None]:
+    """One code that is robust over the rows, and the tree that it came from.
+
+    `escapes` is the share of symbols that are expected to be missing from it.
+    """
+    symbols = sorted(set().union(*rows))
+    escape = int(np.clip(np.rint(-log2(max(escapes, 1e-9))), _ESCAPE_BITS[0], _ESCAPE_BITS[-1]))
+    lengths = {CRLF: CRLF_BITS} if text and CRLF not in symbols else {}
+    added = [escape, *lengths.values(), *([SWITCH_BITS] if switch else [])]
+    solution = None
+    if symbols:
+        frequencies = frequency_matrix([row for row in rows if row], symbols)
+        solution = solve(
+            frequencies, method=solver.method, metric=solver.metric, time_limit=solver.time_limit
+        )
+        reserved = sum((Fraction(1, 1 << bits) for bits in added), Fraction(0))
+        levels = make_room(
+            frequencies, solution.levels, reserved=reserved, max_level=MAX_CODEWORD_BITS, metric=solver.metric
+        )
+        lengths.update(zip(symbols, levels.tolist(), strict=True))
+
+    # Space that no symbol could use shortens the escape. Some always stays free, for the padding.
+    free = KRAFT_ONE - kraft_sum(bytes([*lengths.values(), *added[-1:] * switch]))
+    while escape > 1 and KRAFT_ONE >> (escape - 1) < free:
+        escape -= 1
+    if KRAFT_ONE >> escape == free and max([escape, *lengths.values()]) < 8:
+        escape += 1
+    symbols = sorted(lengths)
+    return Code(
+        tuple(symbols), bytes(map(lengths.__getitem__, symbols)), escape, SWITCH_BITS * switch
+    ), solution
+
+
+def make_openings(forms: Sequence[Mapping[Form, float]]) -> list[Opening]:
+    """One opening for each form of each code, given how often it is expected."""
+    keys = sorted((code, *form) for code, shares in enumerate(forms) for form in shares)
+    weights = np.array([forms[code][style, ending] for code, style, ending in keys])
+    weights = weights / total(weights)
+    reserved = 1 - Fraction(OPENINGS_KRAFT, KRAFT_ONE)
+    levels = make_room([weights], huffman_levels(weights), reserved=reserved, max_level=MAX_CODEWORD_BITS)
+    return [Opening(*key, length) for key, length in zip(keys, levels.tolist(), strict=True)]

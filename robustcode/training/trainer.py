@@ -1,0 +1,181 @@
+"""`train`: from scenarios to a table, one step after another."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from robustcode.codec.contents import ALPHABETS
+from robustcode.codec.limits import MAX_CODES, MAX_TABLE_BYTES
+from robustcode.codec.table import Table
+from robustcode.errors import InputError, LimitError
+from robustcode.training.assembly import Draft, Layout, assemble
+from robustcode.training.budget import largest_within, share_out
+from robustcode.training.corpus import Corpus, as_parsed, message_forms, split_lines
+from robustcode.training.grouping import group_corpora
+from robustcode.training.lengths import Solver
+from robustcode.training.routing import train_router
+from robustcode.training.scenarios import Scenario, Source, read_scenarios
+from robustcode.training.tokens import Text
+from robustcode.training.vocabulary import learn_symbols, rank_symbols
+from robustcode.trees import Method, Metric, Solution
+
+Alphabet = Literal["chars", "bytes", "tokens"]
+Codes = int | Literal["auto"]
+Steps = Callable[[int, int], None]
+
+MAX_SCENARIOS = 1000
+MAX_GROUPS = MAX_CODES - 1
+# Tokens are learned from an even sample of each scenario, of this size at most.
+SAMPLE_BYTES = 4 << 20
+_ALL_SAMPLES_BYTES = 128 << 20
+# Past these, more tokens cost speed and gain next to nothing.
+_MAX_CODE_TOKENS = 1 << 16
+_MAX_TABLE_TOKENS = 1 << 20
+
+
+@dataclass(frozen=True)
+class Training:
+    table: Table
+    solver: Solver
+    solution: Solution | None  # of a table with one code, its scenarios in order of name
+
+
+def train(
+    scenarios: Mapping[str, Source],
+    *,
+    alphabet: Alphabet = "chars",
+    method: Method = "refined",
+    metric: Metric = "regret",
+    codes: Codes = 1,
+    max_size: int | None = None,
+    index: Literal["bst"] | None = None,
+    encoding: str | None = None,
+    time_limit: float | None = None,
+) -> Table:
+    """A table that is good for every scenario, whatever the size of its corpus.
+
+    A scenario is its text (str or bytes), the `Path` of a file or folder, or a mapping of counts.
+    `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
+    """
+    _check_options(alphabet, method, metric, codes, index)
+    read = read_for_training(scenarios, alphabet=alphabet, codes=codes, encoding=encoding)
+    return train_table(
+        read,
+        alphabet=alphabet,
+        method=method,
+        metric=metric,
+        codes=codes,
+        max_size=max_size,
+        index=index,
+        time_limit=time_limit,
+    ).table
+
+
+def read_for_training(
+    sources: Mapping[str, Source],
+    *,
+    alphabet: Alphabet = "chars",
+    codes: Codes = 1,
+    encoding: str | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> dict[str, Scenario]:
+    if len(sources) > MAX_SCENARIOS:
+        raise LimitError(f"there are {len(sources):,} scenarios; the limit is {MAX_SCENARIOS:,}")
+    needs_text = alphabet == "tokens" or (alphabet == "bytes" and codes != 1)
+    sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1)) if needs_text else 0
+    read = read_scenarios(
+        sources, binary=alphabet == "bytes", encoding=encoding, sample_bytes=sample_bytes, progress=progress
+    )
+    return {scenario.name: scenario for scenario in read}
+
+
+def train_table(
+    scenarios: Mapping[str, Scenario],
+    *,
+    alphabet: Alphabet = "chars",
+    method: Method = "refined",
+    metric: Metric = "regret",
+    codes: Codes = 1,
+    max_size: int | None = None,
+    index: Literal["bst"] | None = None,
+    time_limit: float | None = None,
+    progress: Steps | None = None,
+) -> Training:
+    _check_options(alphabet, method, metric, codes, index)
+    if not scenarios:
+        raise InputError("there are no scenarios to train on")
+    corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
+    order = 3 if alphabet == "tokens" else 1
+    groups = (
+        [corpora] if codes == 1 else group_corpora(corpora, None if codes == "auto" else codes, order=order)
+    )
+    router = train_router(groups, order=order) if len(groups) > 1 else None
+    layout = Layout(groups, alphabet, Solver(method, metric, time_limit), router, index is not None)
+
+    symbols = {}
+    for corpus in corpora:
+        if progress:
+            progress(len(symbols), len(corpora) + 1)
+        symbols[corpus.name] = learn_symbols(corpus)
+    draft = fit_budget(
+        layout, symbols, MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
+    )
+    if progress:
+        progress(len(corpora) + 1, len(corpora) + 1)
+    return Training(Table.from_bytes(draft.data), layout.solver, draft.solution)
+
+
+def fit_budget(layout: Layout, symbols: Mapping[str, set[bytes]], max_size: int) -> Draft:
+    """The table of all the symbols if that fits, and otherwise of those that the scenarios miss most."""
+    whole = assemble(layout, symbols) if _few_enough(layout, symbols) else None
+    if whole and whole.size <= max_size:
+        return whole
+    least = assemble(layout, {name: set() for name in symbols})
+    if least.size > max_size:
+        raise InputError(f"no such table fits in {max_size:,} bytes; the minimum is {least.size} bytes")
+
+    rankings = [rank_symbols(corpus, symbols[corpus.name]) for corpus in layout.corpora]
+
+    def chosen(count: int) -> dict[str, set[bytes]]:
+        return dict(zip((corpus.name for corpus in layout.corpora), share_out(rankings, count), strict=True))
+
+    most = sum(map(len, symbols.values()))
+    if whole is None:
+        while not _few_enough(layout, chosen(most)):
+            most = most * 15 // 16
+        whole = assemble(layout, chosen(most))
+    if whole.size <= max_size:
+        return whole
+    return largest_within(max_size, lambda count: assemble(layout, chosen(count)), least, most, whole.size)
+
+
+def _few_enough(layout: Layout, symbols: Mapping[str, set[bytes]]) -> bool:
+    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in layout.groups]
+    return layout.alphabet != "tokens" or (max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS)
+
+
+def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
+    # Labels are kept in lines and columns, as UTF-8.
+    name = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in scenario.name)
+    counts = {symbol: float(count) for symbol, count in scenario.counts.items()}
+    lines = [line for sample in scenario.samples for line in split_lines(sample)]
+    if alphabet != "tokens":
+        return Corpus(name, counts, raw=(Text(lines),) if lines and alphabet == "bytes" else ())
+    if not lines:
+        raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
+    forms = message_forms(lines)
+    return Corpus(name, counts, (Text(as_parsed(lines, forms, running=2)),), (Text(lines),), forms)
+
+
+def _check_options(alphabet: str, method: str, metric: str, codes: Codes, index: str | None) -> None:
+    choices: Sequence[tuple[str, object, Sequence[object]]] = (
+        ("alphabet", alphabet, ALPHABETS),
+        ("method", method, ("refined", "rht", "milp")),
+        ("metric", metric, ("regret", "ratio", "cost")),
+        ("index", index, (None, "bst")),
+    )
+    for option, value, allowed in choices:
+        if value not in allowed:
+            raise ValueError(f"{option} must be one of {', '.join(map(str, allowed))}, not {value!r}")
+    if codes != "auto" and not (isinstance(codes, int) and 1 <= codes <= MAX_GROUPS):
+        raise ValueError(f"codes must be auto, or at least 1 and at most {MAX_GROUPS}, not {codes!r}")

@@ -1,0 +1,101 @@
+"""One scenario's own symbols: which tokens it learns, and in what order it would give them up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustcode.training.corpus import Corpus
+from robustcode.training.portable import Floats, log2, total
+from robustcode.training.tokens import MISSED_BYTE_BITS, Parse, Text, grow
+
+MAX_TOKENS = 1 << 15
+
+# These were chosen on held-out training text, from the same source and from another.
+_DISCOUNT = 0.5
+_GROWTH = 1.5
+_LEAST_PROGRESS = 0.002
+_PHRASE_ROUNDS = 3
+_HELD_OUT_EVERY = 12
+
+
+@dataclass(frozen=True)
+class Ranking:
+    symbols: Sequence[bytes]  # the last to be given up comes first
+    gaps: Floats  # how much larger, as a share, the text gets without this symbol and all after it
+
+
+def learn_symbols(corpus: Corpus) -> set[bytes]:
+    """The corpus's characters, and as many tokens as still shorten text that they were not learned from."""
+    characters = set(corpus.counts)
+    if not corpus.texts:
+        return characters
+    characters.add(b" ")  # the one before a message
+    learning, held_out = _hold_out(corpus.texts)
+    tokens: set[bytes] = set()
+    size, bits = 256, np.inf
+    # Words first. Phrases that come early take the starts of words, which then never form.
+    while size < MAX_TOKENS:
+        size = min(int(size * _GROWTH), MAX_TOKENS)
+        # The commonest pairs show in a part of the text.
+        texts = _thin(learning, 300 * size)
+        tokens = grow(characters, tokens, texts, size, discount=_DISCOUNT, phrases=False)
+        if texts is learning:
+            before, bits = bits, Parse(characters | tokens, learning).bits(held_out)
+            if bits >= before * (1 - _LEAST_PROGRESS):
+                break
+    for _ in range(_PHRASE_ROUNDS):
+        tokens = grow(characters, tokens, corpus.texts, size, discount=_DISCOUNT, phrases=True)
+    return characters | tokens
+
+
+def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
+    """Give up the least valuable symbols, a quarter at a time, and see what held-out text then costs."""
+    if not corpus.texts:
+        return _rank_characters(corpus)
+    learning, held_out = _hold_out(corpus.texts)
+    kept, dropped = sorted(symbols), []
+    sizes, costs = [], []
+    while True:
+        parse = Parse(kept, _thin(learning, 300 * len(kept) + 10_000))
+        sizes.append(len(kept))
+        costs.append(parse.bits(held_out) + 1)
+        if not kept:
+            break
+        # Ranked on all the text, where a symbol from the held-out part has its due.
+        worth = Parse(kept, _thin(corpus.texts, 300 * len(kept) + 10_000)).worth(discount=_DISCOUNT)
+        ranked = [parse.symbols[i] for i in np.argsort(-worth, kind="stable").tolist()]
+        stay = len(kept) * 3 // 4
+        kept, dropped = ranked[:stay], ranked[stay:] + dropped
+    gaps = np.maximum.accumulate(np.array(costs) / costs[0] - 1)
+    # Linear between the measured sizes; np.interp may fuse its multiply and add.
+    steps = zip(sizes[:0:-1], sizes[-2::-1], gaps[:0:-1], gaps[-2::-1], strict=True)
+    return Ranking(
+        dropped, np.concatenate([at + (to - at) * np.arange(b - a) / (b - a) for a, b, at, to in steps])
+    )
+
+
+def _rank_characters(corpus: Corpus) -> Ranking:
+    symbols = sorted(corpus.counts, key=lambda symbol: (-corpus.counts[symbol], symbol))
+    counts = np.array([corpus.counts[symbol] for symbol in symbols], dtype=np.float64)
+    bits = total(counts * np.maximum(log2(total(counts) / counts), 1))
+    escaped = counts * MISSED_BYTE_BITS * np.array(list(map(len, symbols)))
+    return Ranking(symbols, np.cumsum(escaped[::-1])[::-1] / bits)
+
+
+def _hold_out(texts: Sequence[Text]) -> tuple[list[Text], list[Text]]:
+    """A text of a few pieces cannot spare one, and is judged on itself."""
+    learning, held_out = [], []
+    for text in texts:
+        spare = len(text.pieces) >= _HELD_OUT_EVERY
+        rest = [piece for i, piece in enumerate(text.pieces, 1) if i % _HELD_OUT_EVERY]
+        learning.append(Text(rest, text.weight))
+        held_out.append(
+            Text(text.pieces[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY] if spare else rest, text.weight)
+        )
+    return learning, held_out
+
+
+def _thin(texts: Sequence[Text], size: int) -> Sequence[Text]:
+    step = sum(text.size for text in texts) // size
+    return [Text(text.pieces[::step], text.weight) for text in texts] if step > 1 else texts
