@@ -11,6 +11,7 @@ from robustcode.codec.table import Table
 
 _DECIMALS = 3
 _NAMED_TIES = 3
+_NAME_WIDTH, _GAP = 12, 2
 
 
 def show(report: Report, console: Console, *, metric: str = "regret", exact: bool = False) -> None:
@@ -23,20 +24,17 @@ def show(report: Report, console: Console, *, metric: str = "regret", exact: boo
     table = make_table("scenario", *headings)
     for row in report.scenarios:
         cells = [f"{row.symbols:,}", *map(_figure, (row.cost, row.optimal, row.regret, row.ratio))]
-        if row.share is not None:
+        if row.bits_per_char is not None and row.share is not None:
             cells += [_figure(row.bits_per_char, 2), f"{row.bytes:,}", f"{row.share:.1%}"]
         name = printable(row.name, console.encoding)
         if row.name in worst:
             table.add_row(f"{name} {WORST_MARK}", *cells, style=WORST_STYLE)
         else:
             table.add_row(name, *cells)
-    # A narrow terminal may wrap the lines, but no figure may be cut.
-    table.columns[0].min_width = len("scenario")
-    for column in table.columns[1:]:
-        column.min_width = max(
-            len(line) for cell in (column.header, *column.cells) for line in str(cell).split()
-        )
-    console.print(table, crop=False)
+    # On a narrow terminal lines had better wrap than figures be cut.
+    figures = sum(_widest(column.header, *column.cells) + _GAP for column in table.columns[1:])
+    console.width = max(console.width, _NAME_WIDTH + figures)
+    console.print(table)
     console.print()
     _line(console, f"{WORST_MARK} {verdict(report, metric)}")
     if exact and not report.proven:
@@ -87,8 +85,12 @@ def _show_comparisons(rows: Sequence[ScenarioReport], console: Console) -> None:
         console.print()
 
 
-def _figure(value: float | None, decimals: int = _DECIMALS) -> str:
-    return "" if value is None else f"{value:z.{decimals}f}"
+def _widest(*cells: object) -> int:
+    return max(len(line) for cell in cells for line in str(cell).splitlines())
+
+
+def _figure(value: float, decimals: int = _DECIMALS) -> str:
+    return f"{value:z.{decimals}f}"
 
 
 def _line(console: Console, text: str) -> None:

@@ -51,8 +51,7 @@ def blame(name: str) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except (Error, OSError, MemoryError) as fault:
-        cause = fault.strerror if isinstance(fault, OSError) and fault.strerror else _cause(fault)
-        raise click.ClickException(f"{name}: {cause}") from fault
+        raise click.ClickException(f"{name}: {_cause(fault).removeprefix(f'{name}: ')}") from fault
 
 
 def _cause(fault: BaseException) -> str:

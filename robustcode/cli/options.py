@@ -40,7 +40,7 @@ def _count_bytes(_: click.Context, __: click.Parameter, size: str | None) -> int
     match = re.fullmatch(r"([0-9]{1,20})(?:([KMG])(?:i?B)?)?", size, re.IGNORECASE | re.ASCII)
     if not match:
         raise click.BadParameter(f"{size!r} is not a size: give at least 0 bytes, as in 4096, 64K, 10M or 2G")
-    return int(match[1]) * 1024 ** " KMG".index((match[2] or " ").upper())
+    return int(match[1]) << 10 * " KMG".index((match[2] or " ").upper())
 
 
 def _count_threads(_: click.Context, __: click.Parameter, threads: int) -> int:

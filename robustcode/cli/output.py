@@ -139,6 +139,9 @@ def _removed_at_end(draft: str) -> Iterator[None]:
         signal.signal(number, remove_and_die)
     try:
         yield
+    except OSError as error:
+        del error.filename  # the draft's name would only puzzle
+        raise
     finally:
         remove()
         for number in fatal:

@@ -10,7 +10,7 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.messages import note
-from robustcode.cli.output import Target, check_target, writing
+from robustcode.cli.output import check_target, writing
 from robustcode.cli.progress import Bar
 from robustcode.cli.source import identities
 from robustcode.codec.limits import MAX_CODES
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
     from robustcode.cli.corpora import Corpora
     from robustcode.codec.table import Table
     from robustcode.training.scenarios import Scenario
-    from robustcode.training.trainer import Training
+    from robustcode.training.trainer import Alphabet, Codes, Training
 
 
 def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str:
     if value == "auto":
         return value
-    if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) <= MAX_CODES):
-        raise click.BadParameter(f"must be auto, or at least 1 and at most {MAX_CODES}")
+    if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) < MAX_CODES):  # one is the base code
+        raise click.BadParameter(f"must be auto, or at least 1 and at most {MAX_CODES - 1}")
     return int(value)
 
 
@@ -101,7 +101,8 @@ def train(
 
     corpora = find_corpora(arguments, encoding)
     target = check_target(output, identities(corpora.files), force=force)
-    if as_json and _is_stdout(target):
+    to_stdout = target.descriptor == 1
+    if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")
     training, scenarios = _train(corpora, metric=metric, **choices)
     with writing(target, compressed=True) as sink:
@@ -114,7 +115,7 @@ def train(
         for sentence in advice:
             note(sentence)
     else:
-        console = make_console(stderr=_is_stdout(target))
+        console = make_console(stderr=to_stdout)
         report_view.show(report, console, metric=metric, exact=choices["method"] == "milp")
         report_view.show_saved(training.table, target.name, advice, console)
 
@@ -130,7 +131,7 @@ def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
 
 
 def _train(
-    corpora: Corpora, *, alphabet: Any = "chars", codes: Any = 1, **choices: Any
+    corpora: Corpora, *, alphabet: Alphabet = "chars", codes: Codes = 1, **choices: Any
 ) -> tuple[Training, dict[str, Scenario]]:
     from robustcode.training.trainer import read_for_training, train_table
 
@@ -150,7 +151,3 @@ def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
 
     with Bar("measuring", at_once=True):
         return report_training(training, scenarios)
-
-
-def _is_stdout(target: Target) -> bool:
-    return target.descriptor == 1

@@ -1,0 +1,41 @@
+import io
+from dataclasses import replace
+
+import pytest
+
+from robustcode.analysis.regret import Comparisons, Report, ScenarioReport, Worst
+from robustcode.analysis.report_view import show, verdict
+from robustcode.analysis.terminal import make_console
+
+ENGLISH = ScenarioReport("en", 123_456_789, 4.5, 4.4, 0.1, 1.023, 4.5, 69_444_444, 0, 0, 0.5625, None)
+COUNTS = ScenarioReport("[b]\x1b", 10, 4.2, 4.0, 0.2, 1.05, 4.2, None, None, None, None, None)
+REPORT = Report((ENGLISH, COUNTS), Worst(cost=4.5, ratio=1.05, regret=0.2), 0.18399, False)
+
+
+def shown(report, width=80, **options):
+    console = make_console(file := io.StringIO())
+    console.width = width
+    show(report, console, **options)
+    return [line.split() for line in file.getvalue().splitlines()]
+
+
+def test_the_bound_is_rounded_down():
+    assert verdict(REPORT).endswith("no code can do better than 0.183")
+    assert verdict(replace(REPORT, lower_bound=None), "cost") == "worst cost 4.500 bits a symbol (en)"
+
+
+@pytest.mark.parametrize("width", [30, 80])
+def test_no_figure_is_cut_and_names_stay_text(width):
+    lines = shown(REPORT, width)
+    assert ["en", "123,456,789", "4.500", "4.400", "0.100", "1.023", "4.50", "69,444,444", "56.2%"] in lines
+    assert any(line[:1] == [r"[b]\x1b"] for line in lines)
+
+
+@pytest.mark.parametrize(("metric", "marked"), [("regret", r"[b]\x1b"), ("cost", "en")])
+def test_the_mark_follows_the_metric(metric, marked):
+    assert [line[0] for line in shown(REPORT, metric=metric) if line[1:2] == ["*"]] == [marked]
+
+
+def test_comparisons_get_a_table_of_their_own():
+    indexed = replace(ENGLISH, comparisons=Comparisons(cost=3.5, optimal=3.25, balanced=6))
+    assert ["en", "3.500", "3.250", "6.000"] in shown(replace(REPORT, scenarios=(indexed, COUNTS)))

@@ -1,0 +1,100 @@
+"""Two ways to run the program: within this process, which is quick, and as a real one."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from robustcode.cli import main
+from robustcode.training.trainer import read_for_training, train_table
+
+ROOT = Path(__file__).parents[2]
+SAMPLES = ROOT / "corpora" / "samples"
+
+
+@pytest.fixture(scope="session")
+def table():
+    sources = {name: SAMPLES / f"{name}.txt" for name in ("en", "fi")}
+    scenarios = read_for_training(sources, alphabet="chars", codes=1, encoding=None, progress=None)
+    return train_table(scenarios, method="rht").table
+
+
+@pytest.fixture
+def text(tmp_path, monkeypatch, table):
+    """Work in a folder with en.txt, fi.txt and t.rht, and return the bytes of en.txt."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    for name in ("en.txt", "fi.txt"):
+        shutil.copyfile(SAMPLES / name, name)
+    table.save("t.rht")
+    return Path("en.txt").read_bytes()
+
+
+@pytest.fixture
+def snapshot():
+    """Every file of the folder, hidden ones too."""
+    return lambda: {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def run(text, capfdbinary):
+    """Run a line of arguments here, with real file descriptors, and check its exit status."""
+
+    def run(line, *more, status=0):
+        arguments = [*line.split(), *more]
+        with pytest.raises(SystemExit) as ended:
+            main.main(arguments, prog_name="robustcode")
+        out, err = capfdbinary.readouterr()
+        assert ended.value.code == status, err
+        return subprocess.CompletedProcess(arguments, status, out, err.decode())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def environment(tmp_path_factory):
+    """For real processes: `robustcode` is on the path, and is this checkout."""
+    folder = tmp_path_factory.mktemp("bin")
+    (folder / "robustcode").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m robustcode "$@"\n')
+    (folder / "robustcode").chmod(0o755)
+    unwanted = ("PYTHONUNBUFFERED", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if name not in unwanted} | {
+        "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(ROOT),
+        "PYTHONPYCACHEPREFIX": str(folder / "cache"),
+        "TERM": "xterm",
+    }
+
+
+@pytest.fixture
+def shell(text, environment):
+    def shell(script, *, status=0, program="bash", **options):
+        done = subprocess.run(
+            [program, "-c", script],
+            env=environment,
+            timeout=120,
+            **{"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    return shell
+
+
+@pytest.fixture
+def start(text, environment):
+    """Start a process whose streams are pipes, unless told otherwise."""
+    started = []
+
+    def start(line, **options):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        started.append(subprocess.Popen(line.split(), env=environment, bufsize=0, **pipes | options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()

@@ -1,0 +1,71 @@
+import json
+import random
+from pathlib import Path
+
+import robustcode as rc
+from robustcode.codec.writer import BLOCK_BYTES
+
+
+def info(run, name):
+    return json.loads(run("info --json", name).stdout)
+
+
+def test_a_table_lists_its_codes_and_their_languages(run):
+    Path("x.csv").write_text("symbol,[b]one,two\na,1,2\nb,2,1\n")
+    run("train x.csv --index bst -o x.rht")
+    found, table = info(run, "x.rht"), rc.Table.load("x.rht")
+    assert (found["kind"], found["file_bytes"], found["text_bytes"]) == ("rht", len(table.to_bytes()), None)
+    [described] = found["tables"]
+    assert (described["hash"], described["alphabet"], described["index"]) == (table.hash, "chars", "bst")
+    assert [code["scenarios"] for code in described["codes"]] == [["[b]one", "two"]]
+    assert b"[b]one, two" in run("info x.rht").stdout
+
+
+def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text, table):
+    noise = random.Random(0).randbytes(BLOCK_BYTES + 100)
+    joined = rc.compress(text, table) + rc.compress(text, rc.Table.builtin()) + rc.compress(noise, table)
+    Path("a.rhc").write_bytes(joined)
+    found = info(run, "a.rhc")
+    assert json.loads(shell("cat a.rhc | robustcode info --json").stdout) == found
+    assert [(each["hash"], each["builtin"], each["embedded"]) for each in found.pop("tables")] == [
+        (table.hash, None, True),
+        (rc.Table.builtin().hash, "v1", False),
+    ]
+    assert found == {
+        "kind": "rhc",
+        "version": 1,
+        "file_bytes": len(joined),
+        "text_bytes": 2 * len(text) + len(noise),
+        "frames": 3,
+        "blocks": 4,
+        "stored_blocks": 2,
+    }
+
+
+def test_it_needs_no_table_and_decodes_no_block(run, text, table):
+    frame = bytearray(rc.compress(text, table, embed=False))
+    frame[100] ^= 1
+    Path("a.rhc").write_bytes(frame)
+    shown = run("info a.rhc").stdout.decode()
+    assert f"{table.hash}, not in the file" in shown
+    assert f"{len(text):,} bytes" in shown
+
+
+def test_the_builtin_table_by_name(run):
+    [described] = info(run, "builtin")["tables"]
+    assert [tuple(code["scenarios"]) for code in described["codes"]] == list(rc.Table.builtin().groups)
+
+
+def test_every_prefix_and_other_files_are_refused(run, table):
+    for whole in (rc.compress(b"a short text", table, embed=False), table.to_bytes()[:40]):
+        for size in range(len(whole)):
+            Path("cut").write_bytes(whole[:size])
+            assert "cut: truncated" in run("info cut", status=1).stderr
+    assert "not a robustcode file" in run("info en.txt", status=1).stderr
+
+
+def test_the_manual_has_every_key(run):
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
+    found = info(run, "t.rht")
+    keys = [*found, *found["tables"][0], *found["tables"][0]["codes"][0]]
+    assert [key for key in keys if f"`{key}`" not in manual] == []

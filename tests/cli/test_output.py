@@ -1,0 +1,207 @@
+"""Nothing is lost, whatever happens to the output or to the process."""
+
+import os
+import signal
+import stat
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+import robustcode as rc
+
+
+@pytest.fixture
+def packed(text, table):
+    Path("a.rhc").write_bytes(rc.compress(text * 100, table))
+    return Path("a.rhc").read_bytes()
+
+
+def wait_for_draft(process):
+    while not (drafts := list(Path().glob(".robustcode-*"))):
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.005)
+    return drafts[0]
+
+
+@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize(
+    ("line", "victim"),
+    [
+        ("encode en.txt", "en.txt"),
+        ("encode en.txt --table t.rht", "t.rht"),
+        ("encode en.txt --corpus fi.txt", "fi.txt"),
+        ("decode a.rhc", "a.rhc"),
+        ("decode a.rhc --table t.rht", "t.rht"),
+        ("train en.txt suomi=fi.txt", "fi.txt"),
+        ("train corpus", "corpus/de/deep.txt"),
+        ("train counts.csv", "counts.csv"),
+    ],
+)
+def test_no_input_is_overwritten_under_any_name(run, packed, snapshot, line, victim, link):
+    os.makedirs("corpus/de")
+    Path("corpus/de/deep.txt").write_text("tief")
+    Path("counts.csv").write_text("symbol,x,y\na,1,2\nb,2,1\n")
+    if link:
+        link(victim, "alias")
+    before = snapshot()
+    assert "is also an input" in run(line, "-f", "-o", "alias" if link else victim, status=1).stderr
+    assert snapshot() == before
+
+
+def test_an_input_is_known_behind_a_redirection(shell, snapshot):
+    before = snapshot()
+    for line in ("encode -f -o en.txt < en.txt", "encode -c en.txt >> en.txt"):
+        assert b"is also an input" in shell(f"robustcode {line}", status=1).stderr
+    assert snapshot() == before
+
+
+def test_one_files_output_does_not_replace_the_next_input(run):
+    Path("en.txt.rhc").write_text("keep")
+    run("encode -f --table t.rht en.txt en.txt.rhc", status=1)
+    assert Path("en.txt.rhc").read_text() == "keep"
+
+
+def test_an_existing_output_needs_force_and_a_whole_input(run, packed, text, snapshot):
+    Path("keep").write_text("keep")
+    Path("cut.rhc").write_bytes(packed[:-1])
+    Path("damaged.rhc").write_bytes(packed[:-99] + bytes([packed[-99] ^ 1]) + packed[-98:])
+    os.symlink("nowhere", "dangling")
+    before = snapshot()
+    for line in ("decode a.rhc -o keep", "decode a.rhc -o dangling", "train en.txt -o keep"):
+        assert "-f replaces it" in run(line, status=1).stderr
+    for name in ("missing", "cut.rhc", "damaged.rhc", "en.txt"):
+        assert run("decode -f --rm -o keep", name, status=1).stderr.startswith(f"robustcode: {name}: ")
+    assert snapshot() == before
+    os.symlink("keep", "link")
+    run("decode -f a.rhc -o link")
+    assert Path("keep").read_bytes() == text * 100
+
+
+@pytest.mark.parametrize(
+    ("output", "cause"),
+    [(".", "is a folder"), ("new/", "is a folder"), ("no/out", "does not exist"), ("", "no name")],
+)
+def test_an_impossible_output(run, output, cause):
+    assert cause in run("encode -f en.txt -o", output, status=1).stderr
+
+
+def test_an_output_that_appears_meanwhile_is_kept(start):
+    process = start("robustcode encode --table t.rht -o out")
+    wait_for_draft(process)
+    Path("out").write_text("keep")
+    assert b"already exists" in process.communicate(b"text")[1]
+    assert Path("out").read_text() == "keep"
+
+
+def test_the_output_takes_the_sources_mode_and_time(run):
+    os.chmod("en.txt", 0o640)
+    os.utime("en.txt", ns=(10**18, 10**18))
+    run("encode --table t.rht --rm en.txt")
+    run("decode en.txt.rhc")
+    status = os.stat("en.txt")
+    assert (stat.S_IMODE(status.st_mode), status.st_mtime_ns, status.st_nlink) == (0o640, 10**18, 1)
+
+
+def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
+    os.chmod("fi.txt", 0o600)
+    shell("umask 027; for out in new fi.txt; do echo text | robustcode --table t.rht -f -o $out; done")
+    assert [stat.S_IMODE(os.stat(name).st_mode) for name in ("new", "fi.txt")] == [0o640, 0o600]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_a_signal_leaves_the_old_output(start, packed, snapshot, number):
+    before = snapshot()
+    process = start(
+        "robustcode decode -f -o fi.txt", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    process.stdin.write(packed[:-20])
+    draft = wait_for_draft(process)
+    assert stat.S_IMODE(draft.stat().st_mode) == 0o600
+    process.send_signal(number)
+    assert (process.wait(60), process.stderr.read()) == (-number, b"")
+    if number == signal.SIGKILL:  # which no program can catch
+        draft.unlink()
+    assert snapshot() == before
+
+
+def test_under_nohup_a_hangup_is_ignored(start):
+    process = start("nohup robustcode encode --table t.rht -o out")
+    wait_for_draft(process)
+    process.send_signal(signal.SIGHUP)
+    process.communicate(b"text")
+    assert rc.decompress(Path("out").read_bytes()) == b"text"
+
+
+def test_rm_keeps_the_source_when_there_is_no_room(shell, packed, snapshot):
+    before = snapshot()
+    said = shell("ulimit -f 64; robustcode decode --rm a.rhc", status=1).stderr
+    assert said == b"robustcode: a: File too large\n"
+    assert snapshot() == before
+
+
+def test_rm_comes_after_the_file_and_its_folder_are_synced(run, monkeypatch):
+    seen, fsync = [], os.fsync
+
+    def watch(number):
+        seen.append((stat.S_ISDIR(os.fstat(number).st_mode), *map(os.path.exists, ("en.txt.rhc", "en.txt"))))
+        fsync(number)
+
+    monkeypatch.setattr(os, "fsync", watch)
+    run("encode --table t.rht --rm en.txt")
+    assert seen == [(False, False, True), (True, True, True)]
+    assert not os.path.exists("en.txt")
+
+
+def test_rm_keeps_a_source_that_grew(run, text, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: Path("en.txt").write_bytes(text + b"a late line"))
+    assert "changed while it was read" in run("encode --table t.rht --rm en.txt", status=1).stderr
+    assert Path("en.txt").read_bytes() == text + b"a late line"
+
+
+@pytest.mark.parametrize("line", ["en.txt -o /dev/null", "en.txt -o /dev/stdout", "--no-embed t.rht"])
+def test_rm_is_refused_where_it_would_lose_the_only_copy(run, snapshot, line):
+    before = snapshot()
+    assert "--rm" in run(f"encode --table t.rht --rm {line}", status=1).stderr
+    assert snapshot() == before
+
+
+def test_a_read_only_folder(shell):
+    os.mkdir("locked", 0o555)
+    # Root writes anywhere, unless it gives up that right.
+    drop = "setpriv --bounding-set=-dac_override" if os.geteuid() == 0 else ""
+    if drop and subprocess.run(f"{drop} test ! -w locked", shell=True, capture_output=True).returncode:
+        pytest.skip("this root cannot give up its right to write anywhere")
+    said = shell(f"{drop} robustcode encode --rm en.txt -o locked/out", status=1).stderr
+    assert said == b"robustcode: locked/out: its folder is read-only\n"
+    assert os.path.exists("en.txt")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
+@pytest.mark.parametrize("line", ["decode a.rhc -o /dev/full", "-dc a.rhc", "info a.rhc", "--help"])
+def test_a_full_device_gets_one_line(shell, packed, line):
+    said = shell(f"robustcode {line} > /dev/full", status=1).stderr
+    assert said.endswith(b"No space left on device\n")
+    assert said.count(b"\n") == 1
+
+
+@pytest.mark.parametrize("line", ["decode -c a.rhc", "info a.rhc", "info --json a.rhc"])
+def test_a_closed_pipe_ends_it_quietly(start, packed, line):
+    reading, writing = os.pipe()
+    os.close(reading)
+    process = start(f"robustcode {line}", stdout=writing)
+    os.close(writing)
+    assert (process.wait(60), process.stderr.read()) == (-signal.SIGPIPE, b"")
+
+
+def test_devices_and_fifos_are_written_as_they_are(shell, packed, text):
+    os.mkfifo("fifo", 0o606)
+    before = os.stat("fifo").st_mode
+    shell("""set -e
+        robustcode decode a.rhc -o /dev/null
+        cat fifo > log & robustcode decode a.rhc -o fifo; wait
+        robustcode decode a.rhc -o /dev/stdout >> log""")
+    assert Path("log").read_bytes() == text * 200
+    assert os.stat("fifo").st_mode == before
+    assert stat.S_ISCHR(os.stat("/dev/null").st_mode)
