@@ -1,11 +1,13 @@
 """robustcode pareto"""
 
 import json
-import os
-import tempfile
 from pathlib import Path
 
 import click
+
+from robustcode.cli.messages import note
+from robustcode.cli.output import check_target, writing
+from robustcode.cli.source import identities
 
 _IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -36,6 +38,8 @@ def pareto(
         raise click.UsageError("give at least two files of keys, one for each group")
     if draw and as_json:
         raise click.UsageError("--draw does not go with --json")
+    if plot is not None and plot.suffix.lower() not in _IMAGE_SUFFIXES:
+        raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
 
     from robustcode.analysis import fronts
     from robustcode.analysis.solutions import order_notes
@@ -45,14 +49,16 @@ def pareto(
 
     groups = [read_keys(file, encoding=encoding) for file in files]
     if plot is not None:
-        _check_output(plot, files, force)
+        target = check_target(str(plot), identities(files), force=force)
         fronts.check_can_plot()
     front = pareto_front(groups)
     names = _group_names(files)
-    for note in order_notes(front.keys):
-        click.echo(f"robustcode: note: {note}", err=True)
+    for text in order_notes(front.keys):
+        note(text)
     if plot is not None:
-        _write_whole(plot, fronts.plot(front, names, plot.suffix[1:].lower()))
+        image = fronts.plot(front, names, plot.suffix[1:].lower())
+        with writing(target, compressed=False) as sink:
+            sink.write(image)
     if as_json:
         click.echo(json.dumps(fronts.as_json(front, names)))
     else:
@@ -62,22 +68,3 @@ def pareto(
 def _group_names(files: tuple[Path, ...]) -> list[str]:
     stems = [file.stem for file in files]
     return [click.format_filename(name) for name in (stems if len(set(stems)) == len(stems) else files)]
-
-
-def _check_output(output: Path, inputs: tuple[Path, ...], force: bool) -> None:
-    if output.suffix.lower() not in _IMAGE_SUFFIXES:
-        raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
-    if not output.parent.is_dir():
-        raise click.ClickException(f"{output}: there is no folder {output.parent}")
-    if output.exists() and any(map(output.samefile, inputs)):
-        raise click.ClickException(f"{output} is also an input")
-    if os.path.lexists(output) and not force:
-        raise click.ClickException(f"{output} exists; -f overwrites it")
-
-
-def _write_whole(output: Path, data: bytes) -> None:
-    """A failure leaves no partial file, and any old one intact."""
-    with tempfile.TemporaryDirectory(dir=output.parent) as folder:
-        draft = Path(folder, output.name)
-        draft.write_bytes(data)
-        draft.replace(output)

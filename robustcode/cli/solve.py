@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from robustcode.cli.messages import blame, note
+
 if TYPE_CHECKING:
     from robustcode.trees import Method, Metric, Tree
 
@@ -72,19 +74,16 @@ def solve(
         raise click.UsageError("--draw needs --tree bst, and does not go with --json")
 
     from robustcode.analysis import solutions
-    from robustcode.analysis.terminal import make_console, printable
-    from robustcode.errors import LimitError
+    from robustcode.analysis.terminal import make_console
     from robustcode.training.frequencies import read_frequencies
 
     frequencies = read_frequencies(file, encoding=encoding)
-    try:
+    with blame(str(file)):
         solved = solutions.solve_frequencies(
             frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
         )
-    except LimitError as error:
-        raise LimitError(f"{file}: {error}") from None
-    for note in solved.frequencies.notes:
-        click.echo(printable(f"robustcode: note: {note}"), err=True)
+    for text in solved.frequencies.notes:
+        note(text)
     if as_json:
         click.echo(json.dumps(solutions.as_json(solved), indent=2))
     else:

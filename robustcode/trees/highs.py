@@ -18,7 +18,18 @@ from robustcode.errors import Error
 from robustcode.trees.arrays import Floats
 from robustcode.trees.formulations import Programme
 
-_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    # The start is nearly optimal, so the work is in the proof. These would double its time or worse.
+    # A version of HiGHS that lacks an option ignores it.
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _CHILD = "import sys; sys.path[:] = sys.argv[1:]; from robustcode.trees.highs import serve; serve()"
 
 

@@ -29,6 +29,8 @@ def refine(problem: Problem, papers_levels: Ints) -> tuple[Ints, Ints]:
             hardest = played
         best.setdefault(played.levels.tobytes(), played)
         best = dict(sorted(best.items(), key=lambda item: item[1].worst)[:count])
+        if next(iter(best.values())).worst <= hardest.mean:
+            break
     assert hardest is not None
 
     mixture = problem.mixture(hardest.weights)

@@ -59,7 +59,7 @@ def test_a_plot_replaces_a_file_only_when_forced_and_never_an_input():
     assert Path("old.svg").read_text().startswith("<?xml")
 
 
-@pytest.mark.parametrize(("name", "cause"), [("f.txt", ".png"), ("missing/f.png", "no folder")])
+@pytest.mark.parametrize(("name", "cause"), [("f.txt", ".png"), ("missing/f.png", "folder does not exist")])
 def test_a_bad_plot_name(name, cause):
     assert cause in run("--plot", name).stderr
 

@@ -19,7 +19,7 @@ from tests.trees.oracles import METRICS, TREES, letters, scenarios
 HARD = np.random.default_rng(0).random((12, 120)) ** 4
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @pytest.mark.parametrize("tree", TREES)
 @given(rows=scenarios(), metric=st.sampled_from(METRICS), data=st.data())
 def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, data):

@@ -22,8 +22,8 @@ def test_one_scenario_gets_the_best_code_that_fits(rows, reserved, max_level):
     assert dot(row, levels) == min(dot(row, code) for code in codes)
 
 
-@settings(max_examples=15)
-@given(scenarios(max_keys=16), reserves, st.sampled_from([6, 9, 62]), st.sampled_from(METRICS))
+@settings(max_examples=20)
+@given(scenarios(max_keys=16), reserves, st.sampled_from([6, 9]), st.sampled_from(METRICS))
 def test_the_code_fits_and_no_codeword_could_be_shorter(rows, reserved, max_level, metric):
     start = solve(rows, method="rht").levels
     levels = make_room(rows, start, reserved=reserved, max_level=max_level, metric=metric).tolist()
@@ -31,6 +31,11 @@ def test_the_code_fits_and_no_codeword_could_be_shorter(rows, reserved, max_leve
     assert slack >= 0
     assert 1 <= min(levels) <= max(levels) <= max_level
     assert all(level == 1 or kraft([level]) > slack for level in levels)
+
+
+def test_the_deepest_limit_does_not_overflow():
+    rows = [[4, 2, 1], [4, 3, 1]]
+    assert make_room(rows, [1, 2, 2], reserved=Fraction(1, 2**62), max_level=62).tolist() == [1, 2, 3]
 
 
 def test_a_code_that_fits_exactly_is_left_alone():

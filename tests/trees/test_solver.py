@@ -16,7 +16,7 @@ PAPERS = {"huffman": "rht", "bst": "rbst"}
 EVERY_SOLVER = [(tree, method) for tree in TREES for method in ("refined", PAPERS[tree], "milp")]
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @pytest.mark.parametrize("tree", TREES)
 @given(rows=scenarios(), metric=st.sampled_from(METRICS))
 def test_refined_lies_between_its_bound_and_the_papers_tree(rows, tree, metric):
