@@ -1,0 +1,91 @@
+# Each target makes the virtual environment and installs what it needs.
+#   make demo           train a robust table, encode, decode and compare
+#   make test           lint, pytest, and the kernel's tests under the sanitizers
+#   make test-browser   the HTML page in the system's Chromium
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+PY := "$(BIN)/python"
+PIP := $(PY) -m pip install --quiet --disable-pip-version-check
+export PATH := $(BIN):$(PATH)
+
+KERNEL := robustcode/codec/_kernel.abi3.so
+KERNEL_SOURCES := $(wildcard robustcode/codec/kernel/*.[ch])
+SANITIZED := sanitize-dispatched sanitize-portable
+
+.PHONY: demo test lint pytest native sanitize $(SANITIZED) test-browser clean
+.NOTPARALLEL:
+
+demo: $(KERNEL)
+	@rm -rf build/demo && mkdir -p build/demo && cp -R corpora/samples build/demo/
+	@cd build/demo && for command in \
+	    'robustcode train samples -o robust.rht' \
+	    'cat samples/*.txt > all.txt' \
+	    'robustcode encode -v --table robust.rht all.txt' \
+	    'robustcode decode all.txt.rhc -o copy.txt' \
+	    'cmp all.txt copy.txt'; \
+	do echo "\$$ $$command"; eval "$$command" || exit; done
+	@echo "Restored bit for bit. The files are in build/demo."
+
+test: lint pytest sanitize
+
+lint: $(VENV)/.dev
+	$(PY) -m ruff check
+	$(PY) -m ruff format --check
+	$(PY) -m mypy
+	"$(BIN)/lint-imports" --no-cache
+
+pytest: native
+	$(PY) -m pytest -q -n auto
+
+test-browser: $(VENV)/.browser $(KERNEL)
+	$(PY) -m pytest -q tests/browser
+
+# Users may do without the kernel. The tests may not.
+native: $(VENV)/.dev $(KERNEL)
+	@ROBUSTCODE_BACKEND=native $(PY) -m robustcode --version || { cat build/kernel.log; exit 1; }
+
+# The kernel is built twice, with and without its CPU-specific loops, each time into a copy of the package.
+# Python is not built with AddressSanitizer, so its runtime is preloaded, and Python's own allocator, which
+# would hide an overrun, is turned off. Python frees little at exit, so leaks cannot be checked.
+SANITIZER_CFLAGS := -std=c11 -O1 -g -fPIC -fno-omit-frame-pointer -DPy_LIMITED_API=0x030B0000 \
+    -Wall -Wextra -Wshadow -Wconversion -Werror -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED_PYTHON = LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
+    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+    PYTHONPATH="$$PWD" $(PY)
+
+sanitize: $(SANITIZED)
+
+sanitize-portable: SANITIZER_CFLAGS += -DROBUSTCODE_PORTABLE
+$(SANITIZED): $(VENV)/.dev
+	@rm -rf build/$@ && mkdir -p build/$@
+	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
+	gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
+	    -shared robustcode/codec/kernel/*.c -o build/$@/$(KERNEL)
+	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec._kernel as kernel; \
+	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
+	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec
+
+# The old kernel goes first, so that it cannot pass for a new one that failed to compile.
+$(KERNEL): $(KERNEL_SOURCES) setup.py | $(VENV)/.base
+	@rm -rf $@ build/kernel && mkdir -p build
+	@$(PY) setup.py build_ext --inplace --build-lib build/kernel --build-temp build/kernel > build/kernel.log 2>&1
+	@test -e $@ || echo "The C kernel did not compile (see build/kernel.log). Only the bitarray backend is at hand."
+
+$(VENV)/.base: pyproject.toml
+	@echo "Installing robustcode into $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@$(PIP) "setuptools>=77" --editable .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.base
+	$(PIP) --editable ".[dev]"
+	@touch $@
+
+$(VENV)/.browser: $(VENV)/.dev
+	$(PIP) playwright
+	@touch $@
+
+clean:
+	rm -rf $(VENV) $(KERNEL) build dist *.egg-info

@@ -1,0 +1,27 @@
+"""SQL functions that keep a text column of SQLite as messages."""
+
+import sqlite3
+
+from robustcode.codec.table import Table
+
+__all__ = ["register"]
+
+
+def register(connection: sqlite3.Connection, table: Table, *, prefix: str = "rc") -> None:
+    """Give the connection `rc_pack(TEXT)` and `rc_unpack(BLOB)`. Both map NULL to NULL.
+
+    A message does not name its table, so a column needs the same one for as long as it lives.
+    Another `prefix` gives a second table its own pair of functions.
+    """
+    if not isinstance(table, Table):
+        raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
+
+    # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.
+    def pack(text: str | None) -> bytes | None:
+        return None if text is None else table.encode(str.encode(text))
+
+    def unpack(message: bytes | None) -> str | None:
+        return None if message is None else table.decode(message).decode()
+
+    connection.create_function(f"{prefix}_pack", 1, pack, deterministic=True)
+    connection.create_function(f"{prefix}_unpack", 1, unpack, deterministic=True)
