@@ -19,6 +19,8 @@ from robustcode.errors import (
 
 if _TYPE_CHECKING:
     from robustcode import trees
+    from robustcode.analysis.comparison.measure import compare
+    from robustcode.analysis.comparison.results import Comparison
     from robustcode.analysis.regret import Report, ScenarioReport, report
     from robustcode.training.scenarios import count
     from robustcode.training.trainer import train
@@ -26,6 +28,7 @@ if _TYPE_CHECKING:
 __version__ = "1.0.0"
 
 __all__ = [
+    "Comparison",
     "Compressor",
     "CorruptError",
     "Decompressor",
@@ -39,6 +42,7 @@ __all__ = [
     "TableError",
     "TruncatedError",
     "VersionError",
+    "compare",
     "compress",
     "count",
     "decompress",
@@ -50,8 +54,10 @@ __all__ = [
 
 # These need numpy, which encoding and decoding do without, so they are imported on first use.
 _LATE = {
+    "Comparison": "analysis.comparison.results",
     "Report": "analysis.regret",
     "ScenarioReport": "analysis.regret",
+    "compare": "analysis.comparison.measure",
     "count": "training.scenarios",
     "report": "analysis.regret",
     "train": "training.trainer",
