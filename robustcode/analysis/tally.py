@@ -7,11 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from robustcode.codec.backend import Parser, make_parser
 from robustcode.codec.case import characters, utf8
 from robustcode.codec.planner import GAP_BITS, coded_text
 from robustcode.codec.reference import BASE, LITERAL_SIZE_BITS
 from robustcode.codec.table import Table
+from robustcode.training.symbols import Symbols
+from robustcode.training.tokens import Text
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Meter:
 
     def __init__(self, table: Table) -> None:
         self._table, self._contents = table, table._contents
-        self._parser = cache(self._make_parser)
+        self._symbols = cache(lambda code: Symbols.of(table._contents.code(code).symbols))
         self._lengths = cache(self._make_lengths)
 
     def text(self, pieces: Iterable[bytes]) -> Tally:
@@ -63,7 +64,7 @@ class Meter:
 
     def _emitted(self, code: int, texts: Sequence[bytes]) -> Counter[bytes]:
         symbols = self._contents.code(code).symbols
-        numbers = np.frombuffer(self._parser(code).parse(texts), np.uint32)
+        numbers = Text(texts).parse(self._symbols(code))
         times = np.bincount(numbers)[: len(symbols)]
         emitted = Counter({symbols[i]: int(times[i]) for i in np.flatnonzero(times).tolist()})
         # A run of missed bytes is escaped character by character. NULs keep the runs apart.
@@ -79,9 +80,6 @@ class Meter:
             return length
         rest = LITERAL_SIZE_BITS + 8 * len(symbol) if code == BASE else self._symbol_bits(BASE, symbol)
         return self._contents.code(code).escape + rest
-
-    def _make_parser(self, code: int) -> Parser:
-        return make_parser(self._contents.code(code).symbols)
 
     def _make_lengths(self, number: int) -> dict[bytes, int]:
         code = self._contents.code(number)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import struct
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Protocol
 
+from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.errors import Error
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ class Coder(Protocol):
 class Parser(Protocol):
     """Greedy parsing under one list of symbols. `matcher.Matcher` defines it."""
 
-    def parse(self, texts: Sequence[bytes], /) -> bytes: ...
+    def parse(self, data: bytes, bounds: bytes, /) -> bytes: ...
 
 
 def backend_name() -> str:
@@ -58,12 +60,12 @@ def make_coder(contents: Contents) -> Coder:
     return reference.Coder(contents)
 
 
-def make_parser(symbols: Sequence[bytes]) -> Parser:
-    """`symbols` must be in ascending order."""
+def make_parser(records: bytes) -> Parser:
+    """Each record is a symbol padded to 16 bytes, and then its size. They must be in ascending order."""
     if backend_name() == "native":
         from robustcode.codec._kernel import Parser
 
-        return Parser(symbols)
+        return Parser(records)
     from robustcode.codec.matcher import Matcher
 
-    return Matcher(symbols)
+    return Matcher([symbol[:size] for symbol, size in struct.iter_unpack(f"{MAX_SYMBOL_BYTES}sB", records)])

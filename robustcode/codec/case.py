@@ -6,6 +6,9 @@ Both letters of a pair are equally long in UTF-8, and swapping twice gives any b
 
 from __future__ import annotations
 
+import re
+from functools import cache
+
 # First capital, last capital, and how far on each one's small letter lies. Where that is 1 they alternate.
 _RUNS = (
     (0x0041, 0x005A, 32), (0x00C0, 0x00D6, 32), (0x00D8, 0x00DE, 32), (0x0100, 0x012E, 1),
@@ -48,7 +51,12 @@ def starts_with_capital(text: bytes) -> bool:
     return bool(text) and ord(characters(text[:4])[0]) in SMALL_OF
 
 
-def count_cases(text: bytes) -> tuple[int, int]:
-    """How many capitals and how many small letters the text has."""
-    points = list(map(ord, characters(text)))
-    return sum(map(SMALL_OF.__contains__, points)), sum(map(_CAPITAL_OF.__contains__, points))
+def mostly_capitals(text: bytes) -> bool:
+    letters = characters(text)
+    spare = len(_any_of(capitals=True).findall(letters)) - 2
+    return spare > 0 and spare > 2 * len(_any_of(capitals=False).findall(letters))
+
+
+@cache
+def _any_of(*, capitals: bool) -> re.Pattern[str]:
+    return re.compile(f"[{''.join(map(chr, SMALL_OF if capitals else _CAPITAL_OF))}]")

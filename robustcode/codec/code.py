@@ -68,18 +68,16 @@ def canonical_codewords(lengths: Sequence[int]) -> list[int]:
 
 def write_code(code: Code) -> bytes:
     """Front coding: each symbol is stored as what it adds to a prefix of the one before it."""
-    dropped, suffixes, previous = bytearray(), [], b""
+    shapes, suffixes, previous, previous_size = bytearray(), [], 0, 0
     for symbol in code.symbols:
-        shared = 0
-        for old, new in zip(previous, symbol, strict=False):
-            if old != new:
-                break
-            shared += 1
-        dropped.append(shared << 4 | len(symbol) - shared - 1)
+        # As numbers, two symbols share the bytes above their highest differing bit.
+        size, number = len(symbol), int.from_bytes(symbol.ljust(MAX_SYMBOL_BYTES, b"\0"))
+        shared = min(MAX_SYMBOL_BYTES - ((number ^ previous).bit_length() + 7 >> 3), previous_size)
+        shapes.append(shared << 4 | size - shared - 1)
         suffixes.append(symbol[shared:])
-        previous = symbol
+        previous, previous_size = number, size
     head = bytes([code.escape, code.switch]) + varint(len(code.symbols))
-    return head + code.lengths + dropped + b"".join(suffixes)
+    return head + code.lengths + shapes + b"".join(suffixes)
 
 
 def read_code(content: bytes) -> Code:

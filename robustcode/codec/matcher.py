@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from array import array
 from collections.abc import Sequence
 
@@ -32,11 +33,14 @@ class Matcher:
             position += len(symbol)
         return found
 
-    def parse(self, texts: Sequence[bytes]) -> bytes:
-        """The numbers of all the texts as native 32-bit integers, with `len(symbols) + 256` after each."""
+    def parse(self, data: bytes, bounds: bytes) -> bytes:
+        """The numbers of several slices of `data`, with `len(symbols) + 256` after each.
+
+        Both are packed for numpy: `bounds` as pairs of 64-bit integers, the result as 32-bit ones.
+        """
         numbers = array("I")
-        for text in texts:
-            numbers.extend(self.match(text))
+        for start, end in struct.iter_unpack("2q", bounds):
+            numbers.extend(self.match(data[start:end]))
             numbers.append(self._count + 256)
         return numbers.tobytes()
 

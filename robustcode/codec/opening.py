@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from robustcode.codec.case import count_cases, starts_with_capital, swap_all, swap_first
+from robustcode.codec.case import mostly_capitals, starts_with_capital, swap_all, swap_first
 from robustcode.codec.code import KRAFT_ONE, kraft_sum
 from robustcode.codec.limits import MAX_ENDING_BYTES, MAX_OPENINGS
 from robustcode.codec.wire import BufferCursor
@@ -51,8 +51,7 @@ class Opening:
 
 
 def style_of(text: bytes) -> Style:
-    capitals, small = count_cases(text)
-    if capitals > 2 * small + 2:
+    if mostly_capitals(text):
         return Style.CAPITALS
     return Style.SENTENCE if starts_with_capital(text) else Style.SPACED
 

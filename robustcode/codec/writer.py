@@ -41,7 +41,9 @@ class FrameWriter:
     ) -> None:
         tables = ((Coding.EMBEDDED, embedded), (Coding.NAMED, named))
         self._coders = [(coding, coder_for(table, lookup)) for coding, table in tables if table]
-        self._header = write_header(Header(embedded and embedded.to_bytes(), named and named.hash))
+        self._header = write_header(
+            Header(embedded.to_bytes() if embedded else None, named.hash if named else None)
+        )
         self._pipeline: Pipeline[list[Block]] = Pipeline(threads)
         self._waiting = bytearray()  # less than a block
         self._offset = 0

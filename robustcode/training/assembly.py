@@ -10,6 +10,7 @@ from robustcode.codec.contents import Labels, write_contents
 from robustcode.codec.router import Router
 from robustcode.training.corpus import PLAIN_FORM, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
+from robustcode.training.symbols import Symbols
 from robustcode.training.tokens import Parse
 from robustcode.trees import Solution, solve
 
@@ -48,7 +49,8 @@ class Layout:
 
 def assemble(layout: Layout, symbols: Mapping[str, set[bytes]]) -> Draft:
     several, text = len(layout.groups) > 1, layout.alphabet != "bytes"
-    codes, emitted, solution = [], [], None
+    codes, solution = [], None
+    emitted: list[Mapping[bytes, float]] = []
     for group in layout.groups:
         shared = set().union(
             *(symbols[corpus.name] for corpus in group), *(corpus.staples for corpus in group)
@@ -77,10 +79,10 @@ def assemble(layout: Layout, symbols: Mapping[str, set[bytes]]) -> Draft:
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
     """How often the corpus will emit each of its group's symbols, and the share that it will have to escape."""
     if corpus.texts:
-        parse = Parse(shared, corpus.texts)
+        parse = Parse(Symbols.of(shared), corpus.texts)
         # New text is not the training text: each symbol counts once more than it was seen, and characters
         # that were never seen will be about as common as those that were seen once (Good-Turing).
-        counted = zip(parse.symbols, parse.counts.tolist(), strict=True)
+        counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
         missing, size = (
             parse.missed / 2 + sum(n <= 1 for n in corpus.counts.values()),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from robustcode.codec.opening import Opening, Style, style_of
 from robustcode.codec.planner import SHORT_BYTES, character_start
-from robustcode.training.tokens import Text
+from robustcode.training.tokens import SEPARATOR, Text
 
 # A style and an ending.
 Form = tuple[Style, bytes]
@@ -14,6 +14,7 @@ PLAIN_FORM: Form = (Style.PLAIN, b"")
 
 _STOPS = tuple(stop.encode() for stop in ".?!。？！।؟۔።։။។།")
 _RUN_LINES = 4
+_PIECE_BYTES, _LEAST_PIECES = 4096, 48
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,10 @@ def as_parsed(
 
     The lines of a longer text are joined by each of `joints` in turn.
     """
-    return list(_pieces(lines, forms, running, joints))
+    texts = list(_pieces(lines, forms, running, joints))
+    # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
+    count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
+    return [SEPARATOR.join(texts[first::count]) for first in range(count)]
 
 
 def _pieces(

@@ -32,6 +32,10 @@ def hashes(points: Points, order: int) -> NDArray[np.uint64]:
     return key * np.uint64(MULTIPLIER)
 
 
+def code_points(text: bytes) -> Points:
+    return np.frombuffer(characters(text).encode("utf-32-le", "surrogatepass"), "<u4")
+
+
 @cache
 def _folding() -> Points:
     table = np.arange(0x110000, dtype=np.uint32)
@@ -40,7 +44,7 @@ def _folding() -> Points:
 
 
 def _points(pieces: Sequence[bytes]) -> Points:
-    return _folding()[np.frombuffer(characters(b"".join(pieces)).encode("utf-32-le", "surrogatepass"), "<u4")]
+    return _folding().take(code_points(b"".join(pieces)))
 
 
 def _stand_in(counts: Mapping[bytes, float]) -> Points:

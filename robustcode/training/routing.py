@@ -14,8 +14,8 @@ _LATIN = ((0x0000, 0x0300), (0x1E00, 0x1F00))
 _HAN = ((0x3040, 0x3100), (0x3400, 0xA000))
 _SCRIPTS = (_LATIN, _HAN, ((0x0400, 0x0540),), ((0x0600, 0x0700),), ((0x0900, 0x0980),), ((0xAC00, 0xD7C0),))
 
-_ROWS_PER_RIVAL = 512
-_MAX_ROW_BITS = 14
+_ROWS_PER_RIVAL = 256
+_MAX_ROW_BITS = 12
 _UNSEEN = 0.3  # the count of a row that a code's text never reached
 # In bits, as the costs are. Runs overlap, so they overstate the evidence, and these are larger than real bits.
 _MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 14, 24, 90
@@ -31,7 +31,7 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
 
     # The base code serves what no group does: it is always a poor guess, and never a hopeless one.
     bits = -log2(shares)
-    costs = np.vstack([np.full(first_rows[-1], MAX_COST // 2), np.rint(bits - bits.min(axis=0))])
+    costs = np.vstack([np.full(first_rows[-1], MAX_COST // 2), _coarse(bits - bits.min(axis=0), order)])
     costs[:, 0] = [0] + [MAX_COST // 2] * len(groups)  # the one row of all that no text had
     priors = np.array([max(corpus.prior for corpus in group) for group in groups])
     prior_costs = np.concatenate([[MAX_COST], np.rint(log2(priors.max() / priors))])
@@ -47,6 +47,12 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
     )
 
 
+def _coarse(bits: Floats, order: int) -> Floats:
+    """Costs in whole bits. For runs of characters, fewer values guess as well and pack a third smaller."""
+    whole = np.rint(bits)
+    return whole if order == 1 else np.where(whole < 10, whole - whole % 2, 13)
+
+
 def _areas() -> Ints:
     """For each page, the first page of its script."""
     areas = np.arange(PAGES)
@@ -59,7 +65,7 @@ def _areas() -> Ints:
 def _governing_pages(points: Points) -> Ints:
     """Each character's page, or for digits, spaces and stops that of the last other character."""
     pages = np.minimum(points >> PAGE_BITS, PAGES - 1).astype(np.int64)
-    return pages[np.maximum.accumulate(np.where(pages > 0, np.arange(len(pages)), 0))]
+    return pages.take(np.maximum.accumulate(np.where(pages > 0, np.arange(len(pages)), 0)))
 
 
 def _usage(group: Sequence[Corpus], areas: Ints) -> Floats:

@@ -112,7 +112,7 @@ def train_table(
     router = train_router(groups, order=order) if len(groups) > 1 else None
     layout = Layout(groups, alphabet, Solver(method, metric, time_limit), router, index is not None)
 
-    symbols = {}
+    symbols: dict[str, set[bytes]] = {}
     for corpus in corpora:
         if progress:
             progress(len(symbols), len(corpora) + 1)

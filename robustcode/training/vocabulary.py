@@ -7,6 +7,7 @@ import numpy as np
 
 from robustcode.training.corpus import Corpus
 from robustcode.training.portable import Floats, log2, total
+from robustcode.training.symbols import Symbols
 from robustcode.training.tokens import MISSED_BYTE_BITS, Parse, Text, grow
 
 MAX_TOKENS = 1 << 15
@@ -17,6 +18,7 @@ _GROWTH = 1.5
 _LEAST_PROGRESS = 0.002
 _PHRASE_ROUNDS = 3
 _HELD_OUT_EVERY = 12
+_BYTES_PER_SYMBOL = 200
 
 
 @dataclass(frozen=True)
@@ -25,48 +27,45 @@ class Ranking:
     gaps: Floats  # how much larger, as a share, the text gets without this symbol and all after it
 
 
-def learn_symbols(corpus: Corpus) -> set[bytes]:
+def learn_symbols(corpus: Corpus, max_tokens: int = MAX_TOKENS) -> set[bytes]:
     """The corpus's characters, and as many tokens as still shorten text that they were not learned from."""
-    characters = set(corpus.counts)
     if not corpus.texts:
-        return characters
-    characters.add(b" ")  # the one before a message
+        return set(corpus.counts)
+    symbols = characters = Symbols.of({*corpus.counts, b" "})  # a message is read as if after a space
     learning, held_out = _hold_out(corpus.texts)
-    tokens: set[bytes] = set()
     size, bits = 256, np.inf
     # Words first. Phrases that come early take the starts of words, which then never form.
-    while size < MAX_TOKENS:
-        size = min(int(size * _GROWTH), MAX_TOKENS)
-        # The commonest pairs show in a part of the text.
-        texts = _thin(learning, 300 * size)
-        tokens = grow(characters, tokens, texts, size, discount=_DISCOUNT, phrases=False)
-        if texts is learning:
-            before, bits = bits, Parse(characters | tokens, learning).bits(held_out)
+    while size < max_tokens:
+        size = min(int(size * _GROWTH), max_tokens)
+        texts = _thin(learning, size)
+        symbols = grow(characters, symbols, texts, size, discount=_DISCOUNT, phrases=False)
+        if texts is learning and size < max_tokens:
+            before, bits = bits, Parse(symbols, learning).bits(held_out)
             if bits >= before * (1 - _LEAST_PROGRESS):
                 break
     for _ in range(_PHRASE_ROUNDS):
-        tokens = grow(characters, tokens, corpus.texts, size, discount=_DISCOUNT, phrases=True)
-    return characters | tokens
+        symbols = grow(characters, symbols, corpus.texts, size, discount=_DISCOUNT, phrases=True)
+    return set(symbols.to_list())
 
 
 def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
     """Give up the least valuable symbols, a quarter at a time, and see what held-out text then costs."""
     if not corpus.texts:
         return _rank_characters(corpus)
-    learning, held_out = _hold_out(corpus.texts)
-    kept, dropped = sorted(symbols), []
+    _, held_out = _hold_out(corpus.texts)
+    kept = Symbols.of(symbols)
+    dropped: list[bytes] = []
     sizes, costs = [], []
     while True:
-        parse = Parse(kept, _thin(learning, 300 * len(kept) + 10_000))
+        parse = Parse(kept, _thin(corpus.texts, len(kept) + 32))
         sizes.append(len(kept))
         costs.append(parse.bits(held_out) + 1)
-        if not kept:
+        if not len(kept):
             break
-        # Ranked on all the text, where a symbol from the held-out part has its due.
-        worth = Parse(kept, _thin(corpus.texts, 300 * len(kept) + 10_000)).worth(discount=_DISCOUNT)
-        ranked = [parse.symbols[i] for i in np.argsort(-worth, kind="stable").tolist()]
+        ranked = np.argsort(-parse.worth(discount=_DISCOUNT), kind="stable")
         stay = len(kept) * 3 // 4
-        kept, dropped = ranked[:stay], ranked[stay:] + dropped
+        dropped = Symbols(kept.records[ranked[stay:]]).to_list() + dropped
+        kept = kept.take(ranked[:stay])
     gaps = np.maximum.accumulate(np.array(costs) / costs[0] - 1)
     # Linear between the measured sizes; np.interp may fuse its multiply and add.
     steps = zip(sizes[:0:-1], sizes[-2::-1], gaps[:0:-1], gaps[-2::-1], strict=True)
@@ -96,6 +95,7 @@ def _hold_out(texts: Sequence[Text]) -> tuple[list[Text], list[Text]]:
     return learning, held_out
 
 
-def _thin(texts: Sequence[Text], size: int) -> Sequence[Text]:
-    step = sum(text.size for text in texts) // size
+def _thin(texts: Sequence[Text], symbols: int) -> Sequence[Text]:
+    """An even part of the texts that is enough to judge so many symbols by."""
+    step = sum(text.size for text in texts) // (_BYTES_PER_SYMBOL * symbols)
     return [Text(text.pieces[::step], text.weight) for text in texts] if step > 1 else texts

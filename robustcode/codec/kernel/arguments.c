@@ -49,15 +49,11 @@ static bool precedes(Bytes a, Bytes b)
     return order < 0 || (order == 0 && a.size < b.size);
 }
 
-bool views_open_symbols(Views *views, PyObject *iterable)
+bool check_symbols(const Bytes *symbols, size_t count)
 {
-    if (!views_open(views, iterable))
-        return false;
-    bool valid = views->count <= MAX_CODE_SYMBOLS;
-    for (size_t i = 0; valid && i < views->count; i++) {
-        const Bytes symbol = views->items[i];
-        valid = symbol.size >= 1 && symbol.size <= MAX_SYMBOL_BYTES && (!i || precedes(views->items[i - 1], symbol));
-    }
+    bool valid = count <= MAX_CODE_SYMBOLS;
+    for (size_t i = 0; valid && i < count; i++)
+        valid = symbols[i].size >= 1 && symbols[i].size <= MAX_SYMBOL_BYTES && (!i || precedes(symbols[i - 1], symbols[i]));
     if (!valid)
         PyErr_SetString(PyExc_ValueError, "symbols must ascend, and keep to the format's limits");
     return valid;

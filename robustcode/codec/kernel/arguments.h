@@ -16,9 +16,10 @@ typedef struct {
 
 /* A new reference to an object that keeps `*bytes` alive, or NULL with an exception. */
 PyObject *view_bytes(PyObject *object, Bytes *bytes);
-/* Call views_release whatever these two return. */
+/* Call views_release whatever this returns. */
 bool views_open(Views *views, PyObject *iterable);
-bool views_open_symbols(Views *views, PyObject *iterable);
 void views_release(Views *views);
+/* False, with an exception, unless a trie or a codebook can be built from these. */
+bool check_symbols(const Bytes *symbols, size_t count);
 
 #endif

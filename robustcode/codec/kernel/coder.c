@@ -59,7 +59,8 @@ static bool load_code(Coder *self, Item item, unsigned number)
     const char *lengths;
     Py_ssize_t entries;
     Views views = {0};
-    if (result && PyArg_ParseTuple(result, "Oy#", &symbols, &lengths, &entries) && views_open_symbols(&views, symbols)) {
+    if (result && PyArg_ParseTuple(result, "Oy#", &symbols, &lengths, &entries) && views_open(&views, symbols) &&
+        check_symbols(views.items, views.count)) {
         const size_t controls = (size_t)entries - views.count;
         const Code code = {views.items, (uint32_t)views.count, (const uint8_t *)lengths, controls == 2};
         if (controls != 1 && controls != 2)

@@ -2,6 +2,7 @@
 #include "module.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     PyObject_HEAD
@@ -9,47 +10,93 @@ typedef struct {
     uint32_t count;
 } Parser;
 
-static PyObject *parse(PyObject *object, PyObject *texts)
+enum { RECORD_BYTES = MAX_SYMBOL_BYTES + 1, LANE_WORTHY_BYTES = 256 };
+
+typedef struct {
+    int64_t start, end;
+} Bounds;
+
+static Bounds bounds_at(const char *packed, size_t i)
 {
-    const Parser *self = (Parser *)object;
-    Views views;
-    PyObject *result = NULL;
-    if (views_open(&views, texts)) {
-        uint32_t *numbers = PyMem_New(uint32_t, views.total + views.count + 1);
-        if (numbers) {
-            size_t count = 0;
-            PyThreadState *state = PyEval_SaveThread();
-            for (size_t i = 0; i < views.count; i++) {
-                count += trie_parse(self->trie, views.items[i], numbers + count);
-                numbers[count++] = self->count + 256;
-            }
-            PyEval_RestoreThread(state);
-            result = PyBytes_FromStringAndSize((const char *)numbers, (Py_ssize_t)(count * sizeof *numbers));
-        } else {
-            PyErr_NoMemory();
+    Bounds bounds;
+    memcpy(&bounds, packed + i * sizeof bounds, sizeof bounds);
+    return bounds;
+}
+
+/* `numbers` has room for one more than each slice has bytes. Returns how many it now holds. */
+static size_t parse_slices(const Parser *self, const uint8_t *data, const char *packed, size_t slices, uint32_t *numbers)
+{
+    size_t count = 0;
+    for (size_t first = 0, lanes; first < slices; first += lanes) {
+        Bytes texts[LANES];
+        uint32_t *outs[LANES], *out = numbers + count;
+        size_t counts[LANES];
+        for (lanes = 0; lanes < LANES && first + lanes < slices && (!lanes || texts[0].size >= LANE_WORTHY_BYTES); lanes++) {
+            const Bounds bounds = bounds_at(packed, first + lanes);
+            texts[lanes] = (Bytes){data + bounds.start, (size_t)(bounds.end - bounds.start)};
+            outs[lanes] = out;
+            out += texts[lanes].size + 1;
         }
-        PyMem_Free(numbers);
+        if (lanes == LANES)
+            trie_parse_lanes(self->trie, texts, outs, counts);
+        else
+            counts[0] = trie_parse(self->trie, texts[0], outs[0]), lanes = 1;
+        for (size_t i = 0; i < lanes; i++) {
+            memmove(numbers + count, outs[i], counts[i] * sizeof *numbers);
+            count += counts[i];
+            numbers[count++] = self->count + 256;
+        }
     }
-    views_release(&views);
+    return count;
+}
+
+static PyObject *parse(PyObject *self, PyObject *args)
+{
+    const char *data, *packed;
+    Py_ssize_t size, packed_size;
+    if (!PyArg_ParseTuple(args, "y#y#", &data, &size, &packed, &packed_size))
+        return NULL;
+    const size_t slices = (size_t)packed_size / sizeof(Bounds);
+    size_t room = 1;
+    for (size_t i = 0; i < slices; i++) {
+        const Bounds bounds = bounds_at(packed, i);
+        if (bounds.start < 0 || bounds.start > bounds.end || bounds.end > size || room > PY_SSIZE_T_MAX)
+            return PyErr_Format(PyExc_ValueError, "slice %zu is out of range", i);
+        room += (size_t)(bounds.end - bounds.start) + 1;
+    }
+    uint32_t *numbers = PyMem_New(uint32_t, room);
+    if (!numbers)
+        return PyErr_NoMemory();
+    PyThreadState *state = PyEval_SaveThread();
+    const size_t count = parse_slices((Parser *)self, (const uint8_t *)data, packed, slices, numbers);
+    PyEval_RestoreThread(state);
+    PyObject *result = PyBytes_FromStringAndSize((const char *)numbers, (Py_ssize_t)(count * sizeof *numbers));
+    PyMem_Free(numbers);
     return result;
 }
 
 static PyObject *parser_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
 {
     (void)keywords;
-    PyObject *symbols;
-    if (!PyArg_ParseTuple(args, "O", &symbols))
+    const uint8_t *records;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(args, "y#", &records, &size))
         return NULL;
-    Views views;
-    Parser *self = views_open_symbols(&views, symbols) ? (Parser *)PyType_GenericAlloc(type, 0) : NULL;
+    const size_t count = (size_t)size / RECORD_BYTES;
+    Bytes *symbols = PyMem_New(Bytes, count + 1);
+    if (!symbols)
+        return PyErr_NoMemory();
+    for (size_t i = 0; i < count; i++)
+        symbols[i] = (Bytes){records + i * RECORD_BYTES, records[i * RECORD_BYTES + MAX_SYMBOL_BYTES]};
+    Parser *self = check_symbols(symbols, count) ? (Parser *)PyType_GenericAlloc(type, 0) : NULL;
     if (self) {
-        self->count = (uint32_t)views.count;
-        if (!(self->trie = trie_new(views.items, self->count))) {
+        self->count = (uint32_t)count;
+        if (!(self->trie = trie_new(symbols, self->count))) {
             Py_CLEAR(self);
             PyErr_NoMemory();
         }
     }
-    views_release(&views);
+    PyMem_Free(symbols);
     return (PyObject *)self;
 }
 
@@ -59,7 +106,7 @@ static void parser_dealloc(PyObject *object)
     free_instance(object);
 }
 
-static PyMethodDef methods[] = {{"parse", parse, METH_O, NULL}, {NULL, NULL, 0, NULL}};
+static PyMethodDef methods[] = {{"parse", parse, METH_VARARGS, NULL}, {NULL, NULL, 0, NULL}};
 
 static PyType_Slot slots[] = {
     {Py_tp_new, (void *)parser_new},

@@ -1,0 +1,189 @@
+"""One code for each language, for chat in each script, and for each script that no text was found in."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from robustcode.codec.case import SMALL_OF
+from robustcode.codec.code import Code
+from robustcode.codec.table import Table
+from robustcode.errors import InputError
+from robustcode.training.assembly import Layout
+from robustcode.training.builtin import scripts, spelling
+from robustcode.training.builtin.handles import is_mention, scramble_handles
+from robustcode.training.builtin.staples import shares, staples
+from robustcode.training.corpus import Corpus, as_parsed, message_forms
+from robustcode.training.features import code_points
+from robustcode.training.lengths import Solver, make_code
+from robustcode.training.routing import train_router
+from robustcode.training.sources import walk
+from robustcode.training.tokens import SEPARATOR, Text
+from robustcode.training.trainer import fit_budget
+from robustcode.training.vocabulary import learn_symbols
+
+MAX_BYTES = 1_490_000
+_MAX_TOKENS = 15_000
+
+Lines = list[str]
+
+# What else a code learns from, as a share of its own text: chat, a close relative, a lingua franca.
+_BORROWED: dict[str, dict[str, float]] = {
+    "af": {"nl": 0.05},
+    "az": {"tr": 0.05},
+    "be": {"ru": 0.03},
+    "chat-cyrillic": {"ru": 0.25},
+    "chat-latin": {"en": 0.4},
+    "da": {"nb": 0.1},
+    "en": {"chat-latin": 0.15},
+    "hr": {"sr-Latn": 0.5},
+    "mr": {"hi": 0.05},
+    "nb": {"da": 0.1},
+    "ne": {"hi": 0.08},
+    "ru": {"chat-cyrillic": 0.15},
+    "sk": {"cs": 0.03},
+    "sl": {"hr": 0.03},
+    "sr": {"hr-Cyrl": 0.3},
+    "zh": {"zh-Hant": 0.05},
+    "zh-Hant": {"zh": 0.05},
+}
+_BORROWED_BY_SCRIPT = {
+    "latin": {"chat-latin": 0.02, "en": 0.015},
+    "cyrillic": {"chat-cyrillic": 0.02, "en": 0.005},
+    "other": {"chat-latin": 0.003, "en": 0.004},
+}
+# A guess at how much more often than the rest these open a message.
+_PRIORS = {"chat-latin": 8, "en": 8, "chat-cyrillic": 4, "es": 4, "ru": 4, "zh": 4} | dict.fromkeys(
+    ["ar", "de", "fr", "hi", "id", "it", "ja", "pt"], 2
+)
+_SCRIPT_PRIOR = 1 / 16
+_FOREIGN_SHARE = 2.0**-10
+
+
+def build(data: Path) -> Table:
+    corpora = read_corpora(data)
+    groups = [[corpus] for corpus in corpora]
+    layout = Layout(groups, "tokens", Solver(), train_router(groups, order=3), base=_base_code(corpora))
+    symbols = {
+        c.name: {symbol for symbol in learn_symbols(c, _MAX_TOKENS) if not is_mention(symbol)}
+        for c in corpora
+    }
+    return Table.from_bytes(fit_budget(layout, symbols, MAX_BYTES).data)
+
+
+def read_corpora(data: Path) -> list[Corpus]:
+    sources = {folder.name: list(map(_lines, walk(folder))) for folder in sorted((data / "train").iterdir())}
+    ordinary = _words([line for files in sources.values() for lines in files for line in lines])
+    for path in walk(data / "train-chat"):
+        sources[f"chat-{path.stem}"] = [scramble_handles(_lines(path), ordinary)]
+    if missing := {"chat-cyrillic", "chat-latin", "en", "hr", "sr", "uz"} - sources.keys():
+        raise InputError(f"{data} has no text for {', '.join(sorted(missing))}")
+    sources["uz-Cyrl"] = [_split(spelling.uzbek_in_cyrillic("".join(lines))) for lines in sources["uz"]]
+
+    lenders = {name: [line for lines in files for line in lines] for name, files in sources.items()}
+    lenders["sr-Latn"] = _split(spelling.to_latin("".join(lenders["sr"]), spelling.SERBIAN))
+    lenders["hr-Cyrl"] = _split(spelling.to_cyrillic("".join(lenders["hr"]), spelling.SERBIAN))
+    languages = [_language(name, sources[name], lenders) for name in sorted(sources)]
+    return languages + [_script(name, ranges) for name, ranges in scripts.UNSEEN.items()]
+
+
+def _lines(path: Path) -> Lines:
+    try:
+        return _split(path.read_text("utf-8-sig"))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 at byte {error.start:,}") from None
+
+
+def _split(text: str) -> Lines:
+    return [f"{line}\n" for line in text.split("\n") if line]
+
+
+def _words(lines: Lines) -> set[str]:
+    return set(re.findall(r"\w+", " ".join(set("".join(lines).split()))))
+
+
+def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -> Corpus:
+    script = _script_of(lenders[name])
+    sizes = [sum(map(len, lines)) for lines in files]
+    # A small source adds more that is new than its size says, so its lines count for more.
+    own = [
+        (_carelessly(lines, script), min(math.sqrt(max(sizes) / size), 2.0))
+        for lines, size in zip(files, sizes, strict=True)
+        if size
+    ]
+    own_size = sum(weight * sum(map(len, lines)) for lines, weight in own)
+    borrowed = [
+        _borrow(lenders[lender], share * own_size)
+        for lender, share in (_BORROWED_BY_SCRIPT[script] | _BORROWED.get(name, {})).items()
+        if lender != name and lender in lenders
+    ]
+
+    raw = [Text([line.encode() for line in lines], weight) for lines, weight in own + borrowed]
+    forms = message_forms([line for text in raw[: len(own)] for line in text.pieces])
+    joints = (b" ", b"\n") if len({style for style, _ in forms}) > 1 else (b"", b"\n")
+    texts = tuple(Text(as_parsed(text.pieces, forms, 4, joints), text.weight) for text in raw)
+    counts = _count_characters(texts)
+    capitals = [
+        chr(capital) for capital, small in SMALL_OF.items() if counts.get(chr(small).encode(), 0) > 20
+    ]
+    rest = scripts.rest_of_script(name)
+    # The less text there was, the more of the script it has missed.
+    rest_bits = min(int(own_size).bit_length() + 1 + (len(rest) > 1000), 21)
+    extras = shares(rest, rest_bits) | shares(capitals, 16) | staples(name, latin=script == "latin")
+    return Corpus(
+        name, counts, texts, tuple(raw[: len(own)]), forms, extras, _PRIORS.get(name, 1), _FOREIGN_SHARE
+    )
+
+
+def _count_characters(texts: Sequence[Text]) -> dict[bytes, float]:
+    counts: dict[bytes, float] = {}
+    for text in texts:
+        found = np.bincount(code_points(b"".join(text.pieces).replace(SEPARATOR, b"")))
+        for point in np.flatnonzero(found).tolist():
+            counts[chr(point).encode()] = counts.get(chr(point).encode(), 0) + text.weight * int(found[point])
+    return counts
+
+
+def _script_of(lines: Lines) -> str:
+    text = "".join(lines[:: len(lines) // 500 + 1])
+    letters = {"latin": len(re.findall("[a-z]", text)), "cyrillic": len(re.findall("[а-я]", text))}
+    return next((script for script, count in letters.items() if 3 * count > len(text)), "other")
+
+
+def _carelessly(lines: Lines, script: str) -> Lines:
+    """A few lines as if typed in a hurry: with no capitals, or with no accents."""
+    changed = list(lines)
+    changed[5::23] = [line.translate(SMALL_OF) for line in lines[5::23]]
+    if script == "latin":
+        changed[7::29] = map(spelling.without_accents, lines[7::29])
+    return changed
+
+
+def _borrow(lines: Lines, size: float) -> tuple[Lines, float]:
+    """An even sample of about three times the size, and the weight that makes it count as that size."""
+    sample = lines[:: max(int(sum(map(len, lines)) / (3 * size)), 1)]
+    return sample, min(size / sum(map(len, sample)), 1.0)
+
+
+def _script(name: str, ranges: scripts.Ranges) -> Corpus:
+    letters = scripts.characters_in(ranges)
+    counts = {letter.encode(): 1000.0 for letter in letters} | {b" ": 160.0 * len(letters)}
+    extras = staples(name, latin=False) | shares("،؟।", 10) | shares(".,", 7)
+    return Corpus(name, counts, staples=extras, prior=_SCRIPT_PRIOR, foreign=2.0**-7)
+
+
+def _base_code(corpora: Sequence[Corpus]) -> Code:
+    """Robust over the languages' characters, as in the paper, with room for what gets escaped: mostly emoji."""
+    extras = shares(scripts.characters_in(scripts.COMMON), 16) | shares(
+        scripts.characters_in(scripts.EMOJI), 13
+    )
+    rows = []
+    for corpus in corpora:
+        if corpus.texts:
+            size = math.fsum(corpus.counts.values())
+            rows.append(
+                {s: corpus.counts.get(s, 0) / size + extras.get(s, 0) for s in {*corpus.counts, *extras}}
+            )
+    return make_code(rows, Solver(), escapes=2.0**-6, switch=True)[0]
