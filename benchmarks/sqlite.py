@@ -1,0 +1,57 @@
+"""The size of an SQLite file whose text column is stored plainly, deflated, and as messages.
+
+Run `python -m benchmarks.sqlite --data FOLDER` from the checkout, for the table in docs/integrations.md.
+"""
+
+import argparse
+import sqlite3
+import zlib
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import robustcode as rc
+from robustcode.integrations.sqlite import register
+
+SETS = {"short": "everyday sentences", "news": "news sentences", "chat": "chat messages"}
+EXPRESSIONS = {"plain": "?", "deflate": "deflate(?)", "robustcode": "rc_pack(?)"}
+
+
+def deflate(text: str) -> bytes:
+    return zlib.compress(text.encode(), 9, wbits=-15)
+
+
+def measure(rows: Sequence[str], table: rc.Table) -> dict[str, int]:
+    """The bytes of the whole database, for each way to store the rows."""
+    sizes = {}
+    for name, expression in EXPRESSIONS.items():
+        with closing(sqlite3.connect(":memory:")) as db:
+            register(db, table)
+            db.create_function("deflate", 1, deflate)
+            db.execute("CREATE TABLE notes (id INTEGER PRIMARY KEY, body)")
+            with db:
+                db.executemany(f"INSERT INTO notes (body) VALUES ({expression})", zip(rows))
+            db.execute("VACUUM")
+            sizes[name] = len(db.serialize())
+    return sizes
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="holds test/short, test/news and test/chat")
+    data = parser.parse_args().data
+    files = {name: sorted((data / "test" / name).glob("*.txt")) for name in SETS}
+    if missing := [name for name in SETS if not files[name]]:
+        parser.error(f"{data / 'test' / missing[0]} holds no .txt file")
+
+    print("| text | rows | plain | deflate, row by row | `rc_pack` | saved |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for name, title in SETS.items():
+        rows = [line.decode() for path in files[name] for line in path.read_bytes().splitlines()]
+        sizes = measure(rows, rc.Table.builtin("v1"))
+        cells = " | ".join(f"{size / 1000:,.0f} kB" for size in sizes.values())
+        print(f"| {title} | {len(rows):,} | {cells} | {1 - sizes['robustcode'] / sizes['plain']:.0%} |")
+
+
+if __name__ == "__main__":
+    main()
