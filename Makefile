@@ -14,10 +14,10 @@ KERNEL := robustcode/codec/_kernel.abi3.so
 KERNEL_SOURCES := $(wildcard robustcode/codec/kernel/*.[ch])
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo test lint pytest native sanitize $(SANITIZED) test-browser clean
+.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) test-browser clean
 .NOTPARALLEL:
 
-demo: $(KERNEL)
+demo: kernel
 	@rm -rf build/demo && mkdir -p build/demo && cp -R corpora/samples build/demo/
 	@cd build/demo && for command in \
 	    'robustcode train samples -o robust.rht' \
@@ -39,11 +39,11 @@ lint: $(VENV)/.dev
 pytest: native
 	$(PY) -m pytest -q -n auto
 
-test-browser: $(VENV)/.browser $(KERNEL)
+test-browser: $(VENV)/.browser kernel
 	$(PY) -m pytest -q tests/browser
 
 # Users may do without the kernel. The tests may not.
-native: $(VENV)/.dev $(KERNEL)
+native: $(VENV)/.dev kernel
 	@ROBUSTCODE_BACKEND=native $(PY) -m robustcode --version || { cat build/kernel.log; exit 1; }
 
 # The kernel is built twice, with and without its CPU-specific loops, each time into a copy of the package.
@@ -67,8 +67,12 @@ $(SANITIZED): $(VENV)/.dev
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec
 
+# A second make, which sees the kernel that pip may just have built.
+kernel: $(VENV)/.base
+	@$(MAKE) --silent --no-print-directory $(KERNEL)
+
 # The old kernel goes first, so that it cannot pass for a new one that failed to compile.
-$(KERNEL): $(KERNEL_SOURCES) setup.py | $(VENV)/.base
+$(KERNEL): $(KERNEL_SOURCES) setup.py
 	@rm -rf $@ build/kernel && mkdir -p build
 	@$(PY) setup.py build_ext --inplace --build-lib build/kernel --build-temp build/kernel > build/kernel.log 2>&1
 	@test -e $@ || echo "The C kernel did not compile (see build/kernel.log). Only the bitarray backend is at hand."

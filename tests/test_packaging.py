@@ -25,14 +25,16 @@ PRODUCTS = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
 
 def run(*command, cwd, **variables):
     environment = {
-        name: value for name, value in os.environ.items() if not name.startswith(("ROBUSTCODE", "GIT"))
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("ROBUSTCODE", "GIT", "PYTHON"))
     }
     done = subprocess.run(command, cwd=cwd, env=environment | variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
 def install_and_check(requirement, folder, backend, **variables):
-    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
+    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--no-compile")
     run(
         sys.executable,
         "-m",
