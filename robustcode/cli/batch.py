@@ -64,8 +64,9 @@ class Batch:
             if self.remove:
                 _check_removable(source, target, spared)
             like = source.status if source.is_named_file else None
-            # Text that goes to no file may be on its way to the screen, where a bar would garble it.
-            bar = Bar(input_name(path), source.size, wanted=self.compressing or target.is_file)
+            # A bar would garble what is being typed, and text that may be on its way to a pager.
+            screen_is_free = (self.compressing or target.is_file) and not source.isatty()
+            bar = Bar(input_name(path), source.size, wanted=screen_is_free)
             with writing(target, compressed=self.compressing, like=like, durable=self.remove) as sink, bar:
                 source.progress = bar.advance
                 with blame(input_name(path)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import time
+from threading import Timer
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
@@ -13,21 +13,25 @@ _PATIENCE_SECONDS = 0.5
 
 
 class Bar:
-    """It appears once the work has proved long, or `at_once` for work that may seldom report."""
+    """It appears once the work has proved long, or `at_once`; a short job never imports rich."""
 
     def __init__(
         self, label: str, total: int | None = None, *, wanted: bool = True, at_once: bool = False
     ) -> None:
         self._label, self._done, self._total = label, 0, total
-        self._wanted = wanted and os.isatty(2)
-        self._due = time.monotonic() + (0 if at_once else _PATIENCE_SECONDS)
+        delay = 0 if at_once else _PATIENCE_SECONDS
+        self._timer = Timer(delay, self._appear) if wanted and os.isatty(2) else None
         self._display: Progress | None = None
 
     def __enter__(self) -> Self:
-        self.advance(0)
+        if self._timer:
+            self._timer.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer.join()
         if self._display:
             self._display.stop()
 
@@ -36,11 +40,10 @@ class Bar:
 
     def update(self, done: int, total: int | None) -> None:
         self._done, self._total = done, total
-        if self._wanted and time.monotonic() >= self._due:
-            self._display = self._display or self._start()
+        if self._display:
             self._display.update(self._display.task_ids[0], completed=done, total=total)
 
-    def _start(self) -> Progress:
+    def _appear(self) -> None:
         from rich import progress
 
         from robustcode.analysis.terminal import make_console, printable
@@ -59,4 +62,4 @@ class Bar:
         display.add_task(printable(self._label, console.encoding), total=self._total, completed=self._done)
         display.start()
         console.show_cursor()  # rich hides it, and a signal would leave it hidden
-        return display
+        self._display = display

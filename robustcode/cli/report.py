@@ -38,7 +38,7 @@ def report(arguments: tuple[str, ...], table_name: str, encoding: str | None, as
 
     table = options.load_table(table_name)
     scenarios = find_corpora(arguments, encoding).read(partial(regret.read_for_report, table))
-    with Bar("measuring", at_once=True):
+    with Bar("measuring"):
         measured = regret.report(table, scenarios)
     if as_json:
         figures = measured.to_dict()

@@ -137,7 +137,7 @@ def _train(
 
     try:
         scenarios = corpora.read(partial(read_for_training, alphabet=alphabet, codes=codes))
-        with Bar("training", at_once=True) as bar:
+        with Bar("training") as bar:
             training = train_table(scenarios, alphabet=alphabet, codes=codes, progress=bar.update, **choices)
     except Error:  # an InputError is a ValueError too, but the data's fault
         raise
@@ -149,5 +149,5 @@ def _train(
 def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
     from robustcode.analysis.regret import report_training
 
-    with Bar("measuring", at_once=True):
+    with Bar("measuring"):
         return report_training(training, scenarios)

@@ -34,11 +34,10 @@ class Terminal:
     def type(self, keys):
         os.write(self.master, keys.encode())
 
-    def expect(self, text, meanwhile=lambda: None):
+    def expect(self, text):
         seen, deadline = b"", time.monotonic() + 60
         while text.encode() not in seen:
             assert time.monotonic() < deadline, seen
-            meanwhile()
             time.sleep(0.02)
             with suppress(BlockingIOError):
                 seen += os.read(self.master, 1 << 16)
@@ -143,10 +142,8 @@ def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
     while not list(Path().glob(".robustcode-*")):
         assert piped.poll() is None
         time.sleep(0.01)
-    watched = start("robustcode encode --table t.rht -o watched", stderr=terminal.device)
-    terminal.expect(
-        "standard input", lambda: [process.stdin.write(b"slowly ") for process in (piped, watched)]
-    )
+    start("robustcode encode --table t.rht -o watched", stderr=terminal.device)
+    terminal.expect("standard input")
     assert piped.communicate() == (b"", b"")
 
 
