@@ -18,7 +18,7 @@ _ROWS_PER_RIVAL = 256
 _MAX_ROW_BITS = 12
 _UNSEEN = 0.3  # the count of a row that a code's text never reached
 # In bits, as the costs are. Runs overlap, so they overstate the evidence, and these are larger than real bits.
-_MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 14, 24, 90
+_MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 16, 22, 44
 
 
 def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:

@@ -1,43 +1,60 @@
 """Keeping people's handles out of the table.
 
-Whatever in a chat may name someone is spelled differently each time, so that it cannot become a token but
-still teaches the code what such names cost.
+A token must be seen twice. So whatever in a chat may name someone is left standing only once: it cannot
+become a token, and still teaches the code how such words are spelled.
 """
 
 import re
-from collections.abc import Collection, Sequence
-from string import ascii_lowercase, ascii_uppercase, digits
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from xxhash import xxh3_64_intdigest
-
-_CYRILLIC = "абвгдежзиклмнопрстух"
-_KINDS = (ascii_lowercase, ascii_uppercase, digits, _CYRILLIC, _CYRILLIC.upper())
-_RADIO_TERMS = {"ack", "dbm", "lora", "mqtt", "pong", "qsl", "qth", "rssi", "snr", "utc", "lol", "mhz"}
-
-_SUSPECT = re.compile(
-    r"(?P<certain>(?<=@)\S+|(?<=://)\S+|\b[\w-]+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b))"
-    r"|\b[^\W\d]{2,}\d\w*|\b\w*_\w*"  # call signs and user names
-    r"|\b\w*[a-zа-я][A-ZА-Я]\w*|\b[A-ZА-Я]{3,}\b"  # mixed case, and a node's short name
-    r"|^\w+(?=:)"  # whom a reply is for
-)
+_WORD = re.compile(r"\w+")
+_MENTION = re.compile(r"(?<=@)\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
+_QUANTITY = re.compile(r"\d+(?:[ap]m|k?m|min|h|db|dbm|[cfv]|м|км)?")
+_RADIO_TERMS = {"ack", "dbm", "lora", "meshtastic", "mhz", "mqtt", "pong", "qsl", "qth", "rssi", "snr", "utc"}
+# Latin letters that stand in for Cyrillic ones, since they take half the bytes.
+_LOOKALIKES = str.maketrans("aeopcyxABEKMHOPCTX", "аеорсухАВЕКМНОРСТХ")
+_COMMON_NAME_USES = 20
+_SLANG_USES = 3
 
 
-def scramble_handles(lines: Sequence[str], ordinary: Collection[str]) -> list[str]:
-    """`ordinary` holds the small-letter words of edited text, which name nobody in particular."""
+def ordinary_words(edited_text: str) -> set[str]:
+    """In small letters: the words that edited text writes so, and names too common to mean one person."""
+    uses: Counter[str] = Counter()
+    for run, times in Counter(edited_text.split()).items():
+        for word in _WORD.findall(run):
+            uses[word] += times
+    common = {word.lower() for word, times in uses.items() if word.islower() or times >= _COMMON_NAME_USES}
+    return {word for word in common if word.isalpha()} | _RADIO_TERMS
 
-    def scrambled(found: re.Match[str], seed: int) -> str:
-        if not found["certain"] and (found[0].lower() in ordinary or found[0].lower() in _RADIO_TERMS):
+
+def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
+    harmless = ordinary | _slang(lines)
+    seen: set[str] = set()
+
+    def first_only(found: re.Match[str]) -> str:
+        word = found[0].lower()
+        if (
+            word in harmless
+            or found[0].translate(_LOOKALIKES).lower() in harmless
+            or _QUANTITY.fullmatch(word)
+        ):
             return found[0]
-        return "".join(_stand_in(c, seed << 16 | at) for at, c in enumerate(found[0], found.start()))
+        if word in seen:
+            return ""
+        seen.add(word)
+        return found[0]
 
-    return [
-        _SUSPECT.sub(lambda found, seed=seed: scrambled(found, seed), line) for seed, line in enumerate(lines)
-    ]  # type: ignore[misc]
+    return [re.sub(" {2,}", " ", _WORD.sub(first_only, line)) for line in lines]
 
 
-def _stand_in(character: str, seed: int) -> str:
-    kind = next((kind for kind in _KINDS if character in kind), character)
-    return kind[xxh3_64_intdigest(b"", seed) % len(kind)]
+def _slang(lines: Iterable[str]) -> set[str]:
+    """Words that are mostly written in small letters, and that nobody is addressed by."""
+    text = "".join(lines)
+    words = _WORD.findall(text)
+    as_written, in_any_case = Counter(words), Counter(map(str.lower, words))
+    usual = {w for w, n in in_any_case.items() if w.isalpha() and as_written[w] >= max(_SLANG_USES, n / 2)}
+    return usual - set(_MENTION.findall(text.lower()))
 
 
 def is_mention(token: bytes) -> bool:

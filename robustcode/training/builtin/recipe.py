@@ -13,7 +13,7 @@ from robustcode.codec.table import Table
 from robustcode.errors import InputError
 from robustcode.training.assembly import Layout
 from robustcode.training.builtin import scripts, spelling
-from robustcode.training.builtin.handles import is_mention, scramble_handles
+from robustcode.training.builtin.handles import is_mention, ordinary_words, thin_out_handles
 from robustcode.training.builtin.staples import shares, staples
 from robustcode.training.corpus import Corpus, as_parsed, message_forms
 from robustcode.training.features import code_points
@@ -58,6 +58,7 @@ _BORROWED_BY_SCRIPT = {
 _PRIORS = {"chat-latin": 8, "en": 8, "chat-cyrillic": 4, "es": 4, "ru": 4, "zh": 4} | dict.fromkeys(
     ["ar", "de", "fr", "hi", "id", "it", "ja", "pt"], 2
 )
+_CHAT_LANGUAGES = ("de", "en", "es", "fr", "it", "nl", "pl", "pt", "ru", "uk")
 _SCRIPT_PRIOR = 1 / 16
 _FOREIGN_SHARE = 2.0**-10
 
@@ -75,9 +76,11 @@ def build(data: Path) -> Table:
 
 def read_corpora(data: Path) -> list[Corpus]:
     sources = {folder.name: list(map(_lines, walk(folder))) for folder in sorted((data / "train").iterdir())}
-    ordinary = _words([line for files in sources.values() for lines in files for line in lines])
+    ordinary = ordinary_words(
+        "".join("".join(lines) for name in _CHAT_LANGUAGES for lines in sources.get(name, []))
+    )
     for path in walk(data / "train-chat"):
-        sources[f"chat-{path.stem}"] = [scramble_handles(_lines(path), ordinary)]
+        sources[f"chat-{path.stem}"] = [thin_out_handles(_lines(path), ordinary)]
     if missing := {"chat-cyrillic", "chat-latin", "en", "hr", "sr", "uz"} - sources.keys():
         raise InputError(f"{data} has no text for {', '.join(sorted(missing))}")
     sources["uz-Cyrl"] = [_split(spelling.uzbek_in_cyrillic("".join(lines))) for lines in sources["uz"]]
@@ -98,10 +101,6 @@ def _lines(path: Path) -> Lines:
 
 def _split(text: str) -> Lines:
     return [f"{line}\n" for line in text.split("\n") if line]
-
-
-def _words(lines: Lines) -> set[str]:
-    return set(re.findall(r"\w+", " ".join(set("".join(lines).split()))))
 
 
 def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -> Corpus:

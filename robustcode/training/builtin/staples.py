@@ -5,7 +5,7 @@ from string import ascii_lowercase, ascii_uppercase, digits
 
 _LINKS = [
     " https://", "https://", " http://", "http://", "www.", " www.", ".com", ".com/", ".org", ".org/", ".net",
-    ".html", "@gmail.com", "youtu.be/", "t.co/",
+    ".html", "gmail.com", "youtu.be/", "t.co/",
 ]  # fmt: skip
 _TIMES = [":00", ":15", ":30", ":45", "00", "000", " 10", " 11", " 12", " 15", " 18", " 20", " 202", " 30"]
 _MARKS = [
