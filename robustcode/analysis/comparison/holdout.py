@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from robustcode.errors import InputError
 from robustcode.training import cutting
 from robustcode.training.scenarios import Scenario
@@ -35,11 +37,13 @@ def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenari
     if not is_all_text(scenario):
         raise InputError(f"scenario {scenario.name!r} is given as counts, and --holdout needs lines of text")
     held = _HeldOut(scenario.name, {}, lines=partial(_held_lines, scenario, fraction), binary=binary)
-    found: Counter[str] = Counter()
+    found: Counter[int] = Counter()
     encoding = "latin-1" if binary else "utf-8"
     for piece in held.pieces(BLOCK):
-        found.update(piece.decode(encoding))
-    counts = {symbol.encode(encoding): found[symbol] for symbol in sorted(found)}
+        points = np.frombuffer(piece.decode(encoding).encode("utf-32-le"), "<u4")
+        present, times = np.unique(points, return_counts=True)
+        found.update(dict(zip(present.tolist(), times.tolist(), strict=True)))
+    counts = {chr(point).encode(encoding): found[point] for point in sorted(found)}
     rest = Counter(scenario.counts) - Counter(counts)
     if not rest:
         raise InputError(

@@ -12,6 +12,9 @@ from robustcode.analysis.terminal import printable
 
 _SHADE_LIMITS = (0.1, 0.25, 0.5, 1, 2, 4, 8)  # page.css has a colour for each, and one for beyond
 _MOST_WITH_FIGURES = 20  # a larger heat map has its figures in tooltips only
+_FIT_ON_A_PHONE = 8
+_UPRIGHT_LETTERS = 64  # headings of more letters than this in all are turned on end
+_SAMPLE_MARK = "†"
 
 _PAGE = """\
 <!DOCTYPE html>
@@ -38,10 +41,10 @@ def to_html(comparison: Comparison) -> str:
     title = f"{count} scenario{'s' * (count > 1)} compared"
     sections = [
         _header(comparison, title),
-        _section("What sharing costs each", wording.regret_meaning(comparison), _chart(comparison)),
+        _section("Regret: what sharing costs each", wording.regret_meaning(comparison), _chart(comparison)),
         _section("Which belong together", wording.matrix_meaning(comparison), _heat_map(comparison)),
         _section(f"Bits a {comparison.unit}", _costs_meaning(comparison), _costs(comparison)),
-        _section("Real sizes", wording.sizes_meaning(comparison), _sizes(comparison)),
+        _section("Real sizes", wording.sizes_meaning(comparison, _SAMPLE_MARK), _sizes(comparison)),
     ]
     return _PAGE.format(
         title=f"robustcode: {title}",
@@ -60,8 +63,8 @@ def _name(name: str) -> str:
     return f'<bdi title="{_text(name)}">{_text(name)}</bdi>'
 
 
-def _row(name: str, cells: Iterable[str]) -> str:
-    return f'<tr><th scope="row">{_name(name)}</th>{"".join(cells)}</tr>'
+def _row(name: str, cells: Iterable[str], mark: str = "") -> str:
+    return f'<tr><th scope="row">{_name(name)}{mark}</th>{"".join(cells)}</tr>'
 
 
 def _headings(labels: Iterable[str]) -> str:
@@ -94,7 +97,7 @@ def _header(comparison: Comparison, title: str) -> str:
 
 
 def _chart(comparison: Comparison) -> str:
-    """A column of bars for each code, all on one scale, the worst served of the last code first."""
+    """A column of bars for each code, all on one scale, those that pooling serves worst first."""
     codes = wording.shared_codes(comparison)
     regrets = [0.0, *(row.regret[code] for row in comparison.scenarios for code in codes)]
     low, span = min(regrets), max(regrets) - min(regrets) or 1
@@ -107,7 +110,7 @@ def _chart(comparison: Comparison) -> str:
             f'<span class="track" style="--zero:{-low / span:z.2%}"><i style="{place}"></i></span></div></td>'
         )
 
-    ranked = sorted(comparison.scenarios, key=lambda row: -row.regret[codes[-1]])
+    ranked = sorted(comparison.scenarios, key=lambda row: -row.regret["pooled"])
     head = "".join(f'<th scope="col" class="{code}">{LABELS[code]}</th>' for code in codes)
     rows = (_row(row.name, (cell(code, row.regret[code]) for code in codes)) for row in ranked)
     return _table("chart", f"<tr><td></td>{head}</tr>", rows)
@@ -123,19 +126,22 @@ def _heat_map(comparison: Comparison) -> str:
             yield f'<td class="s{shade}" title="{tip}">{figure}</td>'
 
     names = [row.name for row in comparison.scenarios]
-    upright = with_figures and all(len(name) <= 4 for name in names)
+    upright = with_figures and len(names) * max(map(len, names)) <= _UPRIGHT_LETTERS
     table = _table(
         "heat" if upright else "heat turned",
         f"<tr><td></td>{_headings(map(_name, names))}</tr>",
         (_row(row.name, cells(row.name, row.under.items())) for row in comparison.scenarios),
     )
+    hint = "Scroll sideways for the other columns." if len(names) > _FIT_ON_A_PHONE else ""
+    if not with_figures:
+        hint = "The columns are in the same order as the rows."
     steps = [*(f"≤ {limit:g}" for limit in _SHADE_LIMITS), "more"]
     key = "".join(f'<li><i class="s{shade}"></i>{step}</li>' for shade, step in enumerate(steps))
     families = "".join(
         f"<li>{', '.join(map(_name, family))}</li>" for family in comparison.families if len(family) > 1
     )
     return (
-        f'<ul class="key">{key}</ul>\n{table}\n'
+        f'<ul class="key">{key}</ul>\n<p class="narrow">{hint}</p>\n{table}\n'
         f'<p>{_text(wording.families_meaning(comparison))}</p>\n<ul class="families">{families}</ul>'
     )
 
@@ -164,12 +170,16 @@ def _sizes(comparison: Comparison) -> str:
     if not packers:
         return ""
     head = f"<tr><td></td>{_headings(packers)}</tr>"
-    lines = (_row(row.name, _shares(row.lines, packers)) for row in comparison.scenarios)
-    whole = (_row(row.name, _shares(row.file, packers)) for row in comparison.scenarios)
+    lines = (_sizes_row(row.name, row.lines, packers) for row in comparison.scenarios)
+    whole = (_sizes_row(row.name, row.file, packers) for row in comparison.scenarios)
     return (
         f'<div class="pair"><div><h3>Line by line</h3>{_table("figures", head, lines)}</div>\n'
         f"<div><h3>As one file</h3>{_table('figures', head, whole)}</div></div>"
     )
+
+
+def _sizes_row(name: str, sizes: Sizes | None, packers: Sequence[str]) -> str:
+    return _row(name, _shares(sizes, packers), f"<small>{_SAMPLE_MARK}</small>" * wording.is_sampled(sizes))
 
 
 def _shares(sizes: Sizes | None, packers: Sequence[str]) -> Iterator[str]:
@@ -179,4 +189,4 @@ def _shares(sizes: Sizes | None, packers: Sequence[str]) -> Iterator[str]:
             continue
         least = ' class="least"' * (sizes.bytes[name] == min(sizes.bytes.values()))
         tip = f"{sizes.bytes[name]:,} of {sizes.text_bytes:,} bytes"
-        yield f'<td{least} title="{tip}">{"~" * sizes.sampled}{sizes.share(name):.0%}</td>'
+        yield f'<td{least} title="{tip}">{sizes.share(name):.0%}</td>'

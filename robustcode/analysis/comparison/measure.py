@@ -53,16 +53,20 @@ def compare(
         for name, scenario in whole.items():
             trained[name], measured[name] = split(scenario, holdout, binary=binary)
 
-    # Every code is a real table, so all pay alike for the escape that spells what they lack.
     train = partial(train_table, alphabet="bytes" if binary else "chars")
-    optimal = {name: _huffman_cost(scenario) for name, scenario in measured.items()}
+    optimal = {name: _huffman_costs(scenario, {name: scenario})[name] for name, scenario in measured.items()}
     under = {name: _costs(train({name: scenario}).table, measured) for name, scenario in trained.items()}
+    pooled = _pooled(trained)
     if holdout is None:
+        # On the text that it was made from, a Huffman code needs no room for an escape.
         for name in under:
-            under[name][name] = optimal[name]  # on its own text a code needs no escape
+            under[name][name] = optimal[name]
+        under_pooled = _huffman_costs(pooled, measured)
+    else:
+        under_pooled = _costs(train({"pooled": pooled}).table, measured)
     costs = {
         "own": {name: under[name][name] for name in under},
-        "pooled": _costs(train({"pooled": _pooled(trained)}).table, measured),
+        "pooled": under_pooled,
         "rht": _costs(train(trained, method="rht").table, measured),
     }
     notes, bound = tuple(_notes(whole, table)), None
@@ -138,10 +142,14 @@ def _entropy(scenario: Scenario) -> float:
     return math.fsum(count / total * math.log2(total / count) for count in scenario.counts.values())
 
 
-def _huffman_cost(scenario: Scenario) -> float:
-    counts = list(scenario.counts.values())
-    levels: list[int] = huffman_levels(np.array(counts, dtype=np.float64)).tolist()
-    return sum(level * count for level, count in zip(levels, counts, strict=True)) / sum(counts)
+def _huffman_costs(model: Scenario, scenarios: Scenarios) -> dict[str, float]:
+    """Under the bare Huffman code of a model that has all their symbols."""
+    levels = huffman_levels(np.array(list(model.counts.values()), dtype=np.float64))
+    lengths = dict(zip(model.counts, levels.tolist(), strict=True))
+    return {
+        name: sum(lengths[symbol] * count for symbol, count in s.counts.items()) / sum(s.counts.values())
+        for name, s in scenarios.items()
+    }
 
 
 def _costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
@@ -166,7 +174,7 @@ def _pooled(scenarios: Scenarios) -> Scenario:
         total = sum(scenario.counts.values())
         for symbol, count in scenario.counts.items():
             counts[symbol] += count if sized else max(1, count * _EQUAL_WEIGHT // total)
-    return Scenario("pooled", counts)
+    return Scenario("pooled", dict(sorted(counts.items())))
 
 
 def _notes(scenarios: Scenarios, table: Table | None) -> Iterator[str]:

@@ -18,6 +18,7 @@ _SHADE_LIMITS = (0.25, 0.5, 1, 2)
 _SHADES, _ASCII_SHADES = "█▓▒░·", "#*+-."
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _TALLEST_HEADING = 8
+_SAMPLE_MARK = "~"
 _SHORT_NAMES = {"robustcode": "rhc", "brotli": "br"}
 
 
@@ -124,7 +125,8 @@ def _bar(length: float, ascii_only: bool) -> str:
 
 def _show_sizes(comparison: Comparison, screen: _Screen) -> None:
     packers = wording.compressors(comparison)
-    screen.section("Real sizes", wording.sizes_meaning(comparison).replace("robustcode", "robustcode (rhc)"))
+    meaning = wording.sizes_meaning(comparison, _SAMPLE_MARK)
+    screen.section("Real sizes", meaning.replace("robustcode", "robustcode (rhc)"))
     if not packers:
         return
     headings = _columns((_SHORT_NAMES.get(name, name) for name in packers), 6) + "  "
@@ -144,7 +146,7 @@ def _shares(sizes: Sizes | None, packers: Sequence[str]) -> list[str | Text]:
         Text(_columns([f"{sizes.share(name):.0%}"], 6), "bold" * (sizes.bytes[name] == least))
         for name in packers
     ]
-    return [*cells, "~ " if sizes.sampled else "  "]
+    return [*cells, f"{_SAMPLE_MARK} " if sizes.sampled else "  "]
 
 
 def _show_matrix(comparison: Comparison, screen: _Screen) -> None:

@@ -47,10 +47,11 @@ def finding(comparison: Comparison) -> str:
     whom = row.name if count == 1 else "each of the two" if count == 2 else f"each of the {count}"
     whom += " scenarios" * (count > 1)
     amount = f"{bits(abs(worst))} bits a {comparison.unit}"
+    own = "its own Huffman code" if comparison.holdout is None else "the best Huffman code for its text"
     if worst < 0:
-        claim = f"saves {whom} at least {amount} on its own Huffman code"
+        claim = f"saves {whom} at least {amount} on {own}"
     else:
-        claim = f"costs {whom} at most {amount} more than its own Huffman code"
+        claim = f"costs {whom} at most {amount} more than {own}"
     if count == 1:
         return f"{subject} {claim}."
     pooled = f"up to {bits(comparison.worst['pooled'])} more ({worst_served(comparison, 'pooled').name})"
@@ -96,7 +97,7 @@ def is_sampled(sizes: Sizes | None) -> bool:
     return sizes is not None and sizes.sampled
 
 
-def sizes_meaning(comparison: Comparison) -> str:
+def sizes_meaning(comparison: Comparison, sample_mark: str) -> str:
     if not compressors(comparison):
         return "There are none, since every scenario is given as counts."
     table = "the given table" if "table" in comparison.worst else "the refined code"
@@ -107,9 +108,11 @@ def sizes_meaning(comparison: Comparison) -> str:
     files = [row.file.text_bytes for row in comparison.scenarios if row.file and row.file.sampled]
     if files:
         meaning += (
-            f" ~ marks an even sample, for a file of at most {max(files):,} bytes; "
-            "the other compressors do better on more."
+            f" {sample_mark} marks an even sample (for a file, up to {max(files):,} bytes); "
+            "the other compressors do better on longer files."
         )
     elif any(is_sampled(row.lines) for row in comparison.scenarios):
-        meaning += " ~ marks an even sample of the lines."
+        meaning += f" {sample_mark} marks an even sample of the lines."
+    if "refined" in comparison.worst:
+        meaning += " A table trained with --alphabet tokens --codes auto is usually far better."
     return meaning
