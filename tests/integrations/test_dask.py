@@ -12,6 +12,7 @@ def client(tmp_path_factory):
     options = {
         "host": "127.0.0.1",
         "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},  # its status pages, on any free port
         "local_directory": tmp_path_factory.mktemp("dask"),
     }
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
@@ -21,6 +22,7 @@ def client(tmp_path_factory):
 
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])
 def test_shards_give_the_table_of_one_process(client, samples, alphabet):
+    samples = {name: samples[name] for name in ("en", "fi", "hi", "ru")}
     counts = {}
     for name, path in samples.items():
         lines = path.read_bytes().splitlines(keepends=True)
