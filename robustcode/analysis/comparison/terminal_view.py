@@ -43,12 +43,14 @@ class _Screen:
         self.width = max(console.width, _WIDTH)
         self.ascii = console.options.ascii_only
         self.names = {name: printable(name, console.encoding) for name in names}
-        self.name_width = min(max(map(cell_len, ["scenario", *self.names.values()])), _NAME_WIDTH)
+        numbered = (f"{len(names)} {name}" for name in self.names.values())  # as the matrix may show them
+        self.name_width = min(max(map(cell_len, ["scenario", *numbered])), _NAME_WIDTH)
 
-    def say(self, sentence: str, style: str = "") -> None:
+    def say(self, sentence: str, style: str = "", bullet: str = "") -> None:
         text = Text(printable(sentence, self._console.encoding), style)
-        for line in text.wrap(self._console, min(self._console.width, _WIDTH)):
-            self.line(line)
+        width = max(min(self._console.width, _WIDTH) - len(bullet), 1)
+        for at, line in enumerate(text.wrap(self._console, width)):
+            self.line(" " * len(bullet) if at else bullet, line)
 
     def line(self, *parts: str | Text) -> None:
         text = Text.assemble(*parts)
@@ -156,7 +158,7 @@ def _show_matrix(comparison: Comparison, screen: _Screen) -> None:
     screen.say(wording.families_meaning(comparison))
     for family in comparison.families:
         if len(family) > 1:
-            screen.say(f"- {', '.join(family)}")
+            screen.say(", ".join(family), bullet="- ")
     screen.line()
 
 
