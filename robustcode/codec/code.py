@@ -88,8 +88,10 @@ def read_code(content: bytes) -> Code:
     lengths, shapes, suffixes = bytes(cursor.take(count)), cursor.take(count), bytes(cursor.rest())
     symbols, symbol, start = [], b"", 0
     for shape in shapes:
-        end = start + (shape & 15) + 1
-        symbol = symbol[: shape >> 4] + suffixes[start:end]
+        shared, end = shape >> 4, start + (shape & 15) + 1
+        if shared > len(symbol):
+            raise TableError("invalid table: a symbol shares more bytes than the one before it has")
+        symbol = symbol[:shared] + suffixes[start:end]
         symbols.append(symbol)
         start = end
     if start != len(suffixes):

@@ -19,10 +19,12 @@ class Sized(Protocol):
 T = TypeVar("T", bound=Sized)
 
 
-def share_out(rankings: Sequence[Ranking], count: int) -> list[set[bytes]]:
-    """Each scenario's symbols, when all together have `count`."""
+def share_out(rankings: Sequence[Ranking], priors: Sequence[float], count: int) -> list[set[bytes]]:
+    """Each scenario's symbols, when all together have `count`. A gap counts as often as its prior says."""
     owners = np.repeat(np.arange(len(rankings)), [len(ranking.symbols) for ranking in rankings])
-    neediest = np.argsort(-np.concatenate([ranking.gaps for ranking in rankings]), kind="stable")[:count]
+    neediest = np.argsort(
+        -np.concatenate([r.gaps * prior for r, prior in zip(rankings, priors, strict=True)]), kind="stable"
+    )[:count]
     shares = np.bincount(owners[neediest], minlength=len(rankings)).tolist()
     return [set(ranking.symbols[:share]) for ranking, share in zip(rankings, shares, strict=True)]
 

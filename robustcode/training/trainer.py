@@ -25,6 +25,8 @@ Steps = Callable[[int, int], None]
 
 MAX_SCENARIOS = 1000
 MAX_GROUPS = MAX_CODES - 1
+# On a whole alphabet an exact proof may never come, so training does not wait for one unless told to.
+MILP_SECONDS = 60.0
 # Tokens are learned from an even sample of each scenario, of this size at most.
 SAMPLE_BYTES = 4 << 20
 _ALL_SAMPLES_BYTES = 128 << 20
@@ -110,6 +112,8 @@ def train_table(
         [corpora] if codes == 1 else group_corpora(corpora, None if codes == "auto" else codes, order=order)
     )
     router = train_router(groups, order=order) if len(groups) > 1 else None
+    if method == "milp" and time_limit is None:
+        time_limit = MILP_SECONDS
     layout = Layout(groups, alphabet, Solver(method, metric, time_limit), router, index is not None)
 
     symbols: dict[str, set[bytes]] = {}
@@ -136,8 +140,12 @@ def fit_budget(layout: Layout, symbols: Mapping[str, set[bytes]], max_size: int)
 
     rankings = [rank_symbols(corpus, symbols[corpus.name]) for corpus in layout.corpora]
 
+    priors = [corpus.prior for corpus in layout.corpora]
+
     def chosen(count: int) -> dict[str, set[bytes]]:
-        return dict(zip((corpus.name for corpus in layout.corpora), share_out(rankings, count), strict=True))
+        return dict(
+            zip((corpus.name for corpus in layout.corpora), share_out(rankings, priors, count), strict=True)
+        )
 
     most = sum(map(len, symbols.values()))
     if whole is None:
@@ -156,7 +164,7 @@ def _few_enough(layout: Layout, symbols: Mapping[str, set[bytes]]) -> bool:
 
 def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     # Labels are kept in lines and columns, as UTF-8.
-    name = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in scenario.name)
+    name = "".join(c if c.isprintable() and c != "\\" else ascii(c)[1:-1] for c in scenario.name)
     counts = {symbol: float(count) for symbol, count in scenario.counts.items()}
     lines = [line for sample in scenario.samples for line in split_lines(sample)]
     if alphabet != "tokens":

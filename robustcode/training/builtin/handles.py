@@ -1,14 +1,18 @@
 """Keeping people's handles out of the table.
 
-A token must be seen twice. So whatever in a chat may name someone is left standing only once: it cannot
-become a token, and still teaches the code how such words are spelled.
+A token must be seen twice. So whatever in a chat may name someone is left standing only once. After that a
+call sign or a node's id is scrambled, which still teaches the code what such things cost, and a name is cut.
 """
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from string import ascii_lowercase, ascii_uppercase, digits
 
-_WORD = re.compile(r"\w+")
+from xxhash import xxh3_64_intdigest
+
+_WORD = re.compile(r"[^\W_]+")
 _MENTION = re.compile(r"(?<=@)\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
 _QUANTITY = re.compile(r"\d+(?:[ap]m|k?m|min|h|db|dbm|[cfv]|м|км)?")
 _RADIO_TERMS = {"ack", "dbm", "lora", "meshtastic", "mhz", "mqtt", "pong", "qsl", "qth", "rssi", "snr", "utc"}
@@ -16,6 +20,8 @@ _RADIO_TERMS = {"ack", "dbm", "lora", "meshtastic", "mhz", "mqtt", "pong", "qsl"
 _LOOKALIKES = str.maketrans("aeopcyxABEKMHOPCTX", "аеорсухАВЕКМНОРСТХ")
 _COMMON_NAME_USES = 20
 _SLANG_USES = 3
+_STEM_LETTERS = 5
+_KINDS = (ascii_lowercase, ascii_uppercase, digits)
 
 
 def ordinary_words(edited_text: str) -> set[str]:
@@ -24,13 +30,18 @@ def ordinary_words(edited_text: str) -> set[str]:
     for run, times in Counter(edited_text.split()).items():
         for word in _WORD.findall(run):
             uses[word] += times
-    common = {word.lower() for word, times in uses.items() if word.islower() or times >= _COMMON_NAME_USES}
+    common = {
+        word.lower()
+        for word, times in uses.items()
+        if word.islower() or (word.isascii() and times >= _COMMON_NAME_USES)
+    }
     return {word for word in common if word.isalpha()} | _RADIO_TERMS
 
 
 def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
     harmless = ordinary | _slang(lines)
-    seen: set[str] = set()
+    seen: Counter[str] = Counter()
+    draw = itertools.count()
 
     def first_only(found: re.Match[str]) -> str:
         word = found[0].lower()
@@ -40,12 +51,18 @@ def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
             or _QUANTITY.fullmatch(word)
         ):
             return found[0]
-        if word in seen:
-            return ""
-        seen.add(word)
-        return found[0]
+        # By its start, since "Zorblat1" and "Zorblat2" would together make a token of the name.
+        seen[word[:_STEM_LETTERS]] += 1
+        if seen[word[:_STEM_LETTERS]] == 1:
+            return found[0]
+        return "" if found[0].isalpha() and not found[0].isupper() else _scrambled(found[0], draw)
 
     return [re.sub(" {2,}", " ", _WORD.sub(first_only, line)) for line in lines]
+
+
+def _scrambled(word: str, draw: Iterator[int]) -> str:
+    kinds = (next((kind for kind in _KINDS if letter in kind), "") for letter in word)
+    return "".join(kind[xxh3_64_intdigest(b"", next(draw)) % len(kind)] for kind in kinds if kind)
 
 
 def _slang(lines: Iterable[str]) -> set[str]:

@@ -35,7 +35,7 @@ _BORROWED: dict[str, dict[str, float]] = {
     "az": {"tr": 0.05},
     "be": {"ru": 0.03},
     "chat-cyrillic": {"ru": 0.25},
-    "chat-latin": {"en": 0.4},
+    "chat-latin": {"en": 0.3, "de": 0.07, "it": 0.07, "pl": 0.07},
     "da": {"nb": 0.1},
     "en": {"chat-latin": 0.15},
     "hr": {"sr-Latn": 0.5},

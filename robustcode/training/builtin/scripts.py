@@ -16,7 +16,7 @@ UNSEEN: dict[str, Ranges] = {
     "Canadian syllabics": ((0x1400, 0x167F), (0x18B0, 0x18F5)),
     "Ogham, Runic": ((0x1680, 0x16F8),),
     "Philippine scripts": ((0x1700, 0x177F),),
-    "Mongolian script": ((0x1800, 0x18AA), (0x202F, 0x202F)),
+    "Mongolian script": ((0x1800, 0x18AA),),
     "Limbu, Tai Le, New Tai Lue": ((0x1900, 0x19DF),),
     "Buginese, Tai Tham": ((0x1A00, 0x1AAD),),
     "Balinese, Sundanese, Batak": ((0x1B00, 0x1BFF),),
