@@ -1,0 +1,66 @@
+"""The codecs that sizes are measured with. Every size is given only after its round trip has held."""
+
+import bz2
+import gzip
+import lzma
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import brotli
+import unishox2
+import zstandard
+
+import robustcode as rc
+
+DICTIONARY_BYTES = 32 << 10
+
+
+@dataclass(frozen=True)
+class Codec:
+    pack: Callable[[bytes], bytes]
+    unpack: Callable[[bytes], bytes]
+
+    def size(self, text: bytes) -> int:
+        packed = self.pack(text)
+        if self.unpack(packed) != text:
+            raise SystemExit(f"a round trip failed on {text[:60]!r}")
+        return len(packed)
+
+    def share(self, texts: Sequence[bytes]) -> float:
+        return sum(map(self.size, texts)) / sum(map(len, texts))
+
+
+def messages(table: rc.Table) -> Codec:
+    return Codec(table.encode, table.decode)
+
+
+def frames(table: rc.Table | None = None, *, fit: bool = False) -> Codec:
+    return Codec(partial(rc.compress, table=table, fit=fit), rc.decompress)
+
+
+def zstd(level: int) -> Codec:
+    return Codec(zstandard.ZstdCompressor(level).compress, zstandard.ZstdDecompressor().decompress)
+
+
+def bare_zstd(training: Sequence[bytes] = ()) -> Codec:
+    """Level 19 with all of its framing that can be switched off, and a dictionary if there is training text."""
+    dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training)) if training else None
+    bare = zstandard.FORMAT_ZSTD1_MAGICLESS
+    options = zstandard.ZstdCompressionParameters.from_level(
+        19, source_size=DICTIONARY_BYTES, format=bare, write_content_size=False, write_dict_id=False
+    )
+    packer = zstandard.ZstdCompressor(dict_data=dictionary, compression_params=options)
+    unpacker = zstandard.ZstdDecompressor(dict_data=dictionary, format=bare)
+    return Codec(packer.compress, lambda packed: unpacker.decompressobj().decompress(packed))
+
+
+GZIP = Codec(partial(gzip.compress, compresslevel=9), gzip.decompress)
+BZIP2 = Codec(bz2.compress, bz2.decompress)
+XZ = Codec(lzma.compress, lzma.decompress)
+BROTLI = Codec(brotli.compress, brotli.decompress)
+# Its decoder needs a bound on the text's size, which is not counted against it.
+UNISHOX2 = Codec(
+    lambda text: unishox2.compress(text.decode())[0],
+    lambda packed: unishox2.decompress(packed, 64 * len(packed) + 64).encode(),
+)
