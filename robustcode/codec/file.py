@@ -6,6 +6,7 @@ import io
 import sys
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Protocol
 
 from robustcode.codec.decompressor import BATCH_BYTES
@@ -49,6 +50,7 @@ class RawReader(io.RawIOBase):
         return self._cursor.seekable
 
     def tell(self) -> int:
+        _check_open(self)
         return self._position
 
     def readinto(self, buffer: WriteableBuffer) -> int:
@@ -61,6 +63,8 @@ class RawReader(io.RawIOBase):
         return b"".join(iter(lambda: self._next(sys.maxsize), b""))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
         if whence == io.SEEK_END:
             self._hop_to(sys.maxsize)
         position = offset + (0, self._position, self._text_start)[whence]
@@ -80,20 +84,15 @@ class RawReader(io.RawIOBase):
     def _next(self, size: int) -> memoryview:
         if self._fault:
             raise self._fault
+        if self._position < self._text_start:  # a seek from the end was refused
+            self._hop_to(self._position)
         if self._texts is None:
             # Waiting for a batch would hold back what a pipe's writer has flushed.
             batch = BATCH_BYTES if self.seekable() or self._threads > 1 else 0
             self._texts = read_text(self._reader, self._cursor, batch, self._threads)
         while self._position >= self._text_start + len(self._text):
-            try:
+            with self._remembering_faults():
                 text = next(self._texts, b"")
-            except Error as fault:
-                self._fault = fault
-                raise
-            except BaseException:
-                # The generator is spent, and must not pass for the end of the text.
-                self._fault = Error("an earlier read of this file was cut short")
-                raise
             self._text_start += len(self._text)
             self._text = memoryview(text)
             if not text:
@@ -108,8 +107,8 @@ class RawReader(io.RawIOBase):
         self._text, self._texts, self._fault = memoryview(b""), None, None
         place, at = landmarks[bisect_right(landmarks, position, key=lambda mark: mark[0].offset) - 1]
         reader.place = place
-        cursor.move_to(at)
-        try:
+        with self._remembering_faults():
+            cursor.move_to(at)
             while not reader.finished(cursor):
                 reader.step(cursor, hop=True)
                 if reader.place.offset > position:
@@ -117,11 +116,18 @@ class RawReader(io.RawIOBase):
                 place, at = reader.place, cursor.position
                 if place.offset >= landmarks[-1][0].offset + _LANDMARK_BYTES:
                     landmarks.append((place, at))
-        except Error as fault:
-            self._fault = fault
+            reader.place, self._text_start = place, place.offset
+            cursor.move_to(at)
+
+    @contextmanager
+    def _remembering_faults(self) -> Iterator[None]:
+        """Whatever stops a read or a hop leaves the reader astray, so reads fail until the next seek."""
+        try:
+            yield
+        except BaseException as fault:
+            cut_short = Error("an earlier read or seek of this file was cut short")
+            self._fault = fault if isinstance(fault, Error) else cut_short
             raise
-        reader.place, self._text_start = place, place.offset
-        cursor.move_to(at)
 
 
 class Encoder(Protocol):
@@ -153,11 +159,11 @@ class Writer(io.BufferedIOBase):
         return True
 
     def tell(self) -> int:
-        self._check_open()
+        _check_open(self)
         return self._position
 
     def write(self, data: ReadableBuffer) -> int:
-        self._check_open()
+        _check_open(self)
         text = byte_view(data)
         for start in range(0, len(text), 4 * BATCH_BYTES):
             self._send(text[start : start + 4 * BATCH_BYTES])
@@ -165,7 +171,7 @@ class Writer(io.BufferedIOBase):
         return len(text)
 
     def flush(self) -> None:
-        self._check_open()
+        _check_open(self)
         if self._writing:
             self._send(None)
             if hasattr(self._file, "flush"):
@@ -202,6 +208,7 @@ class Writer(io.BufferedIOBase):
                 raise BlockingIOError("the file is not ready to be written")
             data = b"" if written is None else data[written:]
 
-    def _check_open(self) -> None:
-        if self.closed:
-            raise ValueError("I/O operation on closed file")
+
+def _check_open(file: io.IOBase) -> None:
+    if file.closed:
+        raise ValueError("I/O operation on closed file")
