@@ -106,7 +106,7 @@ class FileCursor(Cursor):
         missing = size - len(pieces[0])
         while missing:
             # In pieces, since `size` comes from a header and the file may not hold that much.
-            piece = self._file.read(min(missing, _READ_BYTES))
+            piece = self._read(min(missing, _READ_BYTES))
             self.position += len(piece)
             if not piece:
                 raise _truncated()
@@ -127,5 +127,11 @@ class FileCursor(Cursor):
         self.position = position
 
     def at_end(self) -> bool:
-        self._ahead = self._ahead or self._file.read(1)
+        self._ahead = self._ahead or self._read(1)
         return not self._ahead
+
+    def _read(self, size: int) -> bytes:
+        piece: bytes | None = self._file.read(size)
+        if piece is None:
+            raise BlockingIOError("the file is not ready to be read")
+        return piece
