@@ -15,6 +15,7 @@ from robustcode.codec.reader import FrameReader
 from robustcode.codec.table import Table, builtin_name
 from robustcode.codec.wire import byte_view
 from robustcode.codec.writer import FrameWriter, Pieces, coder_for
+from robustcode.errors import Error
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -61,20 +62,26 @@ class Compressor:
         self._writer: FrameWriter | None = None
         self._head = bytearray()
         self._ended = False
+        self._sound = True
 
     def compress(self, data: ReadableBuffer) -> bytes:
         """Take more text, and return whatever of the frame is ready."""
-        return b"".join(self._write(byte_view(data)))
+        return self._output(self._write, byte_view(data))
 
     def flush(self, mode: int = FLUSH_FRAME) -> bytes:
         """End the frame, or with FLUSH_BLOCK only make all the text so far decodable."""
         if mode not in (self.FLUSH_BLOCK, self.FLUSH_FRAME):
             raise ValueError("mode must be Compressor.FLUSH_BLOCK or Compressor.FLUSH_FRAME")
-        if mode == self.FLUSH_FRAME:
-            return b"".join(self._finish())
-        if self._writer:
-            return b"".join(self._writer.flush())
-        return b"".join(self._choose(FrameWriter.flush)) if self._head else b""
+        return self._output(self._finish if mode == self.FLUSH_FRAME else self._end_block)
+
+    def _output(self, step: Callable[..., Pieces], *text: memoryview) -> bytes:
+        """A step that is cut short loses text, and the frame must then never end as if it were whole."""
+        if not self._sound:
+            raise Error("an earlier call was cut short")
+        self._sound = False
+        output = b"".join(step(*text))
+        self._sound = True
+        return output
 
     def _write(self, text: memoryview) -> Pieces:
         self._ended = self._ended and not text
@@ -90,6 +97,11 @@ class Compressor:
             return []
         # The head is whole blocks, so this flush cuts none short.
         return self._choose(FrameWriter.flush) + self._write(text[room:])
+
+    def _end_block(self) -> Pieces:
+        if self._writer:
+            return self._writer.flush()
+        return self._choose(FrameWriter.flush) if self._head else []
 
     def _finish(self) -> Pieces:
         if self._ended:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 from typing import TYPE_CHECKING
 
@@ -45,7 +46,7 @@ class Decompressor:
     @property
     def eof(self) -> bool:
         """Whether the end mark has been read, and all the text returned."""
-        return self._ended and not self._output
+        return self._ended and not self._output and not self._fault
 
     @property
     def needs_input(self) -> bool:
@@ -63,12 +64,13 @@ class Decompressor:
             raise self._fault
         if self.eof:
             raise EOFError("the frame has already ended")
+        wanted = max_length if operator.index(max_length) >= 0 else sys.maxsize
         self._input += byte_view(data)
-        wanted = max_length if max_length >= 0 else sys.maxsize
         try:
             self._output += unpack(self._take_blocks(wanted - len(self._output)))
-        except Error as fault:
-            self._fault = fault
+        except BaseException as fault:
+            # Blocks have left the input, so going on after any exception would leave out their text.
+            self._fault = fault if isinstance(fault, Error) else Error("an earlier call was cut short")
             raise
         text = bytes(memoryview(self._output)[:wanted])
         del self._output[:wanted]
