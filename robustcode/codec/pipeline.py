@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Generic, ParamSpec, TypeVar
@@ -16,7 +17,7 @@ MAX_THREADS = 256
 
 
 def check_threads(threads: int) -> None:
-    if not 1 <= threads <= MAX_THREADS:
+    if not 1 <= operator.index(threads) <= MAX_THREADS:
         raise ValueError(f"threads must be at least 1 and at most {MAX_THREADS}")
 
 
