@@ -13,7 +13,7 @@ from robustcode.codec.file import RawReader, Writer
 from robustcode.codec.pipeline import check_threads
 from robustcode.codec.reader import FrameReader
 from robustcode.codec.table import Table, builtin_name
-from robustcode.codec.wire import byte_view
+from robustcode.codec.wire import byte_view, can_seek
 from robustcode.codec.writer import FrameWriter, Pieces, coder_for
 from robustcode.errors import Error
 
@@ -196,9 +196,10 @@ def open(  # type: ignore[misc]
         raise TypeError("file must be a path or a binary file object")
     raw = builtins.open(file, action + "b") if owned else file  # type: ignore[arg-type]  # noqa: SIM115
     raw = cast(IO[bytes], raw)
-    binary: io.BufferedIOBase
     if isinstance(codec, FrameReader):
-        binary = io.BufferedReader(RawReader(raw, codec, owned=owned, threads=threads), 1 << 16)
-    else:
-        binary = Writer(raw, codec, owned=owned)
-    return wrap(cast(IO[bytes], binary)) if form == "t" else binary
+        reader = io.BufferedReader(RawReader(raw, codec, owned=owned, threads=threads), 1 << 16)
+        return wrap(reader) if form == "t" else reader
+    writer = Writer(raw, codec, owned=owned)
+    if form != "t":
+        return writer
+    return writer.as_text(wrap, continues=action == "a" and can_seek(raw) and raw.tell() > 0)

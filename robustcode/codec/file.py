@@ -5,9 +5,9 @@ from __future__ import annotations
 import io
 import sys
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING, Protocol
+from typing import IO, TYPE_CHECKING, Protocol, cast
 
 from robustcode.codec.decompressor import BATCH_BYTES
 from robustcode.codec.reader import FrameReader, Place, read_text
@@ -190,6 +190,17 @@ class Writer(io.BufferedIOBase):
             super().close()
             if self._owned:
                 self._file.close()
+
+    def as_text(self, wrap: Callable[[IO[bytes]], io.TextIOWrapper], *, continues: bool) -> io.TextIOWrapper:
+        """With a byte order mark, if the encoding has one, unless this `continues` an earlier text."""
+        # TextIOWrapper settles that as it is made, and gets it right only for a file that can seek.
+        pose = {"seekable": lambda: True, "tell": lambda: int(continues)}
+        vars(self).update(pose)
+        try:
+            return wrap(cast(IO[bytes], self))
+        finally:
+            for name in pose:
+                delattr(self, name)
 
     def _send(self, text: memoryview | None) -> None:
         """Encode some text, or with None end the block."""

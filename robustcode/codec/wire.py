@@ -31,6 +31,10 @@ def byte_view(data: ReadableBuffer) -> memoryview:
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
+def can_seek(file: IO[bytes]) -> bool:
+    return hasattr(file, "seekable") and file.seekable()
+
+
 class Cursor:
     """Reads fields in order, and raises `TruncatedError` when the bytes run out."""
 
@@ -99,7 +103,7 @@ class FileCursor(Cursor):
         self._file = file
         self._ahead = b""
         self.position = 0
-        self.seekable = hasattr(file, "seekable") and file.seekable()
+        self.seekable = can_seek(file)
 
     def take(self, size: int) -> bytes:
         pieces, self._ahead = [self._ahead[:size]], self._ahead[size:]
