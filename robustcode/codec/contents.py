@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from xxhash import xxh3_64_hexdigest
 
 from robustcode.codec.code import Code, read_code, write_code
-from robustcode.codec.limits import MAX_CODES, MAX_TABLE_SYMBOLS
+from robustcode.codec.limits import MAX_CODES, MAX_LABELS_BYTES, MAX_TABLE_SYMBOLS
 from robustcode.codec.opening import Opening, read_openings, write_openings
 from robustcode.codec.router import Router, read_router, write_router
 from robustcode.codec.sections import Kind, Section, make_section, read_sections, write_sections
@@ -60,6 +60,8 @@ class Contents:
             raise TableError("invalid table: a section is missing, unknown, repeated or out of order")
         if self.code_count > MAX_CODES:
             raise LimitError(f"the table has {self.code_count} codes; the limit is {MAX_CODES}")
+        if self._sections[Kind.LABELS].size > MAX_LABELS_BYTES:
+            raise LimitError(f"the table's names are longer than the limit of {MAX_LABELS_BYTES:,} bytes")
         # The codes and the openings fix what every message means; nothing else enters the hash.
         meaning = sections[: self.code_count + 1]
         self.hash = xxh3_64_hexdigest(b"".join(s.digest.to_bytes(8, "little") for s in meaning))
@@ -119,7 +121,10 @@ class Contents:
 
     @cached_property
     def labels(self) -> Labels:
-        alphabet, *lines = self._sections[Kind.LABELS].content().decode(errors="replace").split("\n")
+        try:
+            alphabet, *lines = self._sections[Kind.LABELS].content().decode().split("\n")
+        except UnicodeDecodeError:
+            raise TableError("invalid table: its labels are not UTF-8") from None
         if alphabet not in ALPHABETS or len(lines) != self.code_count:
             raise TableError("invalid table: its labels do not match its codes")
         return Labels(alphabet, tuple(tuple(line.split("\t")) if line else () for line in lines))

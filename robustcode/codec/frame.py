@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
-from robustcode.codec.limits import FORMAT_VERSION, MAX_BLOCK_BYTES
+from robustcode.codec.limits import FORMAT_VERSION, MAX_BLOCK_BYTES, MAX_SYMBOL_BYTES
 from robustcode.codec.sections import check_table_size
 from robustcode.codec.wire import Cursor, varint
 from robustcode.errors import CorruptError
@@ -15,6 +15,8 @@ from robustcode.errors import CorruptError
 MAGIC = b"\x89RHC"
 _EMBEDS_TABLE, _NAMES_TABLE = 1, 2
 _END = 0
+# A bit of a message gives at most one symbol. A header that claims more must not size a buffer.
+_MAX_TEXT_PER_BYTE = 8 * MAX_SYMBOL_BYTES
 
 
 class Coding(IntEnum):
@@ -103,7 +105,7 @@ def read_block(cursor: Cursor, header: Header, progress: Progress, *, hop: bool 
     size, coding = tag >> 2, tag & 3
     usable = (False, True, header.embedded, header.named)[coding]
     payload_size = size if coding == Coding.STORED else cursor.varint()
-    if not (usable and 0 < payload_size <= size <= MAX_BLOCK_BYTES):
+    if not (usable and 0 < payload_size <= size <= min(MAX_BLOCK_BYTES, _MAX_TEXT_PER_BYTE * payload_size)):
         raise CorruptError(
             f"damaged: the block at byte {progress.size:,} of the text has an impossible header"
         )

@@ -12,6 +12,8 @@ MAX_ENDING_BYTES = 4
 MAX_TABLE_SYMBOLS = 1 << 21
 MAX_TABLE_BYTES = 16 << 20
 MAX_UNPACKED_TABLE_BYTES = 64 << 20
+# Names become many small objects, which take far more memory than their bytes.
+MAX_LABELS_BYTES = 1 << 20
 # A section unpacks to at most this many times its size, so reading a table costs what its size warrants.
 MAX_EXPANSION = 32
 
