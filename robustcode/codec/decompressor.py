@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 BATCH_BYTES = 1 << 20
-# One batch needs no joining, which would cost as much as decoding. This bounds what a lying frame can ask for.
+# One batch needs no joining, which would cost as much as decoding. This bounds what a frame can ask for.
 _ONE_BATCH_BYTES = 64 << 20
 
 

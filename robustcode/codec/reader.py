@@ -94,7 +94,7 @@ def embedded_table(data: bytes) -> Table:
 
 
 def unpack(packed: Sequence[Packed]) -> bytes:
-    """The text of some blocks. Neighbours under one table go to the kernel together, which interleaves them."""
+    """The text of some blocks. Neighbours under one table go to the kernel together, to be interleaved."""
     texts = []
     for table, run in groupby(packed, key=lambda item: item.table):
         blocks = [item.block for item in run]

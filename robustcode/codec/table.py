@@ -139,8 +139,9 @@ class Table:
         return Table.from_bytes, (self.to_bytes(),)
 
     def __repr__(self) -> str:
-        codes, size = self._contents.code_count, len(self.to_bytes())
-        return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes} code{'s' * (codes > 1)}, {size:,} bytes>"
+        count, size = self._contents.code_count, len(self.to_bytes())
+        codes = f"{count} code{'s' * (count > 1)}"
+        return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes}, {size:,} bytes>"
 
 
 @cache
