@@ -1,0 +1,244 @@
+"""A second decoder, written from docs/format.md alone. It shares no code with robustcode and is not fast.
+
+Bits are strings of "0" and "1". Whatever breaks a rule raises Invalid. The router, index and labels are
+skipped, as the format allows.
+"""
+
+import lzma
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from xxhash import xxh3_64_intdigest as xxh3
+
+ESCAPE, SWITCH = "escape", "switch"
+GAPS = [b"", b" ", b"\n", b"\t"]
+PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
+
+
+class Invalid(Exception):
+    pass
+
+
+def require(condition, rule):
+    if not condition:
+        raise Invalid(rule)
+
+
+class Cursor:
+    """Reads bytes or bits from the front."""
+
+    def __init__(self, data):
+        self.data, self.at = data, 0
+
+    def left(self):
+        return len(self.data) - self.at
+
+    def take(self, count):
+        require(count <= self.left(), "cut short")
+        self.at += count
+        return self.data[self.at - count : self.at]
+
+    def unsigned(self, size):
+        return int.from_bytes(self.take(size), "little")
+
+    def varint(self):
+        value = 0
+        for place in range(9):
+            byte = self.unsigned(1)
+            value |= (byte & 127) << 7 * place
+            if byte < 128:
+                return value
+        raise Invalid("a varint has at most 9 bytes")
+
+    def entry(self, code):
+        word = ""
+        while word not in code:
+            require(len(word) < 24, "no such codeword")
+            word += self.take(1)
+        return code[word]
+
+
+def kraft(lengths):
+    require(all(1 <= length <= 24 for length in lengths), "a codeword has 1 to 24 bits")
+    return Fraction(sum(1 << 24 - length for length in lengths), 1 << 24)
+
+
+def canonical(entries, lengths):
+    """{codeword: entry}"""
+    code, word, before = {}, -1, 0
+    for length, entry in sorted(zip(lengths, entries, strict=True), key=lambda pair: pair[0]):
+        word = word + 1 << length - before
+        code[f"{word:0{length}b}"], before = entry, length
+    return code
+
+
+class Table(NamedTuple):
+    hash: bytes
+    codes: list
+    openings: dict
+
+
+def read_table(data):
+    data = Cursor(data)
+    require(data.take(5) == b"\x89RHT\x01", "magic and version")
+    count = data.varint()
+    require(count <= 259, "too many sections")
+    heads = [(data.unsigned(1), data.varint(), data.varint(), data.unsigned(8)) for _ in range(count)]
+    require(re.fullmatch(b"\x01{1,255}\x02\x03?\x04?\x05", bytes(head[0] for head in heads)), "sections")
+    contents, digests = [], b""
+    for kind, size, body_size, digest in heads:
+        body = data.take(body_size)
+        if kind <= 2:
+            contents.append(unpack(body, size))
+            require(xxh3(contents[-1], kind) == digest, "digest")
+            digests += digest.to_bytes(8, "little")
+    require(not data.left(), "nothing follows the bodies")
+    *codes, openings = contents
+    return Table(
+        xxh3(digests, 0).to_bytes(8, "big"),
+        [read_code(code, alone=len(codes) == 1) for code in codes],
+        read_openings(openings, len(codes)),
+    )
+
+
+def unpack(body, size):
+    if len(body) == size:
+        return body
+    require(size <= 32 * len(body), "content is at most 32 times its body")
+    filters = [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}]
+    stream = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
+    try:
+        content = stream.decompress(body, size + 1)
+    except lzma.LZMAError as error:
+        raise Invalid("LZMA2") from error
+    require(stream.eof and len(content) == size and not any(stream.unused_data), "a body's size")
+    return content
+
+
+def read_code(content, alone):
+    content = Cursor(content)
+    escape, switch, count = content.unsigned(1), content.unsigned(1), content.varint()
+    require(switch or alone, "a switch is needed")
+    lengths, shapes = list(content.take(count)), content.take(count)
+    entries, before = [], b""
+    for shape in shapes:
+        shared, added = shape >> 4, (shape & 15) + 1
+        symbol = before[:shared] + content.take(added)
+        require(shared <= len(before) and len(symbol) <= 16 and symbol > before, "symbols")
+        entries.append(before := symbol)
+    require(not content.left(), "nothing follows the suffixes")
+    entries += [ESCAPE, SWITCH] if switch else [ESCAPE]
+    lengths += [escape, switch] if switch else [escape]
+    require(kraft(lengths) < 1 or (kraft(lengths) == 1 and max(lengths) >= 8), "Kraft's sum")
+    return canonical(entries, lengths)
+
+
+def read_openings(content, codes):
+    content, entries, lengths = Cursor(content), [], []
+    while content.left():
+        code, style, length, size = content.take(4)
+        require(code < codes and style <= 3 and size <= 4, "an opening's fields")
+        entries.append((code, style, content.take(size)))
+        lengths.append(length)
+    require(entries == sorted(set(entries)), "openings ascend")
+    require({(code, PLAIN, b"") for code in range(codes)} <= set(entries), "plain openings")
+    require(kraft(lengths) <= Fraction(255, 256), "Kraft's sum")
+    return canonical(entries, lengths)
+
+
+def decode_message(table, message):
+    if message[:1] in (b"", b"\xff"):
+        return message[1:]
+    bits, text = Cursor("".join(f"{byte:08b}" for byte in message)), b""
+    while True:
+        number, style, ending = bits.entry(table.openings)
+        coded, switched = read_part(bits, table.codes, number)
+        text += styled(coded, style) + ending
+        if not switched:
+            return text
+        text += GAPS[int(bits.take(2), 2)]
+
+
+def read_part(bits, codes, number):
+    """The coded text, and whether a switch ended it."""
+    coded = bytearray()
+    while bits.left() >= 8 or "0" in bits.data[bits.at :]:
+        entry = bits.entry(codes[number])
+        if entry is SWITCH:
+            return bytes(coded), True
+        if entry is ESCAPE and number > 0:
+            entry = bits.entry(codes[0])
+            require(entry is not SWITCH, "a switch after an escape")
+        if entry is ESCAPE:
+            size = int(bits.take(2), 2) + 1
+            entry = int(bits.take(8 * size), 2).to_bytes(size, "big")
+        coded += entry
+    return bytes(coded), False
+
+
+def styled(coded, style):
+    if style == PLAIN:
+        return coded
+    require(coded[:1] == b" ", "a styled part starts with a space")
+    text = coded[1:].decode("utf-8", "surrogateescape")
+    count = {SPACED: 0, SENTENCE: 1, CAPITALS: len(text)}[style]
+    return (text[:count].translate(SWAP) + text[count:]).encode("utf-8", "surrogateescape")
+
+
+CAPITAL_RANGES = [  # (capitals, step, distance to the small letter)
+    ("41-5A C0-D6 D8-DE 391-3A1 3A3-3AB 410-42F", 1, 32),
+    ("100-12E 132-136 139-147 14A-176 179-17D 218-21A 490-4BE 4D0-4FE 1E00-1E94 1EA0-1EFE 1A0 1AF", 2, 1),
+    ("18F", 1, 202),
+    ("386", 1, 38),
+    ("388-38A", 1, 37),
+    ("38C", 1, 64),
+    ("38E-38F", 1, 63),
+    ("400-40F", 1, 80),
+    ("531-556", 1, 48),
+]
+SMALL = {
+    capital: capital + distance
+    for ranges, step, distance in CAPITAL_RANGES
+    for ends in (span.split("-") for span in ranges.split())
+    for capital in range(int(ends[0], 16), int(ends[-1], 16) + 1, step)
+}
+SWAP = SMALL | {small: capital for capital, small in SMALL.items()}
+
+
+def decode_file(data, known=()):
+    """The text of one or more frames. `known` holds the tables that they may name."""
+    data = Cursor(data)
+    text = read_frame(data, known)
+    while data.left():
+        text += read_frame(data, known)
+    return text
+
+
+def read_frame(data, known):
+    require(data.take(5) == b"\x89RHC\x01", "magic and version")
+    flags, tables = data.unsigned(1), {}
+    require(1 <= flags <= 3, "flags")
+    if flags & 1:
+        tables[2] = read_table(data.take(data.varint()))
+    if flags & 2:
+        name = data.take(8)
+        tables[3] = next((table for table in known if table.hash == name), None)
+        require(tables[3], "the named table is not at hand")
+    text, chain, blocks = b"", 0, 0
+    while tag := data.varint():
+        size, coding = divmod(tag, 4)
+        require(1 <= size <= 1 << 20 and (coding == 1 or coding in tables), "a block's tag")
+        payload_size = size if coding == 1 else data.varint()
+        require(1 <= payload_size <= size, "a payload's size")
+        checksum, payload = data.take(4), data.take(payload_size)
+        block = payload if coding == 1 else decode_message(tables[coding], payload)
+        require(len(block) == size and check(block, len(text)) == int.from_bytes(checksum, "little"), "block")
+        text, chain, blocks = text + block, check(checksum, chain), blocks + 1
+    require(data.varint() == len(text), "total")
+    require(blocks < 2 or data.unsigned(4) == chain, "chain")
+    return text
+
+
+def check(data, seed):
+    return xxh3(data, seed) & 0xFFFFFFFF
