@@ -16,6 +16,9 @@
 #define PREFETCH(address) ((void)(address))
 #endif
 
+/* The address may lie beyond the buffer, so it is never formed as a pointer into it. */
+#define PREFETCH_AHEAD(address, bytes) PREFETCH((const void *)((uintptr_t)(address) + (bytes)))
+
 /* A loop marked FOR_MODERN_CPU is the portable one compiled again, and is called only if modern_cpu(). */
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(ROBUSTCODE_PORTABLE)
 #define FOR_MODERN_CPU __attribute__((target("avx2,bmi,bmi2")))
@@ -60,10 +63,11 @@ static inline uint32_t codeword_rank(const Canonical *canonical, Codeword codewo
 static inline Codeword leading_codeword(const Canonical *canonical, uint64_t word)
 {
     const uint32_t bits = (uint32_t)(word >> (64 - MAX_CODEWORD_BITS));
-    for (unsigned length = canonical->shortest; length <= MAX_CODEWORD_BITS; length++)
-        if (bits < canonical->limit[length])
-            return make_codeword(bits >> (MAX_CODEWORD_BITS - length), length);
-    return 0;
+    /* A count, not a search: it is a few vector instructions, and has no branch to mispredict. */
+    unsigned length = 1;
+    for (size_t shorter = 1; shorter <= MAX_CODEWORD_BITS; shorter++)
+        length += (int32_t)bits >= (int32_t)canonical->limit[shorter];
+    return length <= MAX_CODEWORD_BITS ? make_codeword(bits >> (MAX_CODEWORD_BITS - length), length) : 0;
 }
 
 #endif

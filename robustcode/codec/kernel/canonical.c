@@ -12,11 +12,8 @@ bool canonical_build(Canonical *canonical, Codeword *codewords, const uint8_t *l
 
     uint64_t taken = 0;
     uint32_t rank = 0;
-    canonical->shortest = 1;
     for (unsigned length = 1; length <= MAX_CODEWORD_BITS; length++) {
         const unsigned unused = MAX_CODEWORD_BITS - length;
-        if (!taken)
-            canonical->shortest = length;
         next[length] = (uint32_t)(taken >> unused);
         canonical->offset[length] = rank - next[length]; /* wraps, and wraps back when a codeword is added */
         taken += (uint64_t)population[length] << unused;

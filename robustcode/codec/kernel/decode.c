@@ -10,6 +10,10 @@ enum {
     SPRINT_CELLS = WORD_BITS / MAX_CELL_CODEWORD_BITS, /* looked up in one word */
     SPRINT_BITS = SPRINT_CELLS * MAX_CELL_CODEWORD_BITS,
     SPRINT_BYTES = SPRINT_CELLS * MAX_SYMBOL_BYTES,
+    /* Two messages hide each other's waits and still fit in the registers. Four were slower. */
+    MESSAGES = 2,
+    /* A CPU fetches too late for stores that advance a few bytes at a time. */
+    FETCH_AHEAD_BYTES = 512,
 };
 
 /* One message on its way. */
@@ -151,18 +155,38 @@ static Status start(Table *table, Lane *lane, Bytes message, uint8_t *out, size_
     return message.size ? emit(lane, message.data + 1, message.size - 1) : OK;
 }
 
-/* Copy what the top of `word` stands for. Returns its bits, or 0 if it takes a `step`. Writes a whole slot. */
-static ALWAYS_INLINE unsigned take_cell(const Codebook *book, uint64_t word, uint8_t **out)
+/* What a sprint needs of a lane, apart from it, so that the stores of text cannot alias it. */
+typedef struct {
+    const Codebook *book;
+    const uint8_t *in;
+    uint64_t at;
+    uint8_t *out;
+} Runner;
+
+/* Copy what the top of `word` stands for, and shift it out. False if it takes a `step`. Writes a whole slot. */
+static ALWAYS_INLINE bool take_cell(Runner *runner, uint64_t *word)
 {
-    const size_t cell = word >> (64 - CELL_BITS);
-    const unsigned bits = book->cell_bits[cell];
-    const size_t rank = (uint32_t)(word >> (-bits & 63)) + book->cell_offset[cell], size = book->sizes[rank];
+    const Codebook *book = runner->book;
+    const size_t cell = *word >> (64 - CELL_BITS), bits = book->cell_bits[cell];
+    const size_t rank = (uint32_t)(*word >> (-bits & 63)) + book->cell_offset[cell], size = book->sizes[rank];
     if (UNLIKELY(!size))
-        return 0;
-    memcpy(*out, book->texts[rank], MAX_SYMBOL_BYTES);
-    *out += size;
-    return bits;
+        return false;
+    memcpy(runner->out, book->texts[rank], MAX_SYMBOL_BYTES);
+    runner->out += size;
+    runner->at += bits;
+    *word <<= bits;
+    return true;
 }
+
+static ALWAYS_INLINE bool take_word(Runner *runner)
+{
+    _Static_assert(SPRINT_CELLS == 3, "one call for each");
+    uint64_t word = load_big_endian(runner->in + (runner->at >> 3)) << (runner->at & 7);
+    PREFETCH_AHEAD(runner->out, FETCH_AHEAD_BYTES);
+    return take_cell(runner, &word) && take_cell(runner, &word) && take_cell(runner, &word);
+}
+
+static ALWAYS_INLINE Runner runner_of(const Lane *lane) { return (Runner){lane->book, lane->in, lane->at, lane->out}; }
 
 /* How many words the lane can take without a look at either end. */
 static size_t safe_words(const Lane *lane)
@@ -173,29 +197,21 @@ static size_t safe_words(const Lane *lane)
     return by_input < by_output ? (size_t)by_input : by_output;
 }
 
-/* The cells of one word. False if the lane needs a `step`. */
-static ALWAYS_INLINE bool take_word(Lane *lane)
-{
-    const Codebook *book = lane->book;
-    uint64_t at = lane->at, word = load_big_endian(lane->in + (at >> 3)) << (at & 7);
-    uint8_t *out = lane->out;
-    size_t cells = 0;
-    for (unsigned bits; cells < SPRINT_CELLS && (bits = take_cell(book, word, &out)); cells++) {
-        word <<= bits;
-        at += bits;
-    }
-    lane->at = at, lane->out = out;
-    return cells == SPRINT_CELLS;
-}
-
 /* Returns the lane that needs a `step`, or NULL after all the words. */
 static ALWAYS_INLINE Lane *sprint(Lane *lanes, size_t count, size_t words)
 {
-    while (words--)
-        for (Lane *lane = lanes; lane < lanes + count; lane++)
-            if (UNLIKELY(!take_word(lane)))
-                return lane;
-    return NULL;
+    _Static_assert(MESSAGES == 2, "named one by one, so that they stay in registers");
+    Lane *first = lanes, *last = lanes + count - 1, *stopped = NULL;
+    Runner a = runner_of(first), b = runner_of(last);
+    if (count == 1)
+        while (words-- && !stopped)
+            stopped = take_word(&a) ? NULL : first;
+    else
+        while (words-- && !stopped)
+            stopped = !take_word(&a) ? first : !take_word(&b) ? last : NULL;
+    last->at = b.at, last->out = b.out;
+    first->at = a.at, first->out = a.out;
+    return stopped;
 }
 
 static Lane *sprint_portable(Lane *lanes, size_t count, size_t words) { return sprint(lanes, count, words); }
@@ -221,10 +237,10 @@ static Status finish(Table *table, Lane *lane)
 {
     Status status = OK;
     while (!status && !lane->done) {
-        uint8_t *out = lane->out;
-        const unsigned bits = lane->out_end - out >= MAX_SYMBOL_BYTES ? take_cell(lane->book, peek(lane), &out) : 0;
-        if (bits && bits <= lane->bits - lane->at)
-            lane->at += bits, lane->out = out;
+        Runner runner = runner_of(lane);
+        uint64_t word = peek(lane);
+        if (lane->out_end - lane->out >= MAX_SYMBOL_BYTES && take_cell(&runner, &word) && runner.at <= lane->bits)
+            lane->at = runner.at, lane->out = runner.out;
         else
             status = step(table, lane);
     }
@@ -245,11 +261,11 @@ Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity
 
 Status decode_blocks(Table *table, const Bytes *messages, const size_t *sizes, size_t count, uint8_t *out)
 {
-    Lane lanes[LANES];
+    Lane lanes[MESSAGES];
     size_t busy = 0, next = 0, slow;
     Status status = OK;
     while (!status && (busy || next < count)) {
-        if (busy < LANES && next < count) {
+        if (busy < MESSAGES && next < count) {
             status = start(table, &lanes[busy++], messages[next], out, sizes[next]);
             out += sizes[next++];
         } else if (!(status = run_together(table, lanes, busy, &slow)) && !(status = finish(table, &lanes[slow]))) {

@@ -47,7 +47,6 @@ typedef uint32_t Codeword;
 typedef struct {
     uint32_t limit[MAX_CODEWORD_BITS + 1];  /* left-aligned bits below this start a codeword no longer */
     uint32_t offset[MAX_CODEWORD_BITS + 1]; /* a codeword of this length, plus this, is its rank */
-    unsigned shortest;
 } Canonical;
 
 /* False unless a prefix code has these lengths. `codewords` has room for `count`. */
@@ -82,7 +81,7 @@ typedef struct {
     Codeword codewords[]; /* by the trie's numbers */
 } Speller;
 
-enum { CELL_BITS = 11, MAX_CELL_CODEWORD_BITS = 18 };
+enum { CELL_BITS = 11, MAX_CELL_CODEWORD_BITS = 19 };
 
 /* The next CELL_BITS bits nearly always tell a codeword's length, however long it is, and the length
  * gives its rank. Where they hold several codewords, the cell stands for them all, under a rank of its own. */

@@ -1,7 +1,8 @@
 /* The guess at which code suits which words: router.py.
  *
- * A row holds one byte for each code, padded to whole vectors, so that every loop over the codes is a few
- * vector instructions. Padding always costs the most, and so never beats a real code.
+ * The codes are padded to whole vectors, so that every loop over them is a few vector instructions. Padding
+ * always costs the most, and so never beats a real code. A row holds the costs of the first half of the codes
+ * in its bytes' low four bits and the rest in their high four: 128 codes then take one line of the cache.
  */
 #include <stdlib.h>
 
@@ -17,7 +18,7 @@ enum {
     WORD_CHARACTERS = 8,
     MAX_PENALTY = 255 - MAX_COST * WORD_CHARACTERS,
     HEAD_BYTES = 5,
-    VECTOR = 32,
+    WIDTH_STEP = 64,
     MAX_WIDTH = 256,
     CACHE_LINE = 64,
     SMALL_TRELLIS_BYTES = 8192,
@@ -36,6 +37,7 @@ typedef struct {
 struct Router {
     unsigned codes, width;
     uint8_t margin, short_penalty, long_penalty;
+    uint8_t priors[MAX_WIDTH];
     Region pages[PAGES];
     uint8_t *rows; /* aligned, within `space` */
     uint8_t space[];
@@ -57,16 +59,21 @@ static size_t read_regions(Region *regions, const uint8_t *fields, size_t count)
     return rows;
 }
 
+static uint8_t cost_of(const uint8_t *costs, size_t rows, size_t codes, size_t code, size_t row)
+{
+    return code < codes ? costs[code * rows + row] & MAX_COST : MAX_COST;
+}
+
 Router *router_new(Bytes content, unsigned codes)
 {
     const size_t region_count = content.size >= HEAD_BYTES ? read_u16(content.data + 3) : 0;
     const size_t pages_at = HEAD_BYTES + 2 * region_count, costs_at = pages_at + 2 * PAGES;
     Region *regions = region_count && content.size >= costs_at ? malloc(region_count * sizeof(Region)) : NULL;
     const size_t rows = regions ? read_regions(regions, content.data + HEAD_BYTES, region_count) : 0;
-    const unsigned width = (codes + VECTOR - 1) / VECTOR * VECTOR;
+    const unsigned width = (codes + WIDTH_STEP - 1) / WIDTH_STEP * WIDTH_STEP, half = width / 2;
     Router *router = NULL;
     if (rows && (uint64_t)rows * codes == content.size - costs_at)
-        router = malloc(sizeof(Router) + rows * width + CACHE_LINE);
+        router = malloc(sizeof(Router) + rows * half + CACHE_LINE);
     if (router) {
         router->codes = codes, router->width = width, router->margin = content.data[0];
         router->short_penalty = (uint8_t)min_size(content.data[1], MAX_PENALTY);
@@ -74,10 +81,13 @@ Router *router_new(Bytes content, unsigned codes)
         for (size_t page = 0; page < PAGES; page++)
             router->pages[page] = regions[read_u16(content.data + pages_at + 2 * page) % region_count];
         router->rows = router->space + (-(uintptr_t)router->space & (CACHE_LINE - 1));
+        const uint8_t *costs = content.data + costs_at;
+        for (size_t code = 0; code < width; code++)
+            router->priors[code] = cost_of(costs, rows, codes, code, 0);
         for (size_t row = 0; row < rows; row++)
-            for (size_t code = 0; code < width; code++)
-                router->rows[row * width + code] =
-                    code < codes ? content.data[costs_at + code * rows + row] & MAX_COST : MAX_COST;
+            for (size_t code = 0; code < half; code++)
+                router->rows[row * half + code] = (uint8_t)(cost_of(costs, rows, codes, code, row) |
+                                                            cost_of(costs, rows, codes, half + code, row) << 4);
     }
     free(regions);
     return router;
@@ -97,7 +107,7 @@ static inline uint32_t fold(uint32_t point)
     return point < ' ' ? ' ' : point - '0' < 10 ? '0' : point;
 }
 
-static ALWAYS_INLINE void read_words(const Router *router, Bytes text, Words *words)
+static ALWAYS_INLINE void read_words(const Router *router, Bytes text, size_t width, Words *words)
 {
     Region region = router->pages[0];
     uint64_t history = ' ';
@@ -117,22 +127,36 @@ static ALWAYS_INLINE void read_words(const Router *router, Bytes text, Words *wo
         const uint64_t hash = (history << region.history_shift >> region.history_shift) * MULTIPLIER;
         const uint32_t row = region.first_row + (uint32_t)(hash >> (64 - MAX_ROW_BITS) >> region.row_shift);
         words->rows[characters] = row;
-        PREFETCH(router->rows + (size_t)row * router->width);
+        PREFETCH(router->rows + (size_t)row * (width / 2));
         at += character.size;
     }
     words->first_rows[count] = (uint16_t)characters;
     words->count = count;
 }
 
+/* No byte of a word's cost can carry, so any integer or vector adds as many codes as it has bytes. */
+#if defined(__GNUC__)
+typedef uint64_t Sums __attribute__((vector_size(WIDTH_STEP / 2)));
+#else
+typedef uint64_t Sums;
+#endif
+
 static ALWAYS_INLINE void price_word(const Router *router, const Words *words, size_t word, size_t width,
                                      uint8_t *restrict costs)
 {
-    memset(costs, 0, width);
-    for (size_t i = words->first_rows[word]; i < words->first_rows[word + 1]; i++) {
-        const uint8_t *restrict row = router->rows + words->rows[i] * width;
-        for (size_t code = 0; code < width; code++)
-            costs[code] = (uint8_t)(costs[code] + row[code]);
-    }
+    const uint64_t low_bits = UINT64_MAX / 0xFF * MAX_COST;
+    const size_t parts = width / 2 / sizeof(Sums);
+    Sums sums[MAX_WIDTH / sizeof(Sums)], both;
+    for (size_t part = 0; part < 2 * parts; part++)
+        sums[part] = (Sums){0};
+    for (size_t i = words->first_rows[word]; i < words->first_rows[word + 1]; i++)
+        for (size_t part = 0; part < parts; part++) {
+            memcpy(&both, router->rows + (words->rows[i] * parts + part) * sizeof both, sizeof both);
+            sums[part] += both & low_bits;
+            sums[parts + part] += both >> 4 & low_bits;
+        }
+    for (size_t part = 0; part < 2 * parts; part++)
+        memcpy(costs + part * sizeof(Sums), &sums[part], sizeof(Sums));
 }
 
 /* One step of Viterbi: how far each code is behind the best, after one more word. */
@@ -207,7 +231,7 @@ typedef struct {
 static ALWAYS_INLINE Status answer(const Router *router, const Query *query, size_t width)
 {
     Words words;
-    read_words(router, query->text, &words);
+    read_words(router, query->text, width, &words);
     uint8_t on_stack[SMALL_TRELLIS_BYTES], costs[MAX_WIDTH];
     const size_t trellis_bytes = query->route ? (words.count + 1) * width : 0;
     uint8_t *trellis = trellis_bytes <= sizeof on_stack ? on_stack : malloc(trellis_bytes);
@@ -216,7 +240,7 @@ static ALWAYS_INLINE Status answer(const Router *router, const Query *query, siz
 
     int16_t totals[MAX_WIDTH];
     for (size_t code = 0; code < width; code++)
-        totals[code] = trellis[code] = router->rows[code];
+        totals[code] = trellis[code] = router->priors[code];
     if (query->current != NO_CODE) {
         memset(trellis, query->penalty, width);
         trellis[query->current] = 0;
@@ -241,7 +265,7 @@ static ALWAYS_INLINE Status answer(const Router *router, const Query *query, siz
 static ALWAYS_INLINE Status answer_any_width(const Router *router, const Query *query)
 {
     /* With the width a constant, a row stays in registers. This one is the built-in table's. */
-    enum { COMMON_WIDTH = 4 * VECTOR };
+    enum { COMMON_WIDTH = 2 * WIDTH_STEP };
     return router->width == COMMON_WIDTH ? answer(router, query, COMMON_WIDTH) : answer(router, query, router->width);
 }
 

@@ -61,6 +61,8 @@ _PRIORS = {"chat-latin": 8, "en": 8, "chat-cyrillic": 4, "es": 4, "ru": 4, "zh":
 _CHAT_LANGUAGES = ("de", "en", "es", "fr", "it", "nl", "pl", "pt", "ru", "uk")
 _SCRIPT_PRIOR = 1 / 16
 _FOREIGN_SHARE = 2.0**-10
+# The kernel leaves its fast loop for a codeword longer than this.
+_FAST_BITS = 19
 
 
 def build(data: Path) -> Table:
@@ -129,7 +131,7 @@ def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -
     ]
     rest = scripts.rest_of_script(name)
     # The less text there was, the more of the script it has missed.
-    rest_bits = min(int(own_size).bit_length() + 1 + (len(rest) > 1000), 21)
+    rest_bits = min(int(own_size).bit_length() + 1 + (len(rest) > 1000), _FAST_BITS)
     extras = shares(rest, rest_bits) | shares(capitals, 16) | staples(name, latin=script == "latin")
     return Corpus(
         name, counts, texts, tuple(raw[: len(own)]), forms, extras, _PRIORS.get(name, 1), _FOREIGN_SHARE

@@ -77,11 +77,11 @@ REST: dict[str, Ranges] = {
     "zh-Hant": ((0x3000, 0x3011), (0xFF01, 0xFF20)),
 }
 
-# The everyday characters of the large scripts: the first level of a national character set, by lead byte.
+# The everyday characters of the large scripts: a national character set, or its first level, by lead byte.
 NATIONAL_SETS = {
-    "ja": ("euc_jp", 0xB0, 0xCF),
+    "ja": ("euc_jp", 0xB0, 0xF4),
     "ko": ("euc_kr", 0xB0, 0xC8),
-    "zh": ("gb2312", 0xB0, 0xD7),
+    "zh": ("gb2312", 0xB0, 0xF7),
     "zh-Hant": ("big5", 0xA4, 0xC5),
 }
 
