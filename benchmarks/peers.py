@@ -44,7 +44,7 @@ def zstd(level: int) -> Codec:
 
 
 def bare_zstd(training: Sequence[bytes] = ()) -> Codec:
-    """Level 19 with all of its framing that can be switched off, and a dictionary if there is training text."""
+    """Level 19 with as little framing as it allows, and a dictionary if there is training text."""
     dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training)) if training else None
     bare = zstandard.FORMAT_ZSTD1_MAGICLESS
     options = zstandard.ZstdCompressionParameters.from_level(

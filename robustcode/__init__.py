@@ -1,4 +1,4 @@
-"""Compress text whose language is not known in advance, with prefix codes that are good for every language."""
+"""Compress text whose language is not known in advance, with prefix codes good for every language."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING

@@ -17,8 +17,8 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
     trusted = _TRUSTED_SYMBOLS[table.alphabet]
     if small := [name for name, scenario in scenarios.items() if _too_small(scenario, trusted)]:
         advice.append(
-            f"Too small to trust: {_listed(small)}. With under {trusted:,} characters, or many seen only once, "
-            "other text will cost more than this shows; check with `robustcode report` on new text."
+            f"Too small to trust: {_listed(small)}. With under {trusted:,} characters, or many seen only "
+            "once, other text will cost more than this shows; check with `robustcode report` on new text."
         )
     if sampled := [name for name, scenario in scenarios.items() if scenario.sampled]:
         advice.append(f"Learned from an even sample of {_listed(sampled)}; the figures are for all the text.")

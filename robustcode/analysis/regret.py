@@ -22,7 +22,7 @@ MESSAGE_BYTES = 4 << 20
 
 @dataclass(frozen=True)
 class Comparisons:
-    """Comparisons to find a symbol: in the table's index, the scenario's own best tree, and a balanced one."""
+    """Comparisons to find a symbol: in the table's index, the scenario's best tree, and a balanced one."""
 
     cost: float
     optimal: float

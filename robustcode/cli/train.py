@@ -63,11 +63,13 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
     default="1",
     show_default=True,
     callback=_count_codes,
-    help="Give groups of like scenarios a code each.",
+    help="Give N groups of like scenarios a code each, over a base code.",
 )
 @options.max_size(help="Keep the saved table within this, such as 64K.")
 @click.option("--index", type=click.Choice(["bst"]), help="Store a robust search tree over the symbols.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop milp then, with its best so far.")
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop milp then, with its best so far.  [default: 60]"
+)
 @options.encoding
 @options.as_json
 def train(

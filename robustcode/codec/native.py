@@ -21,7 +21,7 @@ def _load_code(contents: Contents, number: int) -> tuple[tuple[bytes, ...], byte
 
 
 def _load_router(contents: Contents) -> bytes | None:
-    return contents.router and write_router(contents.router)
+    return write_router(contents.router) if contents.router else None
 
 
 class Coder(_kernel.Coder):

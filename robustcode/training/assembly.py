@@ -77,7 +77,7 @@ def assemble(layout: Layout, symbols: Mapping[str, set[bytes]]) -> Draft:
 
 
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
-    """How often the corpus will emit each of its group's symbols, and the share that it will have to escape."""
+    """How often the corpus will emit each of its group's symbols, and the share that it will escape."""
     if corpus.texts:
         parse = Parse(Symbols.of(shared), corpus.texts)
         # New text is not the training text: each symbol counts once more than it was seen, and characters

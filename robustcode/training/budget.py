@@ -1,4 +1,4 @@
-"""Spending a table's bytes: each next symbol goes to the scenario that is furthest from a table of its own."""
+"""Spending a table's bytes: each next symbol goes to the scenario furthest from a table of its own."""
 
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar

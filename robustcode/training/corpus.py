@@ -72,7 +72,7 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
 def as_parsed(
     lines: Sequence[bytes], forms: Mapping[Form, float], running: int, joints: Sequence[bytes] = (b"\n",)
 ) -> list[bytes]:
-    """The lines as the parser will meet them: one in `running` as part of a longer text, the rest as messages.
+    """The lines as the parser will meet them: one in `running` within a longer text, the rest as messages.
 
     The lines of a longer text are joined by each of `joints` in turn.
     """

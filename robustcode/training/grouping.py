@@ -86,7 +86,7 @@ def _lengths(shares: Ints) -> Ints:
 
 
 def _radius(profiles: Ints, own_costs: Ints) -> int:
-    """The worst regret of an ideal code for the group, with weight moved towards those who lose (Blahut-Arimoto)."""
+    """The worst regret of the group's ideal code, with weight moved to those who lose (Blahut-Arimoto)."""
     profiles = profiles[:, profiles.any(axis=0)]
     weights = np.ones(len(profiles))
     worst = []

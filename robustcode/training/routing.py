@@ -17,12 +17,13 @@ _SCRIPTS = (_LATIN, _HAN, ((0x0400, 0x0540),), ((0x0600, 0x0700),), ((0x0900, 0x
 _ROWS_PER_RIVAL = 256
 _MAX_ROW_BITS = 12
 _UNSEEN = 0.3  # the count of a row that a code's text never reached
-# In bits, as the costs are. Runs overlap, so they overstate the evidence, and these are larger than real bits.
-_MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 16, 22, 44
+# In the costs' bits. Runs overlap and so overstate the evidence, which makes these larger than real bits.
+# Twice this margin saves 0.2% on short messages, and takes a quarter longer.
+_MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 8, 22, 44
 
 
 def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
-    """A router for a base code and one code for each group. `order` is how many characters a row stands for."""
+    """A router for a base code and a code for each group. A row stands for `order` characters."""
     areas = _areas()
     usage = np.array([_usage(group, areas) for group in groups])
     pages, regions = _regions(usage, areas, order)
@@ -65,7 +66,8 @@ def _areas() -> Ints:
 def _governing_pages(points: Points) -> Ints:
     """Each character's page, or for digits, spaces and stops that of the last other character."""
     pages = np.minimum(points >> PAGE_BITS, PAGES - 1).astype(np.int64)
-    return pages.take(np.maximum.accumulate(np.where(pages > 0, np.arange(len(pages)), 0)))
+    governing: Ints = pages.take(np.maximum.accumulate(np.where(pages > 0, np.arange(len(pages)), 0)))
+    return governing
 
 
 def _usage(group: Sequence[Corpus], areas: Ints) -> Floats:

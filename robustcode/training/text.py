@@ -92,7 +92,7 @@ class Document:
     content: str | bytes | Path | Spool
     encoding: str | None = None
     binary: bool = False
-    if_binary: str = "use --alphabet bytes"
+    if_binary: str = "it needs a table trained with --alphabet bytes"
 
     def blocks(self, notes: Notes | None = None, progress: Progress | None = None) -> Iterator[bytes]:
         """The converted text in UTF-8, or the very bytes of a binary document."""

@@ -127,8 +127,8 @@ class Parse:
             left = numbers[:-1] if base * base < 1 << 32 else numbers[:-1].astype(np.int64)
             pairs, seen = np.unique(left * np.uint32(base) + numbers[1:], return_counts=True)
             all_pairs.append(pairs.astype(np.int64))
-            all_seen.append(seen)
-            all_weights.append(seen * weight)
+            all_seen.append(seen.astype(np.int64))
+            all_weights.append(seen.astype(np.float64) * weight)
         if len(self._parses) == 1:
             return all_pairs[0], all_seen[0], all_weights[0]
         order = np.argsort(merged := np.concatenate(all_pairs), kind="stable")

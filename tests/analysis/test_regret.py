@@ -88,7 +88,9 @@ def test_comparisons_are_the_steps_of_a_walk_down_the_index():
     table = rc.train({"a": "aaaaaaaabbc", "b": "abbbbccccd"}, index="bst")
     keys, levels = table._contents.symbols, table._contents.index
 
-    def steps(key, low=0, high=len(keys)):
+    count = len(keys)
+
+    def steps(key, low=0, high=count):
         root = min(range(low, high), key=levels.__getitem__)
         if keys[root] == key:
             return 1

@@ -13,13 +13,13 @@ from string import ascii_lowercase, ascii_uppercase, digits
 from xxhash import xxh3_64_intdigest
 
 _WORD = re.compile(r"[^\W_]+")
-_MENTION = re.compile(r"(?<=@)\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
+_MENTION = re.compile(r"(?<=[@\[])\w+|(?<=→ )\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
 _QUANTITY = re.compile(r"\d+(?:[ap]m|k?m|min|h|db|dbm|[cfv]|м|км)?")
 _RADIO_TERMS = {"ack", "dbm", "lora", "meshtastic", "mhz", "mqtt", "pong", "qsl", "qth", "rssi", "snr", "utc"}
 # Latin letters that stand in for Cyrillic ones, since they take half the bytes.
 _LOOKALIKES = str.maketrans("aeopcyxABEKMHOPCTX", "аеорсухАВЕКМНОРСТХ")
 _COMMON_NAME_USES = 20
-_SLANG_USES = 3
+_SLANG_USES = 6
 _STEM_LETTERS = 5
 _KINDS = (ascii_lowercase, ascii_uppercase, digits)
 

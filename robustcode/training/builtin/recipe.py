@@ -176,7 +176,7 @@ def _script(name: str, ranges: scripts.Ranges) -> Corpus:
 
 
 def _base_code(corpora: Sequence[Corpus]) -> Code:
-    """Robust over the languages' characters, as in the paper, with room for what gets escaped: mostly emoji."""
+    """Robust over the languages' characters, as in the paper, with room for emoji and other escapes."""
     extras = shares(scripts.characters_in(scripts.COMMON), 16) | shares(
         scripts.characters_in(scripts.EMOJI), 13
     )

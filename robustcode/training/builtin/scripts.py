@@ -1,4 +1,4 @@
-"""Scripts as ranges of Unicode. They are listed here so that the table does not depend on Python's version."""
+"""Scripts as ranges of Unicode. Listed here so that the table does not depend on Python's version."""
 
 from collections.abc import Iterable
 
