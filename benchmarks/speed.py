@@ -3,6 +3,7 @@
 Each figure is the median, over alternating pairs of runs, of the peer's time over ours.
 """
 
+import compileall
 import lzma
 import shutil
 import statistics
@@ -137,6 +138,7 @@ def commands(books: Sequence[bytes], folder: Path) -> Iterator[Row]:
     def run(*words: str | Path) -> Work:
         return partial(subprocess.run, words, check=True, stdout=subprocess.DEVNULL)
 
+    compileall.compile_dir(Path(rc.__file__).parent, quiet=1)  # as pip does, also for click
     ours = partial(run, sys.executable, "-m", "robustcode")
     large, book, note = folder / "large.txt", folder / "book.txt", folder / "note.rhc"
     large.write_bytes(b"".join(books) * (400_000_000 // sum(map(len, books))))

@@ -14,7 +14,7 @@ class Coder:
         cls,
         code_count: int,
         openings: bytes,
-        load_code: Callable[[int], tuple[tuple[bytes, ...], bytes]],
+        load_code: Callable[[int], bytes],
         load_router: Callable[[], bytes | None],
         /,
     ) -> Self: ...

@@ -76,8 +76,13 @@ class Contents:
                 raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")
         _ = self.openings, self.router, self.index, self.labels
 
+    def sections(self, kind: Kind) -> list[Section]:
+        return [
+            section for section in (*self._code_sections, *self._sections.values()) if section.kind == kind
+        ]
+
     def code(self, number: int, *, keep: bool = True) -> Code:
-        """The base code is number 0. The kernel makes its own copy, and so does not `keep` this one."""
+        """The base code is number 0. To `keep` every code of a large table takes much memory."""
         code = self._codes.get(number) or _read(self._code_sections[number], read_code)
         if self.code_count > 1 and not code.switch:
             raise TableError("invalid table: one of its several codes has no switch")

@@ -55,21 +55,15 @@ static bool shelve(Shelf *shelf, Item item, unsigned number, const Code *code)
 
 static bool load_code(Coder *self, Item item, unsigned number)
 {
-    PyObject *result = PyObject_CallFunction(self->load_code, "I", number), *symbols;
-    const char *lengths;
-    Py_ssize_t entries;
-    Views views = {0};
-    if (result && PyArg_ParseTuple(result, "Oy#", &symbols, &lengths, &entries) && views_open(&views, symbols) &&
-        check_symbols(views.items, views.count)) {
-        const size_t controls = (size_t)entries - views.count;
-        const Code code = {views.items, (uint32_t)views.count, (const uint8_t *)lengths, controls == 2};
-        if (controls != 1 && controls != 2)
-            PyErr_SetString(PyExc_ValueError, "a code has lengths for its symbols, its escape and its switch");
-        else if (!shelve(&self->shelf, item, number, &code))
-            PyErr_NoMemory();
-    }
-    views_release(&views);
-    Py_XDECREF(result);
+    PyObject *content = PyObject_CallFunction(self->load_code, "I", number);
+    Bytes bytes;
+    PyObject *owner = content ? view_bytes(content, &bytes) : NULL;
+    Code *code = owner ? code_new(bytes) : NULL;
+    if (owner && (!code || (check_symbols(code->symbols, code->count) && !shelve(&self->shelf, item, number, code))))
+        PyErr_NoMemory();
+    free(code);
+    Py_XDECREF(owner);
+    Py_XDECREF(content);
     return !PyErr_Occurred();
 }
 

@@ -27,7 +27,7 @@ enum {
     GAP_BITS = 2,
     SHORT_BYTES = 1024,
     STRETCH_BYTES = 4096,
-    /* Independent texts that one loop works on in turn, so that each waits for memory while the others run. */
+    /* Texts that the parser works on in turn, so that each waits for memory while the others run. */
     LANES = 4,
 };
 
@@ -52,13 +52,17 @@ typedef struct {
 /* False unless a prefix code has these lengths. `codewords` has room for `count`. */
 bool canonical_build(Canonical *canonical, Codeword *codewords, const uint8_t *lengths, size_t count);
 
-/* What Python knows of a code: ascending symbols, and their lengths followed by the escape's and the switch's. */
+/* code.c */
+
 typedef struct {
-    const Bytes *symbols;
     uint32_t count;
-    const uint8_t *lengths;
     bool has_switch;
+    const uint8_t *lengths; /* the symbols', then the escape's and the switch's */
+    Bytes symbols[];
 } Code;
+
+/* One allocation. NULL if memory runs out, or if `content` is not what write_code gives. */
+Code *code_new(Bytes content);
 
 /* trie.c */
 
