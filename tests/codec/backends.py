@@ -7,6 +7,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.codec import table as table_module
+from tests.codec import minimal_decoder
 
 BACKENDS = ("native", "bitarray")
 # A table keeps the backend that it first used, so each backend needs built-in tables of its own.
@@ -34,6 +35,11 @@ def table_on(name, data=None):
         table = rc.Table.from_bytes(data) if data else rc.Table.builtin()
         table.decode(b"")
     return table
+
+
+@cache
+def minimal_table(data):
+    return minimal_decoder.read_table(data)
 
 
 def outcome(function, *arguments):

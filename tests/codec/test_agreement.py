@@ -1,7 +1,6 @@
 """Every encoder against every decoder, on valid and on damaged input."""
 
 import random
-from functools import cache
 
 import pytest
 
@@ -10,18 +9,13 @@ from robustcode.codec import reference
 from robustcode.codec.opening import STORED
 from robustcode.codec.planner import SHORT_BYTES, STRETCH_BYTES
 from tests.codec import minimal_decoder
-from tests.codec.backends import BACKENDS, outcome, table_on, using
+from tests.codec.backends import BACKENDS, minimal_table, outcome, table_on, using
 from tests.codec.generators import LANGUAGES, damage, prose, random_message, random_table, random_text, sample
 
 SIZES = [1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 64, 100, 300]
 EDGES = [SHORT_BYTES, SHORT_BYTES + 1, STRETCH_BYTES, STRETCH_BYTES + 1]
 # More stretches than the kernel parses at once, and enough for it to let go of the GIL.
 LONG = 5 * STRETCH_BYTES + 100
-
-
-@cache
-def minimal_table(data):
-    return minimal_decoder.read_table(data)
 
 
 class Codecs:

@@ -8,7 +8,6 @@ import tarfile
 import pytest
 
 import robustcode as rc
-from robustcode.codec import reader
 from tests.codec import fields as f
 from tests.codec.generators import prose
 from tests.codec.readers import Pipe
@@ -239,15 +238,11 @@ def test_seeking_is_like_that_of_a_plain_file(table, small_blocks, threads):
             assert file.tell() == plain.tell()
 
 
-def test_seeking_decodes_only_what_is_read(table, small_blocks, monkeypatch):
-    text, unpack, offsets = prose(5000), reader.unpack, []
-    monkeypatch.setattr(
-        reader, "unpack", lambda run: offsets.extend(p.block.offset for p in run) or unpack(run)
-    )
-    with rc.open(io.BytesIO(rc.compress(text, table))) as file:
-        file.seek(-10, io.SEEK_END)
-        assert file.read() == text[-10:]
-    assert offsets == [19 * 256]
+def test_seeking_decodes_only_what_is_read():
+    data = f.frame(f.header(f.table()), *[(b"undecodable", f.EMBEDDED, b"\x60")] * 20, (b"the last",))
+    with rc.open(io.BytesIO(data)) as file:
+        assert file.seek(-4, io.SEEK_END) == 224
+        assert file.read() == b"last"
 
 
 def test_a_seek_gets_past_a_damaged_block():

@@ -7,8 +7,9 @@ import random
 import pytest
 
 import robustcode as rc
-from robustcode.codec import contents
+from robustcode.codec.contents import Contents
 from robustcode.codec.prefix import longest_prefix
+from robustcode.codec.sections import Section
 from tests.codec import fields as f
 from tests.codec.backends import outcome, table_on
 from tests.codec.generators import AWKWARD_TEXTS, LANGUAGES, english_table, sample
@@ -125,11 +126,11 @@ def test_what_is_no_buffer_is_a_type_error(table, wrong):
 
 def test_a_call_unpacks_only_the_codes_that_it_needs(backend, monkeypatch):
     """So its cost does not grow with the table."""
-    table, read, unpacked = rc.Table(contents.Contents(rc.Table.builtin().to_bytes())), contents.read_code, []
-    monkeypatch.setattr(contents, "read_code", lambda content: unpacked.append(1) or read(content))
+    table, unpack, unpacked = rc.Table(Contents(rc.Table.builtin().to_bytes())), Section.content, []
+    monkeypatch.setattr(Section, "content", lambda section: unpacked.append(section.kind) or unpack(section))
     text = sample("fi")[:100]
     assert table.decode(table.encode(text)) == text
-    assert 1 <= len(unpacked) <= 8
+    assert 1 <= unpacked.count(f.CODE) <= 8
     unpacked.clear()
     assert table.decode(table.encode(text)) == text
     assert not unpacked

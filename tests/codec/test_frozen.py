@@ -1,0 +1,78 @@
+"""The files in tests/frozen, whose README says what they are."""
+
+import json
+
+import pytest
+
+import robustcode as rc
+from robustcode.codec.table import BUILTIN_NAMES
+from tests.codec import minimal_decoder
+from tests.codec.backends import minimal_table, outcome, table_on
+from tests.codec.generators import ROOT
+from tests.codec.readers import READERS
+
+FROZEN = ROOT / "tests" / "frozen"
+NAMED = (FROZEN / "tables" / "groups.rht").read_bytes()
+# The minimal decoder passes over these sections.
+FOR_ENCODERS = ("router-", "index-", "labels-")
+
+
+def each(*patterns):
+    paths = [path for pattern in patterns for path in sorted(FROZEN.glob(pattern))]
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.relative_to(FROZEN).as_posix())
+
+
+def builtin_for(path):
+    """The built-in table in whose folder `path` lies, if it does."""
+    return rc.Table.builtin(path.parent.name) if path.parts[-3] == "builtin" else None
+
+
+def test_every_builtin_table_is_frozen():
+    assert sorted(path.parent.name for path in FROZEN.glob("builtin/*/messages.json")) == sorted(
+        BUILTIN_NAMES
+    )
+
+
+@each("tables/*.json", "builtin/*/messages.json")
+def test_messages(backend, path):
+    table = builtin_for(path) or rc.Table.load(path.with_suffix(".rht"))
+    minimal, frozen = minimal_table(table.to_bytes()), json.loads(path.read_bytes())
+    assert table.hash == minimal.hash.hex() == frozen["hash"]
+    for case in frozen["messages"]:
+        message = bytes.fromhex(case["message"])
+        if "text" in case:
+            text = case["text"].encode("utf-8", "surrogateescape")
+            assert table.decode(message) == text, case["what"]
+            assert minimal_decoder.decode_message(minimal, message) == text, case["what"]
+        else:
+            assert outcome(table.decode, message)[0] is getattr(rc, case["error"]), case["what"]
+            with pytest.raises(minimal_decoder.Invalid):
+                minimal_decoder.decode_message(minimal, message)
+
+
+@each("frames/*.rhc", "builtin/*/*.rhc")
+def test_frames(backend, path):
+    data, text = path.read_bytes(), path.with_suffix(".txt").read_bytes()
+    for read in READERS:
+        assert read(data, table=table_on(backend, NAMED)) == text, read.__name__
+    known = minimal_table((builtin_for(path) or table_on(backend, NAMED)).to_bytes())
+    assert minimal_decoder.decode_file(data, [known]) == text
+
+
+@each("refused/*/*.rht")
+def test_refused_tables(path):
+    with pytest.raises(rc.Error) as caught:
+        rc.Table.load(path)
+    assert caught.type is getattr(rc, path.parent.name)
+    if not path.name.startswith(FOR_ENCODERS):
+        with pytest.raises(minimal_decoder.Invalid):
+            minimal_decoder.read_table(path.read_bytes())
+
+
+@each("refused/*/*.rhc")
+def test_refused_frames(backend, path):
+    for read in READERS:
+        assert outcome(read, path.read_bytes())[0] is getattr(rc, path.parent.name), read.__name__
+    with pytest.raises(minimal_decoder.Invalid):
+        minimal_decoder.decode_file(path.read_bytes())
