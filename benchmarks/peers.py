@@ -14,6 +14,7 @@ import zstandard
 import robustcode as rc
 
 DICTIONARY_BYTES = 32 << 10
+_ZSTD_HEADER = b"\x00\x50"  # no flags, and a window of 1 MiB
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def zstd(level: int) -> Codec:
 
 
 def bare_zstd(training: Sequence[bytes] = ()) -> Codec:
-    """Level 19 with as little framing as it allows, and a dictionary if there is training text."""
+    """Level 19 with no frame, and a dictionary if there is training text. One byte holds the block's type."""
     dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training)) if training else None
     bare = zstandard.FORMAT_ZSTD1_MAGICLESS
     options = zstandard.ZstdCompressionParameters.from_level(
@@ -52,7 +53,16 @@ def bare_zstd(training: Sequence[bytes] = ()) -> Codec:
     )
     packer = zstandard.ZstdCompressor(dict_data=dictionary, compression_params=options)
     unpacker = zstandard.ZstdDecompressor(dict_data=dictionary, format=bare)
-    return Codec(packer.compress, lambda packed: unpacker.decompressobj().decompress(packed))
+
+    def pack(text: bytes) -> bytes:
+        frame = packer.compress(text)  # two bytes of its own header, then three of its only block's
+        return b"\2" + frame[5:] if frame[2] >> 1 & 3 == 2 else b"\0" + text
+
+    def unpack(packed: bytes) -> bytes:
+        block = (len(packed) - 1 << 3 | packed[0] << 1 | 1).to_bytes(3, "little") + packed[1:]
+        return unpacker.decompressobj().decompress(_ZSTD_HEADER + block)
+
+    return Codec(pack, unpack)
 
 
 GZIP = Codec(partial(gzip.compress, compresslevel=9), gzip.decompress)

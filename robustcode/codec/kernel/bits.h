@@ -16,9 +16,6 @@
 #define PREFETCH(address) ((void)(address))
 #endif
 
-/* The address may lie beyond the buffer, so it is never formed as a pointer into it. */
-#define PREFETCH_AHEAD(address, bytes) PREFETCH((const void *)((uintptr_t)(address) + (bytes)))
-
 /* A loop marked FOR_MODERN_CPU is the portable one compiled again, and is called only if modern_cpu(). */
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32) && !defined(ROBUSTCODE_PORTABLE)
 #define FOR_MODERN_CPU __attribute__((target("avx2,bmi,bmi2")))

@@ -73,16 +73,17 @@ static void fill_cells(Codebook *book, uint32_t first_free_rank)
             book->cell_bits[cell] = (uint8_t)length;
             book->cell_offset[cell] = book->canonical.offset[length];
         }
+        book->cell_shift[cell] = (uint8_t)(64 - book->cell_bits[cell]);
     }
 }
 
 Codebook *codebook_new(const Code *code)
 {
     const size_t entries = entry_count(code), ranks = entries + (1 << CELL_BITS);
-    Codebook *book = calloc(1, sizeof(Codebook));
+    Codebook *book = calloc(1, sizeof(Codebook) + ranks * (MAX_SYMBOL_BYTES + 1));
     Codeword *codewords = malloc(entries * sizeof(Codeword));
-    if (book && codewords && (book->texts = calloc(ranks, MAX_SYMBOL_BYTES)) && (book->sizes = calloc(ranks, 1)) &&
-        canonical_build(&book->canonical, codewords, code->lengths, entries)) {
+    if (book && codewords && canonical_build(&book->canonical, codewords, code->lengths, entries)) {
+        book->sizes = book->texts[ranks];
         for (uint32_t i = 0; i < code->count; i++) {
             const uint32_t rank = codeword_rank(&book->canonical, codewords[i]);
             memcpy(book->texts[rank], code->symbols[i].data, code->symbols[i].size);
@@ -91,18 +92,9 @@ Codebook *codebook_new(const Code *code)
         book->escape_rank = codeword_rank(&book->canonical, codewords[code->count]);
         fill_cells(book, (uint32_t)entries);
     } else {
-        codebook_free(book);
+        free(book);
         book = NULL;
     }
     free(codewords);
     return book;
-}
-
-void codebook_free(Codebook *book)
-{
-    if (book) {
-        free(book->texts);
-        free(book->sizes);
-    }
-    free(book);
 }

@@ -299,7 +299,7 @@ static void coder_dealloc(PyObject *object)
     Coder *self = (Coder *)object;
     for (size_t code = 0; code < MAX_CODES; code++) {
         speller_free(self->shelf.spellers[code]);
-        codebook_free(self->shelf.books[code]);
+        free(self->shelf.books[code]);
     }
     free(self->shelf.router);
     free(self->openings);

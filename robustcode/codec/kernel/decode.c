@@ -12,8 +12,6 @@ enum {
     SPRINT_BYTES = SPRINT_CELLS * MAX_SYMBOL_BYTES,
     /* Two messages hide each other's waits and still fit in the registers. Four were slower. */
     MESSAGES = 2,
-    /* A CPU fetches too late for stores that advance a few bytes at a time. */
-    FETCH_AHEAD_BYTES = 512,
 };
 
 /* One message on its way. */
@@ -163,12 +161,12 @@ typedef struct {
     uint8_t *out;
 } Runner;
 
-/* Copy what the top of `word` stands for, and shift it out. False if it takes a `step`. Writes a whole slot. */
+/* Copy what the top of `word` stands for, as a whole slot, and shift it out. False if it takes a `step`. */
 static ALWAYS_INLINE bool take_cell(Runner *runner, uint64_t *word)
 {
     const Codebook *book = runner->book;
     const size_t cell = *word >> (64 - CELL_BITS), bits = book->cell_bits[cell];
-    const size_t rank = (uint32_t)(*word >> (-bits & 63)) + book->cell_offset[cell], size = book->sizes[rank];
+    const size_t rank = (uint32_t)(*word >> book->cell_shift[cell]) + book->cell_offset[cell], size = book->sizes[rank];
     if (UNLIKELY(!size))
         return false;
     memcpy(runner->out, book->texts[rank], MAX_SYMBOL_BYTES);
@@ -182,7 +180,6 @@ static ALWAYS_INLINE bool take_word(Runner *runner)
 {
     _Static_assert(SPRINT_CELLS == 3, "one call for each");
     uint64_t word = load_big_endian(runner->in + (runner->at >> 3)) << (runner->at & 7);
-    PREFETCH_AHEAD(runner->out, FETCH_AHEAD_BYTES);
     return take_cell(runner, &word) && take_cell(runner, &word) && take_cell(runner, &word);
 }
 

@@ -90,18 +90,18 @@ enum { CELL_BITS = 11, MAX_CELL_CODEWORD_BITS = 19 };
 /* The next CELL_BITS bits nearly always tell a codeword's length, however long it is, and the length
  * gives its rank. Where they hold several codewords, the cell stands for them all, under a rank of its own. */
 typedef struct {
-    uint8_t cell_bits[1 << CELL_BITS];
+    uint8_t cell_bits[1 << CELL_BITS], cell_shift[1 << CELL_BITS]; /* they add up to 64 */
     uint32_t cell_offset[1 << CELL_BITS];
-    uint8_t (*texts)[MAX_SYMBOL_BYTES]; /* by rank */
-    uint8_t *sizes;                     /* 0 for the escape, the switch, and cells that cannot tell */
-    uint32_t escape_rank;
     Canonical canonical;
+    uint32_t escape_rank;
+    uint8_t *sizes; /* by rank: 0 for the escape, the switch, and cells that cannot tell */
+    /* As aligned as malloc's result, so that no text straddles two lines of the cache. */
+    _Alignas(2 * sizeof(void *)) uint8_t texts[][MAX_SYMBOL_BYTES];
 } Codebook;
 
 Speller *speller_new(const Code *code);
 void speller_free(Speller *speller);
-Codebook *codebook_new(const Code *code);
-void codebook_free(Codebook *book);
+Codebook *codebook_new(const Code *code); /* one allocation */
 
 /* router.c */
 

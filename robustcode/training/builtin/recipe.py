@@ -171,7 +171,8 @@ def _borrow(lines: Lines, size: float) -> tuple[Lines, float]:
 def _script(name: str, ranges: scripts.Ranges) -> Corpus:
     letters = scripts.characters_in(ranges)
     counts = {letter.encode(): 1000.0 for letter in letters} | {b" ": 160.0 * len(letters)}
-    extras = staples(name, latin=False) | shares("،؟।", 10) | shares(".,", 7)
+    # As staples, the letters stay whatever the budget. Runs of code points pack to almost nothing.
+    extras = shares(letters, 24) | staples(name, latin=False) | shares("،؟।", 10) | shares(".,", 7)
     return Corpus(name, counts, staples=extras, prior=_SCRIPT_PRIOR, foreign=2.0**-7)
 
 
