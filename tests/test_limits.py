@@ -11,10 +11,10 @@ from robustcode.codec.code import Code, write_code
 from robustcode.codec.wire import varint
 from tests.codec import fields as f
 from tests.codec.backends import BACKENDS
-from tests.codec.generators import ROOT
+from tests.codec.generators import ROOT, prose
 
 SCRIPT = """
-import resource, sys
+import os, resource, sys
 import robustcode as rc
 
 def streamed(path):
@@ -28,6 +28,11 @@ def whole(path):
 def hopped(path):
     with rc.open(path) as file:
         return file.seek(0, 2)
+
+def written(path):
+    with open(path, "rb") as source, rc.open(os.devnull, "w", table=rc.Table.builtin()) as file:
+        text = source.read()
+        return sum(file.write(text) for _ in range(100))
 
 def loaded(path):
     return len(rc.Table.load(path).groups)
@@ -73,6 +78,10 @@ def test_the_cap_is_real_and_a_stream_stays_under_it(capped):
     data = f.frame(f.header(table), *[block] * 100)
     assert capped(20, "whole", data) == ["MemoryError"]
     assert capped(20, "streamed", data) == [100 << 20]
+
+
+def test_writing_streams_too(capped):
+    assert capped(40, "written", prose(1_000_000)) == [100_000_000]
 
 
 @both_backends
@@ -132,8 +141,9 @@ def test_the_most_symbols_in_a_table(capped):
 
 
 def test_the_most_that_a_table_unpacks_to(capped):
-    router = f.router_content(bits=16, regions=1023)
-    room = limits.MAX_UNPACKED_TABLE_BYTES - len(router + f.code_content() + f.opening())
-    extras = [f.packed(f.ROUTER, router)]
-    names = [f.section(f.LABELS, b"chars\n".ljust(size, b"n")) for size in (room, room + 1)]
-    assert capped(300, "loaded", *(f.table(extras=extras, names=n) for n in names)) == [1, "LimitError"]
+    router = f.router_content(codes=255, bits=16, regions=4)
+    room = limits.MAX_UNPACKED_TABLE_BYTES - len(router + 255 * (f.code_content() + f.opening()))
+    codes, extras = [f.code(switch=3)] * 255, [f.packed(f.ROUTER, router)]
+    names = [f.section(f.LABELS, (b"chars" + b"\n" * 255).ljust(size, b"n")) for size in (room, room + 1)]
+    tables = [f.table(*codes, extras=extras, names=section) for section in names]
+    assert capped(300, "loaded", *tables) == [255, "LimitError"]
