@@ -2,8 +2,10 @@
 #   make demo           train a robust table, encode, decode and compare
 #   make test           lint, pytest, and the kernel's tests under the sanitizers
 #   make test-browser   the HTML page in the system's Chromium
+#   make fuzz           the parsers under libFuzzer, for FUZZ_SECONDS; needs clang
 
 PYTHON ?= python3
+FUZZ_SECONDS ?= 600
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 PY := "$(BIN)/python"
@@ -14,7 +16,7 @@ KERNEL := robustcode/codec/_kernel.abi3.so
 KERNEL_SOURCES := $(wildcard robustcode/codec/kernel/*.[ch])
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) test-browser clean
+.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) test-browser fuzz clean
 .NOTPARALLEL:
 
 demo: kernel
@@ -41,6 +43,9 @@ pytest: native
 
 test-browser: $(VENV)/.browser kernel
 	$(PY) -m pytest -q tests/browser
+
+fuzz: $(VENV)/.fuzz
+	PYTHON=$(PY) fuzz/run.sh $(FUZZ_SECONDS)
 
 # Users may do without the kernel. The tests may not.
 native: $(VENV)/.dev kernel
@@ -89,6 +94,10 @@ $(VENV)/.dev: $(VENV)/.base
 
 $(VENV)/.browser: $(VENV)/.dev
 	$(PIP) playwright
+	@touch $@
+
+$(VENV)/.fuzz: $(VENV)/.dev
+	$(PIP) atheris
 	@touch $@
 
 clean:

@@ -1,0 +1,191 @@
+"""A coverage-guided fuzz target for tables, messages and frames. `fuzz/run.sh` builds and runs it.
+
+An input's first byte picks the parser. Both backends and the minimal decoder must agree on the rest, and
+nothing but robustcode's own errors may be raised. Digests and checksums are repaired, so that mutations
+reach what lies behind them.
+"""
+
+import random
+import sys
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import atheris
+from xxhash import xxh3_64_intdigest
+
+# The encoder's loops in Python parse nothing, and counting their branches would only slow the run.
+with atheris.instrument_imports(
+    include=["robustcode"], exclude=[f"robustcode.codec.{name}" for name in ("matcher", "planner", "case")]
+):
+    import robustcode as rc
+    from robustcode.codec import frame, native, reader, reference, sections
+    from robustcode.codec.wire import BufferCursor
+
+from tests.codec import fields, generators, minimal_decoder, readers
+from tests.codec.backends import minimal_table, outcome, table_on, using
+
+# Between sections, so that a mutation may change their sizes.
+SEPARATOR = b"|~|"
+FROZEN = generators.ROOT / "tests" / "frozen"
+NAMED = (FROZEN / "tables" / "groups.rht").read_bytes()
+STREAMS = [readers.from_file, readers.from_pipe, readers.backwards, readers.incrementally]
+
+
+def second_opinion(function, *arguments):
+    with suppress(minimal_decoder.Invalid):
+        return function(*arguments)
+    return None
+
+
+def coders(table):
+    minimal = minimal_decoder.read_table(table.to_bytes())
+    return native.Coder(table._contents), reference.Coder(table._contents), minimal
+
+
+FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
+FIXED = [coders(rc.Table.from_bytes(data)) for data in FIXED_TABLES]
+
+
+def worth_comparing(data):
+    """Python is slow under the sanitizers. It sees all short inputs, and of longer ones a shrinking share."""
+    return xxh3_64_intdigest(data) % (1 + len(data) // 100) == 0
+
+
+def check_message(fast, plain, minimal, data):
+    """Read `data` as a message, and then write it as a text."""
+    text, message = outcome(fast.decode, data), fast.encode(data)
+    valid = isinstance(text, bytes)
+    assert fast.decode(message) == data
+    if worth_comparing(data):
+        assert text == outcome(plain.decode, data)
+        assert second_opinion(minimal_decoder.decode_message, minimal, data) == (text if valid else None)
+        assert message == plain.encode(data)
+    # Several at once, so that the kernel interleaves them. A damaged one gets room to reach its fault.
+    size = len(text) if valid else 8 * len(data)
+    assert outcome(fast.decode_blocks, [data] * 5, [size] * 5) == (text * 5 if valid else text)
+    if valid and text:
+        assert outcome(fast.decode_blocks, [data] * 4, [size, size, size, size // 2])[0] is rc.CorruptError
+
+
+def check_table(data, message):
+    table = outcome(rc.Table.from_bytes, data)
+    if isinstance(table, rc.Table):
+        check_message(*coders(table), message)
+
+
+def fuzz_message(data):
+    """The number of a table, and a message."""
+    if data:
+        check_message(*FIXED[data[0] % len(FIXED)], data[1:])
+
+
+def fuzz_sections(data):
+    """Sections, each its kind and its content, and last a message."""
+    *pieces, message = data.split(SEPARATOR)
+    found = [(piece[0], piece[1:]) for piece in pieces if piece]
+    check_table(fields.container(*(fields.section(*pair) for pair in found)), message)
+    # Of the sections that the minimal decoder reads, it must also refuse what robustcode refuses.
+    kept = [fields.section(kind, content) for kind, content in found if kind <= fields.OPENINGS]
+    bare = fields.container(*kept, fields.labels(len(kept) - 1))
+    valid = isinstance(outcome(rc.Table.from_bytes, bare), rc.Table)
+    assert valid == (second_opinion(minimal_decoder.read_table, bare) is not None)
+
+
+def fuzz_table(data):
+    for table in dict.fromkeys([data, repaired_table(data)]):
+        check_table(table, data[-20:])
+
+
+def fuzz_frame(data):
+    for file in dict.fromkeys([data, repaired_frames(data)]):
+        text = read_file(rc.decompress, file, "native")
+        other = read_file(STREAMS[len(file) % len(STREAMS)], file, "native")
+        valid = isinstance(text, bytes)
+        # A reader that goes another way may meet another fault first.
+        assert other == text if valid else not isinstance(other, bytes)
+        if worth_comparing(file):
+            assert text == read_file(rc.decompress, file, "bitarray")
+            if valid and bytes.fromhex(rc.Table.builtin().hash) not in file:  # slow in the minimal decoder
+                assert text == minimal_decoder.decode_file(file, [minimal_table(NAMED)])
+
+
+def read_file(read, file, backend):
+    with using(backend):
+        return outcome(partial(read, table=table_on(backend, NAMED)), file)
+
+
+def repaired_table(data):
+    with suppress(rc.Error):
+        found = sections.read_sections(data)
+        contents = [s.body if len(s.body) == s.size else sections._unpack(s.body, s.size) for s in found]
+        pairs = zip(found, contents, strict=True)
+        return sections.write_sections([s._replace(digest=xxh3_64_intdigest(c, s.kind)) for s, c in pairs])
+    return data
+
+
+def repaired_frames(data):
+    """Right checksums and end marks as far as the frames can be followed, and then the rest as it is."""
+    cursor, out, done = BufferCursor(data), b"", 0
+    with suppress(rc.Error):
+        while not cursor.at_end():
+            header, progress = frame.read_header(cursor), frame.Progress()
+            header = header._replace(embedded=header.embedded and repaired_table(header.embedded))
+            out, done = out + frame.write_header(header), cursor.position
+            while data[done : done + 1] != b"\0":
+                block = frame.read_block(cursor, header, progress)
+                if block is None:
+                    return out + data[done:]
+                block = block._replace(checksum=frame.checksum(block_text(header, block), block.offset))
+                out, done = out + frame.write_block_header(block) + block.payload, cursor.position
+                progress = progress.after(block)
+            _ = cursor.varint(), cursor.varint(), cursor.take(4 * (progress.blocks > 1))
+            out, done = out + frame.write_end(progress), cursor.position
+    return out + data[done:]
+
+
+def block_text(header, block):
+    if block.coding == frame.Coding.STORED:
+        return block.payload
+    embedded = block.coding == frame.Coding.EMBEDDED
+    table = reader.embedded_table(header.embedded) if embedded else table_on("native", NAMED)
+    return table.decode(block.payload)
+
+
+TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame]
+
+
+def seeds():
+    """(target, input)"""
+    rng = random.Random(0)
+    for number, (_, _, minimal) in enumerate(FIXED):
+        yield fuzz_message, bytes([number]) + generators.random_message(rng, minimal, 100)
+    for seed in range(40):
+        data, words = generators.random_table(seed)
+        table, text = rc.Table.from_bytes(data), generators.random_text(rng, words, 200)
+        if data in FIXED_TABLES:
+            # Long enough for the planner's other path; once, for more stretches than the kernel has lanes.
+            long = generators.random_text(rng, words, 1500 if seed else 20_000)
+            for content in (text, table.encode(text), long):
+                yield fuzz_message, bytes([FIXED_TABLES.index(data)]) + content
+        if len(data) < 1500:
+            pieces = [bytes([s.kind]) + s.content() for s in sections.read_sections(data)]
+            yield fuzz_sections, SEPARATOR.join([*pieces, table.encode(text)])
+            yield fuzz_table, data
+            compressor = rc.Compressor(table)
+            blocks = [compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)]
+            yield fuzz_frame, b"".join(blocks) + compressor.flush()
+    for path in sorted(FROZEN.rglob("*.rh[ct]")):
+        yield fuzz_table if path.suffix == ".rht" else fuzz_frame, path.read_bytes()
+
+
+def test_one_input(data):
+    if data:
+        TARGETS[data[0] % len(TARGETS)](data[1:])
+
+
+if __name__ == "__main__":
+    for number, (target, data) in enumerate(seeds()):
+        Path("corpus", f"seed-{number}").write_bytes(bytes([TARGETS.index(target)]) + data)
+    atheris.Setup(sys.argv, test_one_input)
+    atheris.Fuzz()
