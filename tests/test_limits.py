@@ -34,6 +34,9 @@ def written(path):
         text = source.read()
         return sum(file.write(text) for _ in range(100))
 
+def encoded(path):
+    return len(rc.Table.load(path).encode(b""))
+
 def loaded(path):
     return len(rc.Table.load(path).groups)
 
@@ -138,6 +141,12 @@ def test_the_most_symbols_in_a_table(capped):
     full = Code(tuple(number.to_bytes(16) for number in range(count)), bytes([19]) * count, 2, 2)
     codes = [f.packed(f.CODE, write_code(full))] * (limits.MAX_TABLE_SYMBOLS // count)
     assert capped(250, "loaded", f.table(*codes), f.table(*codes, f.code(switch=3))) == [8, "LimitError"]
+
+
+def test_the_most_rows_in_a_router(capped):
+    routers = (f.router_content(codes=1, bits=16, regions=regions) for regions in (7, 8))
+    tables = (f.table(extras=[f.packed(f.ROUTER, router)]) for router in routers)
+    assert capped(40, "encoded", *tables) == [0, "TableError"]
 
 
 def test_the_most_that_a_table_unpacks_to(capped):

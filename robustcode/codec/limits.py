@@ -14,6 +14,8 @@ MAX_TABLE_BYTES = 16 << 20
 MAX_UNPACKED_TABLE_BYTES = 64 << 20
 # Names become many small objects, which take far more memory than their bytes.
 MAX_LABELS_BYTES = 1 << 20
+# The kernel pads each row to 32 bytes or more, however few the codes.
+MAX_ROUTER_ROWS = 1 << 19
 # A section unpacks to at most this many times its size, so reading a table costs what its size warrants.
 MAX_EXPANSION = 32
 

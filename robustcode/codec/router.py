@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from robustcode.codec.case import SMALL_OF, characters, utf8
+from robustcode.codec.limits import MAX_ROUTER_ROWS
 from robustcode.codec.wire import BufferCursor
 from robustcode.errors import TableError
 
@@ -47,6 +48,7 @@ class Router:
             and len(self.pages) == PAGES
             and max(self.pages) < len(self.regions)
             and all(1 <= order <= MAX_ORDER and bits <= MAX_ROW_BITS for order, bits in self.regions)
+            and self.first_rows[-1] <= MAX_ROUTER_ROWS
             and len(self.costs) == self.codes * self.first_rows[-1]
             and not self.costs.translate(None, bytes(range(MAX_COST + 1)))
         ):

@@ -27,6 +27,7 @@ class Corpus:
     staples: Mapping[bytes, float] = field(default_factory=dict)  # symbols it must have, with added shares
     prior: float = 1.0  # how often its code is expected to open a message, against the others
     foreign: float = 0.0  # the share of characters expected from outside the corpus
+    handicap: float = 0.0  # bits a character that the router adds, for a code that is only a fallback
 
 
 def split_lines(sample: bytes) -> list[bytes]:

@@ -31,7 +31,7 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
     shares = np.array([_row_shares(group, pages, regions, first_rows) for group in groups])
 
     # The base code serves what no group does: it is always a poor guess, and never a hopeless one.
-    bits = -log2(shares)
+    bits = np.array([[max(corpus.handicap for corpus in group)] for group in groups]) - log2(shares)
     costs = np.vstack([np.full(first_rows[-1], MAX_COST // 2), _coarse(bits - bits.min(axis=0), order)])
     costs[:, 0] = [0] + [MAX_COST // 2] * len(groups)  # the one row of all that no text had
     priors = np.array([max(corpus.prior for corpus in group) for group in groups])

@@ -110,6 +110,10 @@ def test_any_buffer_is_its_bytes(table, buffer):
     assert rc.compress(buffer, table) == rc.compress(b"the same", table)
 
 
+def test_an_empty_buffer_with_gaps_is_the_empty_text(table):
+    assert table.encode(memoryview(b"")[::2]) == b""
+
+
 @pytest.mark.parametrize("wrong", ["text", 5, None])
 def test_what_is_no_buffer_is_a_type_error(table, wrong):
     for call in (

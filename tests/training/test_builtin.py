@@ -54,6 +54,19 @@ def test_a_script_with_no_training_text_still_shrinks(script):
     assert share(texts) <= 0.6
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "kya kar rahe ho bhai? kal milte hai, theek hai",
+        "Ĉu vi volas trinki kafon kun mi morgaŭ posttagmeze?",
+        "Бүген һава бик матур, без паркка барабыз.",
+        "+44 20 7946 0958, 2031-04-17T09:41:07Z",
+    ],
+)
+def test_it_beats_unishox2_on_figures_and_on_languages_that_it_lacks(text):
+    assert len(TABLE.encode(text.encode())) < len(unishox2.compress(text)[0])
+
+
 def test_every_code_can_type_and_none_names_a_handle():
     for number in range(1, len(TABLE.groups)):
         code = TABLE._contents.code(number, keep=False)
@@ -65,13 +78,15 @@ def test_every_code_can_type_and_none_names_a_handle():
 
 def test_what_may_be_a_handle_stands_only_once():
     chat = [
+        *["[quibbler]: lol\n"] * 7,
         "hello Zorblat, lol\n",
         "Zorblat: hello KX9ABC lol\n",
         "kx9abc at 5pm lol\n",
         "@zorblat hello at 5pm\n",
     ]
     thinned = "".join(thin_out_handles(chat, ordinary_words("hello at home"))).lower()
-    assert [thinned.count(word) for word in ("zorblat", "kx9abc", "hello", "lol", "5pm")] == [1, 1, 3, 3, 2]
+    counts = {"zorblat": 1, "kx9abc": 1, "quibbler": 1, "hello": 3, "lol": 10, "5pm": 2}
+    assert {word: thinned.count(word) for word in counts} == counts
 
 
 def test_other_spellings():
@@ -83,6 +98,7 @@ def test_other_spellings():
 
 def test_the_recipe_builds_a_table_from_a_folder_of_text(tmp_path, monkeypatch):
     monkeypatch.setattr(scripts, "UNSEEN", {"Thaana": scripts.UNSEEN["Thaana"]})
+    monkeypatch.setattr(scripts, "REST", {"el": scripts.REST["el"]})
     stand_ins = {
         "train/en/a.txt": "en",
         "train/hr/a.txt": "fi",
@@ -95,7 +111,10 @@ def test_the_recipe_builds_a_table_from_a_folder_of_text(tmp_path, monkeypatch):
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(SAMPLES / f"{language}.txt", tmp_path / path)
     table = recipe.build(tmp_path)
-    assert table.groups[0] == ("Thaana", "chat-cyrillic", "chat-latin", "en", "hr", "sr", "uz", "uz-Cyrl")
+    assert set(table.groups[0]) == {
+        *("en", "hr", "sr", "uz", "uz-Cyrl", "chat-cyrillic", "chat-latin", "figures"),
+        *("any-cyrillic", "any-latin", "Thaana", "script of el"),
+    }
     message = lines("fi")[0].encode()
     assert len(table.encode(message)) < 0.6 * len(message)
     shutil.rmtree(tmp_path / "train" / "sr")

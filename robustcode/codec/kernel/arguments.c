@@ -15,7 +15,7 @@ PyObject *view_bytes(PyObject *object, Bytes *bytes)
     /* The memoryview holds the export, so a bytearray cannot be resized under us. It copies a buffer with gaps. */
     PyObject *view = PyMemoryView_GetContiguous(object, PyBUF_READ, 'C');
     Py_buffer buffer;
-    if (!view || PyObject_GetBuffer(view, &buffer, PyBUF_SIMPLE) < 0) {
+    if (!view || PyObject_GetBuffer(view, &buffer, PyBUF_FULL_RO) < 0) {
         Py_XDECREF(view);
         return NULL;
     }

@@ -1,4 +1,4 @@
-"""One code for each language, for chat in each script, and for each script that no text was found in."""
+"""A code for each language and kind of chat, for figures, and for languages and scripts with no text."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from robustcode.codec.table import Table
 from robustcode.errors import InputError
 from robustcode.training.assembly import Layout
 from robustcode.training.builtin import scripts, spelling
+from robustcode.training.builtin.figures import made_up_lines
 from robustcode.training.builtin.handles import is_mention, ordinary_words, thin_out_handles
 from robustcode.training.builtin.staples import shares, staples
 from robustcode.training.corpus import Corpus, as_parsed, message_forms
@@ -26,6 +27,12 @@ from robustcode.training.vocabulary import learn_symbols
 
 MAX_BYTES = 1_490_000
 _MAX_TOKENS = 15_000
+# A code for unknown text does best with few tokens, which are then syllables and not any language's words.
+_FEW_TOKENS = dict.fromkeys([*scripts.SHARED, "figures"], 800)
+_SHARED_CHARACTERS = 30_000  # from each language of a script
+_SHARED_LETTER_BITS = 13
+# Pooled text fits every language's letters fairly well, and the router cannot see what words would save.
+_SHARED_HANDICAP = 0.15
 
 Lines = list[str]
 
@@ -52,11 +59,13 @@ _BORROWED: dict[str, dict[str, float]] = {
 _BORROWED_BY_SCRIPT = {
     "latin": {"chat-latin": 0.02, "en": 0.015},
     "cyrillic": {"chat-cyrillic": 0.02, "en": 0.005},
-    "other": {"chat-latin": 0.003, "en": 0.004},
 }
+_BORROWED_ELSEWHERE = {"chat-latin": 0.003, "en": 0.004}
 # A guess at how much more often than the rest these open a message.
-_PRIORS = {"chat-latin": 8, "en": 8, "chat-cyrillic": 4, "es": 4, "ru": 4, "zh": 4} | dict.fromkeys(
-    ["ar", "de", "fr", "hi", "id", "it", "ja", "pt"], 2
+_PRIORS = (
+    dict.fromkeys(["chat-latin", "en"], 8)
+    | dict.fromkeys(["chat-cyrillic", "es", "ru", "zh"], 4)
+    | dict.fromkeys(["ar", "de", "figures", "fr", "hi", "id", "it", "ja", "pt"], 2)
 )
 _CHAT_LANGUAGES = ("de", "en", "es", "fr", "it", "nl", "pl", "pt", "ru", "uk")
 _SCRIPT_PRIOR = 1 / 16
@@ -70,7 +79,11 @@ def build(data: Path) -> Table:
     groups = [[corpus] for corpus in corpora]
     layout = Layout(groups, "tokens", Solver(), train_router(groups, order=3), base=_base_code(corpora))
     symbols = {
-        c.name: {symbol for symbol in learn_symbols(c, _MAX_TOKENS) if not is_mention(symbol)}
+        c.name: {
+            symbol
+            for symbol in learn_symbols(c, _FEW_TOKENS.get(c.name, _MAX_TOKENS))
+            if not is_mention(symbol)
+        }
         for c in corpora
     }
     return Table.from_bytes(fit_budget(layout, symbols, MAX_BYTES).data)
@@ -90,8 +103,20 @@ def read_corpora(data: Path) -> list[Corpus]:
     lenders = {name: [line for lines in files for line in lines] for name, files in sources.items()}
     lenders["sr-Latn"] = _split(spelling.to_latin("".join(lenders["sr"]), spelling.SERBIAN))
     lenders["hr-Cyrl"] = _split(spelling.to_cyrillic("".join(lenders["hr"]), spelling.SERBIAN))
+    unknown = {name: _pooled(sources, name) for name in scripts.SHARED} | {"figures": made_up_lines(20_000)}
+    sources |= {name: [lines] for name, lines in unknown.items() if lines}
     languages = [_language(name, sources[name], lenders) for name in sorted(sources)]
-    return languages + [_script(name, ranges) for name, ranges in scripts.UNSEEN.items()]
+    return languages + [_script(name, ranges) for name, ranges in scripts.without_text(sources).items()]
+
+
+def _pooled(sources: Mapping[str, Sequence[Lines]], shared: str) -> Lines:
+    """As much of each language that is written in the script, to stand for those that there is no text of."""
+    pool: Lines = []
+    for name in sorted(sources):
+        lines = [line for lines in sources[name] for line in lines]
+        if shared == f"any-{_script_of(lines)}":
+            pool += lines[:: sum(map(len, lines)) // _SHARED_CHARACTERS + 1]
+    return pool
 
 
 def _lines(path: Path) -> Lines:
@@ -106,7 +131,7 @@ def _split(text: str) -> Lines:
 
 
 def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -> Corpus:
-    script = _script_of(lenders[name])
+    script = _script_of([line for lines in files for line in lines])
     sizes = [sum(map(len, lines)) for lines in files]
     # A small source adds more that is new than its size says, so its lines count for more.
     own = [
@@ -117,7 +142,9 @@ def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -
     own_size = sum(weight * sum(map(len, lines)) for lines, weight in own)
     borrowed = [
         _borrow(lenders[lender], share * own_size)
-        for lender, share in (_BORROWED_BY_SCRIPT[script] | _BORROWED.get(name, {})).items()
+        for lender, share in (
+            _BORROWED_BY_SCRIPT.get(script, _BORROWED_ELSEWHERE) | _BORROWED.get(name, {})
+        ).items()
         if lender != name and lender in lenders
     ]
 
@@ -133,9 +160,9 @@ def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -
     # The less text there was, the more of the script it has missed.
     rest_bits = min(int(own_size).bit_length() + 1 + (len(rest) > 1000), _FAST_BITS)
     extras = shares(rest, rest_bits) | shares(capitals, 16) | staples(name, latin=script == "latin")
-    return Corpus(
-        name, counts, texts, tuple(raw[: len(own)]), forms, extras, _PRIORS.get(name, 1), _FOREIGN_SHARE
-    )
+    extras |= shares(scripts.characters_in(scripts.SHARED.get(name, ())), _SHARED_LETTER_BITS)
+    prior, handicap = _PRIORS.get(name, 1), _SHARED_HANDICAP * (name in scripts.SHARED)
+    return Corpus(name, counts, texts, tuple(raw[: len(own)]), forms, extras, prior, _FOREIGN_SHARE, handicap)
 
 
 def _count_characters(texts: Sequence[Text]) -> dict[bytes, float]:
@@ -149,8 +176,10 @@ def _count_characters(texts: Sequence[Text]) -> dict[bytes, float]:
 
 def _script_of(lines: Lines) -> str:
     text = "".join(lines[:: len(lines) // 500 + 1])
-    letters = {"latin": len(re.findall("[a-z]", text)), "cyrillic": len(re.findall("[а-я]", text))}
-    return next((script for script, count in letters.items() if 3 * count > len(text)), "other")
+    letters = {"latin": "[a-z]", "cyrillic": "[а-я]", "arabic": "[\u0621-\u06d3]"}
+    return next(
+        (name for name, kind in letters.items() if 3 * len(re.findall(kind, text)) > len(text)), "other"
+    )
 
 
 def _carelessly(lines: Lines, script: str) -> Lines:

@@ -1,6 +1,6 @@
 """Scripts as ranges of Unicode. Listed here so that the table does not depend on Python's version."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 Ranges = tuple[tuple[int, int], ...]
 
@@ -9,39 +9,46 @@ UNSEEN: dict[str, Ranges] = {
     "Syriac": ((0x0700, 0x074F),),
     "Thaana": ((0x0780, 0x07B1),),
     "NKo": ((0x07C0, 0x07FF),),
-    "Samaritan, Mandaic": ((0x0800, 0x085F),),
+    "Samaritan/Mandaic": ((0x0800, 0x085F),),
     "Odia": ((0x0B01, 0x0B77),),
     "Hangul Jamo": ((0x1100, 0x11FF),),
     "Cherokee": ((0x13A0, 0x13FD), (0xAB70, 0xABBF)),
     "Canadian syllabics": ((0x1400, 0x167F), (0x18B0, 0x18F5)),
-    "Ogham, Runic": ((0x1680, 0x16F8),),
+    "Ogham/Runic": ((0x1680, 0x16F8),),
     "Philippine scripts": ((0x1700, 0x177F),),
     "Mongolian script": ((0x1800, 0x18AA),),
-    "Limbu, Tai Le, New Tai Lue": ((0x1900, 0x19DF),),
-    "Buginese, Tai Tham": ((0x1A00, 0x1AAD),),
-    "Balinese, Sundanese, Batak": ((0x1B00, 0x1BFF),),
-    "Lepcha, Ol Chiki": ((0x1C00, 0x1C7F),),
+    "Limbu/Tai Le/New Tai Lue": ((0x1900, 0x19DF),),
+    "Buginese/Tai Tham": ((0x1A00, 0x1AAD),),
+    "Balinese/Sundanese/Batak": ((0x1B00, 0x1BFF),),
+    "Lepcha/Ol Chiki": ((0x1C00, 0x1C7F),),
     "Georgian capitals": ((0x10A0, 0x10C5), (0x1C90, 0x1CBF)),
     "Box drawing": ((0x2500, 0x25FF),),
     "Braille": ((0x2800, 0x28FF),),
-    "Glagolitic, Coptic": ((0x03E2, 0x03EF), (0x2C00, 0x2C5F), (0x2C80, 0x2CFF)),
+    "Glagolitic/Coptic": ((0x03E2, 0x03EF), (0x2C00, 0x2C5F), (0x2C80, 0x2CFF)),
     "Tifinagh": ((0x2D30, 0x2D70),),
     "Bopomofo": ((0x3105, 0x312F), (0x31A0, 0x31BF)),
     "Yi": ((0xA000, 0xA48C),),
     "Lisu": ((0xA4D0, 0xA4FF),),
-    "Vai, Bamum": ((0xA500, 0xA62B), (0xA6A0, 0xA6F7)),
-    "Syloti Nagri, Phags-pa, Saurashtra": ((0xA800, 0xA8D9),),
-    "Kayah Li, Rejang, Javanese": ((0xA900, 0xA9DF),),
-    "Cham, Tai Viet": ((0xAA00, 0xAADF),),
+    "Vai/Bamum": ((0xA500, 0xA62B), (0xA6A0, 0xA6F7)),
+    "Syloti Nagri/Phags-pa/Saurashtra": ((0xA800, 0xA8D9),),
+    "Kayah Li/Rejang/Javanese": ((0xA900, 0xA9DF),),
+    "Cham/Tai Viet": ((0xAA00, 0xAADF),),
     "Meetei Mayek": ((0xAAE0, 0xAAF6), (0xABC0, 0xABF9)),
     "Arabic presentation forms": ((0xFB50, 0xFBFF), (0xFE70, 0xFEFC)),
     "Full and half width forms": ((0xFF21, 0xFF9F),),
     "Scripts from U+10000": ((0x10000, 0x10FFF),),
     "Scripts from U+11000": ((0x11000, 0x11FFF),),
-    "Cuneiform, hieroglyphs": ((0x12000, 0x1254F), (0x13000, 0x1345F), (0x14400, 0x14646)),
+    "Cuneiform/hieroglyphs": ((0x12000, 0x1254F), (0x13000, 0x1345F), (0x14400, 0x14646)),
     "Scripts from U+16800": ((0x16800, 0x16FFF),),
     "Mathematical letters": ((0x1D400, 0x1D7FF),),
     "Scripts from U+1E000": ((0x1E000, 0x1E95F),),
+}
+
+# Scripts that many languages share, with the letters that the others among them add.
+SHARED: dict[str, Ranges] = {
+    "any-arabic": ((0x0671, 0x06D5),),
+    "any-cyrillic": ((0x0450, 0x045F), (0x0490, 0x04F9)),
+    "any-latin": ((0x00DF, 0x017E), (0x01A1, 0x01A1), (0x01B0, 0x01B0), (0x0253, 0x025B), (0x0300, 0x0304)),
 }
 
 # The rest of a language's script, which its training text may lack, and its neighbours in that script use.
@@ -107,6 +114,12 @@ COMMON: Ranges = (
 
 def characters_in(ranges: Iterable[tuple[int, int]]) -> list[str]:
     return [chr(point) for first, last in ranges for point in range(first, last + 1)]
+
+
+def without_text(languages: Collection[str]) -> dict[str, Ranges]:
+    """The scripts in which none of the languages is written."""
+    written = [REST.get(language) for language in languages]
+    return UNSEEN | {f"script of {name}": ranges for name, ranges in REST.items() if ranges not in written}
 
 
 def rest_of_script(language: str) -> list[str]:

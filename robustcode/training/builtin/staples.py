@@ -28,7 +28,10 @@ _MARKS = [
     " +",
 ]
 _EMOJI = [*"😂😊😍😭🤣👍🙏😁😉😅😘🥰😎🤔🔥🎉👋😀🙂😢👏💪✅", "❤️", "\ufe0f", "\u200d"]
-_LATIN_TALK = [" ok", " OK", " lol", " haha", " hahaha", "ha", " wow", " xD", " omg", " hey", " sorry"]
+_LATIN_TALK = [
+    " ok", " OK", " lol", " haha", " hahaha", "ha", " wow", " xD", " omg", " hey", " sorry",
+    "aaa", "eee", "hhh", "iii", "ooo", "uuu", "yyy",
+]  # fmt: skip
 _ENGLISH_TALK = [
     " u", " ur", " im", " dont", " cant", " thats", " didnt", " gonna", " wanna", " gotta", " yeah", " yep",
     " nope", " pls", " plz", " thx", " btw", " idk", " tbh", " lmao", " ya", " bro", " dude", " guys", " cuz",
