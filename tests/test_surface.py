@@ -61,7 +61,8 @@ def flags():
             if isinstance(option, click.Option) and not option.hidden:
                 yield from (f"robustcode {name} {flag}" for flag in option.opts + option.secondary_opts)
                 for choice in getattr(option.type, "choices", ()):
-                    yield f"robustcode {name} {option.opts[-1]} {choice}{' (default)' * (choice == option.default)}"
+                    default = " (default)" * (choice == option.default)
+                    yield f"robustcode {name} {option.opts[-1]} {choice}{default}"
 
 
 def keys(path, value):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from robustcode.codec.frame import Block, Coding, Header, Progress, checksum, read_block, read_header
+from robustcode.codec.frame import Block, Header, Progress, checksum, read_block, read_header
 from robustcode.codec.pipeline import Pipeline
 from robustcode.codec.table import Table, builtin_name
 from robustcode.codec.wire import Cursor
@@ -59,8 +59,7 @@ class FrameReader:
         if self._max_size is not None and offset + block.size > self._max_size:
             raise LimitError(f"the text is longer than the limit of {self._max_size:,} bytes")
         self.place = Place(frame, progress.after(block), offset + block.size)
-        tables = {Coding.EMBEDDED: frame.embedded, Coding.NAMED: frame.named}
-        return Packed(block, tables.get(Coding(block.coding)))
+        return Packed(block, (None, None, frame.embedded, frame.named)[block.coding])
 
     def finished(self, cursor: Cursor) -> bool:
         """Whether the input ends here, after at least one whole frame."""

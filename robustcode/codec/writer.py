@@ -19,8 +19,9 @@ from robustcode.codec.pipeline import Pipeline
 from robustcode.codec.table import Table
 from robustcode.errors import TableError
 
-BLOCK_BYTES = 1 << 17
-_JOB_BYTES = 8 * BLOCK_BYTES
+# Each block costs some Python; at half this size that is a seventh of the time to decode it.
+BLOCK_BYTES = 1 << 18
+_JOB_BYTES = 4 * BLOCK_BYTES
 
 Pieces = list[bytes | memoryview]
 
