@@ -67,6 +67,14 @@ def test_it_beats_unishox2_on_figures_and_on_languages_that_it_lacks(text):
     assert len(TABLE.encode(text.encode())) < len(unishox2.compress(text)[0])
 
 
+@pytest.mark.parametrize("language", sorted(path.stem for path in SAMPLES.iterdir()))
+def test_a_long_text_gets_the_code_of_its_language(language):
+    """No trial corrects the router there."""
+    first, *rest = TABLE._coder.plan("\n".join(lines(language)).encode())
+    assert TABLE.groups[first.opening.code] == (language,)
+    assert not any(span.opening for span in rest)
+
+
 def test_every_code_can_type_and_none_names_a_handle():
     for number in range(1, len(TABLE.groups)):
         code = TABLE._contents.code(number, keep=False)

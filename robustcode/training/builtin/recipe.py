@@ -32,7 +32,8 @@ _FEW_TOKENS = dict.fromkeys([*scripts.SHARED, "figures"], 800)
 _SHARED_CHARACTERS = 30_000  # from each language of a script
 _SHARED_LETTER_BITS = 13
 # Pooled text fits every language's letters fairly well, and the router cannot see what words would save.
-_SHARED_HANDICAP = 0.15
+# The fewer the languages in a pool, the better it fits them.
+_HANDICAPS = {"any-latin": 0.2, "any-cyrillic": 0.3, "any-arabic": 0.5}
 
 Lines = list[str]
 
@@ -161,7 +162,7 @@ def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -
     rest_bits = min(int(own_size).bit_length() + 1 + (len(rest) > 1000), _FAST_BITS)
     extras = shares(rest, rest_bits) | shares(capitals, 16) | staples(name, latin=script == "latin")
     extras |= shares(scripts.characters_in(scripts.SHARED.get(name, ())), _SHARED_LETTER_BITS)
-    prior, handicap = _PRIORS.get(name, 1), _SHARED_HANDICAP * (name in scripts.SHARED)
+    prior, handicap = _PRIORS.get(name, 1), _HANDICAPS.get(name, 0.0)
     return Corpus(name, counts, texts, tuple(raw[: len(own)]), forms, extras, prior, _FOREIGN_SHARE, handicap)
 
 
