@@ -92,7 +92,8 @@ def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Re
     solution = training.solution
     if solution is None or solution.weights is None or len(solution.weights) != len(scenarios):
         return measured
-    if all(tallies[name].counts == scenario.counts for name, scenario in scenarios.items()):
+    kept = set(training.table._contents.symbols)
+    if training.table.alphabet != "tokens" and all(s.counts.keys() <= kept for s in scenarios.values()):
         return replace(measured, lower_bound=solution.lower_bound, proven=solution.proven)
     # The solver saw smoothed or trimmed counts. Its weights still prove a bound on what was really emitted.
     rows = [tallies[name].counts for name in sorted(scenarios)]
@@ -101,21 +102,23 @@ def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Re
     return replace(measured, lower_bound=bound, proven=False)
 
 
+def is_all_text(scenario: Scenario) -> bool:
+    return scenario.size == sum(len(symbol) * times for symbol, times in scenario.counts.items())
+
+
 def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:
     if not scenarios:
         raise InputError("there are no scenarios to report on")
     meter, rows, tallies = Meter(table), [], {}
     for name, scenario in scenarios.items():
-        if scenario.size == sum(len(symbol) * times for symbol, times in scenario.counts.items()):
+        if is_all_text(scenario):
             tally, sizes = _measure_text(table, meter, scenario)
         else:
             tally, sizes = meter.figures(scenario.counts), {}
-        symbols = sum(tally.counts.values())
         counts = list(tally.counts.values())
-        cost, optimal = (
-            tally.bits / symbols,
-            _mean(huffman_levels(np.array(counts, dtype=np.float64)).tolist(), counts),
-        )
+        symbols = sum(counts)
+        cost = tally.bits / symbols
+        optimal = _mean(huffman_levels(np.array(counts, dtype=np.float64)).tolist(), counts)
         comparisons = _comparisons(table, tally)
         rows.append(
             ScenarioReport(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 
 from robustcode.analysis.regret import Report, ScenarioReport
-from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, make_table, printable
+from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, make_table, printable, rounded_down
 from robustcode.codec.table import Table
 
 _DECIMALS = 3
@@ -47,14 +47,16 @@ def verdict(report: Report, metric: str = "regret") -> str:
     names = _worst(report, metric)
     more = f" and {len(names) - _NAMED_TIES} more" if len(names) > _NAMED_TIES else ""
     unit = "" if metric == "ratio" else " bits a symbol"
-    result = f"worst {metric} {_figure(getattr(report.worst, metric))}{unit}"
-    result += f" ({', '.join(names[:_NAMED_TIES])}{more})"
-    if report.proven:
-        return f"{result}; proven optimal"
+    worst = _figure(getattr(report.worst, metric))
+    result = f"worst {metric} {worst}{unit} ({', '.join(names[:_NAMED_TIES])}{more})"
     if report.lower_bound is None:
         return result
-    bound = math.floor(report.lower_bound * 10**_DECIMALS) / 10**_DECIMALS  # rounded down, to stay true
-    return f"{result}; no code can do better than {_figure(bound)}"
+    if not report.proven:
+        return f"{result}; no code can do better than {rounded_down(report.lower_bound, _DECIMALS)}"
+    # The proof is of the bare tree, whose worst is the bound. The table may be well above it.
+    if (bare := _figure(report.lower_bound)) == worst:
+        return f"{result}; proven optimal"
+    return f"{result}; the tree was proven optimal at {bare}, before it made room for the escape"
 
 
 def show_saved(table: Table, name: str, advice: Sequence[str], console: Console) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from rich.console import Console
 
-from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, make_table, printable
+from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, make_table, printable, rounded_down
 from robustcode.training.frequencies import Frequencies
 from robustcode.trees import Method, Metric, SearchTree, Solution, Tree, solve
 
@@ -113,8 +113,7 @@ def verdict(solution: Solution, tree: Tree) -> str:
         return f"{result}; proven optimal"
     if solution.lower_bound is None:
         return result
-    bound = math.floor(solution.lower_bound * 10**_DECIMALS) / 10**_DECIMALS  # rounded down, to stay true
-    return f"{result}; no {noun} can do better than {bound:.{_DECIMALS}f}"
+    return f"{result}; no {noun} can do better than {rounded_down(solution.lower_bound, _DECIMALS)}"
 
 
 def show_tree(keys: Sequence[str], levels: Sequence[int], console: Console) -> None:

@@ -1,5 +1,6 @@
 """What every table in the terminal shares: the console, the style, and text that stays text."""
 
+import math
 from typing import IO
 
 from rich import box
@@ -19,6 +20,11 @@ def printable(text: str, encoding: str = "utf-8") -> str:
     """`text` with escapes for control characters, invisible ones, and any that `encoding` lacks."""
     visible = "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
     return visible.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def rounded_down(bound: float, decimals: int) -> str:
+    """A lower bound that was rounded up could be false."""
+    return f"{math.floor(bound * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
 def make_table(label: str, *figures: str) -> Table:

@@ -114,3 +114,19 @@ def test_advice_fits_the_case():
     assert "--codes auto" in said
     assert "--alphabet tokens" in said
     assert advice({"en": TEXTS["en"] * 50}, alphabet="tokens") == ""
+
+
+@pytest.mark.parametrize("alphabet", ["chars", "bytes"])
+def test_the_bound_of_a_table_cut_to_size_is_for_all_the_symbols(alphabet):
+    # The commonest symbols differ and the rest are alike, so what is kept is harder to share than the whole.
+    rest = dict.fromkeys("abcdefghijklmnopqrstuvwxyz", 10)
+    counts = {name: rest | {name: 30} for name in "ABCD"}
+    scenarios = read_for_training(counts, alphabet=alphabet)
+    keys = sorted({key for row in counts.values() for key in row})
+    reachable = rc.trees.solve([[row.get(key, 0) for key in keys] for row in counts.values()]).worst
+    whole = len(train_table(scenarios, alphabet=alphabet).table.to_bytes())
+    for cut in (34, 24, 4):
+        training = train_table(scenarios, alphabet=alphabet, max_size=whole - cut)
+        report = regret.report_training(training, scenarios)
+        assert 0 < report.lower_bound <= reachable
+        assert not report.proven

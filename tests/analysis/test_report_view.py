@@ -39,3 +39,9 @@ def test_the_mark_follows_the_metric(metric, marked):
 def test_comparisons_get_a_table_of_their_own():
     indexed = replace(ENGLISH, comparisons=Comparisons(cost=3.5, optimal=3.25, balanced=6))
     assert ["en", "3.500", "3.250", "6.000"] in shown(replace(REPORT, scenarios=(indexed, COUNTS)))
+
+
+def test_a_proof_is_not_claimed_for_more_than_was_proved():
+    assert verdict(replace(REPORT, lower_bound=0.2, proven=True)).endswith("); proven optimal")
+    said = verdict(replace(REPORT, proven=True))
+    assert said.endswith("the tree was proven optimal at 0.184, before it made room for the escape")

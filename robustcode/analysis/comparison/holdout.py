@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from robustcode.analysis.regret import is_all_text
 from robustcode.errors import InputError
 from robustcode.training import cutting
 from robustcode.training.scenarios import Scenario
@@ -26,10 +27,6 @@ class _HeldOut(Scenario):
 
     def pieces(self, size: int) -> Iterator[bytes]:
         return cutting.pieces(self.lines(), size, binary=self.binary)
-
-
-def is_all_text(scenario: Scenario) -> bool:
-    return scenario.size == sum(len(symbol) * times for symbol, times in scenario.counts.items())
 
 
 def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenario, Scenario]:

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from robustcode.analysis.comparison.families import find_families
-from robustcode.analysis.comparison.holdout import is_all_text, split
+from robustcode.analysis.comparison.holdout import split
 from robustcode.analysis.comparison.results import Comparison, ScenarioComparison, Unit
 from robustcode.analysis.comparison.sizes import real_sizes
-from robustcode.analysis.regret import report
+from robustcode.analysis.regret import is_all_text, report
 from robustcode.analysis.tally import Meter
 from robustcode.codec.case import characters
 from robustcode.codec.table import Table
@@ -159,9 +159,9 @@ def _costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
 
 
 def _reported_costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
-    """For any table. A report's cost is for each token, which would not compare with the other codes'."""
+    """For any table. A report's cost is for each symbol emitted, which may be several of the units here."""
     return {
-        name: row.cost if row.bits_per_char is None or _is_binary(table) else row.bits_per_char
+        name: row.cost * row.symbols / sum(scenarios[name].counts.values())
         for name, row in zip(scenarios, report(table, scenarios).scenarios, strict=True)
     }
 

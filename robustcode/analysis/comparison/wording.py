@@ -1,9 +1,8 @@
 """What the terminal and the page both say. Names in it are raw: each view escapes them in its own way."""
 
-import math
-
 from robustcode.analysis.comparison.families import FAMILY_BITS
 from robustcode.analysis.comparison.results import Comparison, ScenarioComparison, Sizes
+from robustcode.analysis.terminal import rounded_down
 
 NEAR_BITS = 2
 CLOSEST = f"the other scenario whose code suits it best, if within {NEAR_BITS} bits"
@@ -70,8 +69,8 @@ def regret_meaning(comparison: Comparison) -> str:
     meaning = f"Bits a {comparison.unit} beyond the best Huffman code for the measured text."
     if comparison.lower_bound is None or len(comparison.scenarios) == 1:
         return meaning
-    bound = math.floor(comparison.lower_bound * 1000) / 1000  # rounded down, to stay true
-    return f"{meaning} No single code can keep every scenario below {bits(bound)}."
+    bound = rounded_down(comparison.lower_bound, 3)
+    return f"{meaning} No single code can keep every scenario below {bound}."
 
 
 def matrix_meaning(comparison: Comparison) -> str:

@@ -106,10 +106,16 @@ def test_a_given_table_agrees_with_its_report(options):
         row = by_name(result)[reported.name]
         assert row.file.bytes["robustcode"] == reported.file_bytes
         if alphabet == "tokens":
-            assert row.cost["table"] == reported.bits_per_char != reported.cost
+            assert row.cost["table"] == pytest.approx(reported.bits_per_char) != reported.cost
         else:
             assert row.regret["table"] == pytest.approx(reported.regret)
     assert any("regret for each token" in note for note in result.notes) == (alphabet == "tokens")
+
+
+def test_a_table_over_bytes_is_measured_by_the_byte_even_where_it_escapes_characters():
+    table, text = rc.train({"en": TEXTS["en"]}, alphabet="bytes"), TEXTS["en"] + "語" * 100
+    (row,) = rc.compare({"mixed": text}, table=table).scenarios
+    assert row.cost["table"] * row.symbols / 8 == pytest.approx(len(table.encode(text.encode())), abs=2)
 
 
 def test_counts_give_the_same_figures_without_real_sizes(three):
