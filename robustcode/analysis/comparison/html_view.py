@@ -99,10 +99,12 @@ def _header(comparison: Comparison, title: str) -> str:
 def _chart(comparison: Comparison) -> str:
     """A column of bars for each code, all on one scale, those that pooling serves worst first."""
     codes = wording.shared_codes(comparison)
-    regrets = [0.0, *(row.regret[code] for row in comparison.scenarios for code in codes)]
-    low, span = min(regrets), max(regrets) - min(regrets) or 1
+    # Only a column with savings has room before its zero. Elsewhere a bar would drift to the next figure.
+    lows = {code: min(0.0, *(row.regret[code] for row in comparison.scenarios)) for code in codes}
+    span = max(max(0.0, comparison.worst[code]) - lows[code] for code in codes) or 1
 
     def cell(code: str, regret: float) -> str:
+        low = lows[code]
         worst = " worst" * (regret == comparison.worst[code])
         place = f"left:{(min(regret, 0) - low) / span:.2%};width:{abs(regret) / span:.2%}"
         return (

@@ -102,6 +102,13 @@ def test_a_table_that_beats_huffman_is_said_to_save(shown):
     assert "left:-" not in to_html(result)
 
 
+def test_savings_in_one_column_leave_the_other_bars_beside_their_figures():
+    result = rc.compare(TEXTS, table=rc.Table.builtin())
+    bars = re.findall(r'<td class="(\w+).*?left:([\d.]+)%;width:([\d.]+)%', to_html(result))
+    assert {left for code, left, _ in bars if code != "table"} == {"0.00"}
+    assert {round(float(left) + float(width)) for code, left, width in bars if code == "table"} == {100}
+
+
 def test_csv_has_the_exact_figures(three):
     records = csv.DictReader(io.StringIO(to_csv(three)), quoting=csv.QUOTE_NONNUMERIC)
     for record, row in zip(records, three.scenarios, strict=True):
