@@ -18,7 +18,7 @@ from robustcode.training import cutting
 from robustcode.training.cells import Number
 from robustcode.training.frequencies import LARGEST_FIGURE, SMALLEST_FIGURE
 from robustcode.training.sources import Column, Source, find_scenarios, read_columns, walk
-from robustcode.training.text import Document, Notes, Progress, codec_name, file_content, is_csv
+from robustcode.training.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
 
 __all__ = ["Scenario", "Source", "count", "find_scenarios", "read_scenarios"]
 
@@ -156,6 +156,8 @@ def _gather(
         documents, columns = [], [source]
     elif isinstance(source, os.PathLike):
         paths = list(walk(Path(source)))
+        if any(plain_name(path).suffix.lower() == ".tsv" for path in paths):  # corpora come as .tsv too
+            notes["a .tsv is read as text; if it holds symbols and counts, name it .csv"] = None
         documents = [Document(str(p), file_content(p), encoding, binary) for p in paths if not is_csv(p)]
         columns = [_choose_column(name, path, encoding) for path in paths if is_csv(path)]
     else:

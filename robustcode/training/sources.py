@@ -9,7 +9,7 @@ from pathlib import Path
 from robustcode.errors import InputError
 from robustcode.training.cells import Number
 from robustcode.training.frequencies import read_frequencies
-from robustcode.training.text import is_csv, plain_name
+from robustcode.training.text import STDIN, argument_path, is_csv, plain_name
 
 _CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")  # hidden on the systems that leave them behind
 
@@ -47,6 +47,8 @@ def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> 
             raise InputError(
                 f"two scenarios are named {name!r}: {paths[name]} and {path}; tell them apart with NAME=PATH"
             )
+        if path == STDIN and STDIN in paths.values():
+            raise InputError("standard input can be only one scenario")
         paths[name] = path
     return dict(paths)
 
@@ -84,12 +86,12 @@ def _split(argument: str) -> tuple[str | None, Path]:
         name, location = "", argument
     elif not name or not location:
         raise InputError(f"{argument!r} is neither a file nor NAME=PATH")
-    location = "/dev/stdin" if location == "-" else location
     if not os.path.exists(location):
         location = os.path.expanduser(location)  # not every shell expands NAME=~/file
-    if not os.path.exists(location):
+    path = argument_path(location)
+    if path != STDIN and not os.path.exists(location):
         raise InputError(f"{location}: no such file or folder")
-    return _printable(name) or None, Path(location)
+    return _printable(name) or None, path
 
 
 def _name(path: Path) -> str:

@@ -22,10 +22,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from robustcode.codec import frame, sections
 from robustcode.errors import InputError, LimitError
 
 BLOCK = 1 << 18
 MAX_LIST_CHARACTERS = 1 << 24  # frequency files and key lists are read whole; corpora have no limit
+STDIN = Path("/dev/stdin")
 
 Progress = Callable[[int], object]
 Notes = dict[str, None]  # a set that keeps its order
@@ -45,6 +47,12 @@ _MARKS = (
 )
 # Control characters that neither prose, logs nor formatted manual pages use.
 _CONTROLS = re.compile("[\x00-\x06\x0e-\x19\x1c-\x1f]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_OWN_FILES = {
+    frame.MAGIC: "is compressed (.rhc), not text; decode it first",
+    sections.MAGIC: "is a table (.rht), not text",
+}
+_FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 
 
 class Spool:
@@ -151,6 +159,9 @@ class Document:
     def _decode(self, notes: Notes, progress: Progress | None) -> Iterator[str]:
         blocks = self._bytes(notes, progress)
         block = next(blocks, b"")
+        for magic, what in _OWN_FILES.items():
+            if block.startswith(magic):
+                raise InputError(f"{self.label} {what}")
         codec = self._choose_codec(block, notes)
         self._refuse_binary(block[:8192], codec)
         decoder = codecs.getincrementaldecoder(codec)()
@@ -168,6 +179,12 @@ class Document:
                     f"is not {codec.upper()}; name the file's encoding with --encoding (such as cp1252, "
                     f"cp1251 or shift_jis). If it is not text, {self.if_binary}"
                 ) from None
+            # UTF-7 and Python's escape codecs let half a pair through.
+            if codec != "utf-8" and (half := _SURROGATE.search(text)):
+                line += text.count("\n", 0, half.start())
+                raise InputError(
+                    f"{self.label}, line {line}: {codec.upper()} gives a lone surrogate, not text"
+                )
             line += text.count("\n")
             yield text
             block = following
@@ -207,12 +224,20 @@ def codec_name(encoding: str | None) -> str:
     return codecs.lookup(encoding).name.removesuffix("-sig")
 
 
+def argument_path(argument: str) -> Path:
+    """The file that a command's argument names, where - is standard input."""
+    if not argument:
+        raise InputError("a file's name is empty")
+    return STDIN if argument == "-" else Path(argument)
+
+
 def file_content(path: Path) -> Path | Spool:
     """Something that gives the file's bytes again and again, even if it is a pipe."""
     whole = path.absolute()
     if whole.is_file() and whole.parent not in (Path("/dev"), Path("/dev/fd")):
         return whole
-    with path.open("rb") as pipe:
+    # Standard input is not opened anew, which would lose its position, and fails on a socket.
+    with open(0, "rb", closefd=False) if path == STDIN else path.open("rb") as pipe:
         return Spool(pipe)
 
 
@@ -235,7 +260,11 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> str:
         length += len(part)
         if length > MAX_LIST_CHARACTERS:
             raise LimitError(f"{path}: a list may have at most {MAX_LIST_CHARACTERS:,} characters")
-    return "".join(parts)
+    text = "".join(parts)
+    if fenced := _FENCED.fullmatch(text):
+        notes["the Markdown fence (```) was skipped"] = None
+        return fenced[1] + fenced[2]  # every row keeps its number
+    return text
 
 
 def _open(content: bytes | Path | Spool) -> io.BufferedReader:

@@ -14,6 +14,7 @@ LINES = 'Zürich\n"Washington, D.C."\nword\n" "\nZürich\n'
         ("k.txt", LINES.replace("\n", " \t\r\n  \r\n").encode("utf-16")),
         ("k.txt", LINES.replace("\n", "\r").encode("utf-8-sig")),
         ("k.csv", LINES.encode()),
+        ("k.csv", f"```csv\nkey\n{LINES}```\n".encode()),
         ("k.CSV", ("sep=;\n" + LINES.replace("\n", ";;\n")).encode()),
         ("k.csv", ("Cities\n\nKey\n" + LINES).encode()),
     ],
@@ -33,6 +34,7 @@ def test_every_line_of_a_text_file_is_a_key(tmp_path):
     [
         ("k.txt", b"\n \n", "holds no keys"),
         ("k.txt", b"a\nb\t2\n", "row 2: 2 columns"),
+        ("k.txt", b"\n```\na\nb\t2\n```", "row 4: 2 columns"),
         ("k.csv", b"a,1\n", "row 1: 2 columns"),
         ("k.txt", b"a\n\xe9\n", "line 2: .*--encoding"),
     ],

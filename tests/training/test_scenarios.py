@@ -223,3 +223,10 @@ def test_scenarios_keep_their_order_pickle_and_pass_through(files):
     assert read_scenarios({"z": first})[0] is first
     copy = pickle.loads(pickle.dumps(first))
     assert (copy, list(copy.pieces(4))) == (first, [b"zz"])
+
+
+def test_a_tsv_is_text_and_says_so(tmp_path):
+    (tmp_path / "x.TSV").write_text("a\t5\n")
+    (scenario,) = read_scenarios({"x": tmp_path / "x.TSV"})
+    assert scenario.counts[b"5"] == 1
+    assert "name it .csv" in scenario.notes[0]

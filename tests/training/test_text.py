@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import pytest
 
+import robustcode as rc
 from robustcode.errors import InputError
 from robustcode.training.scenarios import read_scenarios
 from robustcode.training.text import BLOCK
@@ -126,3 +127,16 @@ def test_a_pipe_can_be_read_again_even_after_pickling(tmp_path):
     assert scenario.samples == (TEXT.encode(),)
     for each in (scenario, pickle.loads(pickle.dumps(scenario))):
         assert list(each.pieces(1 << 20)) == [TEXT.encode()]
+
+
+def test_an_encoding_that_yields_half_a_surrogate_pair():
+    with pytest.raises(InputError, match="line 2: UTF-7 gives a lone surrogate"):
+        read(b"a\nb+2AA-c", encoding="utf-7")
+
+
+def test_our_own_files_are_named_for_what_they_are():
+    table = rc.train({"x": "text"})
+    for data, message in ((rc.compress(b"text", table), "decode it first"), (table.to_bytes(), "is a table")):
+        with pytest.raises(InputError, match=message):
+            read(data)
+        assert read(data, binary=True).size == len(data)
