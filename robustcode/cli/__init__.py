@@ -26,6 +26,7 @@ _MODULES = {
     "solve": "solve",
     "pareto": "pareto",
 }
+_SYNONYMS = {"compress": "encode", "decompress": "decode"}
 _OWN_OPTIONS = ("-h", "--help", "--version")
 _DECODE_FLAG = re.compile("-[cfv]*d")  # alone or in a bundle, such as -dc
 
@@ -60,6 +61,13 @@ class _Program(click.Group):
             args = ["decode" if any(map(_DECODE_FLAG.match, args)) else "encode", *args]
         return super().parse_args(ctx, args)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _MODULES and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. {_suggestion(args[0])}")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         # Here, because click would report a truncated file, an EOFError, as "Aborted!".
         try:
@@ -76,6 +84,19 @@ def _is_filter(args: list[str]) -> bool:
     if not args:
         return not os.isatty(0)  # someone at a keyboard wants the help
     return args[0].startswith("-") and args[0] not in _OWN_OPTIONS and _MODULES.keys().isdisjoint(args)
+
+
+def _suggestion(word: str) -> str:
+    """What to type instead. Users of gzip name a file and no command."""
+    from difflib import get_close_matches
+    from shlex import quote
+
+    if os.path.isfile(word):
+        command = "decode" if word.lower().endswith(".rhc") else "encode"
+        return f"Did you mean: robustcode {command} {quote(click.format_filename(word))}"
+    if close := get_close_matches(word, [*_MODULES, *_SYNONYMS], n=1, cutoff=0.75):
+        return f"Did you mean {_SYNONYMS.get(close[0], close[0])!r}?"
+    return f"The commands are:\n{', '.join(_MODULES)}"
 
 
 def _drop_unwritable_output() -> None:

@@ -59,6 +59,8 @@ class Batch:
     def _transfer(
         self, path: str, convert: Convert, inputs: frozenset[Identity], spared: frozenset[Identity]
     ) -> None:
+        if self.compressing and path != STANDARD and os.path.isdir(path):
+            raise OSError("is a folder; pack it with: tar -I robustcode -cf OUT.tar.rhc FOLDER")
         with Source(path) as source:
             target = check_target(self._output_for(path, source), inputs, force=self.force)
             if self.remove:

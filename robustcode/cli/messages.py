@@ -52,6 +52,10 @@ def blame(name: str) -> Iterator[None]:
         raise
     except (Error, OSError, MemoryError) as fault:
         raise click.ClickException(f"{name}: {_cause(fault).removeprefix(f'{name}: ')}") from fault
+    except RuntimeError as fault:
+        if "can't start new thread" not in str(fault):  # Python has no class of its own for this
+            raise
+        raise click.ClickException(f"{name}: the system allows no more threads; lower -T") from fault
 
 
 def _cause(fault: BaseException) -> str:

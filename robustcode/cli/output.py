@@ -18,6 +18,7 @@ from robustcode.cli.source import STANDARD, Identity, descriptor, holds_data, id
 
 _FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU")
 _EXISTS = "already exists; -f replaces it"
+_TERMINAL = "is a terminal, which is no place for compressed bytes; use -o, > or a pipe"
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ def check_target(path: str, inputs: frozenset[Identity], *, force: bool) -> Targ
     return target
 
 
+def refuse_terminal(target: Target) -> None:
+    """For compressed bytes that take long to make: `writing` would refuse only once they are made."""
+    if target.descriptor is not None and os.isatty(target.descriptor):
+        raise OSError(f"{target.name}: {_TERMINAL}")
+
+
 @contextmanager
 def writing(
     target: Target, *, compressed: bool, like: os.stat_result | None = None, durable: bool = False
@@ -86,7 +93,7 @@ def writing(
     """A file takes the mode and times of `like`. A `durable` one is on the disk when this ends."""
     with blame(target.name), _draft(target, like, durable) if target.is_file else _stream(target) as file:
         if compressed and file.isatty():
-            raise OSError("is a terminal, which is no place for compressed bytes; use -o, > or a pipe")
+            raise OSError(_TERMINAL)
         yield Sink(file, target.name)
 
 

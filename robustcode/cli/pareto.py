@@ -5,15 +5,16 @@ from pathlib import Path
 
 import click
 
+from robustcode.cli import options
 from robustcode.cli.messages import note
 from robustcode.cli.output import check_target, writing
-from robustcode.cli.source import identities
+from robustcode.cli.source import STANDARD, identities, input_name
 
 _IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @click.command(short_help="List the fair BSTs for groups of keys.")
-@click.argument("files", metavar="KEYS.txt KEYS.txt...", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("files", metavar="KEYS.txt KEYS.txt...", nargs=-1, type=options.PATH)
 @click.option(
     "--plot", metavar="OUT", type=click.Path(path_type=Path), help="Chart the front: PNG, SVG or PDF."
 )
@@ -22,7 +23,7 @@ _IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 @click.option("--draw", is_flag=True, help="Draw the fairest BST.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with a tree for every point.")
 def pareto(
-    files: tuple[Path, ...], plot: Path | None, force: bool, encoding: str | None, draw: bool, as_json: bool
+    files: tuple[str, ...], plot: Path | None, force: bool, encoding: str | None, draw: bool, as_json: bool
 ) -> None:
     """List every best trade-off between groups that share one binary search tree.
 
@@ -36,6 +37,8 @@ def pareto(
     """
     if len(files) < 2:
         raise click.UsageError("give at least two files of keys, one for each group")
+    if files.count(STANDARD) > 1:
+        raise click.UsageError("standard input can be only one group")
     if draw and as_json:
         raise click.UsageError("--draw does not go with --json")
     if plot is not None and plot.suffix.lower() not in _IMAGE_SUFFIXES:
@@ -44,16 +47,22 @@ def pareto(
     from robustcode.analysis import fronts
     from robustcode.analysis.solutions import order_notes
     from robustcode.analysis.terminal import make_console
-    from robustcode.training.keys import read_keys
+    from robustcode.training.keys import read_keys, spelling_notes
+    from robustcode.training.text import Notes, argument_path
     from robustcode.trees import pareto_front
 
-    groups = [read_keys(file, encoding=encoding) for file in files]
+    paths, groups = list(map(argument_path, files)), []
+    for file, path in zip(files, paths, strict=True):
+        notes: Notes = {}
+        groups.append(read_keys(path, encoding=encoding, notes=notes))
+        for text in notes:
+            note(f"{input_name(file)}: {text}")
     if plot is not None:
         target = check_target(str(plot), identities(files), force=force)
         fronts.check_can_plot()
     front = pareto_front(groups)
-    names = _group_names(files)
-    for text in order_notes(front.keys):
+    names = _group_names(paths)
+    for text in (*order_notes(front.keys), *spelling_notes(front.keys)):
         note(text)
     if plot is not None:
         image = fronts.plot(front, names, plot.suffix[1:].lower())
@@ -65,6 +74,6 @@ def pareto(
         fronts.show(front, names, make_console(), draw=draw)
 
 
-def _group_names(files: tuple[Path, ...]) -> list[str]:
+def _group_names(files: list[Path]) -> list[str]:
     stems = [file.stem for file in files]
     return [click.format_filename(name) for name in (stems if len(set(stems)) == len(stems) else files)]

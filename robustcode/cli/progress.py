@@ -25,7 +25,10 @@ class Bar:
 
     def __enter__(self) -> Self:
         if self._timer:
-            self._timer.start()
+            try:
+                self._timer.start()
+            except RuntimeError:  # no room for a thread, and the work can do without a bar
+                self._timer = None
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,12 +1,13 @@
 """robustcode solve"""
 
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from robustcode.cli import options
 from robustcode.cli.messages import blame, note
+from robustcode.cli.source import input_name
 
 if TYPE_CHECKING:
     from robustcode.trees import Method, Metric, Tree
@@ -15,7 +16,7 @@ _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 
 
 @click.command(short_help="Find a robust Huffman tree or BST for any frequencies.")
-@click.argument("file", metavar="FREQUENCIES.csv", type=click.Path(path_type=Path))
+@click.argument("file", metavar="FREQUENCIES.csv", type=options.PATH)
 @click.option(
     "--tree",
     type=click.Choice(["huffman", "bst"]),
@@ -44,7 +45,7 @@ _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 @click.option("--draw", is_flag=True, help="Draw the BST.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level of every key.")
 def solve(
-    file: Path,
+    file: str,
     tree: "Tree",
     method: "Method",
     metric: "Metric",
@@ -76,9 +77,10 @@ def solve(
     from robustcode.analysis import solutions
     from robustcode.analysis.terminal import make_console
     from robustcode.training.frequencies import read_frequencies
+    from robustcode.training.text import argument_path
 
-    frequencies = read_frequencies(file, encoding=encoding)
-    with blame(str(file)):
+    frequencies = read_frequencies(argument_path(file), encoding=encoding)
+    with blame(input_name(file)):
         solved = solutions.solve_frequencies(
             frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
         )

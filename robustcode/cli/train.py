@@ -10,7 +10,7 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.messages import note
-from robustcode.cli.output import check_target, writing
+from robustcode.cli.output import check_target, refuse_terminal, writing
 from robustcode.cli.progress import Bar
 from robustcode.cli.source import identities
 from robustcode.codec.limits import MAX_CODES
@@ -103,6 +103,7 @@ def train(
 
     corpora = find_corpora(arguments, encoding)
     target = check_target(output, identities(corpora.files), force=force)
+    refuse_terminal(target)
     to_stdout = target.descriptor == 1
     if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")

@@ -95,7 +95,10 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
 def test_one_failure_does_not_stop_the_rest(run):
     os.mkdir("folder")
     said = run("encode --table t.rht missing en.txt folder fi.txt", status=1).stderr
-    assert said == "robustcode: missing: No such file or directory\nrobustcode: folder: Is a directory\n"
+    assert said.splitlines() == [
+        "robustcode: missing: No such file or directory",
+        "robustcode: folder: is a folder; pack it with: tar -I robustcode -cf OUT.tar.rhc FOLDER",
+    ]
     run("test en.txt.rhc fi.txt.rhc")
 
 

@@ -71,3 +71,16 @@ def test_without_matplotlib_the_message_says_how_to_install_it(monkeypatch):
 
 def test_one_group_is_a_usage_error():
     assert CliRunner().invoke(pareto, ["two.txt"]).exit_code == 2
+
+
+def test_conversions_and_a_skipped_header_are_reported():
+    Path("k.csv").write_bytes("word\nq\n".encode("utf-16"))
+    said = run("k.csv").stderr
+    assert "k.csv: decoded from UTF-16" in said
+    assert "k.csv: row 1 was read as the header" in said
+
+
+def test_a_key_in_two_unicode_forms_gets_a_note():
+    Path("mac.txt").write_text("e\u0301\n", encoding="utf-8")
+    assert "'é' is spelled in two ways" in run("mac.txt").stderr
+    assert run("two.txt").stderr == ""

@@ -1,9 +1,11 @@
 """The program among others: pipes, terminals, tar and shells."""
 
+import json
 import os
 import pty
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -68,6 +70,21 @@ def test_version_names_the_backend(run, monkeypatch):
     assert b"bitarray" in run("--version").stdout
 
 
+@pytest.mark.parametrize(
+    ("word", "hint"),
+    [
+        ("en.txt", "robustcode encode en.txt"),
+        ("my notes.RHC", "robustcode decode 'my notes.RHC'"),
+        ("decod", "Did you mean 'decode'?"),
+        ("compress", "Did you mean 'encode'?"),
+        ("help", "encode, decode, test"),
+    ],
+)
+def test_what_is_no_command_gets_a_hint(run, word, hint):
+    Path("my notes.RHC").touch()
+    assert hint in run("", word, status=2).stderr
+
+
 def test_an_unknown_backend_is_one_line(shell):
     said = shell("ROBUSTCODE_BACKEND=x robustcode --version", status=1).stderr
     assert said == b"robustcode: ROBUSTCODE_BACKEND is 'x'; it must be native or bitarray\n"
@@ -87,6 +104,41 @@ def test_decoding_a_pipe_passes_on_what_was_flushed(start, table):
     process.stdin.write(compressor.compress(b"first\n") + compressor.flush(compressor.FLUSH_BLOCK))
     assert process.stdout.readline() == b"first\n"
     assert process.communicate(compressor.flush()) == (b"", b"")
+
+
+def test_solve_and_pareto_read_standard_input(shell):
+    solved = shell("robustcode solve - --json", stdin=None, input=b"a,2\nb,1\nc,1\n").stdout
+    assert json.loads(solved)["levels"] == {"a": 1, "b": 2, "c": 2}
+    front = json.loads(shell("echo b > k.txt; echo a | robustcode pareto - k.txt --json").stdout)
+    assert (front["groups"], front["keys"]) == (["stdin", "k"], ["a", "b"])
+
+
+@pytest.mark.parametrize(("line", "status"), [("pareto - -", 2), ("report a=- b=-", 1)])
+def test_standard_input_serves_only_once(run, line, status):
+    assert "standard input can be only one" in run(line, status=status).stderr
+
+
+def test_a_scenario_starts_where_standard_input_stands(shell):
+    Path("two.txt").write_text("skipped\nabc")
+    figures = shell("{ read; robustcode report - --table t.rht --json; } < two.txt").stdout
+    assert json.loads(figures)["scenarios"][0]["symbols"] == 3
+
+
+def test_a_scenario_from_a_socket_which_some_programs_give_for_a_pipe(start):
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        ours.sendall(b"abc")
+        process = start("robustcode report - --table t.rht --json", stdin=theirs)
+    assert json.loads(process.communicate()[0])["scenarios"][0]["symbols"] == 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a thread's stack follows ulimit -s in glibc")
+def test_a_memory_cap_with_no_room_for_a_thread(shell, terminal, text):
+    capped = "ulimit -s 2000000 -v 1000000; robustcode encode --table t.rht -c"
+    Path("long.txt").write_bytes(text * 1000)
+    said = shell(f"{capped} -T 2 long.txt", status=1).stderr
+    assert said == b"robustcode: long.txt: the system allows no more threads; lower -T\n"
+    assert rc.decompress(shell(f"{capped} en.txt", stderr=terminal.device).stdout) == text  # with no bar
 
 
 def test_a_non_blocking_pipe_that_is_empty_has_not_ended(start):
@@ -131,6 +183,13 @@ def test_memory_does_not_grow_with_a_stream(start, text):
 )
 def test_compressed_bytes_and_terminals_never_meet(shell, terminal, line, stream):
     assert b"is a terminal" in shell(f"robustcode {line}", status=1, **{stream: terminal.device}).stderr
+
+
+def test_train_refuses_a_terminal_before_it_reads(shell, terminal):
+    Path("empty.txt").touch()
+    assert (
+        b"is a terminal" in shell("robustcode train empty.txt -o -", status=1, stdout=terminal.device).stderr
+    )
 
 
 def test_the_bare_name_at_a_keyboard_shows_the_help(shell, terminal):

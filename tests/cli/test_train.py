@@ -83,3 +83,8 @@ def test_a_failure_names_its_cause_and_keeps_the_old_table(run, snapshot, line, 
     before = snapshot()
     assert cause in run(f"train -f -o t.rht {line}", status=status).stderr
     assert snapshot() == before
+
+
+@pytest.mark.parametrize("command", ["report", "solve", "pareto en.txt"])
+def test_an_empty_argument_is_not_the_current_folder(run, command):
+    assert run(command, "", status=1).stderr == "robustcode: a file's name is empty\n"
