@@ -80,7 +80,11 @@ class FrameReader:
             return self._table
         if name := builtin_name(header.named):
             return Table.builtin(name)
-        given = f"the table given is {self._table.hash}" if self._table else "pass it with --table or table="
+        given = (
+            f"the table given is {self._table.hash}"
+            if self._table
+            else "pass it with --table, or in Python as table="
+        )
         raise MissingTableError(f"needs the table with hash {header.named}; {given}")
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate
 
 from robustcode.codec.case import SMALL_OF, characters, utf8
@@ -61,20 +61,20 @@ class Router:
 
     def candidates(self, text: bytes) -> list[int]:
         """The few codes that may be best for the whole text, likeliest first."""
-        costs = map(sum, zip(self._row(0), *(costs for _, costs in self._words(text)), strict=True))
-        ranked = sorted((cost, code) for code, cost in enumerate(costs))[:CANDIDATES]
-        return [code for cost, code in ranked if cost <= ranked[0][0] + self.margin]
+        costs = list(map(sum, zip(self._row(0), *(costs for _, costs in self._words(text)), strict=True)))
+        most = min(costs) + self.margin
+        close = [code for code, cost in enumerate(costs) if cost <= most]
+        return sorted(close, key=costs.__getitem__)[:CANDIDATES]
 
     def route(self, text: bytes, penalty: int, current: int | None = None) -> list[tuple[int, int]]:
         """The cheapest path through the codes (Viterbi), as (start, code) for each stay in one."""
-        behind = list(self._row(0))
+        behind = self._row(0)  # how far each code lags the best
         if current is not None:
-            behind = [0 if code == current else penalty for code in range(self.codes)]
+            behind = bytes(0 if code == current else penalty for code in range(self.codes))
         trellis = []
         for start, word in self._words(text):
-            totals = [min(lag, penalty) + cost for lag, cost in zip(behind, word, strict=True)]
-            best = min(totals)
-            behind = [total - best for total in totals]
+            totals = _added(behind.translate(_at_most(penalty)), word)
+            behind = totals.translate(_less(min(totals)))
             trellis.append((start, behind))
 
         code, later_start = behind.index(min(behind)), len(text)
@@ -110,6 +110,20 @@ class Router:
             count += 1
         if count:
             yield start, total.to_bytes(self.codes)
+
+
+def _added(a: bytes, b: bytes) -> bytes:
+    return (int.from_bytes(a) + int.from_bytes(b)).to_bytes(len(a))
+
+
+@cache
+def _at_most(limit: int) -> bytes:
+    return bytes(min(cost, limit) for cost in range(256))
+
+
+@cache
+def _less(amount: int) -> bytes:
+    return bytes(max(cost - amount, 0) for cost in range(256))
 
 
 def write_router(router: Router) -> bytes:
