@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from robustcode.analysis.regret import Report
+from robustcode.analysis.regret import Report, left_out
 from robustcode.training.scenarios import Scenario
 from robustcode.training.trainer import Training
 
@@ -22,6 +22,13 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
         )
     if sampled := [name for name, scenario in scenarios.items() if scenario.sampled]:
         advice.append(f"Learned from an even sample of {_listed(sampled)}; the figures are for all the text.")
+    if missing := left_out(table, scenarios):
+        # The advice below is for larger tables, and would blame sharing for what the escapes cost.
+        return [
+            *advice,
+            f"To fit its size the table leaves out {len(missing):,} of the scenarios' symbols, and spells "
+            "them out at a high cost; a larger --max-size keeps them.",
+        ]
     if len(table.groups) == 1 and len(scenarios) > 1 and report.worst.regret > _NOTABLE_REGRET:
         worst = max(report.scenarios, key=lambda row: row.regret)
         advice.append(

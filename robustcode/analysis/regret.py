@@ -92,14 +92,19 @@ def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Re
     solution = training.solution
     if solution is None or solution.weights is None or len(solution.weights) != len(scenarios):
         return measured
-    kept = set(training.table._contents.symbols)
-    if training.table.alphabet != "tokens" and all(s.counts.keys() <= kept for s in scenarios.values()):
+    if training.table.alphabet != "tokens" and not left_out(training.table, scenarios):
         return replace(measured, lower_bound=solution.lower_bound, proven=solution.proven)
     # The solver saw smoothed or trimmed counts. Its weights still prove a bound on what was really emitted.
     rows = [tallies[name].counts for name in sorted(scenarios)]
     frequencies = frequency_matrix(rows, sorted(set().union(*rows)))
     bound = lower_bound(frequencies, solution.weights, metric=solution.metric)
     return replace(measured, lower_bound=bound, proven=False)
+
+
+def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
+    """The scenarios' symbols that no code of the table has."""
+    used = {symbol for scenario in scenarios.values() for symbol in scenario.counts}
+    return used.difference(table._contents.symbols)
 
 
 def is_all_text(scenario: Scenario) -> bool:

@@ -116,6 +116,12 @@ def test_advice_fits_the_case():
     assert advice({"en": TEXTS["en"] * 50}, alphabet="tokens") == ""
 
 
+def test_advice_blames_the_size_and_not_sharing_for_symbols_left_out():
+    said = advice({"en": TEXTS["en"], "twin": TEXTS["en"]}, max_size=100)
+    assert "a larger --max-size" in said
+    assert "--codes auto" not in said
+
+
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])
 def test_the_bound_of_a_table_cut_to_size_is_for_all_the_symbols(alphabet):
     # The commonest symbols differ and the rest are alike, so what is kept is harder to share than the whole.
