@@ -25,6 +25,7 @@ class Draft:
 
     data: bytes
     solution: Solution | None
+    symbols: Mapping[str, set[bytes]]  # that it was assembled from
 
     @property
     def size(self) -> int:
@@ -73,7 +74,7 @@ def assemble(layout: Layout, symbols: Mapping[str, set[bytes]]) -> Draft:
     data = write_contents(
         codes, make_openings(forms), Labels(layout.alphabet, tuple(names)), layout.router, index
     )
-    return Draft(data, None if several else solution)
+    return Draft(data, None if several else solution, symbols)
 
 
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:

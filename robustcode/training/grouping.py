@@ -18,7 +18,9 @@ _FEATURE_BITS = 12
 _SHARE_BITS, _LOG_BITS = 30, 16
 _CENTRING_ROUNDS = 6
 # With "auto", scenarios share a code while none of them loses more bits than this on a feature.
-_TOLERANCE = {1: 0.06, 3: 0.15}
+_TOLERANCE = {1: 0.06, 3: 0.08}
+# From here on, scripts have so many characters that their runs fill every feature, and all look alike.
+_FIRST_LARGE_SCRIPT = 0x2E80
 
 
 def group_corpora(corpora: Sequence[Corpus], count: int | None, *, order: int) -> list[list[Corpus]]:
@@ -76,7 +78,8 @@ def _joined(a: Group, b: Group) -> Group:
 def _profile(corpus: Corpus, order: int) -> Ints:
     counts = np.zeros(1 << _FEATURE_BITS)
     for points, weight in weighted_points(corpus):
-        features = (hashes(points, order) >> np.uint64(64 - _FEATURE_BITS)).astype(np.int64)
+        hashed = np.where(points < _FIRST_LARGE_SCRIPT, hashes(points, order), hashes(points, 1))
+        features = (hashed >> np.uint64(64 - _FEATURE_BITS)).astype(np.int64)
         counts += weight * np.bincount(features, minlength=len(counts))
     return (counts / total(counts) * (1 << _SHARE_BITS)).astype(np.int64)
 

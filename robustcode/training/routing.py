@@ -17,9 +17,11 @@ _SCRIPTS = (_LATIN, _HAN, ((0x0400, 0x0540),), ((0x0600, 0x0700),), ((0x0900, 0x
 _ROWS_PER_RIVAL = 256
 _MAX_ROW_BITS = 12
 _UNSEEN = 0.3  # the count of a row that a code's text never reached
-# In the costs' bits. Runs overlap and so overstate the evidence, which makes these larger than real bits.
+# The margin, and the penalties for a switch in a short and in a long text, in the units of `_coarse`.
+_CHARACTER_SETTINGS = 16, 22, 44
+# Runs overlap and so overstate the evidence, which makes these larger than real bits.
 # Twice this margin saves 0.2% on short messages, and takes a quarter longer.
-_MARGIN, _SHORT_PENALTY, _LONG_PENALTY = 8, 22, 44
+_RUN_SETTINGS = 8, 22, 44
 
 
 def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
@@ -39,9 +41,7 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
     rows = np.minimum(np.column_stack([prior_costs, costs]), MAX_COST).astype(np.uint8)
     return Router(
         len(groups) + 1,
-        _MARGIN,
-        _SHORT_PENALTY // (1 + (order == 1)),
-        _LONG_PENALTY // (1 + (order == 1)),
+        *(_CHARACTER_SETTINGS if order == 1 else _RUN_SETTINGS),
         tuple(pages.tolist()),
         tuple(regions),
         rows.tobytes(),
@@ -49,9 +49,14 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
 
 
 def _coarse(bits: Floats, order: int) -> Floats:
-    """Costs in whole bits. For runs of characters, fewer values guess as well and pack a third smaller."""
+    """Like languages differ little in single characters, so those cost half bits.
+
+    Runs cost bits. For them, fewer values guess as well and pack a third smaller.
+    """
+    if order == 1:
+        return np.rint(2 * bits)
     whole = np.rint(bits)
-    return whole if order == 1 else np.where(whole < 10, whole - whole % 2, 13)
+    return np.where(whole < 10, whole - whole % 2, 13)
 
 
 def _areas() -> Ints:

@@ -1,7 +1,7 @@
 """`train`: from scenarios to a table, one step after another."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from robustcode.codec.contents import ALPHABETS
@@ -18,6 +18,7 @@ from robustcode.training.scenarios import Scenario, Source, read_scenarios
 from robustcode.training.tokens import Text
 from robustcode.training.vocabulary import learn_symbols, rank_symbols
 from robustcode.trees import Method, Metric, Solution
+from robustcode.trees.limits import MAX_BST_KEYS
 
 Alphabet = Literal["chars", "bytes", "tokens"]
 Codes = int | Literal["auto"]
@@ -33,6 +34,7 @@ _ALL_SAMPLES_BYTES = 128 << 20
 # Past these, more tokens cost speed and gain next to nothing.
 _MAX_CODE_TOKENS = 1 << 16
 _MAX_TABLE_TOKENS = 1 << 20
+_MAX_INDEXED_TOKENS = MAX_BST_KEYS // 2  # a quarter of the time and memory of the largest BST
 
 
 @dataclass(frozen=True)
@@ -121,9 +123,12 @@ def train_table(
         if progress:
             progress(len(symbols), len(corpora) + 1)
         symbols[corpus.name] = learn_symbols(corpus)
-    draft = fit_budget(
-        layout, symbols, MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
-    )
+    max_size = MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
+    # Finding the size takes many trials, and an exact solver would spend its time limit on each.
+    quick = Solver("refined", metric) if method == "milp" else layout.solver
+    draft = fit_budget(replace(layout, solver=quick), symbols, max_size)
+    if method == "milp" and (exact := assemble(layout, draft.symbols)).size <= max_size:
+        draft = exact
     if progress:
         progress(len(corpora) + 1, len(corpora) + 1)
     return Training(Table.from_bytes(draft.data), layout.solver, draft.solution)
@@ -159,6 +164,12 @@ def fit_budget(layout: Layout, symbols: Mapping[str, set[bytes]], max_size: int)
 
 def _few_enough(layout: Layout, symbols: Mapping[str, set[bytes]]) -> bool:
     sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in layout.groups]
+    if (
+        layout.index
+        and layout.alphabet == "tokens"
+        and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS
+    ):
+        return False
     return layout.alphabet != "tokens" or (max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS)
 
 

@@ -1,5 +1,6 @@
 import itertools
 import os
+import random
 import re
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.analysis.regret import report_training
+from robustcode.training import lengths as training_lengths
 from robustcode.training import trainer
 from robustcode.training.trainer import read_for_training, train_table
 
@@ -139,6 +141,29 @@ def test_two_groups_are_the_best_split_that_brute_force_finds():
 def test_auto_shares_a_code_only_between_scenarios_that_are_alike():
     texts = samples("en", "ru")
     assert rc.train(texts | {"twin": texts["en"]}, codes="auto").groups[1:] == (("en", "twin"), ("ru",))
+
+
+def test_large_scripts_are_not_taken_for_one_another():
+    draw = random.Random(0)
+    blocks = {"han": range(0x4E00, 0x4F00), "hangul": range(0xAC00, 0xAD00)}
+    texts = {name: "".join(map(chr, draw.choices(block, k=100_000))) for name, block in blocks.items()}
+    assert rc.train(texts, alphabet="tokens", codes="auto").groups[1:] == (("han",), ("hangul",))
+
+
+def test_an_index_caps_the_tokens(monkeypatch):
+    monkeypatch.setattr(trainer, "_MAX_INDEXED_TOKENS", 150)
+    table = rc.train(samples("en", "fi"), alphabet="tokens", index="bst", method="rht")
+    assert 100 < len(table._contents.index) <= 151  # CRLF comes on top
+
+
+def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
+    methods, solve = [], training_lengths.solve
+    monkeypatch.setattr(
+        training_lengths, "solve", lambda f, **how: methods.append(how["method"]) or solve(f, **how)
+    )
+    table = rc.train(samples("en", "fi"), method="milp", max_size=130)
+    assert len(table.to_bytes()) <= 130
+    assert methods.count("milp") == 1 < methods.count("refined")
 
 
 def test_the_bound_is_given_only_where_it_holds():
