@@ -33,10 +33,14 @@ def show(report: Report, console: Console, *, metric: str = "regret", exact: boo
             table.add_row(name, *cells)
     # On a narrow terminal lines had better wrap than figures be cut.
     figures = sum(_widest(column.header, *column.cells) + _GAP for column in table.columns[1:])
+    if _NAME_WIDTH + figures > console.width:
+        table.padding, figures = 0, figures - len(headings)
     console.width = max(console.width, _NAME_WIDTH + figures)
     console.print(table)
     console.print()
     _line(console, f"{WORST_MARK} {verdict(report, metric)}")
+    if any(round(row.regret, _DECIMALS) < 0 for row in report.scenarios):
+        _line(console, "Regret below zero: several codes served a text better than any one could.")
     if exact and not report.proven:
         _line(console, "This is the best table found; it is not proven optimal.")
     _show_comparisons(report.scenarios, console)

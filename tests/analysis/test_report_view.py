@@ -36,6 +36,14 @@ def test_the_mark_follows_the_metric(metric, marked):
     assert [line[0] for line in shown(REPORT, metric=metric) if line[1:2] == ["*"]] == [marked]
 
 
+def test_the_figures_of_a_large_corpus_fit_80_columns():
+    console = make_console(file := io.StringIO())
+    console.width = 80
+    show(replace(REPORT, scenarios=(replace(ENGLISH, name="a-long-name-" * 3, regret=-0.2),)), console)
+    assert max(map(len, file.getvalue().splitlines())) <= 80
+    assert "Regret below zero" in file.getvalue()
+
+
 def test_comparisons_get_a_table_of_their_own():
     indexed = replace(ENGLISH, comparisons=Comparisons(cost=3.5, optimal=3.25, balanced=6))
     assert ["en", "3.500", "3.250", "6.000"] in shown(replace(REPORT, scenarios=(indexed, COUNTS)))
