@@ -3,14 +3,13 @@
 Run `python -m benchmarks.sqlite --data FOLDER` from the checkout, for the table in docs/integrations.md.
 """
 
-import argparse
 import sqlite3
 import zlib
 from collections.abc import Sequence
 from contextlib import closing
-from pathlib import Path
 
 import robustcode as rc
+from benchmarks.data import data_parser, lines_by_language
 from robustcode.integrations.sqlite import register
 
 SETS = {"short": "everyday sentences", "news": "news sentences", "chat": "chat messages"}
@@ -37,17 +36,16 @@ def measure(rows: Sequence[str], table: rc.Table) -> dict[str, int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="holds test/short, test/news and test/chat")
+    parser = data_parser(__doc__)
     data = parser.parse_args().data
-    files = {name: sorted((data / "test" / name).glob("*.txt")) for name in SETS}
-    if missing := [name for name in SETS if not files[name]]:
+    texts = {name: lines_by_language(data / "test" / name) for name in SETS}
+    if missing := [name for name in SETS if not texts[name]]:
         parser.error(f"{data / 'test' / missing[0]} holds no .txt file")
 
     print("| text | rows | plain | deflate, row by row | `rc_pack` | saved |")
     print("|---|--:|--:|--:|--:|--:|")
     for name, title in SETS.items():
-        rows = [line.decode() for path in files[name] for line in path.read_bytes().splitlines()]
+        rows = [line.decode() for lines in texts[name].values() for line in lines]
         sizes = measure(rows, rc.Table.builtin("v1"))
         cells = " | ".join(f"{size / 1000:,.0f} kB" for size in sizes.values())
         print(f"| {title} | {len(rows):,} | {cells} | {1 - sizes['robustcode'] / sizes['plain']:.0%} |")

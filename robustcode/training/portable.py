@@ -1,10 +1,12 @@
 """Arithmetic that rounds alike on every machine, which `np.log2` and `np.sum` do not promise."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from xxhash import xxh3_64_intdigest
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -21,6 +23,11 @@ def log2(values: ArrayLike) -> Floats:
     series = 1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square / 9)))
     result: Floats = _TWO_OVER_LN2 * z * series + (exponent - 0.5)
     return result
+
+
+def pick(choices: Sequence[str], draws: Iterator[int]) -> str:
+    """One of the choices. A hash of the next draw stands in for chance, as `random` may change."""
+    return choices[xxh3_64_intdigest(b"", next(draws)) % len(choices)]
 
 
 def total(values: Floats) -> float:

@@ -163,14 +163,12 @@ def fit_budget(layout: Layout, symbols: Mapping[str, set[bytes]], max_size: int)
 
 
 def _few_enough(layout: Layout, symbols: Mapping[str, set[bytes]]) -> bool:
-    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in layout.groups]
-    if (
-        layout.index
-        and layout.alphabet == "tokens"
-        and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS
-    ):
+    if layout.alphabet != "tokens":
+        return True
+    if layout.index and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS:
         return False
-    return layout.alphabet != "tokens" or (max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS)
+    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in layout.groups]
+    return max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS
 
 
 def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:

@@ -38,7 +38,7 @@ bool views_open(Views *views, PyObject *iterable)
         PyObject *owner = view_bytes(PyList_GetItem(views->owners, i), &views->items[i]);
         if (!owner || PyList_SetItem(views->owners, i, owner) < 0)
             return false;
-        views->total += views->items[views->count++].size;
+        views->count++;
     }
     return true;
 }

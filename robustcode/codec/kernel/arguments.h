@@ -11,7 +11,7 @@
 typedef struct {
     PyObject *owners; /* a list of bytes objects, and of memoryviews for other buffers */
     Bytes *items;
-    size_t count, total;
+    size_t count;
 } Views;
 
 /* A new reference to an object that keeps `*bytes` alive, or NULL with an exception. */

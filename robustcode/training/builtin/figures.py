@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from xxhash import xxh3_64_intdigest
+from robustcode.training.portable import pick
 
 _DIGITS, _HEX = "0123456789", "0123456789abcdef"
 _FIELDS = {
@@ -49,12 +49,10 @@ _FIELD = re.compile("|".join(map(re.escape, _FIELDS)))
 
 
 def made_up_lines(count: int) -> list[str]:
-    """The same on every machine: a hash of a counter stands in for chance."""
     draws = itertools.count()
 
     def fill(found: re.Match[str]) -> str:
-        choices = _FIELDS[found[0]]
-        return _FIELD.sub(fill, choices[xxh3_64_intdigest(b"", next(draws)) % len(choices)])
+        return _FIELD.sub(fill, pick(_FIELDS[found[0]], draws))
 
     return [
         _FIELD.sub(fill, pattern) + "\n" for pattern in itertools.islice(itertools.cycle(_PATTERNS), count)

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_lowercase, ascii_uppercase, digits
 
-from xxhash import xxh3_64_intdigest
+from robustcode.training.portable import pick
 
 _WORD = re.compile(r"[^\W_]+")
 _MENTION = re.compile(r"(?<=[@\[])\w+|(?<=→ )\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
@@ -62,7 +62,7 @@ def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
 
 def _scrambled(word: str, draw: Iterator[int]) -> str:
     kinds = (next((kind for kind in _KINDS if letter in kind), "") for letter in word)
-    return "".join(kind[xxh3_64_intdigest(b"", next(draw)) % len(kind)] for kind in kinds if kind)
+    return "".join(pick(kind, draw) for kind in kinds if kind)
 
 
 def _slang(lines: Iterable[str]) -> set[str]:

@@ -102,22 +102,21 @@ def read_corpora(data: Path) -> list[Corpus]:
     sources["uz-Cyrl"] = [_split(spelling.uzbek_in_cyrillic("".join(lines))) for lines in sources["uz"]]
 
     lenders = {name: [line for lines in files for line in lines] for name, files in sources.items()}
+    for name, lines in (_pools(lenders) | {"figures": made_up_lines(20_000)}).items():
+        sources[name], lenders[name] = [lines], lines
     lenders["sr-Latn"] = _split(spelling.to_latin("".join(lenders["sr"]), spelling.SERBIAN))
     lenders["hr-Cyrl"] = _split(spelling.to_cyrillic("".join(lenders["hr"]), spelling.SERBIAN))
-    unknown = {name: _pooled(sources, name) for name in scripts.SHARED} | {"figures": made_up_lines(20_000)}
-    sources |= {name: [lines] for name, lines in unknown.items() if lines}
     languages = [_language(name, sources[name], lenders) for name in sorted(sources)]
     return languages + [_script(name, ranges) for name, ranges in scripts.without_text(sources).items()]
 
 
-def _pooled(sources: Mapping[str, Sequence[Lines]], shared: str) -> Lines:
-    """As much of each language that is written in the script, to stand for those that there is no text of."""
-    pool: Lines = []
-    for name in sorted(sources):
-        lines = [line for lines in sources[name] for line in lines]
-        if shared == f"any-{_script_of(lines)}":
-            pool += lines[:: sum(map(len, lines)) // _SHARED_CHARACTERS + 1]
-    return pool
+def _pools(languages: Mapping[str, Lines]) -> dict[str, Lines]:
+    """For each shared script, as much of each language in it, to stand for those that there is no text of."""
+    pools: dict[str, Lines] = {}
+    for _, lines in sorted(languages.items()):
+        if (pool := f"any-{_script_of(lines)}") in scripts.SHARED:
+            pools.setdefault(pool, []).extend(lines[:: sum(map(len, lines)) // _SHARED_CHARACTERS + 1])
+    return pools
 
 
 def _lines(path: Path) -> Lines:
@@ -132,7 +131,7 @@ def _split(text: str) -> Lines:
 
 
 def _language(name: str, files: Sequence[Lines], lenders: Mapping[str, Lines]) -> Corpus:
-    script = _script_of([line for lines in files for line in lines])
+    script = _script_of(lenders[name])
     sizes = [sum(map(len, lines)) for lines in files]
     # A small source adds more that is new than its size says, so its lines count for more.
     own = [
