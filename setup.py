@@ -1,14 +1,15 @@
 """Builds the C kernel. Where that fails, robustcode still installs, and runs on bitarray."""
 
 import sys
+import sysconfig
 from glob import glob
 
 from setuptools import Extension, setup
 
 kernel = Extension(
-    "robustcode.codec._kernel",
-    sources=sorted(glob("robustcode/codec/kernel/*.c")),
-    depends=sorted(glob("robustcode/codec/kernel/*.h")),
+    "robustcode.codec.messages._kernel",
+    sources=sorted(glob("robustcode/codec/messages/kernel/*.c")),
+    depends=sorted(glob("robustcode/codec/messages/kernel/*.h")),
     # The stable ABI: one wheel serves every Python from 3.11 on.
     define_macros=[("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=True,
@@ -18,4 +19,8 @@ kernel = Extension(
     optional=True,
 )
 
-setup(ext_modules=[kernel], options={"bdist_wheel": {"py_limited_api": "cp311"}})
+if sysconfig.get_config_var("Py_GIL_DISABLED"):
+    # Free-threaded Python has no stable ABI, and the kernel relies on the GIL while it loads a code.
+    setup()
+else:
+    setup(ext_modules=[kernel], options={"bdist_wheel": {"py_limited_api": "cp311"}})

@@ -3,9 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from robustcode.codec.decompressor import Decompressor, decompress
 from robustcode.codec.table import Table
-from robustcode.compression import Compressor, compress, open
 from robustcode.errors import (
     CorruptError,
     Error,
@@ -22,10 +20,13 @@ if _TYPE_CHECKING:
     from robustcode.analysis.comparison.measure import compare
     from robustcode.analysis.comparison.results import Comparison
     from robustcode.analysis.regret import Report, ScenarioReport, report
-    from robustcode.training.scenarios import count
+    from robustcode.codec.frames.decompressor import Decompressor, decompress
+    from robustcode.codec.packed import pack, unpack
+    from robustcode.compression import Compressor, compress, open
+    from robustcode.inputs.scenarios import count
     from robustcode.training.trainer import train
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Comparison",
@@ -47,18 +48,27 @@ __all__ = [
     "count",
     "decompress",
     "open",
+    "pack",
     "report",
     "train",
     "trees",
+    "unpack",
 ]
 
-# These need numpy, which encoding and decoding do without, so they are imported on first use.
+# Each is imported on first use, so that a program pays only for what it needs. Training needs numpy.
 _LATE = {
+    "Compressor": "compression",
+    "compress": "compression",
+    "open": "compression",
+    "Decompressor": "codec.frames.decompressor",
+    "decompress": "codec.frames.decompressor",
+    "pack": "codec.packed",
+    "unpack": "codec.packed",
     "Comparison": "analysis.comparison.results",
     "Report": "analysis.regret",
     "ScenarioReport": "analysis.regret",
     "compare": "analysis.comparison.measure",
-    "count": "training.scenarios",
+    "count": "inputs.scenarios",
     "report": "analysis.regret",
     "train": "training.trainer",
 }
@@ -70,7 +80,7 @@ if not _TYPE_CHECKING:
             return _import_module("robustcode.trees")
         if name not in _LATE:
             raise AttributeError(f"module 'robustcode' has no attribute {name!r}")
-        return getattr(_import_module(f"robustcode.{_LATE[name]}"), name)
+        return globals().setdefault(name, getattr(_import_module(f"robustcode.{_LATE[name]}"), name))
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -1,12 +1,11 @@
-"""What robustcode raises when data is at fault.
+"""What robustcode raises for bad data.
 
-A caller's own slip (a wrong type, an option out of range, a closed file) is a plain `TypeError` or
-`ValueError` instead.
+A wrong call (a wrong type, an option out of range, a closed file) raises a plain `TypeError` or `ValueError`.
 """
 
 
 class Error(Exception):
-    """The base of every fault in data."""
+    """The base of every error in data."""
 
 
 class CorruptError(Error):

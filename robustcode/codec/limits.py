@@ -1,6 +1,8 @@
 """The limits of the format. `kernel/kernel.h` repeats those that size its arrays."""
 
-FORMAT_VERSION = 1
+# The newest version of each format. Every earlier one is read too.
+TABLE_VERSION = 1
+FRAME_VERSION = 2
 
 MAX_SYMBOL_BYTES = 16
 MAX_CODEWORD_BITS = 24
@@ -20,3 +22,6 @@ MAX_ROUTER_ROWS = 1 << 19
 MAX_EXPANSION = 32
 
 MAX_BLOCK_BYTES = 1 << 20
+# A run is zstd blocks that share their history. These bound what a seek decodes, and what damage takes.
+MAX_RUN_BYTES = 1 << 20
+MAX_RUN_BLOCKS = 4096

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+import mmap
 import os
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from robustcode.codec.backend import Coder, make_coder
-from robustcode.codec.contents import Contents
+from robustcode.atomic import write_bytes
 from robustcode.codec.limits import MAX_TABLE_BYTES
-from robustcode.codec.prefix import longest_prefix
+from robustcode.codec.messages.backend import Coder, make_coder
+from robustcode.codec.messages.prefix import longest_prefix
+from robustcode.codec.rht.contents import Contents
+from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
 from robustcode.codec.wire import byte_view
 from robustcode.errors import Error
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
-
-# A released table is never changed or dropped. A better one gets the next name.
-BUILTIN_NAMES = ("v1",)
 
 
 class Table:
@@ -28,9 +28,12 @@ class Table:
     """
 
     _contents: Contents
+    # The coder's methods, once they have been used. To look them up each time is a tenth of decoding a line.
+    _encode: Callable[[ReadableBuffer], bytes] | None
+    _decode: Callable[[ReadableBuffer], bytes] | None
 
     def __init__(self, contents: Contents) -> None:
-        self.__dict__["_contents"] = contents
+        self.__dict__.update(_contents=contents, _encode=None, _decode=None)
 
     @staticmethod
     def builtin(name: str = "v1") -> Table:
@@ -56,27 +59,11 @@ class Table:
             raise type(error)(f"{os.fsdecode(path)}: {error}") from None
 
     def to_bytes(self) -> bytes:
-        return self._contents.data
+        return bytes(self._contents.data)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a `.rht`. A file that is already there is replaced only once the new one is whole."""
-        target = os.path.realpath(path)
-        if os.path.exists(target) and not os.path.isfile(target):
-            with open(path, "wb") as file:
-                file.write(self.to_bytes())
-            return
-        partial = f"{target}.{os.urandom(4).hex()}.part"
-        try:
-            with open(partial, "xb") as file:
-                file.write(self.to_bytes())
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(partial, target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-        finally:
-            if os.path.exists(partial):
-                os.remove(partial)
+        """Write a `.rht`. An existing file is replaced only when the new one is whole, and keeps its mode."""
+        write_bytes(path, self.to_bytes())
 
     @property
     def hash(self) -> str:
@@ -95,11 +82,11 @@ class Table:
 
     def encode(self, text: ReadableBuffer) -> bytes:
         """One message: at most a byte longer than the text, with no length and no checksum."""
-        return self._coder.encode(text)
+        return (self._encode or self._coder.encode)(text)
 
     def decode(self, message: ReadableBuffer) -> bytes:
         """The text of a message. Damage may raise `CorruptError`, or may give other bytes."""
-        return self._coder.decode(message)
+        return (self._decode or self._coder.decode)(message)
 
     def encode_many(self, texts: Iterable[ReadableBuffer]) -> list[bytes]:
         return self._coder.encode_many(texts)
@@ -114,11 +101,13 @@ class Table:
         """
         if max_bytes < 0:
             raise ValueError("max_bytes must be at least 0")
-        return longest_prefix(self._coder.encode, bytes(byte_view(text)), max_bytes)
+        return longest_prefix(self._coder.encode, text, max_bytes)
 
     @cached_property
     def _coder(self) -> Coder:
-        return make_coder(self._contents)
+        coder = make_coder(self._contents)
+        self.__dict__.update(_encode=coder.encode, _decode=coder.decode)
+        return coder
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and self.hash == other.hash
@@ -134,22 +123,18 @@ class Table:
 
     def __reduce__(self) -> tuple[Callable[..., Table], tuple[Any, ...]]:
         name = builtin_name(self.hash)
-        if name and self.to_bytes() == _builtin(name).to_bytes():
+        if name and (self is _builtin(name) or self.to_bytes() == _builtin(name).to_bytes()):
             return Table.builtin, (name,)
         return Table.from_bytes, (self.to_bytes(),)
 
     def __repr__(self) -> str:
-        count, size = self._contents.code_count, len(self.to_bytes())
+        count, size = self._contents.code_count, len(self._contents.data)
         codes = f"{count} code{'s' * (count > 1)}"
         return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes}, {size:,} bytes>"
 
 
 @cache
 def _builtin(name: str) -> Table:
-    # Not checked in full, so that each code is unpacked only when a message needs it.
+    # Mapped, and not checked in full: each code is read and unpacked only when a message needs it.
     with open(os.path.join(os.path.dirname(__file__), "tables", f"{name}.rht"), "rb") as file:
-        return Table(Contents(file.read()))
-
-
-def builtin_name(table_hash: str) -> str | None:
-    return next((name for name in BUILTIN_NAMES if _builtin(name).hash == table_hash), None)
+        return Table(Contents(memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from typing import IO, TYPE_CHECKING
 
-from robustcode.codec.limits import FORMAT_VERSION
 from robustcode.errors import CorruptError, TruncatedError, VersionError
 
 if TYPE_CHECKING:
@@ -27,12 +26,18 @@ def varint(value: int) -> bytes:
 
 def byte_view(data: ReadableBuffer) -> memoryview:
     """Any buffer as a flat run of bytes, copied only if it has gaps."""
+    if isinstance(data, str):
+        raise TypeError("bytes are needed, not str; for a text, pass text.encode()")
     view = memoryview(data)
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
 def can_seek(file: IO[bytes]) -> bool:
-    return hasattr(file, "seekable") and file.seekable()
+    """An object that cannot say is a stream."""
+    try:
+        return file.seekable()
+    except (AttributeError, NotImplementedError, OSError, ValueError):
+        return False
 
 
 class Cursor:
@@ -61,16 +66,15 @@ class Cursor:
                 return value
         raise CorruptError("damaged: a number does not end")
 
-    def preamble(self, magic: bytes, complaint: str) -> None:
-        """Check the magic and the version that open both a table and a frame."""
+    def preamble(self, magic: bytes, complaint: str, newest: int) -> int:
+        """Check the magic that opens a table or a frame, and return the version that follows it."""
         # Byte by byte, so that short junk is called junk and not a truncated file.
         if any(self.take(1)[0] != byte for byte in magic):
             raise CorruptError(complaint)
         version = self.integer(1)
-        if version != FORMAT_VERSION:
-            raise VersionError(
-                f"written in format version {version}, but this robustcode reads version {FORMAT_VERSION}"
-            )
+        if not 1 <= version <= newest:
+            raise VersionError(f"written in format version {version}; this robustcode reads up to {newest}")
+        return version
 
 
 def _truncated() -> TruncatedError:
@@ -130,6 +134,13 @@ class FileCursor(Cursor):
         self._ahead = b""
         self.position = position
 
+    def size(self) -> int:
+        """The position of the end of a file that can seek."""
+        here = self._file.tell()
+        end = self._file.seek(0, os.SEEK_END)
+        self._file.seek(here)
+        return self.position + len(self._ahead) + end - here
+
     def at_end(self) -> bool:
         self._ahead = self._ahead or self._read(1)
         return not self._ahead
@@ -138,4 +149,6 @@ class FileCursor(Cursor):
         piece: bytes | None = self._file.read(size)
         if piece is None:
             raise BlockingIOError("the file is not ready to be read")
+        if isinstance(piece, str):
+            raise TypeError("the file must be opened in binary mode")
         return piece

@@ -1,12 +1,15 @@
 """robustcode as one of fsspec's compressions."""
 
 import io
+from functools import partial
 from typing import IO
 
 from fsspec.compression import register_compression
 
-from robustcode.codec.file import RawReader, Writer
-from robustcode.codec.reader import FrameReader
+from robustcode.codec.frames.appending import check_file
+from robustcode.codec.frames.file_reader import FileReader
+from robustcode.codec.frames.file_writer import FileWriter
+from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.compression import Compressor
 
@@ -23,7 +26,8 @@ def register(table: Table | None = None) -> None:
     # The wrapper owns the file: a remote one is uploaded only on close, and `fs.open` leaves that to us.
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:
         if mode.startswith("r"):
-            return io.BufferedReader(RawReader(file, FrameReader(table, None), owned=True))
-        return Writer(file, Compressor(table), owned=True)
+            return FileReader(file, FrameReader(table, None), owned=True)
+        # fsspec says "w" for appending too. A file that is new stands at its start, and passes.
+        return FileWriter(file, partial(Compressor, table), owned=True, position=check_file(file, table))
 
     register_compression("robustcode", wrap, "rhc", force=True)

@@ -16,6 +16,7 @@ def register(connection: sqlite3.Connection, table: Table, *, prefix: str = "rc"
     if not isinstance(table, Table):
         raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
+    # `deterministic` is a promise for every later release too; see `codec/messages/planner.py`.
     # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.
     def pack(text: str | None) -> bytes | None:
         return None if text is None else table.encode(str.encode(text))

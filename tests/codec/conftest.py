@@ -1,9 +1,9 @@
 import pytest
 
-from robustcode.codec import writer
 from tests.codec.backends import backend as backend
 from tests.codec.backends import table_on
 from tests.codec.generators import english_table
+from tests.codec.sizes import shrink
 
 
 @pytest.fixture
@@ -15,8 +15,6 @@ def table(backend):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Blocks of 256 bytes, four to a job, so that a short text has many of both."""
-    monkeypatch.setattr(writer, "BLOCK_BYTES", 256)
-    monkeypatch.setattr(writer, "_JOB_BYTES", 1024)
-    monkeypatch.setattr("robustcode.codec.decompressor.BATCH_BYTES", 1024)
-    monkeypatch.setattr("robustcode.codec.file.BATCH_BYTES", 1024)
-    monkeypatch.setattr("robustcode.codec.file._LANDMARK_BYTES", 1024)
+    shrink(
+        monkeypatch, BLOCK_BYTES=256, JOB_BYTES=1024, BATCH_BYTES=1024, _LANDMARK_BYTES=1024, _GATHER_BYTES=0
+    )

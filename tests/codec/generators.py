@@ -6,10 +6,10 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
-from robustcode.codec.code import KRAFT_ONE, Code
-from robustcode.codec.contents import Labels, write_contents
-from robustcode.codec.opening import OPENINGS_KRAFT, Opening, Style
-from robustcode.codec.router import MAX_COST, MAX_PENALTY, PAGES, Router
+from robustcode.codec.rht.code import KRAFT_ONE, Code
+from robustcode.codec.rht.contents import Labels, write_contents
+from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening, Style
+from robustcode.codec.rht.router import MAX_COST, MAX_PENALTY, PAGES, Router
 from tests.codec import fields
 from tests.codec.minimal_decoder import ESCAPE, SWITCH
 

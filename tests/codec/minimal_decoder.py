@@ -7,13 +7,18 @@ skipped, as the format allows.
 import lzma
 import re
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
+import zstandard
 from xxhash import xxh3_64_intdigest as xxh3
 
 ESCAPE, SWITCH = "escape", "switch"
 GAPS = [b"", b" ", b"\n", b"\t"]
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
+
+PRIMER = Path(__file__).parents[2] / "robustcode/codec/frames/primer.dict"
+PRIMER_HASH = 0x5CCE11D54F146EF1
 
 
 class Invalid(Exception):
@@ -216,28 +221,65 @@ def decode_file(data, known=()):
 
 
 def read_frame(data, known):
-    require(data.take(5) == b"\x89RHC\x01", "magic and version")
-    flags, tables = data.unsigned(1), {}
-    require(1 <= flags <= 3, "flags")
+    require(data.take(4) == b"\x89RHC", "magic")
+    version, flags, tables = data.unsigned(1), data.unsigned(1), {}
+    require((version == 1 and 1 <= flags <= 3) or (version == 2 and flags <= 3), "version and flags")
     if flags & 1:
         tables[2] = read_table(data.take(data.varint()))
     if flags & 2:
         name = data.take(8)
         tables[3] = next((table for table in known if table.hash == name), None)
         require(tables[3], "the named table is not at hand")
-    text, chain, blocks = b"", 0, 0
+    text, chain, blocks, run = b"", 0, 0, None
     while tag := data.varint():
-        size, coding = divmod(tag, 4)
-        require(1 <= size <= 1 << 20 and (coding == 1 or coding in tables), "a block's tag")
+        size, coding = divmod(tag, 4 if version == 1 else 8)
+        if version == 2 and coding == 0:
+            tables[2], run = read_table(data.take(size)), None
+            continue
+        require(1 <= size <= 1 << 20 and (coding == 1 or coding in tables or coding >= 4), "a block's tag")
         payload_size = size if coding == 1 else data.varint()
         require(1 <= payload_size <= size, "a payload's size")
         checksum, payload = data.take(4), data.take(payload_size)
-        block = payload if coding == 1 else decode_message(tables[coding], payload)
+        if coding >= 4:
+            run = run if coding & 1 else Run()
+            require(run, "there is no run to continue")
+            block = run.decode(bare_block(payload, size) if coding & 2 else payload, size)
+        else:
+            block, run = payload if coding == 1 else decode_message(tables[coding], payload), None
         require(len(block) == size and check(block, len(text)) == int.from_bytes(checksum, "little"), "block")
         text, chain, blocks = text + block, check(checksum, chain), blocks + 1
     require(data.varint() == len(text), "total")
     require(blocks < 2 or data.unsigned(4) == chain, "chain")
     return text
+
+
+def bare_block(payload, size):
+    kind = 0 if len(payload) == size else 1 if len(payload) == 1 else 2
+    return (8 * (size if kind == 1 else len(payload)) + 2 * kind).to_bytes(3, "little") + payload
+
+
+class Run:
+    """On another binding of zstd than robustcode's."""
+
+    def __init__(self):
+        primer = PRIMER.read_bytes()
+        require(xxh3(primer) == PRIMER_HASH, "the primer has changed")
+        raw = zstandard.ZstdCompressionDict(primer, dict_type=zstandard.DICT_TYPE_RAWCONTENT)
+        self.zstd, self.blocks, self.size = zstandard.ZstdDecompressor(raw).decompressobj(), 0, 0
+        self.zstd.decompress(bytes.fromhex("28b52ffd0050"))
+
+    def decode(self, payload, size):
+        self.blocks, self.size = self.blocks + 1, self.size + size
+        require(self.blocks <= 4096 and self.size <= 1 << 20, "the run is too long")
+        data = Cursor(payload)
+        while data.left():
+            fields = data.unsigned(3)
+            require(not fields & 1, "a last block")
+            data.take(1 if fields >> 1 & 3 == 1 else fields >> 3)
+        try:
+            return self.zstd.decompress(payload)
+        except zstandard.ZstdError:
+            raise Invalid("zstd") from None
 
 
 def check(data, seed):

@@ -2,8 +2,10 @@
 
 import re
 
+from xxhash import xxh3_64_hexdigest
+
 import robustcode as rc
-from robustcode.codec.table import BUILTIN_NAMES
+from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec import fields as f
 from tests.codec import minimal_decoder
 from tests.codec.backends import table_on
@@ -22,7 +24,8 @@ def stated(pattern):
 
 
 def test_the_worked_example(backend):
-    table_bytes, bits, frame = map(first_column, re.findall(r"```text\n(.*?)```", EXAMPLE, re.DOTALL))
+    blocks = re.findall(r"```text\n(.*?)```", EXAMPLE, re.DOTALL)
+    table_bytes, bits, frame = map(first_column, blocks[:3])
     table_bytes, frame = bytes.fromhex(table_bytes), bytes.fromhex(frame)
     text, message = stated(r"The text `(.*?)`").encode(), bytes.fromhex(stated(r"the bytes `(.*?)`"))
     assert bits.replace(" ", "") == "".join(f"{byte:08b}" for byte in message)
@@ -30,12 +33,18 @@ def test_the_worked_example(backend):
     table = rc.Table.from_bytes(table_bytes)
     assert table.hash == stated(r"Its hash is `(\w+)`")
     assert table.decode(message) == rc.decompress(frame, table) == text
+    assert rc.unpack(stated(r"the message is `(.*?)`"), table) == text.decode()
     assert f.frame(f.header(named=table.hash), (text, f.NAMED, message)) == frame
 
     minimal = minimal_decoder.read_table(table_bytes)
     assert minimal_decoder.decode_file(frame, [minimal]) == text
     codewords = {word: symbol.encode() for word, symbol in re.findall(r'`([01]+)` for "(.*?)"', EXAMPLE)}
     assert minimal.codes == [codewords | {stated(r"`([01]+)` for the escape"): minimal_decoder.ESCAPE}]
+
+
+def test_the_primer_is_the_one_that_is_described():
+    primer = minimal_decoder.PRIMER.read_bytes()
+    assert f"{len(primer):,} bytes with the `XXH3` `{xxh3_64_hexdigest(primer)}`" in PAGE
 
 
 def test_the_builtin_tables_have_the_hashes_that_are_listed():

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import robustcode as rc
-from robustcode.codec.table import BUILTIN_NAMES
+from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table, outcome, table_on
 from tests.codec.generators import ROOT

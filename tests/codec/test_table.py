@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import robustcode as rc
-from robustcode.codec.backend import backend_name
-from robustcode.codec.contents import Contents
+from robustcode.codec.messages.backend import backend_name
+from robustcode.codec.rht.contents import Contents
 from tests.codec import fields as f
 from tests.codec.backends import table_on
 from tests.codec.generators import english_table, prose, sample
@@ -66,8 +66,10 @@ def test_every_cut_or_flipped_table_is_refused():
 def test_save_and_load(tmp_path):
     table, path, link = rc.Table.from_bytes(english_table()), tmp_path / "t.rht", tmp_path / "link.rht"
     path.write_bytes(b"old")
+    path.chmod(0o640)
     link.symlink_to(path)
     table.save(link)
+    assert path.stat().st_mode & 0o777 == 0o640
     assert rc.Table.load(str(path)).to_bytes() == path.read_bytes() == english_table()
     assert link.is_symlink()
     assert sorted(tmp_path.iterdir()) == [link, path]
@@ -106,7 +108,7 @@ def test_the_builtin_table_pickles_as_its_name(backend):
     assert pickle.loads(data) is rc.Table.builtin("v1")
 
 
-@pytest.mark.parametrize("name", ["v2", "../tables/v1", ""])
+@pytest.mark.parametrize("name", ["v0", "../tables/v1", ""])
 def test_an_unknown_builtin_table_is_refused(name):
     with pytest.raises(ValueError, match="there is v1"):
         rc.Table.builtin(name)
@@ -152,7 +154,7 @@ def test_a_table_keeps_the_backend_that_it_first_used(backend, monkeypatch):
 def test_a_missing_kernel_is_passed_over_unless_it_is_asked_for(monkeypatch):
     monkeypatch.delenv("ROBUSTCODE_BACKEND", raising=False)
     assert backend_name() == "native"
-    monkeypatch.setitem(sys.modules, "robustcode.codec._kernel", None)
+    monkeypatch.setitem(sys.modules, "robustcode.codec.messages._kernel", None)
     assert backend_name() == "bitarray"
     monkeypatch.setenv("ROBUSTCODE_BACKEND", "native")
     with pytest.raises(rc.Error, match="kernel is missing"):

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import robustcode as rc
 from benchmarks.sqlite import measure
 from robustcode.integrations.sqlite import register
+from tests.codec.backends import BACKENDS, table_on
+from tests.codec.generators import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +64,36 @@ def test_a_column_is_packed_in_place_indexed_and_reopened(lines, table, tmp_path
 def test_the_database_shrinks(samples, table):
     sizes = measure(samples["ru"].read_text("utf-8").splitlines() * 50, table)
     assert sizes["robustcode"] < 0.5 * sizes["plain"]
+
+
+@pytest.fixture(params=BACKENDS)
+def old_db(request):
+    """Release 1.0.0 built its generated column, UNIQUE constraint and indexes, on texts of up to 20 kB."""
+    with closing(sqlite3.connect(":memory:")) as db:
+        db.deserialize((ROOT / "tests/frozen/databases/indexed.db").read_bytes())
+        register(db, table_on(request.param))
+        for prefix, data in db.execute("SELECT prefix, rht FROM tables").fetchall():
+            register(db, table_on(request.param, data), prefix=prefix)
+        yield db
+
+
+def test_indexes_of_release_1_0_still_find_every_row(old_db):
+    assert old_db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+    notes = old_db.execute("SELECT rowid, body FROM notes").fetchall()
+    assert len(notes) == 59
+    for prefix in ("chars", "tokens", "bytes"):
+        query = f"SELECT rowid FROM notes INDEXED BY by_{prefix} WHERE {prefix}_pack(body) = {prefix}_pack(?)"
+        for rowid, body in notes:
+            assert old_db.execute(query, (body,)).fetchall() == [(rowid,)]
+
+
+def test_a_unique_column_of_release_1_0_still_refuses_every_text_that_it_holds(old_db):
+    for (body,) in old_db.execute("SELECT body FROM notes").fetchall():
+        with pytest.raises(sqlite3.IntegrityError, match="UNIQUE"):
+            old_db.execute("INSERT INTO notes (body) VALUES (?)", (body,))
+
+
+def test_the_old_database_would_show_a_tuned_encoder(old_db):
+    coder = table_on("native")._coder
+    old_db.create_function("rc_pack", 1, lambda text: coder.encode_block(text.encode()), deterministic=True)
+    assert old_db.execute("PRAGMA integrity_check").fetchall() != [("ok",)]

@@ -1,0 +1,72 @@
+"""The choice between the C kernel and the bitarray backend, which give the same bytes."""
+
+from __future__ import annotations
+
+import os
+import struct
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from robustcode.codec.limits import MAX_SYMBOL_BYTES
+from robustcode.errors import Error
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+    from robustcode.codec.messages.planner import Span
+    from robustcode.codec.rht.contents import Contents
+
+
+class Coder(Protocol):
+    """The messages of one table. `reference.Coder` defines each method."""
+
+    def encode(self, text: ReadableBuffer, /) -> bytes: ...
+    def decode(self, message: ReadableBuffer, /) -> bytes: ...
+    def encode_many(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]: ...
+    def decode_many(self, messages: Iterable[ReadableBuffer], /) -> list[bytes]: ...
+    def encode_block(self, text: ReadableBuffer, /) -> bytes: ...
+    def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes: ...
+    def plan(self, text: bytes, /) -> list[Span]: ...
+
+
+class Parser(Protocol):
+    """Greedy parsing under one list of symbols. `parser.Parser` defines it."""
+
+    def parse(self, data: bytes, bounds: bytes, /) -> bytes: ...
+
+
+def backend_name() -> str:
+    """`native` or `bitarray`: the one that ROBUSTCODE_BACKEND asks for, or else the faster one at hand."""
+    wanted = os.environ.get("ROBUSTCODE_BACKEND", "")
+    if wanted not in ("", "native", "bitarray"):
+        raise Error(f"ROBUSTCODE_BACKEND is {wanted!r}; it must be native or bitarray")
+    if wanted == "bitarray":
+        return wanted
+    try:
+        import robustcode.codec.messages._kernel  # noqa: F401
+    except ImportError as error:
+        if wanted:
+            raise Error(f"ROBUSTCODE_BACKEND is native, but the C kernel is missing ({error})") from None
+        return "bitarray"
+    return "native"
+
+
+def make_coder(contents: Contents) -> Coder:
+    if backend_name() == "native":
+        from robustcode.codec.messages import native
+
+        return native.Coder(contents)
+    from robustcode.codec.messages import reference
+
+    return reference.Coder(contents)
+
+
+def make_parser(records: bytes) -> Parser:
+    """Each record is a symbol padded to 16 bytes, and then its size. They must be in ascending order."""
+    if backend_name() == "native":
+        from robustcode.codec.messages import _kernel
+
+        return _kernel.Parser(records)
+    from robustcode.codec.messages import parser
+
+    return parser.Parser([text[:size] for text, size in struct.iter_unpack(f"{MAX_SYMBOL_BYTES}sB", records)])

@@ -1,0 +1,128 @@
+/* From a plan to the bits of a message: the encoding half of reference.py. */
+#include "symbols.h"
+
+typedef struct {
+    Table *table;
+    Bytes text;
+    Plan plan;
+    BitWriter writer;
+    const uint8_t *limit; /* a message that passes this is stored instead */
+    int current;          /* the code of the open part */
+} Encoder;
+
+static bool overflowed(const Encoder *encoder) { return encoder->writer.at > encoder->limit; }
+
+static Status put_span(Encoder *encoder, Span span)
+{
+    if (span.opening && encoder->current != NO_CODE) {
+        put_codeword(&encoder->writer, encoder->table->cache->encode_tables[encoder->current]->switch_);
+        put_bits(&encoder->writer, span.gap, GAP_BITS);
+    }
+    if (span.opening)
+        put_codeword(&encoder->writer, span.opening->codeword);
+    encoder->current = (int)span.code;
+    const Opening *opening = span.opening ? span.opening : plain_opening(encoder->table->openings, span.code);
+    return put_part(encoder->table, opening, slice(encoder->text, span.start, span.end), &encoder->writer);
+}
+
+static Status put_plan(Encoder *encoder)
+{
+    for (size_t i = 0; i < encoder->plan.count && !overflowed(encoder); i++)
+        TRY(put_span(encoder, encoder->plan.spans[i]));
+    return OK;
+}
+
+static Status put_message(Encoder *encoder)
+{
+    TRY(plan_text(encoder->table, encoder->text, &encoder->plan));
+    return put_plan(encoder);
+}
+
+/* The cost of the last chunk that the router left in its code, and how many chunks have followed it.
+ * A cost of 0 means that none is usual, and the next chunk must be routed. */
+typedef struct {
+    size_t cost, age;
+} Usual;
+
+/* The bits of `size` bytes, scaled to a whole chunk. */
+static size_t cost_since(const BitWriter *before, const Encoder *encoder, size_t size)
+{
+    return bits_since(before, &encoder->writer) * CHUNK_BYTES / size;
+}
+
+/* Write the chunk in the current code, and take it back if the router would not keep that code. */
+static Status put_unrouted(Encoder *encoder, size_t start, Usual *usual, size_t *end)
+{
+    *end = chunk_end(encoder->text, start, CHUNK_BYTES);
+    const Span chunk = {.start = start, .end = *end, .code = (unsigned)encoder->current};
+    const BitWriter before = encoder->writer;
+    TRY(put_span(encoder, chunk));
+    const size_t cost = cost_since(&before, encoder, *end - start), margin = usual->cost / JUMP_DIVISOR;
+    const bool rose = cost > usual->cost + margin, fell = cost < usual->cost - margin;
+    usual->age++;
+    if (!rose && !fell && usual->age <= MAX_UNSAMPLED_CHUNKS)
+        return OK;
+    bool keeps;
+    TRY(keeps_code(encoder->table, slice(encoder->text, start, *end), chunk.code, &keeps));
+    *usual = (Usual){keeps && !rose ? cost : 0, 0};
+    if (!keeps) {
+        encoder->writer = before;
+        *end = start;
+    }
+    return OK;
+}
+
+static Status put_routed(Encoder *encoder, size_t start, Usual *usual, size_t *end)
+{
+    *end = chunk_end(encoder->text, start, ROUTED_BYTES);
+    const BitWriter before = encoder->writer;
+    encoder->plan.count = 0;
+    TRY(plan_chunk(encoder->table, encoder->text, start, *end, encoder->current, &encoder->plan));
+    TRY(put_plan(encoder));
+    const bool switched = last_span(&encoder->plan).opening;
+    *usual = (Usual){switched ? 0 : cost_since(&before, encoder, *end - start), 0};
+    return OK;
+}
+
+/* block_planner.py. Here the plan and the bits are made together, so that a chunk is parsed once. */
+static Status put_block(Encoder *encoder)
+{
+    if (encoder->text.size <= CHUNK_BYTES || encoder->table->openings->code_count == 1)
+        return put_message(encoder);
+    TRY(plan_begin(encoder->table, &encoder->plan));
+    Usual usual = {0, 0};
+    for (size_t start = 0, end; start < encoder->text.size && !overflowed(encoder); start = end)
+        TRY((usual.cost ? put_unrouted : put_routed)(encoder, start, &usual, &end));
+    return OK;
+}
+
+static Status encode(Table *table, Bytes text, Status (*put)(Encoder *), uint8_t *out, size_t *size)
+{
+    *size = 0;
+    if (!text.size)
+        return OK;
+    Encoder encoder = {
+        .table = table, .text = text, .writer = {out, 0, 0}, .limit = out + text.size, .current = NO_CODE};
+    const Status status = put(&encoder);
+    plan_free(&encoder.plan);
+
+    const unsigned padding = -encoder.writer.held & 7;
+    put_bits(&encoder.writer, (1u << padding) - 1, padding);
+    *size = (size_t)(encoder.writer.at - out);
+    if (overflowed(&encoder)) {
+        out[0] = STORED;
+        memcpy(out + 1, text.data, text.size);
+        *size = 1 + text.size;
+    }
+    return status;
+}
+
+Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size)
+{
+    return encode(table, text, put_message, out, size);
+}
+
+Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size)
+{
+    return encode(table, text, put_block, out, size);
+}

@@ -1,0 +1,267 @@
+/* The hot loops of robustcode, in portable C11.
+ *
+ * The Python modules beside this folder define what each loop must do, and each file here names its own.
+ * Python has checked a table before the kernel sees it. Texts and messages are trusted for nothing, and
+ * may even change while they are read. Only the files that include module.h know of Python. No function keeps more
+ * than a few kB on the stack, since a thread may have only 32.
+ */
+#ifndef ROBUSTCODE_KERNEL_H
+#define ROBUSTCODE_KERNEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /* limits.py */
+    MAX_SYMBOL_BYTES = 16,
+    MAX_CODEWORD_BITS = 24,
+    MAX_CODE_SYMBOLS = 1 << 18,
+    MAX_CODES = 255,
+    MAX_OPENINGS = 4096,
+    MAX_ENDING_BYTES = 4,
+    /* opening.py and reference.py */
+    STORED = 0xFF,
+    BASE = 0,
+    LITERAL_SIZE_BITS = 2,
+    /* planner.py */
+    GAP_BITS = 2,
+    SHORT_BYTES = 1024,
+    CHUNK_BYTES = 4096,
+    /* block_planner.py */
+    ROUTED_BYTES = 1024,
+    JUMP_DIVISOR = 10,
+    MAX_UNSAMPLED_CHUNKS = 7,
+};
+
+enum { BYTE_VALUES = 256 };
+
+typedef enum { OK, DAMAGED, OUTPUT_FULL, NO_MEMORY, LOAD_FAILED } Status;
+
+/* Return from the caller unless the call gives OK. */
+#define TRY(call) do { const Status tried = (call); if (tried) return tried; } while (0)
+
+typedef struct {
+    const uint8_t *data;
+    size_t size;
+} Bytes;
+
+static inline Bytes slice(Bytes text, size_t start, size_t end) { return (Bytes){text.data + start, end - start}; }
+
+/* canonical.c */
+
+/* A codeword's bits, shifted up past five bits that hold its length. 0 stands for no codeword. */
+typedef uint32_t Codeword;
+
+/* A rank counts the entries of a code in the order of their codewords. */
+typedef struct {
+    uint32_t limit[MAX_CODEWORD_BITS + 1];  /* left-aligned bits below this start a codeword no longer */
+    uint32_t offset[MAX_CODEWORD_BITS + 1]; /* a codeword of this length, plus this, is its rank */
+} Canonical;
+
+/* False unless a prefix code has these lengths. `codewords` has room for `count`. */
+bool canonical_build(Canonical *canonical, Codeword *codewords, const uint8_t *lengths, size_t count);
+
+/* code.c */
+
+typedef struct {
+    uint32_t count;
+    bool has_switch;
+    const uint8_t *lengths; /* the symbols', then the escape's and the switch's */
+    Bytes symbols[];
+} Code;
+
+/* One allocation. NULL if memory runs out, or if `content` is not what write_code gives. */
+Code *code_new(Bytes content);
+
+/* lookup.c: a code as the encoder and as the decoder need it */
+
+typedef uint64_t Node; /* parse.h */
+
+typedef struct {
+    Node *trie;
+    uint32_t first[MAX_CODEWORD_BITS + 1]; /* the first codeword of each length */
+    Codeword escape, switch_;
+} EncodeTable;
+
+enum { CELL_BITS = 11, MAX_CELL_CODEWORD_BITS = 19 };
+
+/* The next CELL_BITS bits nearly always tell a codeword's length, however long it is, and the length
+ * gives its rank. Where they hold several codewords, the cell stands for them all, under a rank of its own. */
+typedef struct {
+    uint8_t cell_bits[1 << CELL_BITS], cell_shift[1 << CELL_BITS]; /* they add up to 64 */
+    uint32_t cell_offset[1 << CELL_BITS];
+    Canonical canonical;
+    uint32_t entry_count, escape_rank;
+    uint8_t *sizes; /* by rank: 0 for the escape, the switch, and cells that cannot tell */
+    /* As aligned as malloc's result, so that no text straddles two lines of the cache. */
+    _Alignas(2 * sizeof(void *)) uint8_t texts[][MAX_SYMBOL_BYTES];
+} DecodeTable;
+
+EncodeTable *encode_table_new(const Code *code);
+void encode_table_free(EncodeTable *lookup);
+DecodeTable *decode_table_new(const Code *code); /* one allocation */
+
+/* router.c */
+
+typedef struct Router Router;
+
+enum { CANDIDATES = 3, NO_CODE = -1 };
+
+/* Where the route enters a code. */
+typedef struct {
+    uint16_t start, code;
+} Segment;
+
+typedef struct {
+    size_t count;
+    Segment segments[CHUNK_BYTES + 1];
+} Route;
+
+typedef struct {
+    size_t count;
+    unsigned codes[CANDIDATES];
+} Candidates;
+
+/* Enough for nearly any short text. A longer trellis is allocated. */
+enum { TRELLIS_BYTES = 16 * SHORT_BYTES };
+
+/* What the router notes about a text. */
+typedef struct {
+    size_t count;
+    uint16_t starts[CHUNK_BYTES];         /* of each word, in bytes */
+    uint16_t first_rows[CHUNK_BYTES + 1]; /* and in `rows` */
+    uint32_t rows[CHUNK_BYTES];           /* of each character */
+    uint8_t trellis[TRELLIS_BYTES];
+} Words;
+
+/* NULL if memory runs out, or if `content` is not what write_router gives. */
+Router *router_new(Bytes content, unsigned codes);
+/* Either result may be NULL. A text has at most SHORT_BYTES for the first and CHUNK_BYTES for the second. */
+Status route_short(const Router *router, Words *words, Bytes text, Candidates *candidates, Route *route);
+Status route_long(const Router *router, Words *words, Bytes text, int current, Route *route);
+
+/* openings.c */
+
+typedef enum { PLAIN, SPACED, SENTENCE, CAPITALS } Style;
+
+typedef struct {
+    uint8_t code, style, ending_size, ending[MAX_ENDING_BYTES];
+    Codeword codeword;
+} Opening;
+
+typedef struct {
+    unsigned code_count;
+    uint16_t first[MAX_CODES + 1]; /* each code's first opening, which is its plain one */
+    uint16_t by_rank[MAX_OPENINGS];
+    Canonical canonical;
+    Opening openings[];
+} Openings;
+
+Openings *openings_new(Bytes content, unsigned code_count);
+
+static inline const Opening *plain_opening(const Openings *all, unsigned code)
+{
+    return &all->openings[all->first[code]];
+}
+
+extern const Bytes GAPS[1 << GAP_BITS];
+
+/* cache.c */
+
+/* What has been built so far. An entry is set once, and then lives as long as the table. */
+typedef struct {
+    EncodeTable *encode_tables[MAX_CODES];
+    DecodeTable *decode_tables[MAX_CODES];
+    Router *router;
+    bool router_known; /* a table may have none */
+} Cache;
+
+typedef enum { ENCODE_TABLE, DECODE_TABLE, ROUTER } CacheItem;
+
+/* Build the item from the content of its section, unless another thread has done so. No content means no router. */
+Status cache_fill(Cache *cache, const Openings *openings, CacheItem item, unsigned number, Bytes content);
+void cache_free(Cache *cache);
+
+typedef struct Workspace Workspace; /* symbols.h */
+
+typedef struct Table {
+    Workspace *workspace; /* for this thread alone; the planner allocates it if it is NULL, and the caller frees it */
+    const Openings *openings;
+    Cache *cache;
+    Status (*load)(struct Table *table, CacheItem item, unsigned code); /* puts the item in the cache */
+} Table;
+
+static inline Status get_encode_table(Table *table, unsigned code, const EncodeTable **lookup)
+{
+    if (!table->cache->encode_tables[code])
+        TRY(table->load(table, ENCODE_TABLE, code));
+    *lookup = table->cache->encode_tables[code];
+    return OK;
+}
+
+static inline Status get_decode_table(Table *table, unsigned code, const DecodeTable **lookup)
+{
+    if (!table->cache->decode_tables[code])
+        TRY(table->load(table, DECODE_TABLE, code));
+    *lookup = table->cache->decode_tables[code];
+    return OK;
+}
+
+/* planner.c */
+
+typedef struct {
+    size_t start, end;
+    const Opening *opening; /* NULL to go on with the part before */
+    unsigned code, gap;
+} Span;
+
+typedef struct {
+    Span *spans;
+    size_t count, capacity;
+    Span few[4]; /* so that a short message allocates nothing */
+} Plan;
+
+static inline Span last_span(const Plan *plan) { return plan->spans[plan->count - 1]; }
+
+/* Call plan_free whatever one of these two returns. The first leaves the plan empty, for the steps below. */
+Status plan_begin(Table *table, Plan *plan);
+Status plan_text(Table *table, Bytes text, Plan *plan);
+size_t chunk_end(Bytes text, size_t start, size_t most);
+/* Whether the router, on a sample of the chunk, would leave it in this code. */
+Status keeps_code(Table *table, Bytes chunk, unsigned code, bool *keeps);
+/* Route all of a chunk, and add a span for each segment. */
+Status plan_chunk(Table *table, Bytes text, size_t start, size_t end, int current, Plan *plan);
+void plan_free(Plan *plan);
+
+/* encode.c */
+
+enum {
+    /* The worst case: the escapes of a group code and of the base code, then a literal. */
+    MAX_BITS_PER_BYTE = 2 * MAX_CODEWORD_BITS + LITERAL_SIZE_BITS + 8,
+    /* A switch, a gap, an opening, the space of a style, bits left over from before, and the writer's last word. */
+    SPAN_SLACK_BYTES = (2 * MAX_CODEWORD_BITS + GAP_BITS + MAX_BITS_PER_BYTE + 7) / 8 + 1 + 8,
+};
+
+/* The encoder looks at the size of its output only between spans, so it needs room for one more than the text. */
+static inline size_t encode_room(size_t size)
+{
+    return size + (size < CHUNK_BYTES ? size : CHUNK_BYTES) * MAX_BITS_PER_BYTE / 8 + 1 + SPAN_SLACK_BYTES;
+}
+
+/* `out` has room for `encode_room(text.size)` bytes. */
+Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size);
+/* The same for a block of a frame, whose bytes may change from release to release. */
+Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size);
+
+/* decode.c */
+
+/* OUTPUT_FULL means that the text is longer than `capacity`. */
+Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity, size_t *size);
+/* The texts go to `out` one after another, and each must have exactly its given size, or else is
+ * DAMAGED or OUTPUT_FULL. */
+Status decode_blocks(Table *table, const Bytes *messages, const size_t *sizes, size_t count, uint8_t *out);
+
+#endif

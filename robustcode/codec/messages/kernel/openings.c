@@ -1,0 +1,55 @@
+/* What all the codes of a table share: the openings (opening.py) and the gaps (planner.py). */
+#include "bits.h"
+
+const Bytes GAPS[1 << GAP_BITS] = {
+    {(const uint8_t *)"", 0}, {(const uint8_t *)" ", 1}, {(const uint8_t *)"\n", 1}, {(const uint8_t *)"\t", 1}};
+
+enum { CODE_AT, STYLE_AT, LENGTH_AT, SIZE_AT, FIELD_BYTES }; /* and then the ending */
+
+static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codeword *codewords)
+{
+    uint16_t count = 0;
+    unsigned codes = 0;
+    for (size_t at = 0; at < content.size; count++) {
+        const uint8_t *field = content.data + at;
+        if (count == MAX_OPENINGS || content.size - at < FIELD_BYTES)
+            return false;
+        Opening opening = {.code = field[CODE_AT], .style = field[STYLE_AT], .ending_size = field[SIZE_AT]};
+        at += FIELD_BYTES + opening.ending_size;
+        if (at > content.size || opening.ending_size > MAX_ENDING_BYTES || opening.style > CAPITALS)
+            return false;
+        if (opening.code == codes && opening.style == PLAIN && !opening.ending_size)
+            all->first[codes++] = count;
+        if (opening.code + 1u != codes || codes > all->code_count)
+            return false;
+        memcpy(opening.ending, field + FIELD_BYTES, opening.ending_size);
+        all->openings[count] = opening;
+        lengths[count] = field[LENGTH_AT];
+    }
+    all->first[codes] = count;
+    if (codes != all->code_count || !canonical_build(&all->canonical, codewords, lengths, count))
+        return false;
+    for (uint16_t i = 0; i < count; i++) {
+        all->openings[i].codeword = codewords[i];
+        all->by_rank[codeword_rank(&all->canonical, codewords[i])] = i;
+    }
+    return true;
+}
+
+Openings *openings_new(Bytes content, unsigned code_count)
+{
+    Openings *all = malloc(sizeof(Openings) + content.size / FIELD_BYTES * sizeof(Opening));
+    uint8_t *lengths = calloc(MAX_OPENINGS, 1);
+    Codeword *codewords = malloc(MAX_OPENINGS * sizeof(Codeword));
+    bool read = all && lengths && codewords && code_count >= 1 && code_count <= MAX_CODES;
+    if (read) {
+        all->code_count = code_count;
+        read = read_openings(all, content, lengths, codewords);
+    }
+    free(codewords);
+    free(lengths);
+    if (read)
+        return all;
+    free(all);
+    return NULL;
+}

@@ -1,0 +1,48 @@
+/* Writing bits, and the symbols of one part. The planner uses this to count, and the encoder to write. */
+#ifndef ROBUSTCODE_SYMBOLS_H
+#define ROBUSTCODE_SYMBOLS_H
+
+#include "parse.h"
+
+/* Too large for the stack of a small thread. */
+struct Workspace {
+    Parse parse;
+    const Opening *parsed_opening; /* with `parsed_text`, the part that `parse` holds; or NULL */
+    Bytes parsed_text;
+    Words words;
+    Route route;
+    uint8_t trial[SHORT_BYTES * MAX_BITS_PER_BYTE / 8 + SPAN_SLACK_BYTES];
+};
+
+/* It stores a whole word at `at`, and trusts that there is room. */
+typedef struct {
+    uint8_t *at;
+    uint64_t word;
+    unsigned held; /* low bits of `word` that are not yet a whole byte */
+} BitWriter;
+
+static ALWAYS_INLINE void put_bits(BitWriter *writer, uint64_t value, unsigned length)
+{
+    writer->word = writer->word << length | value;
+    writer->held += length;
+    store_big_endian(writer->at, writer->word << (-writer->held & 63));
+    writer->at += writer->held >> 3;
+    writer->held &= 7;
+}
+
+static inline size_t bits_since(const BitWriter *before, const BitWriter *writer)
+{
+    return 8 * (size_t)(writer->at - before->at) + writer->held - before->held;
+}
+
+static ALWAYS_INLINE void put_codeword(BitWriter *writer, Codeword codeword)
+{
+    put_bits(writer, codeword_value(codeword), codeword_length(codeword));
+}
+
+/* The symbols of a text of at most CHUNK_BYTES if the opening is plain, and otherwise of at most SHORT_BYTES. */
+Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *writer);
+/* The bits of a short part, with its opening. */
+Status part_bits(Table *table, const Opening *opening, Bytes text, size_t *bits);
+
+#endif

@@ -1,0 +1,1 @@
+"""Tables as they are stored (`.rht`): sections, codes, openings and the router."""

@@ -1,0 +1,154 @@
+"""What a table holds, unpacked section by section as it is asked for."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from xxhash import xxh3_64_hexdigest
+
+from robustcode.codec.limits import MAX_CODES, MAX_LABELS_BYTES, MAX_TABLE_SYMBOLS
+from robustcode.codec.rht.code import Code, read_code, write_code
+from robustcode.codec.rht.opening import Opening, read_openings, write_openings
+from robustcode.codec.rht.router import Router, read_router, write_router
+from robustcode.codec.rht.sections import Kind, Section, make_section, read_sections, write_sections
+from robustcode.errors import LimitError, TableError, TruncatedError
+
+T = TypeVar("T")
+
+ALPHABETS = ("chars", "bytes", "tokens")
+
+
+class Labels(NamedTuple):
+    alphabet: str
+    scenarios: tuple[tuple[str, ...], ...]  # the names that each code was trained for
+
+
+def write_contents(
+    codes: Sequence[Code],
+    openings: Sequence[Opening],
+    labels: Labels,
+    router: Router | None = None,
+    index: Sequence[int] = (),
+) -> bytes:
+    contents = [(Kind.CODE, write_code(code)) for code in codes]
+    contents.append((Kind.OPENINGS, write_openings(openings)))
+    if router:
+        contents.append((Kind.ROUTER, write_router(router)))
+    if index:
+        contents.append((Kind.INDEX, struct.pack(f"<{len(index)}I", *index)))
+    lines = [labels.alphabet, *("\t".join(names) for names in labels.scenarios)]
+    contents.append((Kind.LABELS, "\n".join(lines).encode()))
+    return write_sections([make_section(kind, content) for kind, content in contents])
+
+
+class Contents:
+    def __init__(self, data: bytes | memoryview) -> None:
+        self.data = data
+        sections = read_sections(data)
+        kinds = [section.kind for section in sections]
+        self.code_count = kinds.count(Kind.CODE)
+        self._code_sections = sections[: self.code_count]
+        self._sections = {section.kind: section for section in sections[self.code_count :]}
+        if not (
+            self.code_count
+            and kinds == sorted([Kind.CODE] * self.code_count + list(self._sections))
+            and {Kind.OPENINGS, Kind.LABELS} <= self._sections.keys() <= set(Kind)
+        ):
+            raise TableError("invalid table: a section is missing, unknown, repeated or out of order")
+        if self.code_count > MAX_CODES:
+            raise LimitError(f"the table has {self.code_count} codes; the limit is {MAX_CODES}")
+        if self._sections[Kind.LABELS].size > MAX_LABELS_BYTES:
+            raise LimitError(f"the table's names are longer than the limit of {MAX_LABELS_BYTES:,} bytes")
+        # The codes and the openings fix what every message means; nothing else enters the hash.
+        meaning = sections[: self.code_count + 1]
+        self.hash = xxh3_64_hexdigest(b"".join(s.digest.to_bytes(8, "little") for s in meaning))
+        self._codes: dict[int, Code] = {}
+
+    def check(self) -> None:
+        """Unpack everything now, so that a bad table is refused before anything relies on it."""
+        total = 0
+        for number in range(self.code_count):
+            total += len(self.code(number).symbols)
+            if total > MAX_TABLE_SYMBOLS:
+                raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")
+        _ = self.openings, self.router, self.index, self.labels
+
+    def sections(self, kind: Kind) -> list[Section]:
+        return [
+            section for section in (*self._code_sections, *self._sections.values()) if section.kind == kind
+        ]
+
+    def code(self, number: int, *, keep: bool = True) -> Code:
+        """The base code is number 0. To `keep` every code of a large table takes much memory."""
+        code = self._codes.get(number) or _read(self._code_sections[number], read_code)
+        if self.code_count > 1 and not code.switch:
+            raise TableError("invalid table: one of its several codes has no switch")
+        if keep:
+            self._codes[number] = code
+        return code
+
+    @cached_property
+    def openings(self) -> tuple[Opening, ...]:
+        return _read(self._sections[Kind.OPENINGS], lambda content: read_openings(content, self.code_count))
+
+    @cached_property
+    def openings_by_code(self) -> list[list[Opening]]:
+        """Each code's openings. The first is its plain one."""
+        grouped: list[list[Opening]] = [[] for _ in range(self.code_count)]
+        for opening in self.openings:
+            grouped[opening.code].append(opening)
+        return grouped
+
+    @cached_property
+    def router(self) -> Router | None:
+        section = self._sections.get(Kind.ROUTER)
+        return section and _read(section, lambda content: read_router(content, self.code_count))
+
+    @cached_property
+    def symbols(self) -> list[bytes]:
+        """The symbols of all the codes, in order: the keys of the index."""
+        return sorted({symbol for number in range(self.code_count) for symbol in self.code(number).symbols})
+
+    @cached_property
+    def index(self) -> tuple[int, ...]:
+        """Each symbol's level in a binary search tree; empty if the table has none."""
+        if Kind.INDEX not in self._sections:
+            return ()
+        content = self._sections[Kind.INDEX].content()
+        if len(content) != 4 * len(self.symbols):
+            raise TableError("invalid table: its index has not one level for each symbol")
+        levels = struct.unpack(f"<{len(self.symbols)}I", content)
+        _check_levels(levels)
+        return levels
+
+    @cached_property
+    def labels(self) -> Labels:
+        try:
+            alphabet, *lines = self._sections[Kind.LABELS].content().decode().split("\n")
+        except UnicodeDecodeError:
+            raise TableError("invalid table: its labels are not UTF-8") from None
+        if alphabet not in ALPHABETS or len(lines) != self.code_count:
+            raise TableError("invalid table: its labels do not match its codes")
+        return Labels(alphabet, tuple(tuple(line.split("\t")) if line else () for line in lines))
+
+
+def _read(section: Section, reader: Callable[[bytes], T]) -> T:
+    try:
+        return reader(section.content())
+    except TruncatedError:
+        # The file is whole, and more bytes would not help.
+        raise TableError("invalid table: a section ends in the middle of a field") from None
+
+
+def _check_levels(levels: Sequence[int]) -> None:
+    """Between two keys on one level there must be a key nearer to the root."""
+    spine = [0]
+    for level in levels:
+        while spine[-1] > level:
+            spine.pop()
+        if spine[-1] == level:
+            raise TableError("invalid table: its index is not a search tree")
+        spine.append(level)

@@ -1,0 +1,140 @@
+"""The router: a cheap guess at which code suits which words, made without loading any code.
+
+It is a naive Bayes classifier. The last few characters hash to a row, which holds a small cost for every
+code. Only encoders use it, so it has no part in a table's hash.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import accumulate
+
+from robustcode.codec.limits import MAX_ROUTER_ROWS
+from robustcode.codec.rht.case import SMALL_OF, characters, utf8
+from robustcode.codec.wire import BufferCursor
+from robustcode.errors import TableError
+
+PAGE_BITS = 6
+PAGES = (0x20000 >> PAGE_BITS) + 1  # the last page stands for all that lies beyond
+MULTIPLIER = 0x9E3779B97F4A7C15
+MAX_ORDER = 4
+MAX_ROW_BITS = 16
+# These three let the kernel keep every running cost in one byte.
+MAX_COST = 15
+WORD_CHARACTERS = 8
+MAX_PENALTY = 255 - MAX_COST * WORD_CHARACTERS
+CANDIDATES = 3
+
+SPACE = 0x20
+FOLD = SMALL_OF | dict.fromkeys(range(SPACE), SPACE) | dict.fromkeys(range(0x31, 0x3A), 0x30)
+
+
+@dataclass(frozen=True)
+class Router:
+    codes: int
+    margin: int  # a code this close to the best is worth a trial
+    short_penalty: int  # the cost of a switch in a short text, where a trial has the last word
+    long_penalty: int  # and in a long text, where there is no trial
+    pages: tuple[int, ...]  # the region of each 64 code points
+    regions: tuple[tuple[int, int], ...]  # how many characters it hashes, to how many bits
+    costs: bytes  # code by code: its prior, then its cost in every row of every region
+
+    def __post_init__(self) -> None:
+        if not (
+            max(self.short_penalty, self.long_penalty) <= MAX_PENALTY
+            and len(self.pages) == PAGES
+            and max(self.pages) < len(self.regions)
+            and all(1 <= order <= MAX_ORDER and bits <= MAX_ROW_BITS for order, bits in self.regions)
+            and self.first_rows[-1] <= MAX_ROUTER_ROWS
+            and len(self.costs) == self.codes * self.first_rows[-1]
+            and not self.costs.translate(None, bytes(range(MAX_COST + 1)))
+        ):
+            raise TableError("invalid table: its router is out of range")
+
+    @cached_property
+    def first_rows(self) -> tuple[int, ...]:
+        """Where each region's rows start, and last how many rows there are. Row 0 is the prior."""
+        return tuple(accumulate((1 << bits for _, bits in self.regions), initial=1))
+
+    def candidates(self, text: bytes) -> list[int]:
+        """The few codes that may be best for the whole text, likeliest first."""
+        costs = list(map(sum, zip(self._row(0), *(costs for _, costs in self._words(text)), strict=True)))
+        most = min(costs) + self.margin
+        close = [code for code, cost in enumerate(costs) if cost <= most]
+        return sorted(close, key=costs.__getitem__)[:CANDIDATES]
+
+    def route(self, text: bytes, penalty: int, current: int | None = None) -> list[tuple[int, int]]:
+        """The cheapest path through the codes (Viterbi), as (start, code) for each segment."""
+        lags = self._row(0)  # how far each code is behind the best
+        if current is not None:
+            lags = bytes(0 if code == current else penalty for code in range(self.codes))
+        trellis = []
+        for start, word in self._words(text):
+            totals = _added(lags.translate(_at_most(penalty)), word)
+            lags = totals.translate(_less(min(totals)))
+            trellis.append((start, lags))
+
+        code, later_start = lags.index(min(lags)), len(text)
+        segments = []
+        for start, lags in reversed(trellis):
+            if lags[code] > penalty:
+                segments.append((later_start, code))
+                code = lags.index(0)
+            later_start = start
+        return [(0, code), *reversed(segments)]
+
+    def _row(self, row: int) -> bytes:
+        return self.costs[row :: self.first_rows[-1]]
+
+    def _words(self, text: bytes) -> Iterator[tuple[int, bytes]]:
+        """Where each word starts, and what it costs in every code. A word starts at white space."""
+        history, region = SPACE, self.pages[0]
+        start = position = count = total = 0
+        for character in characters(text):
+            point = FOLD.get(ord(character), ord(character))
+            if count == WORD_CHARACTERS or (count and point == SPACE):
+                yield start, total.to_bytes(self.codes)
+                start, count, total = position, 0, 0
+            # Digits, spaces and stops belong to the script around them.
+            if point >> PAGE_BITS:
+                region = self.pages[min(point >> PAGE_BITS, PAGES - 1)]
+            order, bits = self.regions[region]
+            history = (history << 16 | point & 0xFFFF) % (1 << 16 * MAX_ORDER)
+            hashed = history % (1 << 16 * order) * MULTIPLIER % (1 << 64) >> (64 - bits)
+            # One addition sums all the codes: no byte of the total can carry.
+            total += int.from_bytes(self._row(self.first_rows[region] + hashed))
+            position += len(utf8(character))
+            count += 1
+        if count:
+            yield start, total.to_bytes(self.codes)
+
+
+def _added(a: bytes, b: bytes) -> bytes:
+    return (int.from_bytes(a) + int.from_bytes(b)).to_bytes(len(a))
+
+
+@cache
+def _at_most(limit: int) -> bytes:
+    return bytes(min(cost, limit) for cost in range(256))
+
+
+@cache
+def _less(amount: int) -> bytes:
+    return bytes(max(cost - amount, 0) for cost in range(256))
+
+
+def write_router(router: Router) -> bytes:
+    head = struct.pack("<3BH", router.margin, router.short_penalty, router.long_penalty, len(router.regions))
+    regions = b"".join(map(bytes, router.regions))
+    return head + regions + struct.pack(f"<{PAGES}H", *router.pages) + router.costs
+
+
+def read_router(content: bytes, codes: int) -> Router:
+    cursor = BufferCursor(content)
+    margin, short_penalty, long_penalty, count = struct.unpack("<3BH", cursor.take(5))
+    regions = tuple(struct.iter_unpack("2B", cursor.take(2 * count)))
+    pages = struct.unpack(f"<{PAGES}H", cursor.take(2 * PAGES))
+    return Router(codes, margin, short_penalty, long_penalty, pages, regions, bytes(cursor.rest()))

@@ -1,0 +1,106 @@
+"""The container of a `.rht`: a directory, then sections that are packed and checked one by one."""
+
+from __future__ import annotations
+
+import lzma
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from xxhash import xxh3_64_intdigest
+
+from robustcode.codec.limits import (
+    MAX_CODES,
+    MAX_EXPANSION,
+    MAX_TABLE_BYTES,
+    MAX_UNPACKED_TABLE_BYTES,
+    TABLE_VERSION,
+)
+from robustcode.codec.wire import BufferCursor, varint
+from robustcode.errors import CorruptError, LimitError, TableError
+
+MAGIC = b"\x89RHT"
+_TWO_TRIALS_BYTES = 1 << 15  # a larger section is slow to pack, and a second trial saves it 0.5% at most
+
+
+class Kind(IntEnum):
+    CODE = 1
+    OPENINGS = 2
+    ROUTER = 3
+    INDEX = 4
+    LABELS = 5
+
+
+class Section(NamedTuple):
+    kind: int
+    size: int
+    digest: int
+    body: bytes | memoryview  # the content itself if it is `size` long, and otherwise packed
+
+    def content(self) -> bytes:
+        content = bytes(self.body) if len(self.body) == self.size else _unpack(self.body, self.size)
+        if len(content) != self.size or xxh3_64_intdigest(content, self.kind) != self.digest:
+            raise CorruptError("damaged table: a section fails its checksum")
+        return content
+
+
+def make_section(kind: Kind, content: bytes) -> Section:
+    # Zeros after the packed stream keep a very regular section within the limit on expansion.
+    packed = _pack(content).ljust(-(-len(content) // MAX_EXPANSION), b"\0")
+    return Section(kind, len(content), xxh3_64_intdigest(content, kind), min(content, packed, key=len))
+
+
+def _lzma2(size: int, **options: int) -> list[dict[str, int]]:
+    return [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096), **options}]
+
+
+def _pack(content: bytes) -> bytes:
+    # How much of the previous byte is worth knowing (lc) depends on the script.
+    choices = (0, 4) if len(content) < _TWO_TRIALS_BYTES else (0,)
+    trials = (_lzma2(len(content), lc=lc, pb=0) for lc in choices)
+    return min((lzma.compress(content, lzma.FORMAT_RAW, filters=filters) for filters in trials), key=len)
+
+
+def _unpack(body: bytes | memoryview, size: int) -> bytes:
+    unpacker = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_lzma2(size))
+    try:
+        content = unpacker.decompress(body, size + 1)
+    except lzma.LZMAError:
+        content = b""
+    if not unpacker.eof or any(unpacker.unused_data):
+        raise CorruptError("damaged table: a section does not unpack")
+    return content
+
+
+def check_table_size(size: int) -> None:
+    if size > MAX_TABLE_BYTES:
+        raise LimitError(f"the table is larger than the limit of {MAX_TABLE_BYTES:,} bytes")
+
+
+def write_sections(sections: Sequence[Section]) -> bytes:
+    directory = b"".join(
+        bytes([s.kind]) + varint(s.size) + varint(len(s.body)) + s.digest.to_bytes(8, "little")
+        for s in sections
+    )
+    head = MAGIC + bytes([TABLE_VERSION]) + varint(len(sections))
+    return b"".join([head, directory, *(section.body for section in sections)])
+
+
+def read_sections(data: bytes | memoryview) -> list[Section]:
+    cursor = BufferCursor(data)
+    cursor.preamble(MAGIC, "not a robustcode table (.rht)", TABLE_VERSION)
+    check_table_size(len(data))
+    count = cursor.varint()
+    if count >= MAX_CODES + len(Kind):
+        raise LimitError(f"the table has too many sections; the limit is {MAX_CODES} codes")
+    directory = [
+        (cursor.integer(1), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)
+    ]
+    sections = [Section(kind, size, digest, cursor.take(packed)) for kind, size, packed, digest in directory]
+    if not cursor.at_end():
+        raise CorruptError("damaged table: more bytes follow its last section")
+    if any(section.size > MAX_EXPANSION * len(section.body) for section in sections):
+        raise TableError(f"invalid table: a section claims to unpack to over {MAX_EXPANSION} times its size")
+    if sum(section.size for section in sections) > MAX_UNPACKED_TABLE_BYTES:
+        raise LimitError(f"the table unpacks to more than the limit of {MAX_UNPACKED_TABLE_BYTES:,} bytes")
+    return sections

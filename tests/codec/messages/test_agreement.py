@@ -1,0 +1,167 @@
+"""Every encoder against every decoder, on valid and on damaged input."""
+
+import random
+
+import pytest
+
+import robustcode as rc
+from robustcode.codec.messages import reference
+from robustcode.codec.messages.planner import CHUNK_BYTES, SHORT_BYTES
+from robustcode.codec.rht.opening import STORED
+from tests.codec import minimal_decoder
+from tests.codec.backends import BACKENDS, minimal_table, outcome, table_on, using
+from tests.codec.generators import LANGUAGES, damage, prose, random_message, random_table, random_text, sample
+
+SIZES = [1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 64, 100, 300]
+EDGES = [SHORT_BYTES, SHORT_BYTES + 1, CHUNK_BYTES, CHUNK_BYTES + 1]
+# Enough for the kernel to let go of the GIL.
+LONG = 5 * CHUNK_BYTES + 100
+
+
+class Codecs:
+    def __init__(self, data=None):
+        self.native, self.plain = (table_on(name, data) for name in BACKENDS)
+        self.minimal = minimal_table(self.native.to_bytes())
+
+    def encode(self, text):
+        message = self.native.encode(text)
+        assert message == self.plain.encode(text)
+        assert len(message) <= len(text) + 1
+        assert self.decode(message) == text
+        return message
+
+    def encode_block(self, text):
+        message = self.native._coder.encode_block(text)
+        assert message == self.plain._coder.encode_block(text)
+        assert self.decode(message) == text
+        return message
+
+    def decode(self, message):
+        text = outcome(self.native.decode, message)
+        assert text == outcome(self.plain.decode, message)
+        if isinstance(text, bytes):
+            assert text == minimal_decoder.decode_message(self.minimal, message)
+        else:
+            with pytest.raises(minimal_decoder.Invalid):
+                minimal_decoder.decode_message(self.minimal, message)
+        return text
+
+    def decode_blocks(self, messages, sizes):
+        text = outcome(self.native._coder.decode_blocks, messages, sizes)
+        assert text == outcome(self.plain._coder.decode_blocks, messages, sizes)
+        return text
+
+
+def test_the_two_coders_are_not_one():
+    codecs = Codecs(random_table(0)[0])
+    assert type(codecs.native._coder).__module__ == "robustcode.codec.messages.native"
+    assert type(codecs.plain._coder).__module__ == "robustcode.codec.messages.reference"
+
+
+def text_for(rng, seed, size):
+    """A random text for a random table, and if a few tries find one, a text that is not merely stored."""
+    data, words = random_table(seed)
+    for _ in range(20):
+        text = random_text(rng, words, size)
+        if table_on("native", data).encode(text)[:1] != STORED:
+            break
+    return text
+
+
+def test_the_random_texts_are_mostly_coded():
+    tables = {seed: table_on("native", random_table(seed)[0]) for seed in range(40)}
+    messages = [table.encode(text_for(random.Random(seed), seed, 300)) for seed, table in tables.items()]
+    assert sum(message[:1] != STORED for message in messages) >= 30
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_short_texts_under_a_random_table(seed):
+    rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
+    for size in SIZES:
+        message = codecs.encode(text_for(rng, seed, size))
+        for _ in range(4):
+            codecs.decode(damage(rng, message))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_messages_that_no_encoder_writes(seed):
+    rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
+    messages = [
+        random_message(rng, codecs.minimal, steps) for steps in (1, 2, 3, 5, 9, 20, 50, 200, 200, 400)
+    ]
+    valid = {message: text for message in messages if isinstance(text := codecs.decode(message), bytes)}
+    assert len(valid) >= 5
+    assert codecs.decode_blocks([*valid], [*map(len, valid.values())]) == b"".join(valid.values())
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_long_texts_under_a_random_table(seed):
+    rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
+    text = b"".join(text_for(rng, seed, 3000) for _ in range(20))
+    for size in (EDGES[seed % len(EDGES)], LONG):
+        assert len(text) > size
+        codecs.decode(damage(rng, codecs.encode(text[:size])))
+        codecs.encode_block(text[:size])
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_blocks_decoded_together(seed):
+    """The kernel interleaves them, so they differ in number and in size."""
+    rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
+    texts = [text_for(rng, seed, rng.choice([1, 40, 700, 700, 1500])) for _ in range(1 + seed % 10)]
+    messages, sizes = codecs.native.encode_many(texts), [len(text) for text in texts]
+    assert codecs.decode_blocks(messages, sizes) == b"".join(texts)
+    for change in (-1, 1, -500):
+        at = rng.randrange(len(texts))
+        wrong = [*sizes[:at], max(sizes[at] + change, 0), *sizes[at + 1 :]]
+        assert codecs.decode_blocks(messages, wrong)[0] is rc.CorruptError
+        codecs.decode_blocks([*messages[:at], damage(rng, messages[at]), *messages[at + 1 :]], sizes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_frames_under_a_random_table(seed, small_blocks):
+    rng, data = random.Random(seed), random_table(seed)[0]
+    text = text_for(rng, seed, 1500)
+    fast, plain = (rc.compress(text, table_on(name, data), embed=False) for name in BACKENDS)
+    assert fast == plain
+    assert minimal_decoder.decode_file(fast, [minimal_table(data)]) == text
+    for file in [fast, *(damage(rng, fast) for _ in range(10))]:
+        first, second = (outcome(rc.decompress, file, table_on(name, data)) for name in BACKENDS)
+        assert first == second
+        assert first == text or (file != fast and isinstance(first, tuple))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_walking_the_index_gives_the_same_message(seed):
+    table, text = table_on("native", random_table(seed)[0]), text_for(random.Random(seed), seed, 400)
+    assert reference.Coder(table._contents, by_tree=True).encode(text) == table.encode(text)
+
+
+@pytest.mark.parametrize("language", ["ar", "de", "en", "ru", "zh"])
+def test_sentences_under_the_builtin_table(language):
+    rng, codecs = random.Random(language), Codecs()
+    for line in [line for line in sample(language).decode().splitlines() if line][:4]:
+        for text in (line, line[:20], line[:60].upper(), f"{line[:50]} {sample('en').decode()[:60]}."):
+            codecs.decode(damage(rng, codecs.encode(text.encode())))
+
+
+def test_a_long_text_that_changes_language_under_the_builtin_table():
+    text = prose(2 * LONG, ("en", "ru", "zh", "de"))
+    assert len(Codecs().encode(text)) < 0.6 * len(text)
+
+
+@pytest.mark.parametrize("languages", [("en", "ru"), ("de", "nl"), ("sv", "da"), ("ja", "zh")])
+def test_a_block_follows_its_text_into_another_language(languages):
+    """The first is long enough to be sampled by its age alone."""
+    first, second = (prose(10 * CHUNK_BYTES, (language,)) for language in languages)
+    codecs = Codecs()
+    apart = len(codecs.native.encode(first)) + len(codecs.native.encode(second))
+    assert len(codecs.encode_block(first + second)) < 1.02 * apart
+
+
+def test_every_sample_comes_back_through_blocks_of_the_real_size():
+    text = prose(700_000, LANGUAGES)
+    with using("native"):
+        data = rc.compress(text, rc.Table.builtin())
+        assert rc.decompress(data) == text
+    assert len(data) < 0.6 * len(text)

@@ -1,0 +1,326 @@
+"""Which coding a block gets, and whether a frame carries its table or names it."""
+
+import io
+import random
+import zlib
+
+import pytest
+
+import robustcode as rc
+from robustcode.codec.frames.fields import Coding, Header, read_header
+from robustcode.codec.frames.reader import FrameReader
+from robustcode.codec.frames.writer import BLOCK_BYTES
+from robustcode.codec.tables import NEWEST_BUILTIN
+from robustcode.codec.wire import BufferCursor
+from robustcode.compression import encoder
+from tests.codec import minimal_decoder
+from tests.codec.backends import BACKENDS, using
+from tests.codec.backends import backend as backend
+from tests.codec.generators import AWKWARD_TEXTS, ROOT, english_table, prose, sample
+from tests.codec.readers import READERS
+from tests.codec.sizes import shrink
+from tests.compression.texts import invented, log
+
+WINDOW = 1 << 16
+STORED, EMBEDDED, NAMED, ZSTD = Coding
+
+
+def newest():
+    return rc.Table.builtin(NEWEST_BUILTIN)
+
+
+def blocks(data):
+    reader, cursor = FrameReader(), BufferCursor(data)
+    while not reader.finished(cursor):
+        if coded := reader.step(cursor, hop=True):
+            yield coded.block
+
+
+def codings(data):
+    return [block.coding for block in blocks(data)]
+
+
+def header(data):
+    return read_header(BufferCursor(data))
+
+
+def line_by_line(text, **options):
+    compressor = rc.Compressor(**options)
+    lines = text.splitlines(keepends=True)
+    return (
+        b"".join(compressor.compress(x) + compressor.flush(compressor.FLUSH_BLOCK) for x in lines)
+        + compressor.flush()
+    )
+
+
+def sentences(language):
+    return sample(language).replace(b". ", b".\n")
+
+
+@pytest.fixture
+def short_window(monkeypatch):
+    """A window of two jobs, each of two blocks."""
+    shrink(
+        monkeypatch,
+        WINDOW_BYTES=WINDOW,
+        JOB_BYTES=WINDOW // 2,
+        BLOCK_BYTES=WINDOW // 4,
+        _SHORT_BYTES=WINDOW // 4,
+    )
+    shrink(monkeypatch, BATCH_BYTES=WINDOW // 4, _LANDMARK_BYTES=WINDOW // 4)
+
+
+def test_a_window_is_whole_jobs_and_a_job_whole_blocks():
+    assert encoder.WINDOW_BYTES % encoder.JOB_BYTES == encoder.JOB_BYTES % BLOCK_BYTES == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "coding"),
+    [
+        (b"Hello, how are you?", NAMED),
+        (sample("fi"), NAMED),
+        (invented(100_000), EMBEDDED),
+        (log(5000), ZSTD),
+        (log(100_000), ZSTD),
+        (bytes(5000), ZSTD),
+        ((ROOT / "robustcode/trees/bst.py").read_bytes(), ZSTD),
+        (random.Random(0).randbytes(500), STORED),
+    ],
+    ids=["words", "finnish", "invented", "log", "long-log", "zeros", "source", "random"],
+)
+def test_the_coding_suits_the_text(text, coding):
+    data = rc.compress(text)
+    assert codings(data) == [coding]
+    assert header(data).version == (2 if coding in (ZSTD, STORED) else 1)
+    assert (bool(header(data).embedded), bool(header(data).named)) == (coding == EMBEDDED, coding == NAMED)
+    assert len(data) <= len(rc.compress(text, newest()))
+    assert rc.decompress(data) == text
+
+
+@pytest.mark.parametrize(
+    "text", [log(50_000), (ROOT / "robustcode/trees/bst.py").read_bytes()], ids=["log", "source"]
+)
+def test_it_is_smaller_than_gzip(text):
+    assert len(rc.compress(text)) < len(zlib.compress(text, 9, wbits=31))
+
+
+def test_every_level_gives_the_text_back_and_the_highest_is_smallest():
+    text = log(60_000)
+    frames = [rc.compress(text, level=level) for level in range(1, 10)]
+    assert all(minimal_decoder.decode_file(frame) == text for frame in frames)
+    assert len(frames[8]) < len(frames[3]) < len(frames[0])
+    assert frames[5] == rc.compress(text)
+
+
+@pytest.mark.parametrize("options", [{"fit": True}, {"table": rc.Table.builtin()}], ids=["fit", "table"])
+def test_a_table_that_was_asked_for_gives_prefix_codes_alone(options):
+    data = rc.compress(log(20_000), level=9, **options)
+    assert header(data).version == 1
+    assert ZSTD not in codings(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (log(300_000), {}),
+        (random.Random(0).randbytes(300_000), {}),
+        (invented(10_000), {}),
+        (prose(30_000, ("ru",)), {}),
+        (invented(100_000), {"level": 1}),
+        (invented(100_000), {"embed": False}),
+    ],
+    ids=["log", "random", "short", "known", "fast", "no-embed"],
+)
+def test_no_table_is_fitted_where_it_cannot_win_or_is_not_wanted(monkeypatch, text, options):
+    monkeypatch.delattr("robustcode.training.fitting.fit_table")
+    assert rc.decompress(rc.compress(text, **options)) == text
+
+
+def test_the_choice_follows_the_text(short_window):
+    parts = [log(WINDOW), invented(WINDOW), log(WINDOW), invented(WINDOW, seed=1), sample("el")]
+    text, data = b"".join(parts), rc.compress(b"".join(parts))
+    assert codings(data) == ([ZSTD] * 4 + [EMBEDDED] * 4) * 2 + [NAMED]
+    assert len(data) < 1.1 * sum(len(rc.compress(part)) for part in parts)
+    for read in READERS:
+        assert read(data) == text, read.__name__
+
+
+def test_the_format_has_room_for_a_later_table(short_window):
+    text = log(WINDOW) + invented(WINDOW)
+    data = rc.compress(text, embed=True)
+    assert header(data) == Header(2, None, None)
+    assert codings(data)[-1] == EMBEDDED
+    assert minimal_decoder.decode_file(data) == text
+
+
+def test_a_table_that_still_suits_is_not_fitted_again(short_window, monkeypatch):
+    compressor, text = rc.Compressor(), invented(4 * WINDOW)
+    data = compressor.compress(text[: WINDOW + 1])
+    monkeypatch.delattr("robustcode.training.fitting.fit_table")
+    assert set(codings(data + compressor.compress(text[WINDOW + 1 :]) + compressor.flush())) == {EMBEDDED}
+
+
+def test_flushed_lines_share_their_history():
+    text, gzip = log(30_000), zlib.compressobj(9, wbits=31)
+    data = line_by_line(text)
+    assert len(data) < 1.5 * sum(
+        len(gzip.compress(x) + gzip.flush(zlib.Z_SYNC_FLUSH)) for x in text.splitlines(True)
+    )
+    for read in READERS:
+        assert read(data) == text, read.__name__
+
+
+def test_a_flushed_stream_moves_between_zstd_and_the_table():
+    parts = [log(8000), sentences("ru") + sentences("el"), log(8000), random.Random(0).randbytes(3000)]
+    data = line_by_line(b"".join(parts))
+    at = {block.offset: block.coding for block in blocks(data)}
+    ends = [sum(map(len, parts[:count])) - 200 for count in (1, 2, 3)]
+    assert [at[max(offset for offset in at if offset < end)] for end in ends] == [ZSTD, NAMED, ZSTD]
+    assert rc.decompress(data) == b"".join(parts)
+
+
+def test_a_long_flushed_stream_can_be_sought_and_read_on_threads(monkeypatch):
+    shrink(monkeypatch, MAX_RUN_BLOCKS=16, BATCH_BYTES=500, _LANDMARK_BYTES=2000)
+    text, rng = log(20_000), random.Random(0)
+    data = line_by_line(text, level=1)
+    assert sum(not block.continues for block in blocks(data)) > 10
+    assert rc.decompress(data, threads=3) == text
+    with rc.open(io.BytesIO(data)) as file:
+        for at in rng.sample(range(len(text)), 30):
+            file.seek(at)
+            assert file.read(300) == text[at : at + 300]
+
+
+def test_long_and_short_flushes_may_alternate(short_window):
+    compressor, decompressor = rc.Compressor(threads=2), rc.Decompressor()
+    for text in (
+        log(100),
+        log(WINDOW // 2),
+        log(100),
+        log(2 * WINDOW + 50),
+        log(100),
+        invented(WINDOW),
+        log(100),
+    ):
+        assert (
+            decompressor.decompress(compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK))
+            == text
+        )
+
+
+@pytest.mark.parametrize("text", [b"", b"a", *AWKWARD_TEXTS], ids=lambda text: text[:4].hex())
+def test_a_table_can_be_fitted_to_any_bytes(text):
+    for whole in (text, text * 40):
+        data = rc.compress(whole, fit=True)
+        assert header(data).named is None
+        assert rc.decompress(data) == minimal_decoder.decode_file(data) == whole
+
+
+def test_both_backends_fit_the_same_table():
+    frames = set()
+    for name in BACKENDS:
+        with using(name):
+            frames.add(rc.compress(prose(20_000, ("de", "ru")), fit=True))
+    assert len(frames) == 1
+
+
+@pytest.mark.parametrize("size", [1, 200, 5000, 300_000])
+def test_random_bytes_hardly_grow(size):
+    text = random.Random(size).randbytes(size)
+    data = rc.compress(text)
+    assert len(data) <= 1.001 * size + 32
+    assert rc.decompress(data) == text
+
+
+@pytest.mark.parametrize(("embed", "embedded"), [(None, True), (True, True), (False, False)])
+def test_a_given_table_is_embedded_unless_told_otherwise(embed, embedded):
+    table = rc.Table.from_bytes(english_table())
+    data = rc.compress(sample("en"), table, embed=embed)
+    assert header(data)[1:] == ((english_table(), None) if embedded else (None, table.hash))
+    assert rc.decompress(data, None if embedded else table) == sample("en")
+
+
+def test_the_builtin_table_is_named_however_it_was_passed():
+    builtin = rc.Table.builtin()
+    for table in (builtin, rc.Table.from_bytes(builtin.to_bytes())):
+        for embed in (None, False):
+            assert header(rc.compress(b"Hello.", table, embed=embed))[1:] == (None, builtin.hash)
+    assert header(rc.compress(b"Hello.", builtin, embed=True))[1:] == (builtin.to_bytes(), None)
+
+
+def test_embed_leaves_out_the_fitted_or_the_builtin_table():
+    assert header(rc.compress(invented(100_000), embed=False)).embedded is None
+    for text in (b"Hello.", sample("fi"), invented(100_000)):
+        assert (
+            minimal_decoder.decode_file(rc.compress(text, embed=True)) == text
+        )  # it knows no built-in table
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"fit": True, "embed": False}, ValueError, "must be embedded"),
+        ({"fit": True, "table": rc.Table.builtin()}, ValueError, "not both"),
+        ({"table": "t.rht"}, TypeError, "robustcode.Table"),
+        ({"lookup": "bst"}, ValueError, "index"),
+        ({"lookup": "hash"}, ValueError, "direct"),
+        ({"level": 0}, ValueError, "from 1 to 9"),
+        ({"level": 10}, ValueError, "from 1 to 9"),
+        ({"level": "9"}, TypeError, "integer"),
+        ({"threads": 0}, ValueError, "at least 1"),
+    ],
+)
+def test_options_that_cannot_work_are_refused_at_once(options, error, words):
+    with pytest.raises(error, match=words):
+        rc.Compressor(**options)
+
+
+def test_a_fitted_stream_that_changes_language_falls_back_on_the_builtin_table(short_window):
+    text = invented(WINDOW) + prose(WINDOW, ("ru",))
+    data = rc.compress(text, fit=True)
+    assert codings(data) == [EMBEDDED] * 4 + [NAMED] * 4
+    assert rc.decompress(data) == text
+
+
+@pytest.mark.parametrize("size", [WINDOW - 1, WINDOW, WINDOW + 1, 3 * WINDOW + 100])
+@pytest.mark.parametrize("fit", [False, True])
+def test_the_frame_does_not_depend_on_how_the_text_was_cut(short_window, size, fit):
+    text = (invented(WINDOW // 2) + log(2 * WINDOW) + invented(WINDOW, seed=1))[:size]
+    data = rc.compress(text, fit=fit)
+    assert rc.decompress(data) == text
+    for step, threads in ((1000, 1), (WINDOW, 2)):
+        compressor = rc.Compressor(fit=fit, threads=threads)
+        pieces = [compressor.compress(text[at : at + step]) for at in range(0, size, step)]
+        assert b"".join(pieces) + compressor.flush() == data
+
+
+@pytest.mark.parametrize("first", [b"", b"Hello.\n", invented(6000)], ids=["empty", "word", "invented"])
+def test_a_flush_early_holds_nothing_back(first):
+    raw, decompressor = io.BytesIO(), rc.Decompressor()
+    with rc.open(raw, "w") as file:
+        file.write(first)
+        file.flush()
+        assert decompressor.decompress(raw.getvalue()) == first
+        flushed = raw.tell()
+        file.write(sample("el"))
+    assert decompressor.decompress(raw.getvalue()[flushed:]) == sample("el")
+    assert raw.tell() - flushed < 0.6 * len(sample("el"))
+
+
+def test_each_frame_chooses_anew():
+    compressor = rc.Compressor()
+    for text in (invented(6000), sample("fi"), invented(3000)):
+        assert compressor.compress(text) + compressor.flush() == rc.compress(text)
+
+
+def test_an_interrupted_fit_does_not_give_a_frame_without_its_head(monkeypatch):
+    def interrupt(text, thorough):
+        raise KeyboardInterrupt
+
+    compressor = rc.Compressor()
+    compressor.compress(invented(100_000))
+    monkeypatch.setattr("robustcode.training.fitting.fit_table", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        compressor.flush()
+    with pytest.raises(rc.Error, match="earlier call"):
+        compressor.flush()

@@ -1,0 +1,25 @@
+"""Texts that call for each coding."""
+
+import random
+from functools import cache
+
+
+@cache
+def log(size):
+    """Lines that repeat much of the ones before them."""
+    rng, lines, length = random.Random(0), [], 0
+    while length < size:
+        path = rng.choice(["/api/v2/orders", "/static/app.js", "/healthz", "/api/v2/users/profile"])
+        stamp = f"2026-03-01T09:{len(lines) // 60 % 60:02}:{len(lines) % 60:02}Z"
+        lines.append(f"{stamp} level=info worker={rng.randrange(4)} path={path} ms={rng.randrange(99)}\n")
+        length += len(lines[-1])
+    return "".join(lines).encode()[:size]
+
+
+@cache
+def invented(size, seed=0):
+    """Prose in a language that no built-in table knows: its words are common, and its phrases are not."""
+    rng = random.Random(seed)
+    syllables = ["".join(rng.sample("qxzjkvwfgbph", 2)) for _ in range(30)]
+    words = ["".join(rng.choices(syllables, k=rng.randrange(1, 4))).encode() for _ in range(300)]
+    return b" ".join(rng.choices(words, k=size // 4))[:size]
