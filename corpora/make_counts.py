@@ -14,7 +14,7 @@ from collections import Counter
 from pathlib import Path
 
 from robustcode.errors import Error
-from robustcode.training.scenarios import count, find_scenarios
+from robustcode.inputs.scenarios import count, find_scenarios
 
 
 def spell(character: str) -> str:

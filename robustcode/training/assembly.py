@@ -1,17 +1,17 @@
 """Putting a table together from groups of corpora and each corpus's symbols."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from robustcode.codec.code import Code
-from robustcode.codec.contents import Labels, write_contents
-from robustcode.codec.router import Router
+from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.contents import Labels, write_contents
+from robustcode.codec.rht.router import Router
 from robustcode.training.corpus import PLAIN_FORM, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
-from robustcode.training.symbols import Symbols
-from robustcode.training.tokens import Parse
+from robustcode.training.vocabulary.symbols import Symbols
+from robustcode.training.vocabulary.tokens import Tokenized
 from robustcode.trees import Solution, solve
 
 # Of messages, the share that is expected to suit no group.
@@ -20,20 +20,17 @@ _MAX_FORMS = 13
 
 
 @dataclass(frozen=True)
-class Draft:
+class Assembly:
     """The bytes of a table. `solution` is the tree of its only code, if it has one only."""
 
     data: bytes
     solution: Solution | None
     symbols: Mapping[str, set[bytes]]  # that it was assembled from
-
-    @property
-    def size(self) -> int:
-        return len(self.data)
+    size: int  # by the spec's measure
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableSpec:
     """All that is settled before the symbols are. A single group makes a table of one code."""
 
     groups: Sequence[Sequence[Corpus]]
@@ -41,46 +38,44 @@ class Layout:
     solver: Solver
     router: Router | None = None
     index: bool = False
-    base: Code | None = None  # to use as it is
+    measure: Callable[[bytes], int] = len  # of a table's bytes: the size that a budget limits
 
     @cached_property
     def corpora(self) -> list[Corpus]:
         return [corpus for group in self.groups for corpus in group]
 
 
-def assemble(layout: Layout, symbols: Mapping[str, set[bytes]]) -> Draft:
-    several, text = len(layout.groups) > 1, layout.alphabet != "bytes"
+def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
+    several, text = len(spec.groups) > 1, spec.alphabet != "bytes"
     codes, solution = [], None
     emitted: list[Mapping[bytes, float]] = []
-    for group in layout.groups:
-        shared = set().union(
-            *(symbols[corpus.name] for corpus in group), *(corpus.staples for corpus in group)
-        )
+    for group in spec.groups:
+        shared = set().union(*(symbols[corpus.name] for corpus in group))
         rows, escapes = zip(
             *(_frequencies(corpus, symbols[corpus.name], shared) for corpus in group), strict=True
         )
-        code, solution = make_code(rows, layout.solver, escapes=max(escapes), switch=several, text=text)
+        code, solution = make_code(rows, spec.solver, escapes=max(escapes), switch=several, text=text)
         codes.append(code)
         emitted += rows
-    forms = [_forms(group) for group in layout.groups]
-    names = [tuple(corpus.name for corpus in group) for group in layout.groups]
+    forms = [_forms(group) for group in spec.groups]
+    names = [tuple(corpus.name for corpus in group) for group in spec.groups]
 
     if several:
-        rows = tuple({s: n for s, n in c.counts.items() if s in symbols[c.name]} for c in layout.corpora)
-        codes.insert(0, layout.base or make_code(rows, layout.solver, switch=True, text=text)[0])
-        forms.insert(0, {PLAIN_FORM: _BASE_PRIOR * sum(corpus.prior for corpus in layout.corpora)})
-        names.insert(0, tuple(sorted(corpus.name for corpus in layout.corpora)))
-    index = _index(codes, emitted, layout.solver) if layout.index else ()
+        rows = tuple({s: n for s, n in c.counts.items() if s in symbols[c.name]} for c in spec.corpora)
+        codes.insert(0, make_code(rows, spec.solver, switch=True, text=text)[0])
+        forms.insert(0, {PLAIN_FORM: _BASE_PRIOR * len(spec.corpora)})
+        names.insert(0, tuple(sorted(corpus.name for corpus in spec.corpora)))
+    index = _index(codes, emitted, spec.solver) if spec.index else ()
     data = write_contents(
-        codes, make_openings(forms), Labels(layout.alphabet, tuple(names)), layout.router, index
+        codes, make_openings(forms), Labels(spec.alphabet, tuple(names)), spec.router, index
     )
-    return Draft(data, None if several else solution, symbols)
+    return Assembly(data, None if several else solution, symbols, spec.measure(data))
 
 
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
     """How often the corpus will emit each of its group's symbols, and the share that it will escape."""
     if corpus.texts:
-        parse = Parse(Symbols.of(shared), corpus.texts)
+        parse = Tokenized(Symbols.of(shared), corpus.texts)
         # New text is not the training text: each symbol counts once more than it was seen, and characters
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
@@ -93,15 +88,13 @@ def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[d
         row = {symbol: count for symbol, count in corpus.counts.items() if symbol in shared}
         size = sum(corpus.counts.values())
         missing = size - sum(row.values())
-    for symbol, share in corpus.staples.items():
-        row[symbol] = row.get(symbol, 0) + share * size
-    return row, missing / size + corpus.foreign
+    return row, missing / size
 
 
 def _forms(group: Sequence[Corpus]) -> dict[Form, float]:
     shares: Counter[Form] = Counter()
     for corpus in group:
-        shares.update({form: share * corpus.prior for form, share in corpus.forms.items()})
+        shares.update(corpus.forms)
     # Every style keeps the form with no ending, which fits any text.
     return dict(sorted(shares.items(), key=lambda item: (bool(item[0][1]), -item[1], item[0]))[:_MAX_FORMS])
 

@@ -3,31 +3,59 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from robustcode.codec.opening import Opening, Style, style_of
-from robustcode.codec.planner import SHORT_BYTES, character_start
-from robustcode.training.tokens import SEPARATOR, Text
+import numpy as np
+
+from robustcode.codec.messages.planner import SHORT_BYTES, character_start
+from robustcode.codec.rht.opening import Opening, Style, style_of
+from robustcode.training.portable import Ints
 
 # A style and an ending.
 Form = tuple[Style, bytes]
 PLAIN_FORM: Form = (Style.PLAIN, b"")
+# No UTF-8 has this byte, so it can keep many messages apart in one piece, and counts for nothing.
+SEPARATOR = b"\xff"
 
 _STOPS = tuple(stop.encode() for stop in ".?!。？！।؟۔።։။។།")
-_RUN_LINES = 4
-_PIECE_BYTES, _LEAST_PIECES = 4096, 48
+_RUN_LINES = 4  # joined into one longer text, so that tokens form across their ends
+_PIECE_BYTES = 4096  # long enough to parse fast
+_LEAST_PIECES = 48  # so that even a small corpus can hold some out
+_FORM_LINES = 2000  # enough to measure a share to about 1%
+_MAX_WORD_LETTERS = 16  # with fewer spaces than this gives, a script does not put them between words
+_UNCASED_SHARE = 0.9  # with so many lines that start with no capital, a script has none
+_CARELESS = {Style.SPACED: 0.14, Style.SENTENCE: 0.04, Style.CAPITALS: 0.02}  # a guess at hasty messages
+_CAREFUL = 0.8  # the other messages, which start as the lines do
+_STOPS_KEPT = 0.78  # a guess at how many writers type the last stop
+_LEAST_STOP_SHARE = 1 / 200  # a rarer stop is not worth an opening
+_RARE_FORM = 0.01  # the least share of an ending, and that of the plain form: about 7 bits
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Pieces of text that are parsed one by one. Each symbol in them counts `weight` times."""
+
+    pieces: Sequence[bytes]
+    weight: float = 1.0
+    sightings: int = 1  # how often each piece was really seen, as a word of a word list was
+
+    @cached_property
+    def data(self) -> bytes:
+        return b"".join(self.pieces)
+
+    @cached_property
+    def bounds(self) -> Ints:
+        edges = np.cumsum([0, *map(len, self.pieces)])
+        return np.column_stack([edges[:-1], edges[1:]])
 
 
 @dataclass(frozen=True)
 class Corpus:
     name: str
     counts: Mapping[bytes, float]  # of its characters
-    texts: tuple[Text, ...] = ()  # to learn tokens from, as the parser will meet them
-    raw: tuple[Text, ...] = ()  # to recognise it by, as it was written
+    texts: tuple[Pieces, ...] = ()  # to learn tokens from, as the parser will meet them
+    raw: tuple[Pieces, ...] = ()  # to recognise it by, as it was written
     forms: Mapping[Form, float] = field(default_factory=lambda: {PLAIN_FORM: 1.0})  # shares of its messages
-    staples: Mapping[bytes, float] = field(default_factory=dict)  # symbols it must have, with added shares
-    prior: float = 1.0  # how often its code is expected to open a message, against the others
-    foreign: float = 0.0  # the share of characters expected from outside the corpus
-    handicap: float = 0.0  # bits a character that the router adds, for a code that is only a fallback
 
 
 def split_lines(sample: bytes) -> list[bytes]:
@@ -46,28 +74,26 @@ def split_lines(sample: bytes) -> list[bytes]:
 
 def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
     """How messages like these lines are likely to open, allowing that people type with less care."""
-    messages = [line.rstrip(b"\n") for line in lines[:: len(lines) // 2000 + 1] if line.strip()]
+    messages = [line.rstrip(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
     joined = b"".join(messages).decode(errors="replace")
     if not messages:
         return {PLAIN_FORM: 1.0}
 
     styles = {Style.PLAIN: 1.0}
-    if 16 * joined.count(" ") + 8 * len(messages) * joined.isascii() >= len(joined):
+    if _MAX_WORD_LETTERS * (joined.count(" ") + len(messages) * joined.isascii() / 2) >= len(joined):
         seen = Counter(map(style_of, messages))
         styles = {Style.SPACED: 1.0}
-        if 10 * seen[Style.SPACED] < 9 * len(messages) or joined.isascii():
-            careless = {Style.SPACED: 0.14, Style.SENTENCE: 0.04, Style.CAPITALS: 0.02}
-            styles = {style: share + 0.8 * seen[style] / len(messages) for style, share in careless.items()}
+        if seen[Style.SPACED] / len(messages) < _UNCASED_SHARE or joined.isascii():
+            styles = {s: share + _CAREFUL * seen[s] / len(messages) for s, share in _CARELESS.items()}
 
     stops = Counter(next((stop for stop in _STOPS if message.endswith(stop)), b"") for message in messages)
     del stops[b""]
-    endings = {
-        stop: 0.01 + 0.78 * n / len(messages) for stop, n in stops.most_common(3) if 200 * n > len(messages)
-    }
+    usual = [(stop, n) for stop, n in stops.most_common(3) if n / len(messages) > _LEAST_STOP_SHARE]
+    endings = {stop: _RARE_FORM + _STOPS_KEPT * n / len(messages) for stop, n in usual}
     endings[b""] = 1 - sum(endings.values())
 
     forms = {(style, end): styles[style] * endings[end] for style in styles for end in endings}
-    return {PLAIN_FORM: 0.01} | forms
+    return {PLAIN_FORM: _RARE_FORM} | forms
 
 
 def as_parsed(

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from robustcode.codec.code import KRAFT_ONE, Code, kraft_sum
 from robustcode.codec.limits import MAX_CODEWORD_BITS
-from robustcode.codec.opening import OPENINGS_KRAFT, Opening
+from robustcode.codec.rht.code import KRAFT_ONE, Code, kraft_sum
+from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening
 from robustcode.training.corpus import Form
 from robustcode.training.portable import Floats, log2, total
 from robustcode.trees import Method, Metric, Solution, huffman_levels, make_room, solve
@@ -41,6 +41,7 @@ def make_code(
     escapes: float = 0.0,
     switch: bool = False,
     text: bool = True,
+    max_bits: int = MAX_CODEWORD_BITS,
 ) -> tuple[Code, Solution | None]:
     """One code that is robust over the rows, and the tree that it came from.
 
@@ -58,7 +59,7 @@ def make_code(
         )
         reserved = sum((Fraction(1, 1 << bits) for bits in added), Fraction(0))
         levels = make_room(
-            frequencies, solution.levels, reserved=reserved, max_level=MAX_CODEWORD_BITS, metric=solver.metric
+            frequencies, solution.levels, reserved=reserved, max_level=max_bits, metric=solver.metric
         )
         lengths.update(zip(symbols, levels.tolist(), strict=True))
 

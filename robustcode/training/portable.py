@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from xxhash import xxh3_64_intdigest
 
+T = TypeVar("T")
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
@@ -25,7 +26,12 @@ def log2(values: ArrayLike) -> Floats:
     return result
 
 
-def pick(choices: Sequence[str], draws: Iterator[int]) -> str:
+def bincount(numbers: ArrayLike, size: int = 0) -> Ints:
+    """`np.bincount`, which on a 32-bit machine refuses uint32 and int64."""
+    return np.bincount(np.asarray(numbers, np.intp), minlength=size)
+
+
+def pick(choices: Sequence[T], draws: Iterator[int]) -> T:
     """One of the choices. A hash of the next draw stands in for chance, as `random` may change."""
     return choices[xxh3_64_intdigest(b"", next(draws)) % len(choices)]
 

@@ -4,19 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from robustcode.codec.contents import ALPHABETS
 from robustcode.codec.limits import MAX_CODES, MAX_TABLE_BYTES
+from robustcode.codec.rht.contents import ALPHABETS, Contents
+from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table
 from robustcode.errors import InputError, LimitError
-from robustcode.training.assembly import Draft, Layout, assemble
-from robustcode.training.budget import largest_within, share_out
-from robustcode.training.corpus import Corpus, as_parsed, message_forms, split_lines
-from robustcode.training.grouping import group_corpora
+from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
+from robustcode.training.assembly import Assembly, TableSpec, assemble
+from robustcode.training.corpus import Corpus, Pieces, as_parsed, message_forms, split_lines
 from robustcode.training.lengths import Solver
-from robustcode.training.routing import train_router
-from robustcode.training.scenarios import Scenario, Source, read_scenarios
-from robustcode.training.tokens import Text
-from robustcode.training.vocabulary import learn_symbols, rank_symbols
+from robustcode.training.routing.costs import train_router
+from robustcode.training.routing.grouping import group_corpora
+from robustcode.training.vocabulary.budget import allocate, largest_within
+from robustcode.training.vocabulary.learning import learn_symbols, rank_symbols
 from robustcode.trees import Method, Metric, Solution
 from robustcode.trees.limits import MAX_BST_KEYS
 
@@ -55,11 +55,13 @@ def train(
     index: Literal["bst"] | None = None,
     encoding: str | None = None,
     time_limit: float | None = None,
+    max_image_size: int | None = None,
 ) -> Table:
     """A table that is good for every scenario, whatever the size of its corpus.
 
     A scenario is its text (str or bytes), the `Path` of a file or folder, or a mapping of counts.
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
+    `max_image_size` instead caps its image for the C library.
     """
     _check_options(alphabet, method, metric, codes, index)
     read = read_for_training(scenarios, alphabet=alphabet, codes=codes, encoding=encoding)
@@ -72,6 +74,7 @@ def train(
         max_size=max_size,
         index=index,
         time_limit=time_limit,
+        max_image_size=max_image_size,
     ).table
 
 
@@ -103,9 +106,12 @@ def train_table(
     max_size: int | None = None,
     index: Literal["bst"] | None = None,
     time_limit: float | None = None,
+    max_image_size: int | None = None,
     progress: Steps | None = None,
 ) -> Training:
     _check_options(alphabet, method, metric, codes, index)
+    if max_size is not None and max_image_size is not None:
+        raise ValueError("limit the size of the table or of its image, not both")
     if not scenarios:
         raise InputError("there are no scenarios to train on")
     corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
@@ -116,7 +122,9 @@ def train_table(
     router = train_router(groups, order=order) if len(groups) > 1 else None
     if method == "milp" and time_limit is None:
         time_limit = MILP_SECONDS
-    layout = Layout(groups, alphabet, Solver(method, metric, time_limit), router, index is not None)
+    spec = TableSpec(groups, alphabet, Solver(method, metric, time_limit), router, index is not None)
+    if max_image_size is not None:
+        spec, max_size = replace(spec, measure=lambda data: len(write_image(Contents(data)))), max_image_size
 
     symbols: dict[str, set[bytes]] = {}
     for corpus in corpora:
@@ -125,49 +133,45 @@ def train_table(
         symbols[corpus.name] = learn_symbols(corpus)
     max_size = MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
     # Finding the size takes many trials, and an exact solver would spend its time limit on each.
-    quick = Solver("refined", metric) if method == "milp" else layout.solver
-    draft = fit_budget(replace(layout, solver=quick), symbols, max_size)
-    if method == "milp" and (exact := assemble(layout, draft.symbols)).size <= max_size:
-        draft = exact
+    quick = Solver("refined", metric) if method == "milp" else spec.solver
+    assembly = fit_budget(replace(spec, solver=quick), symbols, max_size)
+    if method == "milp" and (exact := assemble(spec, assembly.symbols)).size <= max_size:
+        assembly = exact
     if progress:
         progress(len(corpora) + 1, len(corpora) + 1)
-    return Training(Table.from_bytes(draft.data), layout.solver, draft.solution)
+    return Training(Table.from_bytes(assembly.data), spec.solver, assembly.solution)
 
 
-def fit_budget(layout: Layout, symbols: Mapping[str, set[bytes]], max_size: int) -> Draft:
+def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], max_size: int) -> Assembly:
     """The table of all the symbols if that fits, and otherwise of those that the scenarios miss most."""
-    whole = assemble(layout, symbols) if _few_enough(layout, symbols) else None
+    whole = assemble(spec, symbols) if _few_enough(spec, symbols) else None
     if whole and whole.size <= max_size:
         return whole
-    least = assemble(layout, {name: set() for name in symbols})
+    least = assemble(spec, {name: set() for name in symbols})
     if least.size > max_size:
         raise InputError(f"no such table fits in {max_size:,} bytes; the minimum is {least.size} bytes")
 
-    rankings = [rank_symbols(corpus, symbols[corpus.name]) for corpus in layout.corpora]
-
-    priors = [corpus.prior for corpus in layout.corpora]
+    rankings = [rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora]
 
     def chosen(count: int) -> dict[str, set[bytes]]:
-        return dict(
-            zip((corpus.name for corpus in layout.corpora), share_out(rankings, priors, count), strict=True)
-        )
+        return {c.name: s for c, s in zip(spec.corpora, allocate(rankings, count), strict=True)}
 
     most = sum(map(len, symbols.values()))
     if whole is None:
-        while not _few_enough(layout, chosen(most)):
+        while not _few_enough(spec, chosen(most)):
             most = most * 15 // 16
-        whole = assemble(layout, chosen(most))
+        whole = assemble(spec, chosen(most))
     if whole.size <= max_size:
         return whole
-    return largest_within(max_size, lambda count: assemble(layout, chosen(count)), least, most, whole.size)
+    return largest_within(max_size, lambda count: assemble(spec, chosen(count)), least, most, whole.size)
 
 
-def _few_enough(layout: Layout, symbols: Mapping[str, set[bytes]]) -> bool:
-    if layout.alphabet != "tokens":
+def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
+    if spec.alphabet != "tokens":
         return True
-    if layout.index and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS:
+    if spec.index and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS:
         return False
-    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in layout.groups]
+    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
     return max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS
 
 
@@ -177,11 +181,11 @@ def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     counts = {symbol: float(count) for symbol, count in scenario.counts.items()}
     lines = [line for sample in scenario.samples for line in split_lines(sample)]
     if alphabet != "tokens":
-        return Corpus(name, counts, raw=(Text(lines),) if lines and alphabet == "bytes" else ())
+        return Corpus(name, counts, raw=(Pieces(lines),) if lines and alphabet == "bytes" else ())
     if not lines:
         raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
     forms = message_forms(lines)
-    return Corpus(name, counts, (Text(as_parsed(lines, forms, running=2)),), (Text(lines),), forms)
+    return Corpus(name, counts, (Pieces(as_parsed(lines, forms, running=2)),), (Pieces(lines),), forms)
 
 
 def _check_options(alphabet: str, method: str, metric: str, codes: Codes, index: str | None) -> None:

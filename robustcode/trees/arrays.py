@@ -18,7 +18,9 @@ Floats: TypeAlias = NDArray[np.float64]
 
 def checked(values: ArrayLike, dimensions: int, what: str = "frequencies") -> Floats:
     """`values` as floats, if they are a non-empty array of finite numbers, none negative."""
-    shape = "a list of numbers" if dimensions == 1 else "rows of numbers, one a scenario, of equal length"
+    shape = (
+        "a list of numbers" if dimensions == 1 else "rows of numbers, one for each scenario, of equal length"
+    )
     try:
         if np.iscomplexobj(values):
             raise TypeError("complex numbers")

@@ -48,7 +48,7 @@ def balanced_levels(n: int) -> Ints:
     return split(n, lambda start, stop: (start + stop) // 2)
 
 
-def skeleton_solver(weights: Ints, size: int) -> Callable[[Ints], Ints]:
+def approximate_solver(weights: Ints, size: int) -> Callable[[Ints], Ints]:
     """A quick stand-in for `optimal_levels`, for many vectors of weights that resemble `weights`.
 
     The `size` heaviest keys form the top of the tree, and are arranged anew for each vector. The runs of
@@ -151,7 +151,7 @@ def _knuth(weights: Ints, gaps: Ints) -> Ints:
         best = np.minimum.reduceat(
             cost[row[start] + root] + cost[row[root + 1] + start + length] + root, first
         )
-        roots = best & ((1 << _ROOT_BITS) - 1)
+        roots = (best & ((1 << _ROOT_BITS) - 1)).astype(np.intp)  # as `repeat` needs on a 32-bit machine
         cost[row[:count] + keys[length:]] = best - roots + through[length:] - before[:count]
 
     def best_root(start: int, stop: int) -> int:

@@ -33,10 +33,10 @@ def _by_grid(costs: NDArray[np.int16], shape: tuple[int, ...]) -> Ints:
     so_far = last
     for axis in range(last.ndim):
         so_far = np.minimum.accumulate(so_far, axis=axis)
-    stays = last <= costs[-1].max()
+    kept = last <= costs[-1].max()
     for axis in range(last.ndim):
-        stays.swapaxes(0, axis)[1:] &= last.swapaxes(0, axis)[1:] < so_far.swapaxes(0, axis)[:-1]
-    return np.asarray(best[stays.ravel()] & ((1 << _INDEX_BITS) - 1))
+        kept.swapaxes(0, axis)[1:] &= last.swapaxes(0, axis)[1:] < so_far.swapaxes(0, axis)[:-1]
+    return np.asarray(best[kept.ravel()] & ((1 << _INDEX_BITS) - 1))
 
 
 def _by_elimination(costs: NDArray[np.int16]) -> Ints:

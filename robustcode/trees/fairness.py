@@ -34,7 +34,7 @@ class Front(Generic[Key]):
 
     @property
     def fairest(self) -> FrontPoint:
-        """The point whose worst regret a key is lowest; then the second worst decides, and so on."""
+        """The point whose worst regret per key is lowest; then the second worst decides, and so on."""
         return min(
             self.points, key=lambda point: sorted(map(Fraction, point.regret, self.sizes), reverse=True)
         )

@@ -1,7 +1,7 @@
 """The search for the hardest mixture of scenarios, by multiplicative weights.
 
-Each round answers the current mixture with a tree, then shifts weight to the scenarios that this tree
-serves worst. Every answer is a candidate, and where it is the mixture's optimum, its mean score is a bound.
+Each round builds a tree for the current mixture, then shifts weight to the scenarios that this tree
+serves worst. Every tree is a candidate, and where it is the mixture's optimum, its mean score is a bound.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,15 +17,15 @@ _DECAY = 30  # the last step is about this many times smaller than the first
 
 
 @dataclass(frozen=True)
-class Round:
+class Candidate:
     weights: Ints
     levels: Ints
     worst: int  # the highest score
     mean: int  # the mean score under `weights`
 
 
-def search(problem: Problem, answer: Callable[[Ints], Ints], rounds: int) -> Iterator[Round]:
-    """Play `rounds` rounds from equal weights. No weight changes by more than half in a round."""
+def search(problem: Problem, best_tree: Callable[[Ints], Ints], rounds: int) -> Iterator[Candidate]:
+    """Run `rounds` rounds from equal weights. No weight changes by more than half in a round."""
     weights = [_ONE] * len(problem.rows)
     spread = 0
     for index in range(rounds):
@@ -33,10 +33,10 @@ def search(problem: Problem, answer: Callable[[Ints], Ints], rounds: int) -> Ite
         # No weight falls to zero, from where it could not come back.
         weights = [max(_ONE, (weight << WEIGHT_BITS) * _ONE // whole) for weight in weights]
         rounded = [weight // _ONE for weight in weights]
-        levels = answer(problem.mixture(np.array(rounded)))
+        levels = best_tree(problem.mixture(np.array(rounded)))
         scores = problem.scores(levels).tolist()
         mean = sum(weight * score for weight, score in zip(rounded, scores, strict=True)) // sum(rounded)
-        yield Round(np.array(rounded), levels, max(scores), mean)
+        yield Candidate(np.array(rounded), levels, max(scores), mean)
 
         gap = max(scores) - mean
         if gap == 0:

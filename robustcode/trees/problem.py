@@ -60,7 +60,7 @@ class Problem:
         return tuple(values[np.argsort(self.order)].tolist())
 
 
-def pose(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
+def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
     """Check the frequencies, and find each scenario's own optimum."""
     check_choice("tree", tree, get_args(Tree))
     check_choice("metric", metric, get_args(Metric))

@@ -10,7 +10,7 @@ from robustcode.errors import LimitError
 from robustcode.trees.arrays import Ints
 from robustcode.trees.huffman import is_prefix_code
 from robustcode.trees.mixtures import search
-from robustcode.trees.problem import Metric, pose
+from robustcode.trees.problem import Metric, make_problem
 
 _ROUNDS = 60
 _DEEPEST = 62  # code space is counted in an int64
@@ -33,7 +33,7 @@ def make_room(
         raise ValueError(f"reserved must be at least 0 and less than 1, not {reserved}")
     if not 1 <= max_level <= _DEEPEST:
         raise ValueError(f"max_level must be from 1 to {_DEEPEST}, not {max_level}")
-    problem = pose(frequencies, "huffman", metric)
+    problem = make_problem(frequencies, "huffman", metric)
     k, n = problem.rows.shape
     given = np.asarray(levels)
     if given.shape != (n,) or given.dtype.kind not in "iu" or not is_prefix_code(given.tolist()):
@@ -51,7 +51,7 @@ def make_room(
         lengthened = _cheapest(mixture >> 6, clamped, longest, space, max_level)  # 62 levels of sums must fit
         return _cheapest(mixture >> 6, ones, lengthened, space, max_level)
 
-    return min(search(problem, fit, _ROUNDS), key=lambda played: played.worst).levels
+    return min(search(problem, fit, _ROUNDS), key=lambda candidate: candidate.worst).levels
 
 
 def _cheapest(weights: Ints, shortest: Ints, longest: Ints, space: int, max_level: int) -> Ints:

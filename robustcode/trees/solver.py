@@ -1,5 +1,6 @@
-"""One way in to every method, and one kind of answer."""
+"""`solve`, and the list of its methods. To add a solver, write a `_Solver` and name it in `METHODS`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -11,12 +12,16 @@ from robustcode.trees import milp
 from robustcode.trees.arrays import Floats, Ints, checked, normalised
 from robustcode.trees.bst import rbst_levels
 from robustcode.trees.huffman import huffman_levels, rht_levels
-from robustcode.trees.problem import Metric, Problem, Tree, check_choice, pose
+from robustcode.trees.problem import Metric, Problem, Tree, check_choice, make_problem
 from robustcode.trees.refined import refine
 
 Method: TypeAlias = Literal["refined", "rht", "rbst", "milp"]
 
-_METHODS = {"huffman": ("refined", "rht", "milp"), "bst": ("refined", "rbst", "milp")}
+# A tree's levels; then, if the method has them, a lower bound and the scenario weights behind it.
+_Result: TypeAlias = tuple[Ints, float | None, Floats | None]
+# A solver takes the problem, the paper's tree to start from, and the time limit.
+_Solver: TypeAlias = Callable[[Problem, Ints, float | None], _Result]
+
 _ROUNDING = 1e-9  # a tree this close to a bound has reached it
 
 
@@ -52,6 +57,31 @@ class Solution:
         return max({"cost": self.costs, "ratio": self.ratios, "regret": self.regrets}[self.metric])
 
 
+def _as_published(problem: Problem, start: Ints, time_limit: float | None) -> _Result:
+    return start, None, None
+
+
+def _refined(problem: Problem, start: Ints, time_limit: float | None) -> tuple[Ints, float, Floats]:
+    if len(problem.rows) == 1:
+        return start, problem.worst(start), np.ones(1)
+    levels, hardest = refine(problem, start)
+    weights = normalised(hardest.astype(np.float64))
+    return levels, problem.bound(weights), weights
+
+
+def _exact(problem: Problem, start: Ints, time_limit: float | None) -> _Result:
+    levels, bound, weights = _refined(problem, start, None)
+    if problem.worst(levels) - bound > _ROUNDING:
+        levels, bound = milp.improve(problem, levels, weights, bound, time_limit)
+    return levels, bound, weights
+
+
+METHODS: dict[Tree, dict[Method, _Solver]] = {
+    "huffman": {"refined": _refined, "rht": _as_published, "milp": _exact},
+    "bst": {"refined": _refined, "rbst": _as_published, "milp": _exact},
+}
+
+
 def solve(
     frequencies: ArrayLike,
     *,
@@ -69,8 +99,8 @@ def solve(
     >>> solve([[8, 1, 1], [1, 1, 8]], tree="bst").levels
     (2, 1, 2)
     """
-    check_choice("tree", tree, tuple(_METHODS))
-    check_choice(f"the method for a {tree} tree", method, _METHODS[tree])
+    check_choice("tree", tree, tuple(METHODS))
+    check_choice(f"the method for a {tree} tree", method, tuple(METHODS[tree]))
     if time_limit is not None and method != "milp":
         raise ValueError("time_limit is for the method milp only")
     if time_limit is not None and not time_limit > 0:
@@ -78,24 +108,14 @@ def solve(
     if method == "milp":
         milp.check_usable(checked(frequencies, 2).shape[1], tree)
 
-    problem = pose(frequencies, tree, metric)
+    problem = make_problem(frequencies, tree, metric)
     if tree == "bst":
-        levels = rbst_levels(problem.own_levels)
+        start = rbst_levels(problem.own_levels)
     elif len(problem.rows) == 1:
-        levels = huffman_levels(np.asarray(frequencies)[0])
+        start = huffman_levels(np.asarray(frequencies)[0])
     else:
-        levels = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
-    if method in ("rht", "rbst"):
-        return _solution(problem, levels, None, None)
-    if len(problem.rows) == 1:
-        return _solution(problem, levels, problem.worst(levels), np.ones(1))
-
-    levels, hardest = refine(problem, levels)
-    weights = normalised(hardest.astype(np.float64))
-    bound = problem.bound(weights)
-    if method == "milp" and problem.worst(levels) - bound > _ROUNDING:
-        levels, bound = milp.improve(problem, levels, weights, bound, time_limit)
-    return _solution(problem, levels, bound, weights)
+        start = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
+    return _solution(problem, *METHODS[tree][method](problem, start, time_limit))
 
 
 def lower_bound(
@@ -103,9 +123,11 @@ def lower_bound(
 ) -> float:
     """The value that no tree's worst scenario can beat, as proved by one weight for each scenario."""
     given = checked(weights, 1, "weights")
-    problem = pose(frequencies, tree, metric)
+    problem = make_problem(frequencies, tree, metric)
     if len(given) != len(problem.order) or not given.any():
-        raise InputError(f"there must be {len(problem.order)} weights, one a scenario, and not all zero")
+        raise InputError(
+            f"there must be {len(problem.order)} weights, one for each scenario, and not all zero"
+        )
     return problem.bound(normalised(given[problem.order]))
 
 

@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from robustcode.training.scenarios import find_scenarios, read_scenarios
+from robustcode.inputs.scenarios import find_scenarios, read_scenarios
 
 CORPORA = Path(__file__).parents[2] / "corpora"
 PAPER = {"da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv"}

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.analysis.regret import report_training
+from robustcode.codec.rht.image import write_image
 from robustcode.training import lengths as training_lengths
 from robustcode.training import trainer
 from robustcode.training.trainer import read_for_training, train_table
@@ -154,6 +155,16 @@ def test_an_index_caps_the_tokens(monkeypatch):
     monkeypatch.setattr(trainer, "_MAX_INDEXED_TOKENS", 150)
     table = rc.train(samples("en", "fi"), alphabet="tokens", index="bst", method="rht")
     assert 100 < len(table._contents.index) <= 151  # CRLF comes on top
+
+
+def test_the_image_for_firmware_can_be_what_the_size_limits():
+    texts = samples("en", "ru")
+    table = rc.train(texts, alphabet="tokens", codes=2, max_image_size=3000)
+    assert 2900 < len(write_image(table._contents)) <= 3000
+    with pytest.raises(rc.InputError, match="the minimum is"):
+        rc.train(texts, max_image_size=100)
+    with pytest.raises(ValueError, match="not both"):
+        rc.train(texts, max_size=3000, max_image_size=3000)
 
 
 def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):

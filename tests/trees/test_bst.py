@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robustcode.trees import balanced_levels, bst_levels, solve
-from robustcode.trees.bst import is_bst, skeleton_solver
+from robustcode.trees.bst import approximate_solver, is_bst
 from tests.trees.oracles import all_trees, bst_total, dot, letters, scenarios
 
 
@@ -35,7 +35,7 @@ def test_balanced_levels_fill_each_level_in_turn(n):
 
 
 @given(st.lists(st.integers(1, 100), min_size=1, max_size=7), st.integers(1, 7))
-def test_a_skeleton_is_the_best_tree_with_the_heavy_keys_on_top(weights, size):
+def test_an_approximation_is_the_best_tree_with_the_heavy_keys_on_top(weights, size):
     heavy = sorted(range(len(weights)), key=lambda key: -weights[key])[:size]
 
     def heavy_on_top(levels):
@@ -47,7 +47,7 @@ def test_a_skeleton_is_the_best_tree_with_the_heavy_keys_on_top(weights, size):
         )
 
     allowed = list(filter(heavy_on_top, all_trees("bst", len(weights))))
-    levels = tuple(skeleton_solver(np.array(weights), size)(np.array(weights)).tolist())
+    levels = tuple(approximate_solver(np.array(weights), size)(np.array(weights)).tolist())
     assert levels in allowed
     assert dot(weights, levels) == min(dot(weights, other) for other in allowed)
 

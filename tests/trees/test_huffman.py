@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from robustcode.errors import InputError
 from robustcode.trees import huffman_levels, solve
-from robustcode.trees.huffman import is_prefix_code
+from robustcode.trees.huffman import codewords, is_prefix_code
 from tests.trees.oracles import dot, huffman_total, kraft, letters, scenarios
 
 
@@ -85,3 +85,11 @@ def test_kraft_is_checked_exactly():
     assert is_prefix_code([1, 2, 2])
     assert not is_prefix_code([1, 2, 2, 200])
     assert not is_prefix_code([0])
+
+
+@given(st.lists(st.integers(0, 70), min_size=1, max_size=80))
+def test_no_codeword_starts_another(powers):
+    levels = huffman_levels([2.0**power for power in powers]).tolist()
+    words = codewords(levels)
+    assert list(map(len, words)) == levels
+    assert sum(a.startswith(b) for a in words for b in words) == len(words)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from robustcode.errors import Error
 from robustcode.trees import highs, milp, solve
 from robustcode.trees.formulations import Programme
-from robustcode.trees.problem import pose
+from robustcode.trees.problem import make_problem
 from tests.trees import oracles
 from tests.trees.oracles import METRICS, TREES, letters, scenarios
 
@@ -27,7 +27,7 @@ def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, da
     start = np.array(data.draw(st.sampled_from(trees)))
     weights = np.full(len(rows), 1 / len(rows))
     with mock.patch.object(highs, "run_in_child", highs.run):  # spares a process for each example
-        levels, bound = milp.improve(pose(rows, tree, metric), start, weights, -1.0, None)
+        levels, bound = milp.improve(make_problem(rows, tree, metric), start, weights, -1.0, None)
     best = oracles.minimax(rows, tree, metric)
     assert tuple(levels) in trees if tree == "bst" else oracles.kraft(levels) <= 1
     assert oracles.worst(rows, levels, tree, metric) == pytest.approx(best, abs=1e-8)
@@ -36,7 +36,9 @@ def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, da
 
 def test_it_looks_deeper_than_the_tree_it_starts_from():
     row = [2 ** (15 - key) for key in range(16)]
-    levels, bound = milp.improve(pose([row], "huffman", "regret"), np.full(16, 4), np.ones(1), -1.0, None)
+    levels, bound = milp.improve(
+        make_problem([row], "huffman", "regret"), np.full(16, 4), np.ones(1), -1.0, None
+    )
     assert levels.tolist() == [*range(1, 16), 15]
     assert bound == pytest.approx(0, abs=1e-12)
 

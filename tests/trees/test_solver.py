@@ -86,8 +86,8 @@ def test_one_scenario_gets_its_huffman_code():
     assert list(solve([row]).levels) == huffman_levels(row).tolist()
 
 
-def test_a_bst_larger_than_its_skeleton_comes_close_to_its_bound(monkeypatch):
-    monkeypatch.setattr(refined, "_SKELETON_KEYS", 20)
+def test_a_bst_with_many_keys_comes_close_to_its_bound(monkeypatch):
+    monkeypatch.setattr(refined, "_TOP_KEYS", 20)
     rows = np.random.default_rng(2).random((3, 90)) ** 20
     solution = solve(rows, tree="bst")
     assert is_bst(solution.levels)

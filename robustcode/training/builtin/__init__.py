@@ -1,1 +1,1 @@
-"""The recipe of the built-in table "v1". `python -m robustcode.training.builtin --help` runs it."""
+"""The recipe of the built-in table "v2". `python -m robustcode.training.builtin --help` runs it."""

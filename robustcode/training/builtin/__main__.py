@@ -6,11 +6,11 @@ from robustcode.errors import Error
 from robustcode.training.builtin.recipe import build
 
 
-@click.command(epilog="Example: python -m robustcode.training.builtin data -o v1.rht")
+@click.command(epilog="Example: python -m robustcode.training.builtin data -o v2.rht")
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(dir_okay=False), help="The .rht to write.")
 def main(data: Path, output: str) -> None:
-    """Build the built-in table from DATA/train/LANGUAGE/*.txt and DATA/train-chat/SCRIPT.txt."""
+    """Build the built-in table from the folders train, train-more, train-chat and words in DATA."""
     try:
         table = build(data)
         table.save(output)

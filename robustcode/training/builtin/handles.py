@@ -1,23 +1,24 @@
-"""Keeping people's handles out of the table.
+"""Keeping people's names and handles out of the table.
 
 A token must be seen twice. So whatever in a chat may name someone is left standing only once. After that a
 call sign or a node's id is scrambled, which still teaches the code what such things cost, and a name is cut.
+Edited text stays whole, and the tokens that hold its names are dropped once they are learned.
 """
 
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from string import ascii_lowercase, ascii_uppercase, digits
 
+from robustcode.training.builtin.spelling import LOOKALIKES
 from robustcode.training.portable import pick
 
 _WORD = re.compile(r"[^\W_]+")
+_LONG_WORD = re.compile(r"[^\W\d_]{4,}")  # a shorter name is also a syllable
 _MENTION = re.compile(r"(?<=[@\[])\w+|(?<=→ )\w+|\w+(?=\.[\w.-]*(?:ru|com|net|org|de|pl|it|uk)\b)")
 _QUANTITY = re.compile(r"\d+(?:[ap]m|k?m|min|h|db|dbm|[cfv]|м|км)?")
 _RADIO_TERMS = {"ack", "dbm", "lora", "meshtastic", "mhz", "mqtt", "pong", "qsl", "qth", "rssi", "snr", "utc"}
-# Latin letters that stand in for Cyrillic ones, since they take half the bytes.
-_LOOKALIKES = str.maketrans("aeopcyxABEKMHOPCTX", "аеорсухАВЕКМНОРСТХ")
 _COMMON_NAME_USES = 20
 _SLANG_USES = 6
 _STEM_LETTERS = 5
@@ -47,7 +48,7 @@ def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
         word = found[0].lower()
         if (
             word in harmless
-            or found[0].translate(_LOOKALIKES).lower() in harmless
+            or found[0].translate(LOOKALIKES).lower() in harmless
             or _QUANTITY.fullmatch(word)
         ):
             return found[0]
@@ -58,6 +59,12 @@ def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
         return "" if found[0].isalpha() and not found[0].isupper() else _scrambled(found[0], draw)
 
     return [re.sub(" {2,}", " ", _WORD.sub(first_only, line)) for line in lines]
+
+
+def thin_out_names(lines: Sequence[str], ordinary: set[str]) -> list[str]:
+    """For posts whose mentions are gone already. A word that is also written in small letters may stay."""
+    plain = {word for word in _WORD.findall(re.sub(r"#\w+", "", "".join(lines))) if word == word.lower()}
+    return thin_out_handles(lines, ordinary | plain)
 
 
 def _scrambled(word: str, draw: Iterator[int]) -> str:
@@ -74,5 +81,22 @@ def _slang(lines: Iterable[str]) -> set[str]:
     return usual - set(_MENTION.findall(text.lower()))
 
 
-def is_mention(token: bytes) -> bool:
-    return re.search(rb"@[^\s@]", token) is not None
+def find_names(text: str, listed: Iterable[str]) -> dict[str, int]:
+    """How often each word stands that always has a capital and is not `listed`, by its small letters."""
+    uses: Counter[str] = Counter()
+    for run, times in Counter(text.split()).items():
+        for word in _LONG_WORD.findall(run):
+            uses[word] += times
+    ordinary = {word.strip().lower() for word in listed} | uses.keys()
+    return {
+        word.lower(): times for word, times in uses.items() if word.istitle() and word.lower() not in ordinary
+    }
+
+
+def may_name_someone(token: str, names: Mapping[str, int]) -> bool:
+    """A mention, a tag, a name that is too rare to mean many people, or any name beside another capital."""
+    if re.search(r"@[^\s@]|#[^\W\d]{3}", token):
+        return True
+    words = _LONG_WORD.findall(token)
+    uses = [names[word.lower()] for word in words if word.lower() in names]
+    return bool(uses) and (min(uses) < _COMMON_NAME_USES or len(uses) > 1 or sum(map(str.istitle, words)) > 1)

@@ -16,6 +16,7 @@ UZBEK = _pairs(
     "абвгдеёжзийклмнопрстуфхчшъюяўқғҳ",
     "a b v g d e yo j z i y k l m n o p r s t u f x ch sh ’ yu ya o‘ q g‘ h",
 )
+LOOKALIKES = str.maketrans("aeopcyxABEKMHOPCTX", "аеорсухАВЕКМНОРСТХ")
 
 
 def to_latin(text: str, alphabet: dict[str, str]) -> str:
@@ -34,6 +35,16 @@ def uzbek_in_cyrillic(text: str) -> str:
     return to_cyrillic(text.replace("ye", "е").replace("Ye", "Е"), UZBEK)
 
 
+def with_lookalikes(text: str) -> str:
+    """Latin letters in place of the Cyrillic ones that look the same, which take twice the bytes."""
+    return text.translate({cyrillic: latin for latin, cyrillic in LOOKALIKES.items()})
+
+
+def decomposed(text: str) -> str:
+    """NFD. Unicode never changes it for a character that it already has."""
+    return unicodedata.normalize("NFD", text)
+
+
 def without_accents(text: str) -> str:
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    plain = re.sub("[\u0300-\u036f]", "", decomposed(text))
     return plain.translate(str.maketrans("łŁđĐıə", "lLdDie"))

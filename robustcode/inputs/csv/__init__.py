@@ -1,0 +1,1 @@
+"""Spreadsheets: cells, headers, frequency files and key lists."""

@@ -1,0 +1,1 @@
+"""Which scenarios share a code, and the router that chooses among the codes."""

@@ -1,0 +1,78 @@
+import pytest
+
+from robustcode.errors import InputError
+from robustcode.inputs.csv.keys import read_keys
+
+KEYS = ["Zürich", "Washington, D.C.", "word", " ", "Zürich"]
+LINES = 'Zürich\n"Washington, D.C."\nword\n" "\nZürich\n'
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("k.txt", "Zürich\nWashington, D.C.\nword\nU+0020\nZürich".encode()),
+        ("k.txt", LINES.replace("\n", " \t\r\n  \r\n").encode("utf-16")),
+        ("k.txt", LINES.replace("\n", "\r").encode("utf-8-sig")),
+        ("k.csv", LINES.encode()),
+        ("k.csv", f"```csv\nkey\n{LINES}```\n".encode()),
+        ("k.CSV", ("sep=;\n" + LINES.replace("\n", ";;\n")).encode()),
+        ("k.csv", ("Cities\n\nKey\n" + LINES).encode()),
+    ],
+)
+def test_one_list_in_many_spellings(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    assert read_keys(tmp_path / name) == KEYS
+
+
+def test_every_line_of_a_text_file_is_a_key(tmp_path):
+    (tmp_path / "k.txt").write_bytes('key\n# one\n"Ça" ira\n'.encode("cp1252"))
+    assert read_keys(tmp_path / "k.txt", encoding="cp1252") == ["key", "# one", '"Ça" ira']
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("k.txt", b"\n \n", "holds no keys"),
+        ("k.txt", b"a\nb\t2\n", "row 2: 2 columns"),
+        ("k.txt", b"\n```\na\nb\t2\n```", "row 4: 2 columns"),
+        ("k.csv", b"a,1\n", "row 1: 2 columns"),
+        ("k.txt", b"a\n\xe9\n", "line 2: .*--encoding"),
+    ],
+)
+def test_unusable_lists_are_explained(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        read_keys(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "city\nOslo\nRome\n",
+        "A report\n\ncity_name\nOslo\nRome\n",
+        "2024\n1,Oslo\n2,Rome\n",
+        ",City\n0,Oslo\n1,Rome\n",
+        ",0\n7,Oslo\n3,Rome\n",
+        '"","x"\n"1","Oslo"\n"2","Rome"\n',
+        "Nr;Stadt\n1;Oslo\n2;Rome\n",
+        "Cities,\n,key\n0,Oslo\n1,Rome\n",
+    ],
+)
+def test_a_header_and_row_numbers_are_skipped(tmp_path, content):
+    (tmp_path / "k.csv").write_text(content)
+    notes = {}
+    assert read_keys(tmp_path / "k.csv", notes=notes) == ["Oslo", "Rome"]
+    assert "was read as the header" in " ".join(notes)
+
+
+def test_a_first_row_that_may_be_a_header_is_noted(tmp_path):
+    (tmp_path / "k.csv").write_text("City\nOslo\nRome\n")
+    notes = {}
+    assert read_keys(tmp_path / "k.csv", notes=notes) == ["City", "Oslo", "Rome"]
+    assert "'City', was read as a key" in " ".join(notes)
+
+
+def test_a_second_column_is_explained(tmp_path):
+    (tmp_path / "k.csv").write_text("city,people\nOslo,700\nRome,2800\n")
+    with pytest.raises(InputError, match=r"2 columns.*every key counts the same.*solve"):
+        read_keys(tmp_path / "k.csv")

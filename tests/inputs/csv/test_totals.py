@@ -1,0 +1,170 @@
+"""A sheet with totals reads as the sheet without them, and a sheet without them loses nothing."""
+
+import random
+import string
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+LABELS = ["Total", "All", "Grand Total", "Kaikki", "Ukupno", "Всички", "合計", "جمع", "Σ", "samtals", ""]
+
+
+def csv(*rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def sums(label, rows):
+    return [label, *map(sum, zip(*(row[1:] for row in rows), strict=True))]
+
+
+def same_with_a_note(read, with_totals, without):
+    found = read(with_totals)
+    assert replace(found, notes=()) == replace(read(without), notes=())
+    assert "totals" in " ".join(found.notes)
+
+
+@pytest.mark.parametrize("label", LABELS)
+@pytest.mark.parametrize("keys", ["ab", ["apple", "pear"], ["Oslo", "Rome"]], ids=str)
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_totals_in_any_place_and_language(read, label, keys, place):
+    clean = [["symbol", "en", "fi"], [keys[0], 80, 120], [keys[1], 15, 3]]
+    with_row = [*clean[: place + 1], sums(label, clean[1:]), *clean[place + 1 :]]
+    same_with_a_note(read, csv(*with_row), csv(*clean))
+    for rows in (clean, with_row):
+        totals = [label, *(sum(row[1:]) for row in rows[1:])]
+        wide = [[*row[: place + 1], t, *row[place + 1 :]] for row, t in zip(rows, totals, strict=True)]
+        same_with_a_note(read, csv(*wide), csv(*clean))
+
+
+@pytest.mark.parametrize("keys", ["aeibcd", ["fig", "kiwi", "plum", "leek", "kale", "bean"]], ids=str)
+@pytest.mark.parametrize("labels", [("Subtotal",) * 2, ("Vokale", "Konsonanten"), ("eka", "toka"), ("", "")])
+@pytest.mark.parametrize("order", ["A1B2", "A1B2T", "1A2B", "T1A2B", "1A2BT", "TA1B2", "TA1B2T", "AB12T"])
+def test_subtotals(read, keys, labels, order):
+    if order == "AB12T" and labels[0] == "eka":
+        labels = ("Eka", "Toka")  # away from their groups, subtotals need labels that stand out
+    figures = [(812, 1203), (1270, 797), (697, 1082), (149, 28), (278, 31), (425, 104)]
+    rows = [[key, *pair] for key, pair in zip(keys, figures, strict=True)]
+    parts = {"A": rows[:3], "B": rows[3:], "T": [sums("Total", rows)]}
+    parts |= {"1": [sums(labels[0], rows[:3])], "2": [sums(labels[1], rows[3:])]}
+    header = ["key", "en", "fi"]
+    same_with_a_note(read, csv(header, *(row for part in order for row in parts[part])), csv(header, *rows))
+
+
+@pytest.mark.parametrize(
+    ("content", "totals"),
+    [
+        ("a,5\nb,3\n", "Kaikki,8\n"),
+        ("a,33.3%\nb,33.3%\nc,33.3%\n", "Ukupno,100.0%\n"),
+        ("a,33\nb,33\nc,33\n", "Ukupno,100\n"),
+        ("a;0,33;0,17\nb;0,33;0,17\nc;0,33;0,67\n", "Samtals;1;1\n"),
+        ("one,41.2,16.7\ntwo,33.3,20.9\nsix,25.4,62.5\n", "ukupno,100,100\n"),
+        ("a,0.1\nb,0.2\n", "Ukupno,0.30000000000000004\n"),
+        ("a,50\nb,25\nc,25\n", "Ukupno,100\n"),
+        ("a,80,120\nb,15,3\n", "Total,95,\n"),
+        ('a,800\nb,470\nc,"1,030"\n', 'Total,"2,300"\n'),
+        ("x,9,4\na,80,120\ne,15,3\n", "Vokale,95,123\n"),
+        ("a,80,120\nb,15,3\n", "Total,95,123\nAverage,47.5,61.5\n"),
+    ],
+)
+def test_rounded_and_partial_totals(read, content, totals):
+    same_with_a_note(read, content + totals, content)
+
+
+def test_a_rare_key_is_not_lost_in_the_rounding_of_a_total(read):
+    content = "the,5000,4000\nof,3011,2507\nand,1200,1900\nOslo,1,0\n"
+    same_with_a_note(read, content + "Ukupno,9212,8407\n", content)
+
+
+def test_running_totals(read):
+    rows = [
+        ["e", 127, 127, 28.6],
+        ["t", 91, 218, 49.1],
+        ["a", 82, 300, 67.6],
+        ["o", 75, 375, 84.5],
+        ["i", 69, 444, 100],
+    ]
+    rows.insert(0, ["key", "en", "kumuliert", "in %"])
+    same_with_a_note(read, csv(*rows), csv(*(row[:2] for row in rows)))
+
+
+def test_subtotals_of_columns(read):
+    same_with_a_note(
+        read,
+        "key,de,nl,Germanic,es,it,Romance,World\na,65,75,140,115,117,232,372\nb,19,16,35,22,9,31,66\n",
+        "key,de,nl,es,it\na,65,75,115,117\nb,19,16,22,9\n",
+    )
+
+
+@pytest.mark.parametrize("aggfunc", ["sum", "mean"])
+@pytest.mark.parametrize("values", ["n", ["n"]], ids=str)
+@pytest.mark.parametrize("languages", [["en"], ["en", "fi", "sv"]], ids=str)
+def test_the_margins_of_a_pandas_pivot_table(read, aggfunc, values, languages):
+    pandas = pytest.importorskip("pandas")
+    draw = random.Random(1).randrange
+    rows = [(ch, lang, draw(1, 999)) for ch in "abcde" for lang in languages if (ch, lang) != ("c", "fi")]
+    long = pandas.DataFrame(rows, columns=["ch", "lang", "n"])
+    plain = long.pivot_table("n", "ch", "lang", aggfunc).to_csv()
+    same_with_a_note(read, long.pivot_table(values, "ch", "lang", aggfunc, margins=True).to_csv(), plain)
+
+
+@pytest.mark.parametrize("normalize", [False, "all", "index", "columns"])
+def test_the_margins_of_a_pandas_crosstab(read, normalize):
+    pandas = pytest.importorskip("pandas")
+    draw = random.Random(2).choices
+    letters, languages = draw("abcde", k=500), draw(["en", "fi", "sv"], [5, 2, 1], k=500)
+    tables = [pandas.crosstab(letters, languages, margins=m, normalize=normalize) for m in (True, False)]
+    same_with_a_note(read, *(table.to_csv() for table in tables))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "key,x\na,5\nb,3\nc,8\n",
+        "key,x,y\na,80,120\nb,15,3\nc,95,123\n",
+        "key,x\na,5\nb,3\nth,8\n",
+        "key,x\na,5\nb,3\nspace,8\n",
+        "key,x\nthe,1234\nof,801\nand,433\n",
+        "key,x,y\nfig,30,3\nkiwi,20,2\nplum,10,1\n",
+        "key,x,y\npart,1,5\nwhole,2,1\ntotal,3,9\n",
+        "key,x,y\na,80,120\nb,15,3\nTotal,40,7\n",
+        "key,x\nthe,90\nall,50\ncat,30\ndog,20\nsum,20\nfox,7\n",
+        "key,en,fi,sv\na,80,120,200\nb,15,3,19\n",
+        "key,x,y,z\na,1,2,3\nb,2,2,4\n",
+        "key,en,fi\na,8017,8017\nb,1513,1513\nc,977,977\n",
+        "key,en,English\na,8017,8017\nb,1513,1513\nc,977,977\n",
+        "key,en,fi,English,Finnish\na,8017,31,8017,31\nb,1513,77,1513,77\n",
+        "key,en,gb,us\na,8017,8017,8017\nb,1513,1513,1513\n",
+        csv(["key", "x"], *([f"k{n}", 2**n] for n in range(30))),
+        csv(["key", "flat", "rising"], *([f"k{n}", 1, n] for n in range(1, 9))),
+        csv(["key", "x", "y"], *([f"k{n}", 10**n, 10**n] for n in range(9))),
+        csv(["key", "x", "y"], *([f"k{n}", 2**n, 3**n] for n in range(9))),
+        csv(["key", "x"], ["last", 1], *([f"k{n}", 2**n] for n in range(30))),
+        csv(["key", "x"], *([f"k{n}", round(1.618034**n / 5**0.5)] for n in range(1, 26))),
+    ],
+)
+def test_a_sum_by_chance_is_data(read, content):
+    found, lines = read(content), content.splitlines()
+    assert (len(found.keys), len(found.names)) == (len(lines) - 1, lines[0].count(","))
+
+
+def test_a_column_called_total_that_is_no_sum_is_kept_with_a_note(read):
+    found = read("key,en,fi,Total\na,80,120,500\nb,15,3,18\n")
+    assert found.names == ("en", "fi", "Total")
+    assert "not the sum" in found.notes[0]
+
+
+def test_real_counts_have_no_totals(read):
+    for path in [ROOT / "corpora/letters.csv", *sorted(ROOT.glob("corpora/counts/*.csv"))[::6]]:
+        assert read(path.read_bytes()).notes == ()
+
+
+def test_random_word_lists_have_no_totals(read):
+    rng = random.Random(3)
+    for _ in range(200):
+        words = {"".join(rng.choices(string.ascii_lowercase, k=5)) for _ in range(rng.randrange(3, 60))}
+        words = [word.title() if rng.random() < 0.2 else word for word in sorted(words)]
+        columns = rng.randrange(1, 4)
+        rows = [[word, *(int(100 * rng.paretovariate(1)) for _ in range(columns))] for word in words]
+        assert read(csv(*rows)).keys == tuple(words)

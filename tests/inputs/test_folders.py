@@ -1,0 +1,65 @@
+"""Each file counts once, in the scenario that it belongs to."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+from robustcode.errors import InputError
+from robustcode.inputs.scenarios import count, find_scenarios, read_scenarios
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
+
+
+@pytest.fixture(autouse=True)
+def folders(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"c/en/m.txt": "e", "c/fi/m.txt": "f", "c/ru.txt": "r", "far/x.txt": "x"}.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def read(*arguments):
+    found = read_scenarios(find_scenarios(arguments))
+    return {each.name: b"".join(each.pieces(99)).decode() for each in found}, " ".join(found[0].notes)
+
+
+@pytest.mark.parametrize(
+    ("target", "note"),
+    [
+        ("../fi", "scenario 'fi'"),
+        ("../fi/m.txt", "scenario 'fi'"),
+        ("../ru.txt", "scenario 'ru'"),
+        ("m.txt", "already counted"),
+        ("..", "a folder above"),
+        ("../..", "a folder above"),
+        (".", "a folder above"),
+    ],
+)
+@pytest.mark.parametrize("link", ["a", "z"])
+def test_a_link_to_counted_text_is_skipped(link, target, note):
+    Path("c/en", link).symlink_to(target)
+    texts, notes = read("c")
+    assert texts == {"en": "e", "fi": "f", "ru": "r"}
+    assert note in notes
+
+
+def test_a_file_outside_every_scenario_counts_once_in_any_order():
+    for link in ("c/en/y", "c/en/z", "c/fi/z"):
+        Path(link).symlink_to("../../far")
+    texts, notes = read("c/en", "c/fi")
+    assert texts == read("c/fi", "c/en")[0] == {"en": "ex", "fi": "f"}
+    assert "leads out of" in notes
+    assert count(Path("c/en")) == {"e": 1, "x": 1}
+
+
+def test_scenarios_may_be_links_and_may_overlap():
+    Path("alias").symlink_to("c/en")
+    assert read("alias", "c/en", "all=c") == ({"alias": "e", "en": "e", "all": "efr"}, "")
+
+
+def test_a_scenario_of_skipped_links_says_why_it_is_empty():
+    Path("c/sv").mkdir()
+    Path("c/sv/m.txt").symlink_to("../fi/m.txt")
+    with pytest.raises(InputError, match=r"'sv' is empty.*scenario 'fi'"):
+        read("c")
