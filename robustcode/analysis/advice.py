@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
-from robustcode.analysis.regret import Report, left_out
-from robustcode.training.scenarios import Scenario
+from robustcode.analysis.regret import Report, ScenarioReport, left_out
+from robustcode.codec.table import Table
+from robustcode.inputs.scenarios import Scenario
 from robustcode.training.trainer import Training
 
-# Below these sizes, figures on the training text flatter the table noticeably.
+# Below these sizes, figures on the training text are clearly better than on new text.
 _TRUSTED_SYMBOLS = {"chars": 10_000, "bytes": 10_000, "tokens": 100_000}
+_UNITS = {"chars": "character", "bytes": "byte", "tokens": "token"}
 _TRUSTED_UNSEEN_SHARE = 0.01
 _NOTABLE_REGRET = 0.1
+_USELESS_SHARE = 0.9  # of the size in UTF-8; a frame's header and table soon outweigh a smaller saving
 
 
 def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]) -> list[str]:
@@ -17,30 +20,77 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
     trusted = _TRUSTED_SYMBOLS[table.alphabet]
     if small := [name for name, scenario in scenarios.items() if _too_small(scenario, trusted)]:
         advice.append(
-            f"Too small to trust: {_listed(small)}. With under {trusted:,} characters, or many seen only "
-            "once, other text will cost more than this shows; check with `robustcode report` on new text."
+            f"Too small to trust: {_listed(small)}. There are fewer than {trusted:,} characters, or many "
+            "occur only once. Other text will cost more; check with `robustcode report` on new text."
         )
     if sampled := [name for name, scenario in scenarios.items() if scenario.sampled]:
-        advice.append(f"Learned from an even sample of {_listed(sampled)}; the figures are for all the text.")
-    if missing := left_out(table, scenarios):
+        advice.append(f"Learned from an even sample of {_listed(sampled)}. The figures are for all the text.")
+    if all(map(_letters_alone, scenarios.values())):
+        advice.append(
+            "The counts have no space, so this table will hardly compress real text. Each character that it "
+            "lacks costs several bytes. Add rows for the space, capitals and punctuation, or train on text."
+        )
+    missing = left_out(table, scenarios)
+    shares = {row.name: _share(row, scenarios[row.name]) for row in report.scenarios}
+    useless = sorted(
+        (row for row in report.scenarios if shares[row.name] > _USELESS_SHARE),
+        key=lambda row: -shares[row.name],
+    )
+    if useless:
+        first, share = useless[0], shares[useless[0].name]
+        advice.append(
+            f"This table saves little or nothing on {_listed([row.name for row in useless])}. "
+            f"{first.name} needs {first.cost:.1f} bits per {_UNITS[table.alphabet]}, "
+            f"which is {share:.0%} of its plain size."
+            + ("" if missing else f" {_cause(table, first, share, len(scenarios))}")
+        )
+    if missing:
         # The advice below is for larger tables, and would blame sharing for what the escapes cost.
         return [
             *advice,
-            f"To fit its size the table leaves out {len(missing):,} of the scenarios' symbols, and spells "
-            "them out at a high cost; a larger --max-size keeps them.",
+            f"To fit its size the table leaves out {len(missing):,} of the scenarios' symbols. They are "
+            "written byte by byte, at a high cost; a larger --max-size or --max-image-size keeps them.",
         ]
-    if len(table.groups) == 1 and len(scenarios) > 1 and report.worst.regret > _NOTABLE_REGRET:
+    if (
+        not useless
+        and len(table.groups) == 1
+        and len(scenarios) > 1
+        and report.worst.regret > _NOTABLE_REGRET
+    ):
         worst = max(report.scenarios, key=lambda row: row.regret)
         advice.append(
-            f"--codes auto gives unlike scenarios codes of their own, in a larger table: {worst.name} "
-            f"could save up to {worst.regret / worst.cost:.0%}."
+            f"--codes auto makes a larger table, with a code for each group of similar scenarios: "
+            f"{worst.name} could save up to {worst.regret / worst.cost:.0%}."
         )
     if table.alphabet != "tokens" and all(scenario.has_text for scenario in scenarios.values()):
         advice.append(
-            "--alphabet tokens also learns common strings, in a larger table; "
-            "with enough text it saves about a third."
+            "--alphabet tokens makes a larger table, which also has common strings. "
+            "With enough text it saves about a third."
         )
     return advice
+
+
+def _share(row: ScenarioReport, scenario: Scenario) -> float:
+    """A scenario's size under the table, as a share of its plain size."""
+    plain = sum(len(symbol) * times for symbol, times in scenario.counts.items())
+    return row.cost * (row.symbols / (8 * plain))
+
+
+def _cause(table: Table, row: ScenarioReport, share: float, scenarios: int) -> str:
+    if share * row.optimal / row.cost > _USELESS_SHARE:
+        return "Its symbols are about equally common, as in compressed data. Train on the plain text."
+    codes = "one code" if len(table.groups) == 1 else "too few codes"
+    return (
+        f"The cause is that {scenarios} scenarios with different symbols share {codes}. "
+        f"With a code of its own, {row.name} would need {row.optimal:.1f} bits. "
+        "Use --codes auto, or train only on the languages that you need."
+    )
+
+
+def _letters_alone(scenario: Scenario) -> bool:
+    """Whether it is a list of letter frequencies, from one of the scripts that put spaces between words."""
+    keys = b"".join(scenario.counts).decode(errors="ignore")
+    return not scenario.has_text and " " not in keys and keys.lower() != keys.upper()
 
 
 def _too_small(scenario: Scenario, trusted: int) -> bool:

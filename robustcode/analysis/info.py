@@ -1,27 +1,33 @@
-"""What a `.rhc` or a `.rht` holds, as plain data and for the terminal. The fields are the JSON's keys."""
+"""What a `.rhc` or a `.rht` holds, as plain data. `info_view` prints it."""
 
 import io
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from rich.console import Console
+from robustcode.codec.frames.fields import Coding, Header
+from robustcode.codec.frames.reader import FrameReader, embedded_table
+from robustcode.codec.limits import MAX_TABLE_BYTES, TABLE_VERSION
+from robustcode.codec.rht import sections
+from robustcode.codec.rht.code import Code, canonical_codewords
+from robustcode.codec.table import Table
+from robustcode.codec.tables import builtin_name
+from robustcode.codec.wire import FileCursor
 
-from robustcode.analysis.terminal import make_table, printable
-from robustcode.codec import sections
-from robustcode.codec.frame import Coding, Header, Progress, read_block, read_header
-from robustcode.codec.limits import FORMAT_VERSION, MAX_TABLE_BYTES
-from robustcode.codec.reader import embedded_table
-from robustcode.codec.table import Table, builtin_name
-from robustcode.codec.wire import Cursor, FileCursor
-
-_LISTED_TABLES = 8  # joined files may bring any number
+_CODINGS = {
+    Coding.NAMED: "named table",
+    Coding.EMBEDDED: "embedded table",
+    Coding.ZSTD: "zstd",
+    Coding.STORED: "stored",
+}
 
 
 @dataclass(frozen=True)
 class CodeInfo:
     symbols: int
     scenarios: tuple[str, ...]
+    code: Code | None  # only if the codewords were asked for
 
 
 @dataclass(frozen=True)
@@ -40,98 +46,104 @@ class TableInfo:
 @dataclass(frozen=True)
 class FileInfo:
     kind: str  # "rhc" or "rht"
-    version: int
+    version: int  # the highest, where frames are joined
     file_bytes: int
-    text_bytes: int | None
-    frames: int | None
-    blocks: int | None
-    stored_blocks: int | None
-    tables: tuple[TableInfo, ...]
+    text_bytes: int | None = None
+    frames: int | None = None
+    blocks: int | None = None
+    stored_blocks: int | None = None
+    zstd_blocks: int | None = None
+    tables: tuple[TableInfo, ...] = ()
+    text_by_coding: Mapping[Coding, int] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints."""
+        found = vars(self) | {"tables": [vars(table) | _codes_as_dict(table) for table in self.tables]}
+        del found["text_by_coding"]
+        return found
 
 
-def describe(file: io.BufferedReader) -> FileInfo:
+def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
     """Tell a table from frames by the first bytes, whatever the file is called."""
     if file.peek(len(sections.MAGIC)).startswith(sections.MAGIC):
-        return describe_table(Table.from_bytes(file.read(MAX_TABLE_BYTES + 1)))
-    return _describe_frames(FileCursor(file))
+        return describe_table(Table.from_bytes(file.read(MAX_TABLE_BYTES + 1)), with_codes=with_codes)
+    return _describe_frames(FileCursor(file), with_codes)
 
 
-def describe_table(table: Table) -> FileInfo:
-    return FileInfo("rht", FORMAT_VERSION, len(table.to_bytes()), None, None, None, None, (_contents(table),))
+def describe_table(table: Table, *, with_codes: bool = False) -> FileInfo:
+    return FileInfo("rht", TABLE_VERSION, len(table.to_bytes()), tables=(_contents(table, with_codes),))
 
 
-def _describe_frames(cursor: Cursor) -> FileInfo:
+def describe_codings(text_by_coding: Mapping[Coding, int], *, builtin: bool) -> str:
+    """Such as "built-in table 1,200 bytes, zstd 34,000 bytes". `builtin` says what the named table is."""
+    names = _CODINGS | ({Coding.NAMED: "built-in table"} if builtin else {})
+    return ", ".join(
+        f"{name} {size:,} bytes" for coding, name in names.items() if (size := text_by_coding.get(coding))
+    )
+
+
+def codewords(code: Code) -> list[tuple[str, bytes | str]]:
+    """Each codeword in 0s and 1s, shortest first, with its symbol or with "escape" or "switch"."""
+    meanings: tuple[bytes | str, ...] = (*code.symbols, "escape", "switch")
+    lengths = code.all_lengths
+    words = (
+        f"{number:0{length}b}" for number, length in zip(canonical_codewords(lengths), lengths, strict=True)
+    )
+    return sorted(zip(words, meanings, strict=False))  # a table's only code has no switch
+
+
+def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
     """Hop from block to block. The structure is checked, but not the text."""
-    frames = text_bytes = 0
-    codings: Counter[int] = Counter()
+    reader, frames, version, previous = FrameReader(), 0, 0, None
+    blocks: Counter[Coding] = Counter()
+    text: Counter[Coding] = Counter()
     tables: dict[TableInfo, None] = {}
-    previous = None
-    while not frames or not cursor.at_end():
-        header, progress = read_header(cursor), Progress()
-        if header != previous:
-            tables.update(dict.fromkeys(_tables(header)))
-        while block := read_block(cursor, header, progress, hop=True):
-            progress = progress.after(block)
-            codings[block.coding] += 1
-        frames, text_bytes, previous = frames + 1, text_bytes + progress.size, header
-    blocks, stored = codings.total(), codings[Coding.STORED]
-    return FileInfo("rhc", FORMAT_VERSION, cursor.position, text_bytes, frames, blocks, stored, tuple(tables))
+    while not reader.finished(cursor):
+        frames += reader.place.header is None
+        if coded := reader.step(cursor, hop=True):
+            blocks[coded.block.coding] += 1
+            text[coded.block.coding] += coded.block.size
+        elif header := reader.place.header:  # a frame has begun, or has changed its tables
+            tables.update(dict.fromkeys(_tables(header, with_codes) if header != previous else ()))
+            version, previous = max(version, header.version), header
+    counts = text.total(), frames, blocks.total(), blocks[Coding.STORED], blocks[Coding.ZSTD]
+    return FileInfo("rhc", version, cursor.position, *counts, tuple(tables), text)
 
 
-def _tables(header: Header) -> Iterator[TableInfo]:
+def _tables(header: Header, with_codes: bool) -> Iterator[TableInfo]:
     if header.embedded:
-        yield _contents(embedded_table(header.embedded))
+        yield _contents(embedded_table(header.embedded), with_codes)
     if header.named:
         yield TableInfo(header.named, builtin_name(header.named), embedded=False)
 
 
-def _contents(table: Table) -> TableInfo:
-    codes = tuple(
-        CodeInfo(len(table._contents.code(number, keep=False).symbols), scenarios)
-        for number, scenarios in enumerate(table.groups)
-    )
+def _contents(table: Table, with_codes: bool) -> TableInfo:
+    codes = []
+    for number, scenarios in enumerate(table.groups):
+        code = table._contents.code(number, keep=False)
+        codes.append(CodeInfo(len(code.symbols), scenarios, code if with_codes else None))
     index = "bst" if table._contents.index else None
     size = len(table.to_bytes())
-    return TableInfo(table.hash, builtin_name(table.hash), True, size, table.alphabet, index, codes)
+    return TableInfo(table.hash, builtin_name(table.hash), True, size, table.alphabet, index, tuple(codes))
 
 
-def show(info: FileInfo, console: Console) -> None:
-    kind = "compressed text" if info.kind == "rhc" else "table"
-    _field(console, "holds", f"{kind}, format version {info.version}")
-    if info.text_bytes is not None:
-        share = f" ({info.file_bytes / info.text_bytes:.1%} of the text)" if info.text_bytes else ""
-        _field(console, "size", f"{info.file_bytes:,} bytes{share}")
-        _field(console, "text", f"{info.text_bytes:,} bytes")
-        _field(console, "frames", f"{info.frames:,}")
-        _field(console, "blocks", f"{info.blocks:,} ({info.stored_blocks:,} stored uncompressed)")
-    for table in info.tables[:_LISTED_TABLES]:
-        _show_table(table, console, in_frame=info.kind == "rhc")
-    if len(info.tables) > _LISTED_TABLES:
-        console.print(f"--json lists all {len(info.tables):,} tables.")
+def _codes_as_dict(table: TableInfo) -> dict[str, Any]:
+    codes = [
+        {"symbols": each.symbols, "scenarios": each.scenarios}
+        | (_codewords_as_dict(each.code) if each.code else {})
+        for each in table.codes or ()
+    ]
+    return {"codes": codes or None}
 
 
-def _show_table(table: TableInfo, console: Console, *, in_frame: bool) -> None:
-    facts = [table.hash]
-    if table.builtin:
-        facts.append(f"builtin:{table.builtin}")
-    if table.embedded:
-        facts.append(f"{table.bytes:,} bytes{' in the header' if in_frame else ''}")
-    elif not table.builtin:
-        facts.append("not in the file: decoding needs --table")
-    _field(console, "table", ", ".join(facts))
-    if table.codes is None:
-        return
-    _field(console, "alphabet", f"{table.alphabet}{', with a BST index' if table.index else ''}")
-    listing = make_table("code", "symbols")
-    listing.add_column("scenarios", overflow="fold")
-    for number, code in enumerate(table.codes):
-        names = printable(", ".join(code.scenarios), console.encoding)
-        listing.add_row(str(number or "base"), f"{code.symbols:,}", names)
-    console.print()
-    console.print(listing)
-    if in_frame:
-        console.print()
-
-
-def _field(console: Console, name: str, value: str) -> None:
-    console.print(f"{name:<10}{value}", soft_wrap=True)
+def _codewords_as_dict(code: Code) -> dict[str, Any]:
+    symbols = []
+    others: dict[str, str | None] = {"escape": None, "switch": None}
+    for word, meaning in codewords(code):
+        if isinstance(meaning, str):
+            others[meaning] = word
+        else:
+            symbols.append(
+                {"symbol": meaning.decode(errors="backslashreplace"), "hex": meaning.hex(), "codeword": word}
+            )
+    return {"codewords": symbols, **others}

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from robustcode.analysis.tally import Meter, Tally
-from robustcode.codec.case import characters
+from robustcode.analysis.tally import SymbolCounter, Tally
+from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table
 from robustcode.compression import Compressor
 from robustcode.errors import InputError
+from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
 from robustcode.training.lengths import frequency_matrix
-from robustcode.training.scenarios import Scenario, Source, read_scenarios
 from robustcode.training.trainer import Training
 from robustcode.trees import balanced_levels, bst_levels, huffman_levels, lower_bound
 
@@ -33,8 +33,8 @@ class Comparisons:
 class ScenarioReport:
     name: str
     symbols: int
-    cost: float  # bits a symbol, with escapes and switches
-    optimal: float  # bits a symbol under the scenario's own Huffman code
+    cost: float  # bits per symbol, with escapes and switches
+    optimal: float  # bits per symbol under the scenario's own Huffman code
     regret: float
     ratio: float
     # These five need text, and are None for a scenario that has only counts.
@@ -42,7 +42,7 @@ class ScenarioReport:
     bytes: int | None = None  # of the text as a message
     file_bytes: int | None = None  # of the text as a frame that names the table by hash
     text_bytes: int | None = None
-    share: float | None = None  # bytes over text_bytes
+    share: float | None = None  # bytes divided by text_bytes
     comparisons: Comparisons | None = None  # None unless the table has an index
 
 
@@ -76,13 +76,15 @@ def report(
 
 
 def read_for_report(
-    table: Table,
+    table: Table | None,
     sources: Mapping[str, Source | Scenario],
     *,
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> dict[str, Scenario]:
-    read = read_scenarios(sources, binary=table.alphabet == "bytes", encoding=encoding, progress=progress)
+    """Converted to UTF-8, unless the table is over bytes."""
+    binary = table is not None and table.alphabet == "bytes"
+    read = read_scenarios(sources, binary=binary, encoding=encoding, progress=progress)
     return {scenario.name: scenario for scenario in read}
 
 
@@ -114,28 +116,28 @@ def is_all_text(scenario: Scenario) -> bool:
 def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:
     if not scenarios:
         raise InputError("there are no scenarios to report on")
-    meter, rows, tallies = Meter(table), [], {}
+    counter, rows, tallies = SymbolCounter(table), [], {}
     for name, scenario in scenarios.items():
         if is_all_text(scenario):
-            tally, sizes = _measure_text(table, meter, scenario)
+            tally, sizes = _measure_text(table, counter, scenario)
         else:
-            tally, sizes = meter.figures(scenario.counts), {}
+            tally, sizes = counter.of_counts(scenario.counts), {}
         counts = list(tally.counts.values())
         symbols = sum(counts)
         cost = tally.bits / symbols
         optimal = _mean(huffman_levels(np.array(counts, dtype=np.float64)).tolist(), counts)
-        comparisons = _comparisons(table, tally)
-        rows.append(
-            ScenarioReport(
-                name, symbols, cost, optimal, cost - optimal, cost / optimal, **sizes, comparisons=comparisons
-            )
-        )
+        row = ScenarioReport(name, symbols, cost, optimal, cost - optimal, cost / optimal, **sizes)
+        rows.append(replace(row, comparisons=_comparisons(table, tally)))
         tallies[name] = tally
+    return make_report(rows), tallies
+
+
+def make_report(rows: Sequence[ScenarioReport]) -> Report:
     worst = Worst(max(r.cost for r in rows), max(r.ratio for r in rows), max(r.regret for r in rows))
-    return Report(tuple(rows), worst), tallies
+    return Report(tuple(rows), worst)
 
 
-def _measure_text(table: Table, meter: Meter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
+def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
     compressor = Compressor(table, embed=False)
     message_bytes = file_bytes = length = 0
 
@@ -147,10 +149,10 @@ def _measure_text(table: Table, meter: Meter, scenario: Scenario) -> tuple[Tally
             length += len(characters(piece))
             yield piece
 
-    tally = meter.text(pieces())
+    tally = counter.of_messages(pieces())
     if not tally.counts:
-        # The text is so short that its opening says it all.
-        tally = meter.figures(scenario.counts)
+        # The text is so short that its opening holds all of it.
+        tally = counter.of_counts(scenario.counts)
     return tally, {
         "bits_per_char": tally.bits / length,
         "bytes": message_bytes,

@@ -1,18 +1,18 @@
-"""What a table really spends on a scenario: the symbols that it emits, and their bits."""
+"""Counting the symbols that a table writes for a scenario. The reference encoder says what each one costs."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from math import inf
 
 import numpy as np
 
-from robustcode.codec.case import characters, utf8
-from robustcode.codec.planner import GAP_BITS, coded_text
-from robustcode.codec.reference import BASE, LITERAL_SIZE_BITS
+from robustcode.codec.messages.reference import BASE, Coder
+from robustcode.codec.rht.case import characters, utf8
 from robustcode.codec.table import Table
-from robustcode.training.symbols import Symbols
-from robustcode.training.tokens import Text
+from robustcode.training.corpus import Pieces
+from robustcode.training.vocabulary.symbols import Symbols
 
 
 @dataclass(frozen=True)
@@ -21,66 +21,51 @@ class Tally:
     bits: int  # with escapes and switches, but without the first opening and the padding
 
 
-class Meter:
-    """Follows the encoder's own plan for a text, and counts instead of writing."""
-
+class SymbolCounter:
     def __init__(self, table: Table) -> None:
-        self._table, self._contents = table, table._contents
+        self._table, self._coder = table, Coder(table._contents)
         self._symbols = cache(lambda code: Symbols.of(table._contents.code(code).symbols))
-        self._lengths = cache(self._make_lengths)
 
-    def text(self, pieces: Iterable[bytes]) -> Tally:
-        """Each piece is one message."""
-        counts: Counter[bytes] = Counter()
+    def of_messages(self, texts: Iterable[bytes]) -> Tally:
+        counts: dict[int, Counter[bytes]] = defaultdict(Counter)
         bits = 0
-        for piece in pieces:
-            spelled: dict[int, list[bytes]] = defaultdict(list)
-            code = BASE
-            for span in self._table._coder.plan(piece):
-                if span.opening:
-                    bits += (
-                        self._contents.code(code).switch + GAP_BITS + span.opening.length if spelled else 0
-                    )
-                    code = span.opening.code
-                spelled[code].append(coded_text(span, piece))
-            for code, texts in spelled.items():
-                emitted = self._emitted(code, texts)
-                counts.update(emitted)
-                bits += sum(times * self._symbol_bits(code, symbol) for symbol, times in emitted.items())
-        return Tally(counts, bits)
+        for text in texts:
+            coded_by_code = defaultdict(list)
+            spans = self._coder.coded_spans(text, self._table._coder.plan(text))
+            for index, (head, code, coded) in enumerate(spans):
+                bits += len(head) if index else 0
+                coded_by_code[code].append(coded)
+            for code, coded_texts in coded_by_code.items():
+                counts[code].update(self._count(code, coded_texts))
+        bits += sum(self._bits(code, found.items()) for code, found in counts.items())
+        return Tally(sum(counts.values(), Counter()), bits)
 
-    def figures(self, counts: Mapping[bytes, int]) -> Tally:
+    def of_counts(self, counts: Mapping[bytes, int]) -> Tally:
         """Counts with no text: each key is one symbol, and all are in the one code that suits them best."""
+        commonest_first = Counter(counts).most_common()
+        least = self._bits(BASE, commonest_first)
+        for code in range(BASE + 1, self._table._contents.code_count):
+            least = min(least, self._bits(code, commonest_first, give_up_at=least))
+        return Tally(counts, least)
 
-        def key_bits(code: int, key: bytes) -> int:
-            if key in self._lengths(code) or len(characters(key)) == 1:
-                return self._symbol_bits(code, key)
-            return sum(
-                n * self._symbol_bits(code, symbol) for symbol, n in self._emitted(code, [key]).items()
-            )
+    def _bits(self, code: int, counts: Iterable[tuple[bytes, int]], give_up_at: float = inf) -> int:
+        bits = 0
+        for key, times in counts:
+            if (bits := bits + times * self._coder.bits(code, key)) >= give_up_at:
+                break
+        return bits
 
-        codes = range(self._contents.code_count)
-        return Tally(counts, min(sum(n * key_bits(code, key) for key, n in counts.items()) for code in codes))
-
-    def _emitted(self, code: int, texts: Sequence[bytes]) -> Counter[bytes]:
-        symbols = self._contents.code(code).symbols
-        numbers = Text(texts).parse(self._symbols(code))
+    def _count(self, code: int, texts: Sequence[bytes]) -> Counter[bytes]:
+        """A count of `Coder.symbols`, made by the fast parser."""
+        symbols = self._table._contents.code(code).symbols
+        pieces = Pieces(texts)
+        # Signed, since bincount refuses uint32 on a 32-bit machine.
+        numbers = self._symbols(code).parse(pieces.data, pieces.bounds).view(np.int32)
         times = np.bincount(numbers)[: len(symbols)]
-        emitted = Counter({symbols[i]: int(times[i]) for i in np.flatnonzero(times).tolist()})
+        known = Counter({symbols[i]: int(times[i]) for i in np.flatnonzero(times).tolist()})
         # A run of missed bytes is escaped character by character. NULs keep the runs apart.
         missed = (numbers >= len(symbols)) & (numbers < len(symbols) + 256)
         run_ends = ~missed & np.roll(missed, 1)
-        runs = np.where(missed, numbers - np.uint32(len(symbols)), 0)[missed | run_ends].astype(np.uint8)
+        runs = np.where(missed, numbers - len(symbols), 0)[missed | run_ends].astype(np.uint8)
         escaped = Counter(characters(runs.tobytes())) - Counter({"\0": int(run_ends.sum())})
-        emitted.update({utf8(character): n for character, n in escaped.items()})
-        return emitted
-
-    def _symbol_bits(self, code: int, symbol: bytes) -> int:
-        if length := self._lengths(code).get(symbol):
-            return length
-        rest = LITERAL_SIZE_BITS + 8 * len(symbol) if code == BASE else self._symbol_bits(BASE, symbol)
-        return self._contents.code(code).escape + rest
-
-    def _make_lengths(self, number: int) -> dict[bytes, int]:
-        code = self._contents.code(number)
-        return dict(zip(code.symbols, code.lengths, strict=True))
+        return known + Counter({utf8(character): n for character, n in escaped.items()})

@@ -1,6 +1,7 @@
 """What every table in the terminal shares: the console, the style, and text that stays text."""
 
 import math
+import unicodedata
 from typing import IO
 
 from rich import box
@@ -20,6 +21,18 @@ def printable(text: str, encoding: str = "utf-8") -> str:
     """`text` with escapes for control characters, invisible ones, and any that `encoding` lacks."""
     visible = "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
     return visible.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def key_label(key: str, encoding: str = "utf-8") -> str:
+    """Quotes show where a key with a space begins and ends. A lone accent would join its neighbour."""
+    if key and unicodedata.category(key[0]).startswith("M"):
+        key = key[0].encode("unicode_escape").decode() + key[1:]
+    return printable(f'"{key}"' if " " in key else key, encoding)
+
+
+def figure(value: float, decimals: int = 3) -> str:
+    """Never -0.000."""
+    return f"{value:z.{decimals}f}"
 
 
 def rounded_down(bound: float, decimals: int) -> str:

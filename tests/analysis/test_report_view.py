@@ -1,10 +1,11 @@
+import csv
 import io
 from dataclasses import replace
 
 import pytest
 
 from robustcode.analysis.regret import Comparisons, Report, ScenarioReport, Worst
-from robustcode.analysis.report_view import show, verdict
+from robustcode.analysis.report_view import show, summary, to_csv
 from robustcode.analysis.terminal import make_console
 
 ENGLISH = ScenarioReport("en", 123_456_789, 4.5, 4.4, 0.1, 1.023, 4.5, 69_444_444, 0, 0, 0.5625, None)
@@ -20,8 +21,8 @@ def shown(report, width=80, **options):
 
 
 def test_the_bound_is_rounded_down():
-    assert verdict(REPORT).endswith("no code can do better than 0.183")
-    assert verdict(replace(REPORT, lower_bound=None), "cost") == "worst cost 4.500 bits a symbol (en)"
+    assert summary(REPORT).endswith("no code can do better than 0.183")
+    assert summary(replace(REPORT, lower_bound=None), "cost") == "worst cost 4.500 bits per symbol (en)"
 
 
 @pytest.mark.parametrize("width", [30, 80])
@@ -50,6 +51,23 @@ def test_comparisons_get_a_table_of_their_own():
 
 
 def test_a_proof_is_not_claimed_for_more_than_was_proved():
-    assert verdict(replace(REPORT, lower_bound=0.2, proven=True)).endswith("); proven optimal")
-    said = verdict(replace(REPORT, proven=True))
+    assert summary(replace(REPORT, lower_bound=0.2, proven=True)).endswith("); proven optimal")
+    said = summary(replace(REPORT, proven=True))
     assert said.endswith("the tree was proven optimal at 0.184, before it made room for the escape")
+
+
+def test_csv_has_a_column_for_every_figure():
+    indexed = replace(ENGLISH, comparisons=Comparisons(cost=3.5, optimal=3.25, balanced=6))
+    text = to_csv(replace(REPORT, scenarios=(indexed, replace(COUNTS, name="=1+1", regret=-0.5))))
+    english, counts = csv.DictReader(io.StringIO(text))
+    assert (english["symbols"], english["share"], english["comparisons_optimal"]) == (
+        "123456789",
+        "0.5625",
+        "3.25",
+    )
+    assert (counts["name"], counts["regret"], counts["bytes"], counts["comparisons_cost"]) == (
+        "'=1+1",
+        "-0.5",
+        "",
+        "",
+    )

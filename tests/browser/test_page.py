@@ -53,16 +53,35 @@ def each(page, selector, expression):
     return page.eval_on_selector_all(selector, f"all => all.map(e => {expression})")
 
 
-def test_the_finding_is_in_sight_and_the_page_fits_the_window(page, written):
-    assert f"{written[1]['worst']['refined']:.3f}" in page.inner_text("h1")
-    assert written[1]["measured_on"] in page.inner_text("header")
-    assert each(page, "h1", "e.getBoundingClientRect().bottom <= innerHeight") == [True]
+def unfold(page):
+    each(page, "details", "e.open = true")
+
+
+def test_the_page_opens_with_the_ranking_and_folds_the_rest(page, written):
+    rows = {row["name"]: row for row in written[1]["scenarios"]}
+    ranked = [rows[name] for name in written[1]["ranking"]]
+    assert each(page, ".who > bdi", "e.textContent") == [row["language"] or row["name"] for row in ranked]
+    sizes = [row["builtin_share"] or row["optimal"] for row in ranked]
+    widths = each(page, ".ranking .after", "e.getBoundingClientRect().width")
+    assert widths == pytest.approx([widths[-1] * size / sizes[-1] for size in sizes], abs=1)
+    assert each(page, ".ranking li", "e.getBoundingClientRect().bottom <= innerHeight")[0]
+    assert not any(each(page, "table", "e.checkVisibility()"))
+    if page.viewport_size["width"] > 1000:
+        assert page.evaluate("document.documentElement.scrollHeight") < 1300
+    page.click("summary")
+    assert each(page, "table", "e.checkVisibility()")[0]
+
+
+def test_the_page_fits_the_window(page, written):
+    unfold(page)
+    assert written[1]["measured_on"] in page.inner_text("footer")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     fits = "e.offsetWidth <= e.parentElement.clientWidth"
     assert all(each(page, "table" if page.viewport_size["width"] > 1000 else ".chart, .many .heat", fits))
 
 
 def test_bars_are_drawn_to_one_scale(page, written):
+    unfold(page)
     rows = {row["name"]: row for row in written[1]["scenarios"]}
     names = each(page, ".chart tbody th", "e.textContent")
     assert sorted(names) == sorted(rows)

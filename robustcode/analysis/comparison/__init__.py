@@ -1,4 +1,4 @@
-"""`compare`: what sharing one code costs each scenario, and which scenarios belong together.
+"""`compare`: how well each scenario compresses, what sharing one code costs it, and which belong together.
 
-`measure` makes the plain data of `results`. The three views render it, in the words of `wording`.
+`measure` makes the plain data of `results`. The views show it as `ranking` and `wording` describe it.
 """

@@ -1,26 +1,20 @@
-"""A comparison as CSV: one row a scenario, with its row of the matrix at the end."""
-
-import csv
-import io
+"""A comparison as CSV: one row for each scenario."""
 
 from robustcode.analysis.comparison.results import Comparison, ScenarioComparison
 from robustcode.analysis.comparison.wording import compressors
-from robustcode.analysis.terminal import printable
+from robustcode.analysis.csv_output import write_csv
+
+_RANKING_KEYS = ("language", "bytes_per_char", "characters", "text_bytes", "builtin_bytes", "builtin_share")
 
 
 def to_csv(comparison: Comparison) -> str:
-    records = [_record(comparison, row) for row in comparison.scenarios]
-    text = io.StringIO()
-    # Quoted, so that a name stays in one cell whichever delimiter a spreadsheet expects.
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerow(map(printable, records[0]))
-    writer.writerows(record.values() for record in records)
-    return text.getvalue()
+    ranks = {row.name: rank for rank, row in enumerate(comparison.ranked(), 1)}
+    return write_csv([_record(comparison, row) | {"rank": ranks[row.name]} for row in comparison.scenarios])
 
 
 def _record(comparison: Comparison, row: ScenarioComparison) -> dict[str, object]:
     record: dict[str, object] = {
-        "name": _inert(row.name),
+        "name": row.name,
         "family": next(at for at, family in enumerate(comparison.families, 1) if row.name in family),
         "measured_on": comparison.measured_on,
         "unit": comparison.unit,
@@ -30,15 +24,17 @@ def _record(comparison: Comparison, row: ScenarioComparison) -> dict[str, object
     }
     record |= {f"cost_{code}": cost for code, cost in row.cost.items()}
     record |= {f"regret_{code}": regret for code, regret in row.regret.items()}
-    if packers := compressors(comparison):
+    if names := compressors(comparison):
         for kind, sizes in (("lines", row.lines), ("file", row.file)):
             record[f"{kind}_text_bytes"] = sizes and sizes.text_bytes
-            record |= {f"{kind}_{name}": sizes and sizes.bytes[name] for name in packers}
+            record |= {f"{kind}_{name}": sizes and sizes.bytes[name] for name in names}
             record[f"{kind}_sampled"] = sizes and int(sizes.sampled)
-    return record | {f"under_{name}": regret for name, regret in row.under.items()}
-
-
-def _inert(name: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    text = printable(name)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    record |= {f"under_{name}": regret for name, regret in row.under.items()}
+    # New columns go last, since a script may read the others by position.
+    record |= {key: getattr(row, key) for key in _RANKING_KEYS}
+    if names:
+        record |= {
+            "lines_builtin": row.lines and row.lines.builtin,
+            "file_builtin": row.file and row.file.builtin,
+        }
+    return record

@@ -21,7 +21,7 @@ class _Cluster:
     def members(self) -> Members:
         return tuple(member for family in self.families for member in family)
 
-    def turned(self) -> "_Cluster":
+    def reversed(self) -> "_Cluster":
         return _Cluster(tuple(family[::-1] for family in self.families[::-1]))
 
 
@@ -33,7 +33,7 @@ def find_families(regrets: Floats) -> tuple[Members, ...]:
     np.fill_diagonal(apart, np.inf)
     while apart.min() <= _UNRELATED_BITS:
         a, b = divmod(int(apart.argmin()), len(apart))
-        left, right = _facing(clusters[a], clusters.pop(b), distances)
+        left, right = _oriented(clusters[a], clusters.pop(b), distances)
         related = apart[a, b] <= FAMILY_BITS
         clusters[a] = _Cluster((left.members + right.members,) if related else left.families + right.families)
         apart[a] = apart[:, a] = np.maximum(apart[a], apart[b])
@@ -42,7 +42,7 @@ def find_families(regrets: Floats) -> tuple[Members, ...]:
     return tuple(family for cluster in largest_first for family in cluster.families)
 
 
-def _facing(a: _Cluster, b: _Cluster, distances: Floats) -> tuple[_Cluster, _Cluster]:
-    """Each turned so that the ends that meet are the most alike."""
-    ways = product((a, a.turned()), (b, b.turned()))
+def _oriented(a: _Cluster, b: _Cluster, distances: Floats) -> tuple[_Cluster, _Cluster]:
+    """Each reversed so that the ends that meet are the most alike."""
+    ways = product((a, a.reversed()), (b, b.reversed()))
     return min(ways, key=lambda way: float(distances[way[0].members[-1], way[1].members[0]]))

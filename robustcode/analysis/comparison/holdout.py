@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-import numpy as np
-
 from robustcode.analysis.regret import is_all_text
 from robustcode.errors import InputError
-from robustcode.training import cutting
-from robustcode.training.scenarios import Scenario
-from robustcode.training.text import BLOCK
+from robustcode.inputs import cutting
+from robustcode.inputs.scenarios import Scenario
+from robustcode.inputs.text import BLOCK
 
 # Steps of the golden ratio spread evenly, and fall in with no rhythm of the text, such as blank lines.
 _STEP = (math.sqrt(5) - 1) / 2
@@ -34,13 +32,11 @@ def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenari
     if not is_all_text(scenario):
         raise InputError(f"scenario {scenario.name!r} is given as counts, and --holdout needs lines of text")
     held = _HeldOut(scenario.name, {}, lines=partial(_held_lines, scenario, fraction), binary=binary)
-    found: Counter[int] = Counter()
+    found: Counter[str] = Counter()
     encoding = "latin-1" if binary else "utf-8"
     for piece in held.pieces(BLOCK):
-        points = np.frombuffer(piece.decode(encoding).encode("utf-32-le"), "<u4")
-        present, times = np.unique(points, return_counts=True)
-        found.update(dict(zip(present.tolist(), times.tolist(), strict=True)))
-    counts = {chr(point).encode(encoding): found[point] for point in sorted(found)}
+        found.update(piece.decode(encoding))
+    counts = {character.encode(encoding): found[character] for character in sorted(found)}
     rest = Counter(scenario.counts) - Counter(counts)
     if not rest:
         raise InputError(

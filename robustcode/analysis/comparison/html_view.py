@@ -2,13 +2,15 @@
 
 import html
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
+from itertools import groupby
 
 from robustcode.analysis.comparison import wording
+from robustcode.analysis.comparison.ranking import Ranking, by_compression, main_ranking, second_sentence
 from robustcode.analysis.comparison.results import Comparison, Sizes
-from robustcode.analysis.comparison.wording import LABELS, bits
-from robustcode.analysis.terminal import printable
+from robustcode.analysis.comparison.wording import LABELS
+from robustcode.analysis.terminal import figure, printable
 
 _SHADE_LIMITS = (0.1, 0.25, 0.5, 1, 2, 4, 8)  # page.css has a colour for each, and one for beyond
 _MOST_WITH_FIGURES = 20  # a larger heat map has its figures in tooltips only
@@ -39,12 +41,17 @@ _PAGE = """\
 def to_html(comparison: Comparison) -> str:
     count = len(comparison.scenarios)
     title = f"{count} scenario{'s' * (count > 1)} compared"
+    ranking = main_ranking(comparison)
+    rankings = [ranking, by_compression(comparison)] if comparison.parallel else [ranking]
+    regrets = _cards(comparison) + _chart(comparison)
     sections = [
-        _header(comparison, title),
-        _section("Regret: what sharing costs each", wording.regret_meaning(comparison), _chart(comparison)),
+        _header(comparison, ranking, title),
+        _section("The ranking in figures", "", "\n".join(map(_ranking_table, rankings))),
+        _section("What one shared code costs", wording.regret_meaning(comparison), regrets),
         _section("Which belong together", wording.matrix_meaning(comparison), _heat_map(comparison)),
-        _section(f"Bits a {comparison.unit}", _costs_meaning(comparison), _costs(comparison)),
+        _section(f"Bits per {comparison.unit}", "", _costs(comparison)),
         _section("Real sizes", wording.sizes_meaning(comparison, _SAMPLE_MARK), _sizes(comparison)),
+        f"<footer>{_paragraphs(wording.basis(comparison), *comparison.notes)}</footer>",
     ]
     return _PAGE.format(
         title=f"robustcode: {title}",
@@ -78,22 +85,67 @@ def _table(kind: str, head: str, rows: Iterable[str]) -> str:
     return f'<div class="scroll" tabindex="0">{table}</div>'
 
 
+def _paragraphs(*texts: str) -> str:
+    return "".join(f"<p>{_text(text)}</p>" for text in texts if text)
+
+
 def _section(title: str, meaning: str, content: str) -> str:
-    return f"<section>\n<h2>{title}</h2>\n<p>{_text(meaning)}</p>\n{content}\n</section>"
+    return f"<details>\n<summary><h2>{title}</h2></summary>\n{_paragraphs(meaning)}\n{content}\n</details>"
 
 
-def _header(comparison: Comparison, title: str) -> str:
-    notes = "".join(f"<p>{_text(note)}</p>" for note in (wording.basis(comparison), *comparison.notes))
+def _header(comparison: Comparison, ranking: Ranking, title: str) -> str:
+    return (
+        f'<header>\n<p class="kicker">robustcode · {title}</p>\n<h1>{_text(ranking.answer)}</h1>\n'
+        f"{_paragraphs(second_sentence(comparison), *wording.warnings(comparison))}\n"
+        f"{_ranking_chart(ranking)}\n</header>"
+    )
+
+
+def _ranking_chart(ranking: Ranking) -> str:
+    """A long list flows into columns, so that a wide window shows all of it at once."""
+    scale = max(max(bar.before, bar.after) for bar in ranking.bars)
+    legend = "".join(
+        f'<li><i class="{kind}"></i>{_text(meaning)}</li>'
+        for kind, meaning in zip(("before", "after"), ranking.legend, strict=True)
+        if meaning
+    )
+    items = "\n".join(
+        f'<li><span class="who">{_name(wording.full_name(row))}'
+        + (f" <small>{_name(row.name)}</small>" if row.language else "")
+        + f'</span><b>{bar.label}</b><span class="bar">'
+        f'<i class="before" style="width:{bar.before / scale:.2%}"></i>'
+        f'<i class="after" style="width:{bar.after / scale:.2%}"></i></span></li>'
+        for row, bar in zip(ranking.rows, ranking.bars, strict=True)
+    )
+    return f'<ul class="legend">{legend}</ul>\n<ol class="ranking">\n{items}\n</ol>'
+
+
+def _ranking_table(ranking: Ranking) -> str:
+    groups = "".join(
+        f'<th colspan="{len(list(members))}"><small>{group}</small></th>'
+        for group, members in groupby(column.group for column in ranking.columns)
+    )
+    labels = _headings(column.heading for column in ranking.columns)
+    rows = (
+        _row(
+            row.name,
+            (f"<td>{column.cells[at]}</td>" for column in ranking.columns),
+            f"<small>{_name(row.language)}</small>" if row.language else "",
+        )
+        for at, row in enumerate(ranking.rows)
+    )
+    head = f'<tr class="groups"><td></td>{groups}</tr><tr><td></td>{labels}</tr>'
+    return _paragraphs(ranking.title) + _table("figures", head, rows)
+
+
+def _cards(comparison: Comparison) -> str:
     cards = "".join(
-        f'<li class="{code}"><b>{LABELS[code]}</b><strong>{bits(comparison.worst[code])}</strong>'
-        f"<span>worst regret, for {_name(wording.worst_served(comparison, code).name)}</span>"
+        f'<li class="{code}"><b>{LABELS[code]}</b><strong>{figure(comparison.worst[code])}</strong>'
+        f"<span>worst regret, for {_name(wording.full_name(wording.worst_served(comparison, code)))}</span>"
         f"<small>{wording.MEANINGS[code]}</small></li>"
         for code in wording.shared_codes(comparison)
     )
-    return (
-        f'<header>\n<p class="kicker">robustcode · {title}</p>\n'
-        f'<h1>{_text(wording.finding(comparison))}</h1>\n{notes}\n<ul class="cards">{cards}</ul>\n</header>'
-    )
+    return f'<ul class="cards">{cards}</ul>\n'
 
 
 def _chart(comparison: Comparison) -> str:
@@ -108,7 +160,7 @@ def _chart(comparison: Comparison) -> str:
         worst = " worst" * (regret == comparison.worst[code])
         place = f"left:{(min(regret, 0) - low) / span:.2%};width:{abs(regret) / span:.2%}"
         return (
-            f'<td class="{code}{worst}"><div><span class="figure">{bits(regret)}</span>'
+            f'<td class="{code}{worst}"><div><span class="figure">{figure(regret)}</span>'
             f'<span class="track" style="--zero:{-low / span:z.2%}"><i style="{place}"></i></span></div></td>'
         )
 
@@ -123,9 +175,9 @@ def _heat_map(comparison: Comparison) -> str:
 
     def cells(name: str, regrets: Iterable[tuple[str, float]]) -> Iterator[str]:
         for other, regret in regrets:
-            tip = _text(f"{name} under the code of {other}: {bits(regret)}")
-            shade, figure = bisect_left(_SHADE_LIMITS, regret), wording.short_bits(regret) * with_figures
-            yield f'<td class="s{shade}" title="{tip}">{figure}</td>'
+            tip = _text(f"{name} under the code of {other}: {figure(regret)}")
+            shade, number = bisect_left(_SHADE_LIMITS, regret), wording.short_bits(regret) * with_figures
+            yield f'<td class="s{shade}" title="{tip}">{number}</td>'
 
     names = [row.name for row in comparison.scenarios]
     upright = with_figures and len(names) * max(map(len, names)) <= _UPRIGHT_LETTERS
@@ -148,47 +200,36 @@ def _heat_map(comparison: Comparison) -> str:
     )
 
 
-def _costs_meaning(comparison: Comparison) -> str:
-    if comparison.holdout is None:
-        own = "Own is the scenario's own Huffman code."
-    else:
-        own = "Best is Huffman on the held-out text itself, and own is Huffman on the rest of the scenario."
-    return f"{own} Closest is {wording.CLOSEST}."
-
-
 def _costs(comparison: Comparison) -> str:
     held_out = comparison.holdout is not None  # without that, its own code is the best
     labels = ["entropy", *["best"] * held_out, *(LABELS[code] for code in comparison.worst), "closest"]
     rows = []
     for row in comparison.scenarios:
         figures = [row.entropy, *[row.optimal] * held_out, *row.cost.values()]
-        cells = [*map(bits, figures), _name(wording.closest(row) or "–")]
+        cells = [*map(figure, figures), _name(wording.closest(row) or "–")]
         rows.append(_row(row.name, (f"<td>{cell}</td>" for cell in cells)))
-    return _table("figures", f"<tr><td></td>{_headings(labels)}</tr>", rows)
+    meanings = "".join(f"<li>{_text(meaning)}</li>" for meaning in wording.costs_meanings(comparison))
+    table = _table("figures", f"<tr><td></td>{_headings(labels)}</tr>", rows)
+    return f'<ul class="meanings">{meanings}</ul>\n{table}'
 
 
 def _sizes(comparison: Comparison) -> str:
-    packers = wording.compressors(comparison)
-    if not packers:
-        return ""
-    head = f"<tr><td></td>{_headings(packers)}</tr>"
-    lines = (_sizes_row(row.name, row.lines, packers) for row in comparison.scenarios)
-    whole = (_sizes_row(row.name, row.file, packers) for row in comparison.scenarios)
-    return (
-        f'<div class="pair"><div><h3>Line by line</h3>{_table("figures", head, lines)}</div>\n'
-        f"<div><h3>As one file</h3>{_table('figures', head, whole)}</div></div>"
-    )
+    tables = []
+    for title, found in wording.size_tables(comparison).items():
+        labels = next(list(wording.size_columns(sizes)) for sizes in found.values() if sizes)
+        rows = (
+            _row(name, _shares(sizes), f"<small>{_SAMPLE_MARK}</small>" * sizes.sampled)
+            if sizes
+            else _row(name, ["<td>–</td>"] * len(labels))
+            for name, sizes in found.items()
+        )
+        table = _table("figures", f"<tr><td></td>{_headings(labels)}</tr>", rows)
+        tables.append(f"<div><h3>{title}</h3>{table}</div>")
+    return f'<div class="pair">{"".join(tables)}</div>'
 
 
-def _sizes_row(name: str, sizes: Sizes | None, packers: Sequence[str]) -> str:
-    return _row(name, _shares(sizes, packers), f"<small>{_SAMPLE_MARK}</small>" * wording.is_sampled(sizes))
-
-
-def _shares(sizes: Sizes | None, packers: Sequence[str]) -> Iterator[str]:
-    for name in packers:
-        if sizes is None:
-            yield "<td>–</td>"
-            continue
-        least = ' class="least"' * (sizes.bytes[name] == min(sizes.bytes.values()))
-        tip = f"{sizes.bytes[name]:,} of {sizes.text_bytes:,} bytes"
-        yield f'<td{least} title="{tip}">{sizes.share(name):.0%}</td>'
+def _shares(sizes: Sizes) -> Iterator[str]:
+    written = wording.size_columns(sizes).values()
+    for size in written:
+        least = ' class="least"' * (size == min(written))
+        yield f'<td{least} title="{size:,} of {sizes.text_bytes:,} bytes">{size / sizes.text_bytes:.0%}</td>'

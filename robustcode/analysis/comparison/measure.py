@@ -1,32 +1,28 @@
-"""Training the codes to compare, and measuring every scenario under each."""
+"""`compare`: from scenarios to a `Comparison`."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from robustcode.analysis.comparison.costs import Costs, Scenarios, measure_costs
 from robustcode.analysis.comparison.families import find_families
 from robustcode.analysis.comparison.holdout import split
-from robustcode.analysis.comparison.results import Comparison, ScenarioComparison, Unit
-from robustcode.analysis.comparison.sizes import real_sizes
-from robustcode.analysis.regret import is_all_text, report
-from robustcode.analysis.tally import Meter
-from robustcode.codec.case import characters
+from robustcode.analysis.comparison.results import NOT_PARALLEL, Comparison, ScenarioComparison, Unit
+from robustcode.analysis.comparison.sizes import builtin_bytes, real_sizes
+from robustcode.analysis.languages import language_name
+from robustcode.analysis.regret import is_all_text, read_for_report
+from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table
 from robustcode.errors import InputError, LimitError
-from robustcode.training.scenarios import Scenario, Source, read_scenarios
-from robustcode.training.text import Progress
-from robustcode.training.trainer import train_table
-from robustcode.trees import huffman_levels
+from robustcode.inputs.scenarios import Scenario, Source
 
 MAX_SCENARIOS = 200  # the matrix grows with the square
 _THREADS = 4  # for real sizes; the compressors release the GIL
-_EQUAL_WEIGHT = 1 << 40
-
-Scenarios = Mapping[str, Scenario]
+_CONTINUATION_BYTES = bytes(range(0x80, 0xC0))  # of UTF-8
 
 
 def compare(
@@ -35,101 +31,107 @@ def compare(
     table: Table | None = None,
     holdout: float | None = None,
     encoding: str | None = None,
+    parallel: bool = False,
+    details: bool = True,
 ) -> Comparison:
-    """What each scenario pays under its own code, under shared codes, and under each other's.
+    """How well each scenario compresses: with the built-in table, its own code, and shared codes.
 
     Scenarios are given as `train` takes them. `table` is measured in place of the refined code.
     `holdout` is the fraction of each scenario's lines that is kept from training, and measured on.
+    `parallel` says that the scenarios are translations of one text, and ranks them by their bytes.
+    `details=False` is faster. It leaves out `under`, `lines`, `file` and `families`.
     """
     if table is not None and not isinstance(table, Table):
         raise TypeError(f"table must be a Table, not {type(table).__name__}")
     if holdout is not None and not 0 < holdout < 1:
         raise ValueError(f"holdout must be more than 0 and less than 1, not {holdout!r}")
+    if isinstance(scenarios, Mapping) and len(scenarios) > MAX_SCENARIOS:
+        raise LimitError(f"there are {len(scenarios):,} scenarios to compare; the limit is {MAX_SCENARIOS}")
     # In order of name, so that no tie depends on the caller's order.
-    whole = dict(sorted(read_for_comparison(table, scenarios, encoding=encoding).items()))
-    binary = _is_binary(table)
+    whole = dict(sorted(read_for_report(table, scenarios, encoding=encoding).items()))
+    if not whole:
+        raise InputError("there are no scenarios to compare")
+    binary = table is not None and table.alphabet == "bytes"
     trained, measured = dict(whole), dict(whole)
     if holdout is not None:
         for name, scenario in whole.items():
             trained[name], measured[name] = split(scenario, holdout, binary=binary)
 
-    train = partial(train_table, alphabet="bytes" if binary else "chars")
-    optimal = {name: _huffman_costs(scenario, {name: scenario})[name] for name, scenario in measured.items()}
-    under = {name: _costs(train({name: scenario}).table, measured) for name, scenario in trained.items()}
-    pooled = _pooled(trained)
-    if holdout is None:
-        # On the text that it was made from, a Huffman code needs no room for an escape.
-        for name in under:
-            under[name][name] = optimal[name]
-        under_pooled = _huffman_costs(pooled, measured)
-    else:
-        under_pooled = _costs(train({"pooled": pooled}).table, measured)
-    costs = {
-        "own": {name: under[name][name] for name in under},
-        "pooled": under_pooled,
-        "rht": _costs(train(trained, method="rht").table, measured),
-    }
-    notes, bound = tuple(_notes(whole, table)), None
-    if table is None:
-        refined = train(trained)
-        table = refined.table
-        costs["refined"] = _costs(table, measured)
-        bound = refined.solution.lower_bound if refined.solution and holdout is None else None
-    else:
-        costs["table"] = _reported_costs(table, measured)
-
-    names = list(whole)
-    regrets = np.array([[under[code][name] - optimal[name] for code in names] for name in names])
-    families = tuple(tuple(names[at] for at in family) for family in find_families(regrets))
-    order = [name for family in families for name in family]
-    with ThreadPoolExecutor(_THREADS) as pool:
-        measure = partial(real_sizes, table, among=len(order), binary=binary)
-        sizes = list(pool.map(measure, (measured[name] for name in order)))
-    rows = tuple(
-        ScenarioComparison(
-            name=name,
-            symbols=sum(measured[name].counts.values()),
-            entropy=_entropy(measured[name]),
-            optimal=optimal[name],
-            cost={code: costs[code][name] for code in costs},
-            regret={code: costs[code][name] - optimal[name] for code in costs},
-            under={other: under[other][name] - optimal[name] for other in order},
-            lines=lines,
-            file=file,
-        )
-        for name, (lines, file) in zip(order, sizes, strict=True)
-    )
+    notes = (*(_check_parallel(whole) if parallel else ()), *_notes(whole, table))
+    costs = measure_costs(trained, measured, table, held_out=holdout is not None, matrix=details)
+    rows = {name: _row(name, whole[name], measured[name], costs) for name in whole}
+    families = _families(list(whole), costs) if details else ()
+    if details:
+        rows = _with_details(rows, [name for family in families for name in family], measured, costs)
     return Comparison(
-        scenarios=rows,
-        worst={code: max(row.regret[code] for row in rows) for code in costs},
-        lower_bound=bound,
+        scenarios=tuple(rows.values()),
+        worst={code: max(row.regret[code] for row in rows.values()) for code in costs.by_code},
+        lower_bound=costs.lower_bound,
         families=families,
         unit="byte" if binary else _unit(whole),
         measured_on="training text" if holdout is None else "held-out text",
         holdout=holdout,
-        table_bytes=len(table.to_bytes()),
+        table_bytes=len(costs.table.to_bytes()),
         notes=notes,
+        parallel=parallel,
     )
 
 
-def read_for_comparison(
-    table: Table | None,
-    sources: Mapping[str, Source | Scenario],
-    *,
-    encoding: str | None = None,
-    progress: Progress | None = None,
-) -> dict[str, Scenario]:
-    """As `report` reads them: converted, unless the table is over bytes."""
-    if isinstance(sources, Mapping) and len(sources) > MAX_SCENARIOS:
-        raise LimitError(f"there are {len(sources):,} scenarios to compare; the limit is {MAX_SCENARIOS}")
-    read = read_scenarios(sources, binary=_is_binary(table), encoding=encoding, progress=progress)
-    if not read:
-        raise InputError("there are no scenarios to compare")
-    return dict(zip(sources, read, strict=True))
+def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> ScenarioComparison:
+    size = sum(len(symbol) * times for symbol, times in whole.counts.items())
+    # Counting first bytes works for a table over bytes too, whose symbols are parts of characters.
+    length = sum(
+        len(symbol.translate(None, _CONTINUATION_BYTES)) * times for symbol, times in whole.counts.items()
+    )
+    row = ScenarioComparison(
+        name=name,
+        symbols=sum(measured.counts.values()),
+        entropy=_entropy(measured),
+        optimal=costs.optimal[name],
+        cost={code: cost[name] for code, cost in costs.by_code.items()},
+        regret={code: cost[name] - costs.optimal[name] for code, cost in costs.by_code.items()},
+        under={},
+        lines=None,
+        file=None,
+        language=None if (language := language_name(name)) == name else language,
+        bytes_per_char=size / (length or size),
+    )
+    if not is_all_text(whole):
+        return row
+    packed = builtin_bytes(whole)
+    return replace(row, characters=length, text_bytes=size, builtin_bytes=packed, builtin_share=packed / size)
 
 
-def _is_binary(table: Table | None) -> bool:
-    return table is not None and table.alphabet == "bytes"
+def _families(names: Sequence[str], costs: Costs) -> tuple[tuple[str, ...], ...]:
+    regrets = np.array([list(costs.under(name, names).values()) for name in names])
+    return tuple(tuple(names[at] for at in family) for family in find_families(regrets))
+
+
+def _with_details(
+    rows: Mapping[str, ScenarioComparison], order: Sequence[str], measured: Scenarios, costs: Costs
+) -> dict[str, ScenarioComparison]:
+    with ThreadPoolExecutor(_THREADS) as pool:
+        sizes = pool.map(
+            partial(real_sizes, costs.table, among=len(order)), (measured[name] for name in order)
+        )
+        return {
+            name: replace(rows[name], under=costs.under(name, order), lines=lines, file=file)
+            for name, (lines, file) in zip(order, sizes, strict=True)
+        }
+
+
+def _check_parallel(scenarios: Scenarios) -> list[str]:
+    """Refuse counts. Give a note if the texts differ in their number of lines, as translations rarely do."""
+    for name, scenario in scenarios.items():
+        if not is_all_text(scenario):
+            raise InputError(f"scenario {name!r} is given as counts, and --parallel needs text")
+    lines = {name: scenario.counts.get(b"\n", 0) for name, scenario in scenarios.items()}
+    shortest, longest = min(lines, key=lines.__getitem__), max(lines, key=lines.__getitem__)
+    if lines[longest] - lines[shortest] <= 1:  # the last line may lack its end
+        return []
+    return [
+        f"{NOT_PARALLEL}: {shortest} has {lines[shortest]:,} lines, and {longest} has {lines[longest]:,}."
+    ]
 
 
 def _unit(scenarios: Scenarios) -> Unit:
@@ -142,53 +144,18 @@ def _entropy(scenario: Scenario) -> float:
     return math.fsum(count / total * math.log2(total / count) for count in scenario.counts.values())
 
 
-def _huffman_costs(model: Scenario, scenarios: Scenarios) -> dict[str, float]:
-    """Under the bare Huffman code of a model that has all their symbols."""
-    levels = huffman_levels(np.array(list(model.counts.values()), dtype=np.float64))
-    lengths = dict(zip(model.counts, levels.tolist(), strict=True))
-    return {
-        name: sum(lengths[symbol] * count for symbol, count in s.counts.items()) / sum(s.counts.values())
-        for name, s in scenarios.items()
-    }
-
-
-def _costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
-    """For a table of one code over single symbols, where the counts say all."""
-    meter = Meter(table)
-    return {name: meter.figures(s.counts).bits / sum(s.counts.values()) for name, s in scenarios.items()}
-
-
-def _reported_costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
-    """For any table. A report's cost is for each symbol emitted, which may be several of the units here."""
-    return {
-        name: row.cost * row.symbols / sum(scenarios[name].counts.values())
-        for name, row in zip(scenarios, report(table, scenarios).scenarios, strict=True)
-    }
-
-
-def _pooled(scenarios: Scenarios) -> Scenario:
-    """All the text as one corpus. Shares have no size, so with any of those each scenario weighs the same."""
-    sized = all(scenario.counted for scenario in scenarios.values())
-    counts: Counter[bytes] = Counter()
-    for scenario in scenarios.values():
-        total = sum(scenario.counts.values())
-        for symbol, count in scenario.counts.items():
-            counts[symbol] += count if sized else max(1, count * _EQUAL_WEIGHT // total)
-    return Scenario("pooled", dict(sorted(counts.items())))
-
-
 def _notes(scenarios: Scenarios, table: Table | None) -> Iterator[str]:
     if not all(scenario.counted for scenario in scenarios.values()):
-        yield "Shares say nothing of a text's size, so the pooled code weighs every scenario the same."
+        yield "Percentages do not give a text's size, so the pooled code weighs every scenario the same."
     if table is None:
         return
     yield "The table was trained elsewhere, and may or may not have seen this text."
     if table.alphabet == "tokens":
         yield (
-            "The table codes tokens. Its regret here is still for each character, against a Huffman code "
-            "over characters, so it can be below zero. It is not the regret for each token that report gives."
+            "The table codes tokens. Its regret here is per character, against a Huffman code for single "
+            "characters, so it can be below zero. The report command gives the regret per token instead."
         )
         if not all(map(is_all_text, scenarios.values())):
-            yield "Counts hold no tokens, so a scenario given as counts pays more here than its text would."
+            yield "Counts have no tokens, so a scenario given as counts costs more here than its text would."
     if len(table.groups) > 1:
         yield "The table picks among several codes, so it can do better than any one shared code."

@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from robustcode.codec.tables import NEWEST_BUILTIN
+
 Unit = Literal["character", "byte", "symbol"]
+
+NOT_PARALLEL = "These texts may not be translations of one text"  # how that note starts
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,7 @@ class Sizes:
     text_bytes: int
     bytes: Mapping[str, int]  # by robustcode, gzip and xz, and by zstd and brotli where installed
     sampled: bool  # whether the text is an even sample of the scenario's
+    builtin: int = 0  # bytes with the built-in table
 
     def share(self, compressor: str) -> float:
         return self.bytes[compressor] / self.text_bytes
@@ -21,22 +26,29 @@ class Sizes:
 
 @dataclass(frozen=True)
 class ScenarioComparison:
-    """All bits are for one `Comparison.unit`, whatever symbols a code has."""
+    """All bits are per `Comparison.unit`, whatever symbols a code has."""
 
     name: str
     symbols: int  # how many units were measured
     entropy: float
     optimal: float  # under the Huffman code of the very text that was measured
     cost: Mapping[str, float]  # under each code: own, pooled, rht, and refined or table
-    regret: Mapping[str, float]  # cost less optimal
+    regret: Mapping[str, float]  # cost minus optimal
     under: Mapping[str, float]  # its regret under each scenario's own code: a row of the matrix
     lines: Sizes | None  # each line alone; None if there is no text, or only blank lines
     file: Sizes | None  # as one file; None if there is no text
+    language: str | None = None  # in English, if `name` is a language code
+    bytes_per_char: float = 1.0  # in UTF-8
+    # These four are for the whole text, even with a holdout. They are None for a scenario given as counts.
+    characters: int | None = None
+    text_bytes: int | None = None
+    builtin_bytes: int | None = None  # as a message of the built-in table
+    builtin_share: float | None = None  # builtin_bytes divided by text_bytes
 
 
 @dataclass(frozen=True)
 class Comparison:
-    scenarios: tuple[ScenarioComparison, ...]  # like ones side by side
+    scenarios: tuple[ScenarioComparison, ...]  # similar ones side by side
     worst: Mapping[str, float]  # each code's highest regret
     lower_bound: float | None  # no one code has a lower worst regret; None with a table or a holdout
     families: tuple[tuple[str, ...], ...]  # every scenario is in one, if only by itself
@@ -44,7 +56,17 @@ class Comparison:
     measured_on: Literal["training text", "held-out text"]
     holdout: float | None
     table_bytes: int  # of the table behind the real sizes, which do not include it
-    notes: tuple[str, ...]  # what a reader must know to take the figures rightly
+    notes: tuple[str, ...]  # what a reader must know to understand the figures
+    builtin: str = NEWEST_BUILTIN  # the name of the built-in table that was measured
+    parallel: bool = False  # whether the scenarios are translations of one text
+
+    def ranked(self, *, parallel: bool | None = None) -> list[ScenarioComparison]:
+        """The scenarios from best to worst, as the command line lists them."""
+        by_name = sorted(self.scenarios, key=lambda row: row.name)
+        if any(row.builtin_share is None for row in by_name):
+            return sorted(by_name, key=lambda row: row.cost["own"])
+        by_bytes = self.parallel if parallel is None else parallel
+        return sorted(by_name, key=lambda row: (row.builtin_bytes if by_bytes else row.builtin_share) or 0)
 
     def to_dict(self) -> dict[str, Any]:
         """What the command line prints as JSON."""
@@ -52,4 +74,5 @@ class Comparison:
             "scenarios": [asdict(row) for row in self.scenarios],
             "families": [list(family) for family in self.families],
             "notes": list(self.notes),
+            "ranking": [row.name for row in self.ranked()],
         }

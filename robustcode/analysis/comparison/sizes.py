@@ -3,52 +3,66 @@
 import gzip
 import lzma
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 from robustcode.analysis.comparison.results import Sizes
 from robustcode.codec.table import Table
+from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression import compress
-from robustcode.training import cutting
-from robustcode.training.scenarios import Scenario
-from robustcode.training.text import BLOCK
+from robustcode.inputs import cutting
+from robustcode.inputs.scenarios import Scenario
+from robustcode.inputs.text import BLOCK
 
 # The strongest settings of the others are slow, so all the scenarios share a budget of text and of lines.
 ALL_FILES_BYTES, FILE_BYTES = 4 << 20, 2 << 20
 ALL_LINES, LINES = 6000, 1000
+_MESSAGE_BYTES = 1 << 20  # a longer text is measured as several messages, so that memory stays bounded
 
 Compress = Callable[[bytes], bytes]
 
 
-def real_sizes(
-    table: Table, scenario: Scenario, *, among: int, binary: bool
-) -> tuple[Sizes | None, Sizes | None]:
+def builtin_bytes(scenario: Scenario) -> int:
+    """The size of all the text with the newest built-in table. It is fast enough to need no sample."""
+    return sum(map(len, map(Table.builtin(NEWEST_BUILTIN).encode, scenario.pieces(_MESSAGE_BYTES))))
+
+
+def real_sizes(table: Table, scenario: Scenario, *, among: int) -> tuple[Sizes | None, Sizes | None]:
     """Line by line, and as one file. `among` is how many scenarios share the budget."""
     if not scenario.has_text:
         return None, None
     budget = min(FILE_BYTES, ALL_FILES_BYTES // among)
+    binary = table.alphabet == "bytes"
     (text,) = cutting.sample([scenario.pieces(BLOCK)], scenario.size, budget, binary=binary)
     sampled = len(text) < scenario.size
-    file = _sizes([text], _compressors(table, bare=False), sampled)
+    file = _sizes([text], table, sampled, bare=False)
 
     lines = [line for line in text.split(b"\n") if line]
     count = min(len(lines), LINES, ALL_LINES // among)
     chosen = [lines[at * len(lines) // count] for at in range(count)]
     if not chosen:
         return None, file
-    return _sizes(chosen, _compressors(table, bare=True), sampled or count < len(lines)), file
+    return _sizes(chosen, table, sampled or count < len(lines), bare=True), file
 
 
-def _sizes(texts: list[bytes], compressors: Mapping[str, Compress], sampled: bool) -> Sizes:
-    written = {name: sum(len(pack(text)) for text in texts) for name, pack in compressors.items()}
-    return Sizes(sum(map(len, texts)), written, sampled)
+def _sizes(texts: list[bytes], table: Table, sampled: bool, *, bare: bool) -> Sizes:
+    def total(compressor: Compress) -> int:
+        return sum(len(compressor(text)) for text in texts)
+
+    written = {name: total(compressor) for name, compressor in _compressors(table, bare=bare).items()}
+    builtin = total(_with_table(Table.builtin(NEWEST_BUILTIN), bare=bare))
+    return Sizes(sum(map(len, texts)), written, sampled, builtin)
+
+
+def _with_table(table: Table, *, bare: bool) -> Compress:
+    return table.encode if bare else partial(compress, table=table, embed=False)
 
 
 def _compressors(table: Table, *, bare: bool) -> dict[str, Compress]:
-    """A message has no magic, length or checksum, so `bare` spares the others theirs too."""
+    """A message has no magic number, length or checksum, so `bare` leaves them out for the others too."""
     found: dict[str, Compress] = {
-        "robustcode": table.encode if bare else partial(compress, table=table, embed=False),
+        "robustcode": _with_table(table, bare=bare),
         "gzip": partial(zlib.compress, level=9, wbits=-zlib.MAX_WBITS) if bare else gzip.compress,
         "xz": partial(_xz, container=lzma.FORMAT_RAW if bare else lzma.FORMAT_XZ),
     }

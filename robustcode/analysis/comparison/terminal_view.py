@@ -1,157 +1,128 @@
 """A comparison in the terminal. It is laid out for 80 columns, and the matrix uses any more."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from robustcode.analysis.comparison import wording
+from robustcode.analysis.comparison.ranking import Ranking, by_compression, main_ranking, second_sentence
 from robustcode.analysis.comparison.results import Comparison, Sizes
-from robustcode.analysis.comparison.wording import LABELS, bits
-from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, printable
+from robustcode.analysis.comparison.screen import FIGURE_WIDTH, WIDTH, Screen, columns
+from robustcode.analysis.comparison.wording import LABELS
+from robustcode.analysis.terminal import WORST_MARK, WORST_STYLE, figure
 
-_WIDTH, _NAME_WIDTH = 80, 14
-_FIGURE_WIDTH = 8
 _SHADE_LIMITS = (0.25, 0.5, 1, 2)
 _SHADES, _ASCII_SHADES = "█▓▒░·", "#*+-."
-_EIGHTHS = " ▏▎▍▌▋▊▉"
 _TALLEST_HEADING = 8
 _SAMPLE_MARK = "~"
-_SHORT_NAMES = {"robustcode": "rhc", "brotli": "br"}
+_GAP = 2
+_SIZE_WIDTH = 9
+_SHORTEST_BAR = 6  # with less room than this, a ranking has no bars
 
 
-def show(comparison: Comparison, console: Console) -> None:
-    """The finding comes last, where it stays in sight."""
-    screen = _Screen(console, [row.name for row in comparison.scenarios])
+def show(comparison: Comparison, console: Console, *, details: bool = False) -> None:
+    screen = Screen(console, [row.name for row in comparison.scenarios])
+    ranking = main_ranking(comparison)
+    _show_ranking(ranking, screen)
+    screen.line()
+    screen.say(ranking.answer, "bold")
+    if sentence := second_sentence(comparison):
+        screen.say(sentence)
+    if not details:
+        return
+    if comparison.parallel:
+        screen.line()
+        _show_ranking(by_compression(comparison), screen)
     _show_costs(comparison, screen)
-    _show_regrets(comparison, screen)
+    show_regrets(comparison, screen)
     _show_sizes(comparison, screen)
     if len(comparison.scenarios) > 1:
         _show_matrix(comparison, screen)
-    screen.say(wording.finding(comparison), "bold")
+    screen.line()
     for sentence in (wording.basis(comparison), *comparison.notes):
         screen.say(sentence)
 
 
-class _Screen:
-    """Prose wraps. Rows never do, and no figure is cut, however narrow the terminal."""
+def _show_ranking(ranking: Ranking, screen: Screen) -> None:
+    above, headings, lines = "", "", [""] * len(ranking.rows)
+    for group, members in groupby(ranking.columns, lambda column: column.group):
+        block = [""] * (1 + len(lines))
+        for column in members:
+            cells = [column.heading, *column.cells]
+            width = _GAP + max(map(len, cells))
+            block = [line + cell.rjust(width) for line, cell in zip(block, cells, strict=True)]
+        width = max(len(block[0]), _GAP + len(group))
+        above += " " * _GAP + group.center(width - _GAP)
+        headings += block[0].rjust(width)
+        lines = [line + part.rjust(width) for line, part in zip(lines, block[1:], strict=True)]
 
-    def __init__(self, console: Console, names: Sequence[str]) -> None:
-        self._console = console
-        self.width = max(console.width, _WIDTH)
-        self.ascii = console.options.ascii_only
-        self.names = {name: printable(name, console.encoding) for name in names}
-        numbered = (f"{len(names)} {name}" for name in self.names.values())  # as the matrix may show them
-        self.name_width = min(max(map(cell_len, ["scenario", *numbered])), _NAME_WIDTH)
-
-    def say(self, sentence: str, style: str = "", bullet: str = "") -> None:
-        text = Text(printable(sentence, self._console.encoding), style)
-        width = max(min(self._console.width, _WIDTH) - len(bullet), 1)
-        for at, line in enumerate(text.wrap(self._console, width)):
-            self.line(" " * len(bullet) if at else bullet, line)
-
-    def line(self, *parts: str | Text) -> None:
-        text = Text.assemble(*parts)
-        text.rstrip()
-        self._console.print(text, soft_wrap=True)
-
-    def section(self, title: str, meaning: str) -> None:
-        self.say(title, "bold")
-        self.say(meaning)
-        self.line()
-
-    def heading(self, text: str) -> None:
-        self.line(self.fit("scenario"), text)
-        self.line(("-" if self.ascii else "─") * (self.name_width + len(text)))
-
-    def row(self, name: str, cells: Iterable[str | Text]) -> None:
-        self.line(self.fit(self.names[name]), *cells)
-
-    def fit(self, text: str) -> str:
-        """A long name loses its middle, since names often differ only at one end."""
-        if cell_len(text) > self.name_width:
-            tail = text[-4:]
-            gap = "~" if self.ascii else "…"
-            text = set_cell_size(text, self.name_width - cell_len(tail) - 1) + gap + tail
-        return set_cell_size(text, self.name_width)
+    room = WIDTH - screen.name_width - len(headings)
+    languages = [screen.printable(f" {row.language or ''}") for row in ranking.rows]
+    named = any(row.language for row in ranking.rows)
+    width = max(min(max(map(cell_len, [" language", *languages])), room), 0) if named else 0
+    bar_room = room - width - _GAP
+    longest = max(bar.after for bar in ranking.bars)
+    screen.say(ranking.title)
+    screen.heading(screen.fit(" language", width) + headings, " " * width + above)
+    for row, language, line, bar in zip(ranking.rows, languages, lines, ranking.bars, strict=True):
+        drawn = screen.bar(bar_room * bar.after / longest) if bar_room >= _SHORTEST_BAR else ""
+        screen.row(row.name, [screen.fit(language, width), line, " " * _GAP, Text(drawn, "cyan")])
 
 
-def _columns(cells: Iterable[str], width: int = _FIGURE_WIDTH) -> str:
-    return "".join(" " + cell.rjust(width - 1) for cell in cells)
-
-
-def _show_costs(comparison: Comparison, screen: _Screen) -> None:
+def _show_costs(comparison: Comparison, screen: Screen) -> None:
     held_out = comparison.holdout is not None  # without that, its own code is the best
-    meanings = [f"{LABELS[code]}: {wording.MEANINGS[code]}" for code in wording.shared_codes(comparison)]
-    meanings[:0] = ["best: Huffman on the held-out text itself"] * held_out + ["own: its own Huffman code"]
-    meanings.append(f"closest: {wording.CLOSEST}")
-    screen.section(f"Bits a {comparison.unit}, on the {comparison.measured_on}", "; ".join(meanings) + ".")
+    screen.section(f"Bits per {comparison.unit}", f"Measured on the {comparison.measured_on}.")
+    for meaning in wording.costs_meanings(comparison):
+        screen.say(meaning, bullet="- ")
     headings = ["entropy", *["best"] * held_out, *(LABELS[code] for code in comparison.worst)]
-    screen.heading(_columns(headings) + "  closest")
+    screen.heading(columns(headings) + "  closest")
     for row in comparison.scenarios:
         figures = [row.entropy, *[row.optimal] * held_out, *row.cost.values()]
         closest = wording.closest(row)
         neighbour = "  -" if closest is None else f"  {screen.fit(screen.names[closest])}"
-        screen.row(row.name, [_columns(map(bits, figures)), neighbour])
-    screen.line()
+        screen.row(row.name, [columns(map(figure, figures)), neighbour])
 
 
-def _show_regrets(comparison: Comparison, screen: _Screen) -> None:
-    screen.section("Regret", f"{wording.regret_meaning(comparison)} {WORST_MARK} marks each code's worst.")
+def show_regrets(comparison: Comparison, screen: Screen, title: str = "Regret") -> None:
+    screen.section(title, f"{wording.regret_meaning(comparison)} {WORST_MARK} marks each code's worst.")
     codes = wording.shared_codes(comparison)
-    room = (_WIDTH - screen.name_width) // len(codes) - _FIGURE_WIDTH - 1
+    room = (WIDTH - screen.name_width) // len(codes) - FIGURE_WIDTH - 1
     scale = max(abs(row.regret[code]) for row in comparison.scenarios for code in codes) or 1
-    screen.heading("".join(_columns([LABELS[code]]) + " " * (room + 1) for code in codes))
+    screen.heading("".join(columns([LABELS[code]]) + " " * (room + 1) for code in codes))
     for row in comparison.scenarios:
         cells = []
         for code in codes:
             regret = row.regret[code]
             worst = regret == comparison.worst[code]
-            figure = _columns([bits(regret)]) + (WORST_MARK if worst else " ")
-            bar = _bar(room * regret / scale, screen.ascii).ljust(room)
-            cells += [Text(figure, WORST_STYLE * worst), Text(bar, "cyan" if code == codes[-1] else "dim")]
+            number = columns([figure(regret)]) + (WORST_MARK if worst else " ")
+            bar = screen.bar(room * regret / scale).ljust(room)
+            cells += [Text(number, WORST_STYLE * worst), Text(bar, "cyan" if code == codes[-1] else "dim")]
         screen.row(row.name, cells)
-    screen.line()
 
 
-def _bar(length: float, ascii_only: bool) -> str:
-    if length < 0:  # a saving
-        return "<" * round(-length)
-    if ascii_only:
-        return "#" * round(length)
-    whole, eighths = divmod(round(8 * length), 8)
-    return ("█" * whole + _EIGHTHS[eighths]).rstrip()
+def _show_sizes(comparison: Comparison, screen: Screen) -> None:
+    screen.section("Real sizes", wording.sizes_meaning(comparison, _SAMPLE_MARK))
+    for title, found in wording.size_tables(comparison).items():
+        headings = next(list(wording.size_columns(sizes)) for sizes in found.values() if sizes)
+        screen.heading(columns(headings, _SIZE_WIDTH), title.center(len(headings) * _SIZE_WIDTH))
+        for name, sizes in found.items():
+            screen.row(name, _shares(sizes) if sizes else [columns("-" * len(headings), _SIZE_WIDTH)])
 
 
-def _show_sizes(comparison: Comparison, screen: _Screen) -> None:
-    packers = wording.compressors(comparison)
-    meaning = wording.sizes_meaning(comparison, _SAMPLE_MARK)
-    screen.section("Real sizes", meaning.replace("robustcode", "robustcode (rhc)"))
-    if not packers:
-        return
-    headings = _columns((_SHORT_NAMES.get(name, name) for name in packers), 6) + "  "
-    titles = (title.center(len(headings)) for title in ("line by line", "as one file"))
-    screen.line(screen.fit(""), *titles)
-    screen.heading(headings + headings[:-1])
-    for row in comparison.scenarios:
-        screen.row(row.name, [*_shares(row.lines, packers), *_shares(row.file, packers)])
-    screen.line()
-
-
-def _shares(sizes: Sizes | None, packers: Sequence[str]) -> list[str | Text]:
-    if sizes is None:
-        return [_columns("-" * len(packers), 6), "  "]
-    least = min(sizes.bytes.values())
+def _shares(sizes: Sizes) -> list[str | Text]:
+    written = wording.size_columns(sizes).values()
     cells = [
-        Text(_columns([f"{sizes.share(name):.0%}"], 6), "bold" * (sizes.bytes[name] == least))
-        for name in packers
+        Text(columns([f"{size / sizes.text_bytes:.0%}"], _SIZE_WIDTH), "bold" * (size == min(written)))
+        for size in written
     ]
-    return [*cells, f"{_SAMPLE_MARK} " if sizes.sampled else "  "]
+    return [*cells, f" {_SAMPLE_MARK}" * sizes.sampled]
 
 
-def _show_matrix(comparison: Comparison, screen: _Screen) -> None:
+def _show_matrix(comparison: Comparison, screen: Screen) -> None:
     screen.section("Under each other's codes", wording.matrix_meaning(comparison))
     if not _show_figures(comparison, screen):
         _show_shades(comparison, screen)
@@ -159,7 +130,6 @@ def _show_matrix(comparison: Comparison, screen: _Screen) -> None:
     for family in comparison.families:
         if len(family) > 1:
             screen.say(", ".join(family), bullet="- ")
-    screen.line()
 
 
 def _labels(names: Sequence[str], longest: int) -> tuple[list[str], list[str]]:
@@ -170,17 +140,17 @@ def _labels(names: Sequence[str], longest: int) -> tuple[list[str], list[str]]:
     return [f"{n:>{len(numbers[-1])}} {name}" for n, name in zip(numbers, names, strict=True)], numbers
 
 
-def _show_figures(comparison: Comparison, screen: _Screen) -> bool:
+def _show_figures(comparison: Comparison, screen: Screen) -> bool:
     """The matrix in figures, if it fits."""
     names = list(screen.names.values())
-    width = min((screen.width - screen.name_width) // len(names), max(_FIGURE_WIDTH, screen.name_width + 1))
+    width = min((screen.width - screen.name_width) // len(names), max(FIGURE_WIDTH, screen.name_width + 1))
     if width < 4:
         return False
-    rows, columns = _labels(names, width - 1)
-    screen.heading(_columns(columns, width))
+    rows, headings = _labels(names, width - 1)
+    screen.heading(columns(headings, width))
     for label, row in zip(rows, comparison.scenarios, strict=True):
         cells = (
-            Text(_columns([_cell(regret, width)], width), "dim" * (regret > _SHADE_LIMITS[-1]))
+            Text(columns([_cell(regret, width)], width), "dim" * (regret > _SHADE_LIMITS[-1]))
             for regret in row.under.values()
         )
         screen.line(screen.fit(label), *cells)
@@ -189,28 +159,29 @@ def _show_figures(comparison: Comparison, screen: _Screen) -> bool:
 
 
 def _cell(regret: float, width: int) -> str:
-    return wording.short_bits(regret) if width > 4 else bits(regret, 1 if regret < 9.95 else 0)
+    return wording.short_bits(regret) if width > 4 else figure(regret, 1 if regret < 9.95 else 0)
 
 
-def _show_shades(comparison: Comparison, screen: _Screen) -> None:
+def _show_shades(comparison: Comparison, screen: Screen) -> None:
     """One shade a cell, under headings that read downwards, in as many panels as it takes."""
     shades = _ASCII_SHADES if screen.ascii else _SHADES
-    rows, columns = _labels(list(screen.names.values()), _TALLEST_HEADING)
+    rows, headings = _labels(list(screen.names.values()), _TALLEST_HEADING)
     room = screen.width - screen.name_width - 1
-    width = 2 if 2 * len(columns) <= room else 1
+    width = 2 if 2 * len(headings) <= room else 1
     grid = [
         [shades[bisect_left(_SHADE_LIMITS, regret)] for regret in row.under.values()]
         for row in comparison.scenarios
     ]
     key = (f"{shade} up to {limit:g}" for shade, limit in zip(shades, _SHADE_LIMITS, strict=False))
+    screen.line()
     screen.line("   ".join(key), f"   {shades[-1]} more")
-    for start in range(0, len(columns), room):
+    for start in range(0, len(headings), room):
         panel = slice(start, start + room)
         screen.line()
         if start:
             screen.say(f"Further columns, for the rows with a regret up to {_SHADE_LIMITS[-1]:g} in them:")
-        height = max(map(len, columns[panel]))
-        for letters in zip(*(column.rjust(height) for column in columns[panel]), strict=True):
+        height = max(map(len, headings[panel]))
+        for letters in zip(*(column.rjust(height) for column in headings[panel]), strict=True):
             screen.line(screen.fit(""), " ", *(letter.ljust(width) for letter in letters))
         for label, cells in zip(rows, grid, strict=True):
             if not start or set(cells[panel]) != {shades[-1]}:

@@ -1,18 +1,25 @@
 """What the terminal and the page both say. Names in it are raw: each view escapes them in its own way."""
 
 from robustcode.analysis.comparison.families import FAMILY_BITS
-from robustcode.analysis.comparison.results import Comparison, ScenarioComparison, Sizes
-from robustcode.analysis.terminal import rounded_down
+from robustcode.analysis.comparison.results import NOT_PARALLEL, Comparison, ScenarioComparison, Sizes
+from robustcode.analysis.terminal import figure, rounded_down
 
 NEAR_BITS = 2
-CLOSEST = f"the other scenario whose code suits it best, if within {NEAR_BITS} bits"
 LABELS = {"own": "own", "pooled": "pooled", "rht": "R-HT", "refined": "refined", "table": "table"}
 MEANINGS = {
-    "pooled": "Huffman on the pooled text",
-    "rht": "the robust Huffman tree, as published",
-    "refined": "the code that train makes",
+    "pooled": "one Huffman code for all the text together",
+    "rht": "the paper's robust Huffman tree",
+    "refined": "the shared code that train makes",
     "table": "the given table",
 }
+
+
+def bits_per(comparison: Comparison) -> str:
+    return f"bits per {comparison.unit}"
+
+
+def full_name(row: ScenarioComparison) -> str:
+    return row.language or row.name
 
 
 def shared_codes(comparison: Comparison) -> list[str]:
@@ -30,61 +37,70 @@ def closest(row: ScenarioComparison) -> str | None:
     return min(near, key=row.under.__getitem__, default=None)
 
 
-def bits(value: float, decimals: int = 3) -> str:
-    return f"{value:z.{decimals}f}"
-
-
 def short_bits(value: float) -> str:
     """At most four characters, for a cell of the matrix."""
-    return bits(value, 2 if value < 9.995 else 1 if value < 99.95 else 0)
+    return figure(value, 2 if value < 9.995 else 1 if value < 99.95 else 0)
 
 
-def finding(comparison: Comparison) -> str:
-    code, count = shared_codes(comparison)[-1], len(comparison.scenarios)
-    worst, row = comparison.worst[code], worst_served(comparison, code)
-    subject = "The given table" if code == "table" else "One refined code"
-    whom = row.name if count == 1 else "each of the two" if count == 2 else f"each of the {count}"
-    whom += " scenarios" * (count > 1)
-    amount = f"{bits(abs(worst))} bits a {comparison.unit}"
-    own = "its own Huffman code" if comparison.holdout is None else "the best Huffman code for its text"
+def cost_of_sharing(comparison: Comparison) -> str:
+    """Empty for a lone scenario, which shares with nobody."""
+    code = shared_codes(comparison)[-1]
+    worst, name = comparison.worst[code], full_name(worst_served(comparison, code))
+    amount = f"{figure(abs(worst))} {bits_per(comparison)}"
+    baseline = "its own Huffman code" if comparison.holdout is None else "its best Huffman code"
+    if code != "table" and len(comparison.scenarios) == 1:
+        return ""
+    subject = "the given table" if code == "table" else "one shared code"
     if worst < 0:
-        claim = f"saves {whom} at least {amount} on {own}"
-    else:
-        claim = f"costs {whom} at most {amount} more than {own}"
-    if count == 1:
-        return f"{subject} {claim}."
-    pooled = f"up to {bits(comparison.worst['pooled'])} more ({worst_served(comparison, 'pooled').name})"
-    return f"{subject} {claim}; Huffman on the pooled text costs {pooled}."
+        return f"With {subject}, {name} gains least: {amount} less than with {baseline}."
+    return f"With {subject}, {name} loses most: {amount} more than with {baseline}."
+
+
+def warnings(comparison: Comparison) -> list[str]:
+    """The notes that put the ranking itself in doubt."""
+    return [note for note in comparison.notes if note.startswith(NOT_PARALLEL)]
 
 
 def basis(comparison: Comparison) -> str:
-    codes = "the other codes" if "table" in comparison.worst else "the codes"
+    codes = "The other codes" if "table" in comparison.worst else "The codes"
     if comparison.holdout is None:
-        return f"Measured on the training text: {codes} were made from it, and new text usually costs more."
-    percent = f"about {100 * comparison.holdout:g}%"
-    return f"Measured on held-out text: {percent} of the lines, which {codes} were not made from."
+        return f"{codes} were measured on their training text. New text usually costs more."
+    return f"{codes} were measured on held-out text: about {100 * comparison.holdout:g}% of the lines."
+
+
+def costs_meanings(comparison: Comparison) -> list[str]:
+    """One for each column."""
+    held_out = comparison.holdout is not None  # without that, its own code is the best
+    return [
+        f"entropy: the limit for any code of single {comparison.unit}s",
+        *["best: a Huffman code made from the held-out text itself"] * held_out,
+        "own: its own Huffman code",
+        *(f"{LABELS[code]}: {MEANINGS[code]}" for code in shared_codes(comparison)),
+        f"closest: the scenario whose code suits it best, with a regret up to {NEAR_BITS}",
+    ]
 
 
 def regret_meaning(comparison: Comparison) -> str:
-    meaning = f"Bits a {comparison.unit} beyond the best Huffman code for the measured text."
+    meaning = (
+        f"Regret is the extra {bits_per(comparison)}, compared with the best Huffman code for that text."
+    )
     if comparison.lower_bound is None or len(comparison.scenarios) == 1:
         return meaning
-    bound = rounded_down(comparison.lower_bound, 3)
-    return f"{meaning} No single code can keep every scenario below {bound}."
+    return f"{meaning} No single code can keep every regret below {rounded_down(comparison.lower_bound, 3)}."
 
 
 def matrix_meaning(comparison: Comparison) -> str:
     return (
-        f"Each row's regret under each column's own code, in bits a {comparison.unit}. "
-        f"A {comparison.unit} that a code lacks is escaped and spelled out."
+        f"Each row's regret under each column's own code, in {bits_per(comparison)}. "
+        f"A {comparison.unit} that a code lacks is written in full, after an escape."
     )
 
 
 def families_meaning(comparison: Comparison) -> str:
-    within = f"{FAMILY_BITS:g} bit a {comparison.unit} under each other's codes"
+    within = f"at most {FAMILY_BITS:g} bit per {comparison.unit} under each other's codes"
     if any(len(family) > 1 for family in comparison.families):
-        return f"Families, whose members lose at most {within}:"
-    return f"There are no families: no two scenarios stay within {within}."
+        return f"Families, whose members lose {within}:"
+    return f"There are no families. The members of a family would lose {within}."
 
 
 def compressors(comparison: Comparison) -> list[str]:
@@ -92,8 +108,19 @@ def compressors(comparison: Comparison) -> list[str]:
     return next((list(row.file.bytes) for row in comparison.scenarios if row.file), [])
 
 
-def is_sampled(sizes: Sizes | None) -> bool:
-    return sizes is not None and sizes.sampled
+def size_columns(sizes: Sizes) -> dict[str, int]:
+    """The bytes under each heading of the real sizes."""
+    named = {"shared" if name == "robustcode" else name: size for name, size in sizes.bytes.items()}
+    return {"built-in": sizes.builtin} | named
+
+
+def size_tables(comparison: Comparison) -> dict[str, dict[str, Sizes | None]]:
+    """The tables of real sizes that have any figures, by title and then by scenario."""
+    tables = {
+        "Line by line": {row.name: row.lines for row in comparison.scenarios},
+        "As one file": {row.name: row.file for row in comparison.scenarios},
+    }
+    return {title: table for title, table in tables.items() if any(table.values())}
 
 
 def sizes_meaning(comparison: Comparison, sample_mark: str) -> str:
@@ -101,17 +128,16 @@ def sizes_meaning(comparison: Comparison, sample_mark: str) -> str:
         return "There are none, since every scenario is given as counts."
     table = "the given table" if "table" in comparison.worst else "the refined code"
     meaning = (
-        f"Compressed bytes as a share of the text's. robustcode uses {table}, whose "
-        f"{comparison.table_bytes:,} bytes are not counted. Lines are packed one by one, with no container."
+        "Compressed size as a percentage of the text's size. Built-in is robustcode with its built-in table "
+        f"{comparison.builtin}. Shared is robustcode with {table}, whose {comparison.table_bytes:,} "
+        "bytes are not counted. Each line is compressed alone, with no header."
     )
     files = [row.file.text_bytes for row in comparison.scenarios if row.file and row.file.sampled]
     if files:
         meaning += (
-            f" {sample_mark} marks an even sample (for a file, up to {max(files):,} bytes); "
-            "the other compressors do better on longer files."
+            f" {sample_mark} marks an even sample (for a file, up to {max(files):,} bytes). "
+            "The other compressors do better on longer files."
         )
-    elif any(is_sampled(row.lines) for row in comparison.scenarios):
+    elif any(row.lines and row.lines.sampled for row in comparison.scenarios):
         meaning += f" {sample_mark} marks an even sample of the lines."
-    if "refined" in comparison.worst:
-        meaning += " A table trained with --alphabet tokens --codes auto is usually far better."
     return meaning

@@ -8,6 +8,7 @@ import sys
 import tracemalloc
 import zlib
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ import robustcode as rc
 from robustcode.analysis.comparison import sizes
 from robustcode.analysis.comparison.families import FAMILY_BITS, find_families
 from robustcode.analysis.comparison.holdout import split
-from robustcode.training.scenarios import read_scenarios
+from robustcode.codec.tables import NEWEST_BUILTIN
+from robustcode.inputs.scenarios import read_scenarios
 
 CORPORA = Path(__file__).parents[3] / "corpora"
 TEXTS = {name: (CORPORA / "samples" / f"{name}.txt").read_text("utf-8") for name in ("en", "fi", "ru")}
@@ -84,6 +86,33 @@ def test_real_sizes_are_the_bytes_written(three):
     assert three.table_bytes == len(table.to_bytes())
 
 
+def test_the_built_in_sizes_are_the_bytes_written(three):
+    table = rc.Table.builtin(NEWEST_BUILTIN)
+    for name, row in by_name(three).items():
+        text = TEXTS[name].encode()
+        assert (row.characters, row.text_bytes) == (len(TEXTS[name]), len(text))
+        assert row.bytes_per_char == len(text) / len(TEXTS[name])
+        assert (row.builtin_bytes, row.builtin_share) == (
+            len(table.encode(text)),
+            row.builtin_bytes / len(text),
+        )
+        assert row.lines.builtin == sum(map(len, table.encode_many(text.splitlines())))
+        assert row.file.builtin == len(rc.compress(text, table, embed=False))
+
+
+@pytest.mark.parametrize("holdout", [None, 0.2])
+def test_without_details_the_other_figures_are_the_same(holdout):
+    full, quick = (by_name(rc.compare(TEXTS, holdout=holdout, details=details)) for details in (True, False))
+    assert quick == {name: replace(row, under={}, lines=None, file=None) for name, row in full.items()}
+    assert quick["fi"].text_bytes == len(TEXTS["fi"].encode())
+
+
+def test_texts_with_other_numbers_of_lines_may_not_be_translations():
+    assert rc.compare({"en": "Yes\nNo\n", "de": "Ja\nNein"}, parallel=True).notes == ()
+    (note,) = rc.compare({"en": "Yes\n" * 2, "de": "Ja\n" * 9}, parallel=True).notes
+    assert "en has 2 lines, and de has 9" in note
+
+
 def test_compressors_that_are_not_installed_are_left_out(three, monkeypatch):
     assert list(three.scenarios[0].file.bytes) == ["robustcode", "gzip", "xz", "zstd", "brotli"]
     for module in ("zstandard", "brotli"):
@@ -109,12 +138,13 @@ def test_a_given_table_agrees_with_its_report(options):
             assert row.cost["table"] == pytest.approx(reported.bits_per_char) != reported.cost
         else:
             assert row.regret["table"] == pytest.approx(reported.regret)
-    assert any("regret for each token" in note for note in result.notes) == (alphabet == "tokens")
+    assert any("regret per token" in note for note in result.notes) == (alphabet == "tokens")
 
 
 def test_a_table_over_bytes_is_measured_by_the_byte_even_where_it_escapes_characters():
     table, text = rc.train({"en": TEXTS["en"]}, alphabet="bytes"), TEXTS["en"] + "語" * 100
     (row,) = rc.compare({"mixed": text}, table=table).scenarios
+    assert row.characters == len(text)
     assert row.cost["table"] * row.symbols / 8 == pytest.approx(len(table.encode(text.encode())), abs=2)
 
 
@@ -204,6 +234,7 @@ def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatc
         ({"a": ""}, {}, rc.InputError, "'a' is empty"),
         ({"a": "one line"}, {"holdout": 0.2}, rc.InputError, "'a' has too few lines"),
         ({"a": {"x": 1}}, {"holdout": 0.2}, rc.InputError, "'a' is given as counts"),
+        ({"a": {"x": 1}}, {"parallel": True}, rc.InputError, "--parallel needs text"),
         ({"a": "x"}, {"holdout": math.nan}, ValueError, "more than 0 and less than 1"),
         ({"a": "x"}, {"table": "t.rht"}, TypeError, "must be a Table"),
         (dict.fromkeys(map(str, range(201)), "x"), {}, rc.LimitError, "the limit is 200"),

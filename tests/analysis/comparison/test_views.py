@@ -46,10 +46,10 @@ def many(three, names):
 
 @pytest.fixture
 def shown(monkeypatch):
-    def shown(comparison, encoding="utf-8"):
+    def shown(comparison, encoding="utf-8", details=True):
         monkeypatch.setenv("COLUMNS", "80")
         file = io.TextIOWrapper(io.BytesIO(), encoding)
-        terminal_view.show(comparison, make_console(file))
+        terminal_view.show(comparison, make_console(file), details=details)
         file.seek(0)
         text = file.read()
         assert max(map(cell_len, text.splitlines())) <= 80
@@ -58,16 +58,53 @@ def shown(monkeypatch):
     return shown
 
 
+def test_the_first_screen_is_one_sorted_table_and_two_sentences(three, shown):
+    _, table, sentences = shown(three, details=False).split("\n\n")
+    rows = sorted(three.scenarios, key=lambda row: row.builtin_bytes / row.text_bytes)
+    for line, row in zip(table.splitlines()[3:], rows, strict=True):
+        bits = (f"{x:.3f}" for x in (row.optimal, row.cost["refined"], row.regret["refined"]))
+        figures = [f"{row.bytes_per_char:.2f}", *bits, f"{row.builtin_share:.1%}"]
+        assert line.split()[:7] == [row.name, row.language, *figures]
+    assert sentences.startswith(f"Russian compresses best, to {rows[0].builtin_share:.1%}")
+    assert len(re.findall(r"\.\s", sentences)) == 2
+
+
+def test_translations_are_ranked_by_bytes(shown):
+    texts = {"short": "Yes.\n", "ru": "Да, конечно, это так и есть.\n" * 9}
+    result = rc.compare(texts, parallel=True)
+    assert [row.name for row in result.ranked(parallel=False)] == ["ru", "short"]
+    first, last = result.ranked()
+    text = shown(result, details=False)
+    assert re.search(rf"\nshort +5 +5 +1.00 +{first.builtin_bytes} +1.00", text)
+    assert f"Russian needs {last.builtin_bytes / first.builtin_bytes:.2f} times" in " ".join(text.split())
+    assert "may not be translations" in to_html(result).partition("<details>")[0]
+
+
+def test_counts_are_ranked_by_their_own_codes(shown):
+    result = rc.compare({"flat": dict.fromkeys("abcd", 1), "text": "aaaaaaab"})
+    text = " ".join(shown(result, details=False).split())
+    assert "text compresses best, to 1.000 bits per character, and flat least, to 2.000." in text
+
+
+@pytest.mark.parametrize("options", [{"holdout": 0.3}, {"parallel": True}])
+def test_the_widest_rankings_fit_80_columns(shown, options):
+    texts = {"zh_Hant_TW": ("語" * 99 + "\n") * 12_000, "a name that is far too long": "ab\n" * 20}
+    assert "Chinese" in shown(rc.compare(texts, details=False, **options), details=False)
+
+
 def test_the_terminal_has_every_figure_and_bars_to_one_scale(three, shown):
     text = shown(three)
     row = next(row for row in three.scenarios if row.name == "ru")
-    costs, regrets, sizes, matrix = re.findall(r"^ru  .*", text, re.MULTILINE)
+    _, costs, regrets, lines, file, matrix = re.findall(r"^ru  .*", text, re.MULTILINE)
     assert costs.split()[1:6] == [f"{bits:.3f}" for bits in (row.entropy, *row.cost.values())]
     bars = re.findall(r"(\d\.\d+)\*(█+)", regrets)
     assert len(bars) == 3
     for figure, bar in bars:
         assert len(bar) == int(len(bars[0][1]) * float(figure) / float(bars[0][0]))
-    assert sizes.split()[1:] == [f"{s.share(name):.0%}" for s in (row.lines, row.file) for name in s.bytes]
+    for line, sizes in ((lines, row.lines), (file, row.file)):
+        assert line.split()[1:] == [
+            f"{n / sizes.text_bytes:.0%}" for n in (sizes.builtin, *sizes.bytes.values())
+        ]
     assert list(map(float, matrix.split()[1:])) == pytest.approx(list(row.under.values()), abs=0.05)
 
 
@@ -97,7 +134,7 @@ def test_every_view_says_what_it_was_measured_on(three, shown):
 def test_a_table_that_beats_huffman_is_said_to_save(shown):
     texts = {"en": TEXTS["en"]}
     result = rc.compare(texts, table=rc.train(texts, alphabet="tokens"))
-    assert f"saves en at least {-result.worst['table']:.3f} bits a character" in wording.finding(result)
+    assert f"{-result.worst['table']:.3f} bits per character less" in wording.cost_of_sharing(result)
     assert "<<<" in shown(result)
     assert "left:-" not in to_html(result)
 
@@ -114,6 +151,8 @@ def test_csv_has_the_exact_figures(three):
     for record, row in zip(records, three.scenarios, strict=True):
         assert (record["name"], record["regret_rht"]) == (row.name, row.regret["rht"])
         assert (record["under_fi"], record["lines_xz"]) == (row.under["fi"], row.lines.bytes["xz"])
+        assert (record["language"], record["builtin_bytes"]) == (row.language, row.builtin_bytes)
+        assert three.ranked()[int(record["rank"]) - 1] == row
 
 
 def test_no_csv_cell_is_a_formula(odd):

@@ -1,0 +1,49 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import robustcode as rc
+from robustcode.analysis.languages import language_name
+from robustcode.codec.tables import BUILTIN_NAMES
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("EN", "English"),
+        ("nn", "Norwegian Nynorsk"),
+        ("zh-Hant", "Chinese (Traditional)"),
+        ("sr-Latn", "Serbian (Latin)"),
+        ("pt_BR", "Portuguese (Brazil)"),
+        ("zh_hant_tw", "Chinese (Traditional, Taiwan)"),
+        ("en-NZ", "English (NZ)"),
+        ("chat-latin", "chat in Latin letters"),
+        ("Braille", "Braille"),
+        *((code, None) for code in ("", "-", "en-", "notes", "my_notes", "to-do", "日本語")),
+    ],
+)
+def test_names(code, name):
+    assert language_name(code) == name
+
+
+def test_every_corpus_and_built_in_label_has_a_name_and_no_code_stands_for_itself():
+    labels = {path.stem for path in (ROOT / "corpora" / "counts").iterdir()}
+    labels |= {label for name in BUILTIN_NAMES for group in rc.Table.builtin(name).groups for label in group}
+    codes = [label for label in labels if re.fullmatch("[a-z]{2}|yue|ckb|[a-z]+-[A-Za-z]+", label)]
+    assert len(codes) > 77
+    assert [code for code in codes if language_name(code) in (None, code)] == []
+    assert all(map(language_name, labels))
+
+
+def test_it_loads_nothing_heavy():
+    script = "import sys, robustcode.analysis.languages; print({'numpy', 'rich'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
+
+
+def test_the_yi_script_is_not_yiddish():
+    assert (language_name("Yi"), language_name("yi")) == ("Yi", "Yiddish")
