@@ -1,137 +1,161 @@
 """The command line. A command's module is imported only when it runs, so that small jobs start quickly."""
 
-import io
-import os
-import re
-import signal
+from __future__ import annotations
+
 import sys
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from robustcode import __version__
-from robustcode.cli.messages import FAULTS, complain
-from robustcode.codec.backend import backend_name
+from robustcode.cli import options
+from robustcode.cli.files import may_exist
+from robustcode.cli.process import is_out_of_memory, is_terminal, own_process
+from robustcode.cli.stderr import EXPECTED_ERRORS, report_error
 
-# Each command, in the order of --help, and the module that defines it.
-_MODULES = {
-    "encode": "encode",
-    "decode": "decode",
-    "test": "decode",
-    "info": "info",
-    "train": "train",
-    "report": "report",
-    "compare": "compare",
-    "solve": "solve",
-    "pareto": "pareto",
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+# The commands as --help groups them. Each is defined in the module of its name, or in the one in _MODULES.
+_GROUPS = {
+    "For files": ("encode", "decode", "test", "info", "recover"),
+    "For short messages": ("pack", "unpack"),
+    "For your own languages": ("train", "report", "compare", "export"),
+    "For trees over any keys": ("solve", "pareto"),
 }
+_MODULES = {"test": "decode", "unpack": "pack"}
+_COMMANDS = [name for names in _GROUPS.values() for name in names]
+_NO_COMMAND = ""
 _SYNONYMS = {"compress": "encode", "decompress": "decode"}
-_OWN_OPTIONS = ("-h", "--help", "--version")
-_DECODE_FLAG = re.compile("-[cfv]*d")  # alone or in a bundle, such as -dc
+# difflib's ratio. At this, one wrong letter in four is a typing error.
+_CLOSE_ENOUGH = 0.75
 
 
 class _Program(click.Group):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a process of its own."""
-        # Ctrl-C ends it at once, quietly, and by the signal, so that a shell's loop stops too.
-        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        try:
-            return self.main(*args, **{"prog_name": "robustcode", **kwargs})
-        except FAULTS as fault:  # from --help or --version, which run before `invoke`
-            complain(fault)
+        with own_process():
+            try:
+                return self.main(*args, **{"prog_name": "robustcode", **kwargs})
+            except EXPECTED_ERRORS as error:  # from --help or --version, which run before `invoke`
+                report_error(error)
+            except Exception as error:
+                if not is_out_of_memory(error):
+                    raise
+                report_error(MemoryError())
             sys.exit(1)
-        finally:
-            _drop_unwritable_output()
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
+        return _COMMANDS
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
-            return None
-        command: click.Command = getattr(import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name)
-        return command
+        return _load(cmd_name) if cmd_name in _COMMANDS else None
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _COMMANDS))
+        with formatter.section("Commands"):
+            for heading, names in _GROUPS.items():
+                formatter.write_heading(heading)
+                with formatter.indentation():
+                    formatter.write_dl([(name.ljust(width), _load(name).short_help or "") for name in names])
+
+    def format_usage(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write_usage(ctx.command_path, "[OPTIONS] [FILE]...")
+        formatter.write_usage(ctx.command_path, "COMMAND [ARGS]...", prefix="   or: ")
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not ctx.resilient_parsing and _is_filter(args):
-            args = ["decode" if any(map(_DECODE_FLAG.match, args)) else "encode", *args]
+        if not ctx.resilient_parsing and _is_gzip_style(args):
+            _refuse_mistyped_command(ctx, args)
+            args = [_NO_COMMAND, *args]
         return super().parse_args(ctx, args)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        if args[0] not in _MODULES and not ctx.resilient_parsing:
-            ctx.fail(f"No such command {args[0]!r}. {_suggestion(args[0])}")
+        if args[0] == _NO_COMMAND:
+            return _NO_COMMAND, _load("gzip_style"), args[1:]
         return super().resolve_command(ctx, args)
 
-    def invoke(self, ctx: click.Context) -> Any:
-        # Here, because click would report a truncated file, an EOFError, as "Aborted!".
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        """A word that starts no command is a file."""
+        return super().shell_complete(ctx, incomplete) or options.PATH.shell_complete(
+            ctx, self.params[0], incomplete
+        )
+
+    def invoke(self, ctx: click.Context) -> None:
+        # Errors are caught here, because click would report a truncated file, an EOFError, as "Aborted!".
         try:
-            return super().invoke(ctx)
-        except click.UsageError:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except click.UsageError as error:
+            if ctx.invoked_subcommand == _NO_COMMAND:
+                error.ctx = ctx
             raise
-        except FAULTS as fault:
-            complain(fault)
+        except EXPECTED_ERRORS as error:
+            report_error(error)
             ctx.exit(1)
 
 
-def _is_filter(args: list[str]) -> bool:
-    """Whether this is how tar calls a compressor: with no command, and perhaps some options."""
+def _load(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"{__name__}.{_MODULES.get(name, name)}"), name)
+    return command
+
+
+def _is_gzip_style(args: list[str]) -> bool:
     if not args:
-        return not os.isatty(0)  # someone at a keyboard wants the help
-    return args[0].startswith("-") and args[0] not in _OWN_OPTIONS and _MODULES.keys().isdisjoint(args)
+        return not is_terminal(0)  # someone at a keyboard wants the help
+    return args[0] not in (*_COMMANDS, "-h", "--help", "-V", "--version")
 
 
-def _suggestion(word: str) -> str:
-    """What to type instead. Users of gzip name a file and no command."""
+def _refuse_mistyped_command(ctx: click.Context, args: list[str]) -> None:
+    """`robustcode decod a.txt` must not compress a.txt. A file that exists is always taken as a file."""
+    word = args[0] if args else ""
+    if not word.isalpha() or may_exist(word):
+        return
+
     from difflib import get_close_matches
-    from shlex import quote
 
-    if os.path.isfile(word):
-        command = "decode" if word.lower().endswith(".rhc") else "encode"
-        return f"Did you mean: robustcode {command} {quote(click.format_filename(word))}"
-    if close := get_close_matches(word, [*_MODULES, *_SYNONYMS], n=1, cutoff=0.75):
-        return f"Did you mean {_SYNONYMS.get(close[0], close[0])!r}?"
-    return f"The commands are:\n{', '.join(_MODULES)}"
+    unknown = f"No such command or file {word!r}."
+    if close := get_close_matches(word.lower(), [*_COMMANDS, *_SYNONYMS], n=1, cutoff=_CLOSE_ENOUGH):
+        ctx.fail(f"{unknown} Did you mean {_SYNONYMS.get(close[0], close[0])!r}?")
+    if len(args) == 1:
+        ctx.fail(f"{unknown} The commands are:\n{', '.join(_COMMANDS)}")
 
 
-def _drop_unwritable_output() -> None:
-    """A failed write has been reported by now. Python would try it again at exit, and report it again."""
-    try:
-        if sys.stdout:
-            sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted and not ctx.resilient_parsing:
-        click.echo(f"robustcode {__version__} ({backend_name()} backend)")
-        ctx.exit()
-
-
-@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
-@click.option(
-    "--version",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_show_version,
-    help="Show the version and the backend, and exit.",
+@click.group(
+    cls=_Program,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="robustcode COMMAND --help shows all the options of a command, with examples.",
 )
+@options.version
 def main() -> None:
-    """Compress text whose language is not known in advance.
-
-    With no command it is a filter, as tar -I expects: it encodes standard input, or with -d decodes it.
+    """Compress text in any language.
 
     \b
     Examples:
-      robustcode encode notes.txt
-      robustcode decode notes.txt.rhc -o copy.txt
-      robustcode train en.txt fi.txt ru.txt -o three.rht
+      robustcode notes.txt              writes notes.txt.rhc
+      robustcode -dc notes.txt.rhc      prints the text again
+      robustcode -r logs                compresses each file in the folder
+      robustcode train en.txt fi.txt -o two.rht
       tar -I robustcode -cf texts.tar.rhc texts
+
+    \b
+    With no command it works like gzip, but it keeps the input files.
+    With no FILE, or with -, it reads standard input.
+      -d, --decompress   Restore each FILE.rhc to FILE.
+      -t, --test         Check each file, and write nothing.
+      -l, --list         List each file's sizes.
+      -c, --stdout       Write to standard output.
+      -o, --output OUT   Write to this file.
+      -f, --force        Replace an existing output.
+      -k, --keep         Keep the input files. This is the default.
+          --rm           Remove each input when its output is on the disk.
+      -r, --recursive    Take the files in each folder and its subfolders.
+      -1, --fast         Compress faster. -2 to -8 lie between.
+      -9, --best         Compress better. The default is -6.
+      -q, --quiet        Print errors only.
+      -v, --verbose      Print each file's sizes.
+      -V, --version      Show the version and the backend.
+      -h, --help         Show this message.
+    The other options of encode and decode work here too.
     """

@@ -1,22 +1,21 @@
 """robustcode decode, and robustcode test, which decodes without writing."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import click
 
 from robustcode.cli import options
-from robustcode.cli.batch import Batch, Convert, for_each
-from robustcode.cli.messages import say
-from robustcode.cli.progress import Bar
-from robustcode.cli.source import Source, input_name
-from robustcode.codec.decompressor import BATCH_BYTES
-from robustcode.codec.reader import FrameReader, read_text
+from robustcode.cli.conversion import Conversion, Converter
+from robustcode.cli.files import select_compressed
+from robustcode.cli.input import InputFile, input_name
+from robustcode.cli.progress import ProgressBar
+from robustcode.cli.recover import suggesting_recovery
+from robustcode.cli.stderr import say
+from robustcode.codec.frames.reader import BATCH_BYTES, FrameReader, read_text
 from robustcode.codec.wire import FileCursor
 
-_table = click.option(
-    "--table", "table_name", metavar="T.rht", type=options.PATH, help="The table of a --no-embed file."
-)
-_max_size = options.max_size(help="Refuse a file whose text is longer, such as 100M.")
+_max_size = options.max_size(help="Refuse a file whose text is longer than this, such as 100M.")
 
 
 @click.command(short_help="Restore compressed files.")
@@ -24,44 +23,45 @@ _max_size = options.max_size(help="Refuse a file whose text is longer, such as 1
 @options.output
 @options.stdout
 @options.force
+@options.keep
 @options.remove
+@options.recursive
 @options.verbose
 @options.threads
-@_table
+@options.frame_table
 @_max_size
-@click.option("-d", is_flag=True, hidden=True, expose_value=False)  # `robustcode -d` comes here
-def decode(
-    files: tuple[str, ...],
-    output: str | None,
-    stdout: bool,
-    force: bool,
-    remove: bool,
-    verbose: bool,
-    threads: int,
-    table_name: str | None,
-    max_size: int | None,
-) -> None:
-    """Restore each FILE.rhc to FILE, or standard input to standard output.
+@click.option("-d", "--decompress", "--uncompress", is_flag=True, hidden=True, expose_value=False)
+def decode(verbose: bool, threads: int, table_name: str | None, max_size: int | None, **flags: Any) -> None:
+    """Restore each FILE.rhc to FILE. With no FILE, read standard input and write to standard output.
 
     \b
     Examples:
       robustcode decode notes.txt.rhc -o copy.txt
       robustcode decode --table three.rht -c small.rhc | less
     """
-    batch = Batch(files, output, stdout, force, remove, verbose, compressing=False)
-    batch.run(_decoder(table_name, max_size, threads), tables=options.table_files(table_name))
+    conversion = Conversion(**flags, compressing=False)
+    decoder = _decoder(table_name, max_size, threads)
+    for outcome in conversion.run(decoder, tables=options.table_files(table_name)):
+        if verbose:
+            say(str(outcome))
 
 
-@click.command(short_help="Check compressed files without writing.")
+@click.command(short_help="Check compressed files, and write nothing.")
 @options.files
+@options.recursive
 @options.verbose
 @options.threads
-@_table
+@options.frame_table
 @_max_size
 def test(
-    files: tuple[str, ...], verbose: bool, threads: int, table_name: str | None, max_size: int | None
+    files: tuple[str, ...],
+    recursive: bool,
+    verbose: bool,
+    threads: int,
+    table_name: str | None,
+    max_size: int | None,
 ) -> None:
-    """Decode each FILE and verify its checksums. The exit status is 0 if all are whole.
+    """Decode each FILE and verify its checksums. The exit status is 0 if all the files are whole.
 
     \b
     Example:
@@ -69,23 +69,25 @@ def test(
     """
     texts = _decoder(table_name, max_size, threads)
 
-    def check(path: str) -> None:
-        with Source(path) as source, Bar(input_name(path), source.size) as bar:
-            source.progress = bar.advance
+    def check(path: str) -> str:
+        with InputFile(path) as source, ProgressBar(input_name(path), source.size) as bar:
+            source.on_read = bar.advance
             size = sum(map(len, texts(source)))
+        return f"{source.bytes_read:,} bytes -> {size:,} bytes"
+
+    for path, sizes in select_compressed(files, recursive=recursive).map(check):
         if verbose:
-            say(f"{input_name(path)}: OK, {source.bytes_read:,} bytes -> {size:,} bytes")
-
-    for_each(files, check)
+            say(f"{input_name(path)}: OK, {sizes}")
 
 
-def _decoder(table_name: str | None, max_size: int | None, threads: int) -> Convert:
+def _decoder(table_name: str | None, max_size: int | None, threads: int) -> Converter:
     table = None if table_name is None else options.load_table(table_name)
 
-    def texts(source: Source) -> Iterator[bytes]:
+    def texts(source: InputFile) -> Iterator[bytes]:
         source.refuse_terminal()
         # Waiting for a batch would hold back what a pipe's writer has flushed.
         batch_bytes = BATCH_BYTES if source.seekable() or threads > 1 else 0
-        return read_text(FrameReader(table, max_size), FileCursor(source), batch_bytes, threads)
+        with suggesting_recovery(source.path):
+            yield from read_text(FrameReader(table, max_size), FileCursor(source), batch_bytes, threads)
 
     return texts

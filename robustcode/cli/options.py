@@ -2,12 +2,18 @@
 
 import os
 import re
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import click
 
-from robustcode.codec.pipeline import MAX_THREADS
-from robustcode.codec.table import BUILTIN_NAMES, Table
+from robustcode import __version__
+from robustcode.cli.stderr import QUIET
+from robustcode.codec.frames.pipeline import MAX_THREADS
+from robustcode.codec.messages.backend import backend_name
+from robustcode.codec.table import Table
+from robustcode.codec.tables import BUILTIN_NAMES
 
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
@@ -34,18 +40,52 @@ def table_files(name: str | None) -> list[str]:
     return [] if name is None or is_builtin(name) else [name]
 
 
-def _count_bytes(_: click.Context, __: click.Parameter, size: str | None) -> int | None:
+def _parse_size(_: click.Context, __: click.Parameter, size: str | None) -> int | None:
     if size is None:
         return None
     match = re.fullmatch(r"([0-9]{1,20})(?:([KMG])(?:i?B)?)?", size, re.IGNORECASE | re.ASCII)
     if not match:
-        raise click.BadParameter(f"{size!r} is not a size: give at least 0 bytes, as in 4096, 64K, 10M or 2G")
+        raise click.BadParameter(f"{size!r} is not a size. Give at least 0 bytes, such as 4096, 64K or 2G")
     return int(match[1]) << 10 * " KMG".index((match[2] or " ").upper())
 
 
-def _count_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
+def _parse_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return threads or min(cores, MAX_THREADS)
+
+
+def check_time_limit(time_limit: float | None, method: str) -> None:
+    if time_limit is not None and method != "milp":
+        raise click.UsageError("--time-limit needs --method milp")
+    if time_limit is not None and not time_limit > 0:
+        raise click.UsageError("--time-limit must be more than 0 seconds")
+
+
+def _remember_quiet(context: click.Context, _: click.Parameter, verbose: bool | None) -> bool:
+    """-v and -q are one option, so that the last one counts. With neither it is None."""
+    context.meta[QUIET] = verbose is False
+    return bool(verbose)
+
+
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        click.echo(f"robustcode {__version__} ({backend_name()} backend)")
+        context.exit()
+
+
+def levels(command: Callable[..., Any]) -> Callable[..., Any]:
+    """-1 to -9. The last one counts."""
+    shown = {
+        1: ("--fast", "Compress faster. -2 to -8 lie between."),
+        9: ("--best", "Compress better. The default is -6."),
+    }
+    for level in range(9, 0, -1):
+        *long_names, text = shown.get(level, (None,))
+        flags = f"-{level}", *long_names
+        command = click.option(*flags, "level", flag_value=level, type=int, help=text, hidden=not text)(
+            command
+        )
+    return command
 
 
 files = click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH)
@@ -54,17 +94,37 @@ scenarios = click.argument("arguments", metavar="SCENARIO...", nargs=-1, require
 output = click.option("-o", "--output", metavar="OUT", type=PATH, help="Write to this file.")
 stdout = click.option("-c", "--stdout", is_flag=True, help="Write to standard output.")
 force = click.option("-f", "--force", is_flag=True, help="Replace an existing output.")
-remove = click.option("--rm", "remove", is_flag=True, help="Remove each input once its output is on disk.")
-verbose = click.option("-v", "--verbose", is_flag=True, help="Print each file's sizes.")
+keep = click.option("-k", "--keep", is_flag=True, help="Keep the input files. This is the default.")
+remove = click.option(
+    "--rm", "remove", is_flag=True, help="Remove each input when its output is on the disk."
+)
+recursive = click.option(
+    "-r", "--recursive", is_flag=True, help="Take the files in each folder and its subfolders."
+)
+verbosity = partial(click.option, "-v/-q", "--verbose/--quiet", default=None, callback=_remember_quiet)
+verbose = verbosity(help="Print each file's sizes, or print errors only.")
+version = click.option(
+    "-V", "--version", is_flag=True, is_eager=True, expose_value=False, callback=_show_version
+)
 threads = click.option(
     "-T",
     "--threads",
     type=click.IntRange(0, MAX_THREADS),
     default=1,
     metavar="N",
-    callback=_count_threads,
-    help="Use N threads; 0 is one for each core.",
+    callback=_parse_threads,
+    help="Use N threads. 0 means one for each core.",
 )
-max_size = partial(click.option, "--max-size", metavar="BYTES", callback=_count_bytes)
+size = partial(click.option, metavar="BYTES", callback=_parse_size)
+max_size = partial(size, "--max-size")
+table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)
+frame_table = table(help="The table of a file that was made with --no-embed.")
+metric = click.option(
+    "--metric",
+    type=click.Choice(["regret", "ratio", "cost"]),
+    default="regret",
+    show_default=True,
+    help="What to minimise in the worst scenario.",
+)
 encoding = click.option("--encoding", metavar="NAME", help="The scenarios' encoding, if it is not UTF-8.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-import os
+from contextlib import suppress
 from threading import Timer
 from typing import TYPE_CHECKING, Self
+
+from robustcode.cli.process import is_terminal
+from robustcode.cli.stderr import is_quiet
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_PATIENCE_SECONDS = 0.5
+_DELAY_SECONDS = 0.5
 
 
-class Bar:
-    """It appears once the work has proved long, or `at_once`; a short job never imports rich."""
+class ProgressBar:
+    """It appears once the work has taken a while, or `at_once`. A short job never imports rich."""
 
     def __init__(
         self, label: str, total: int | None = None, *, wanted: bool = True, at_once: bool = False
     ) -> None:
         self._label, self._done, self._total = label, 0, total
-        delay = 0 if at_once else _PATIENCE_SECONDS
-        self._timer = Timer(delay, self._appear) if wanted and os.isatty(2) else None
+        delay = 0 if at_once else _DELAY_SECONDS
+        self._timer = Timer(delay, self._appear) if wanted and is_terminal(2) and not is_quiet() else None
         self._display: Progress | None = None
 
     def __enter__(self) -> Self:
@@ -47,6 +50,11 @@ class Bar:
             self._display.update(self._display.task_ids[0], completed=done, total=total)
 
     def _appear(self) -> None:
+        # There may be too little memory for rich, or for its thread. The work can do without a bar.
+        with suppress(MemoryError, ImportError, RuntimeError):
+            self._start_display()
+
+    def _start_display(self) -> None:
         from rich import progress
 
         from robustcode.analysis.terminal import make_console, printable

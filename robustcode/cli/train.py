@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from robustcode.cli import options
-from robustcode.cli.messages import note
-from robustcode.cli.output import check_target, refuse_terminal, writing
-from robustcode.cli.progress import Bar
-from robustcode.cli.source import identities
+from robustcode.cli.input import file_ids
+from robustcode.cli.output import check_target, open_output, refuse_terminal
+from robustcode.cli.progress import ProgressBar
+from robustcode.cli.stderr import note
 from robustcode.codec.limits import MAX_CODES
 from robustcode.errors import Error
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from robustcode.analysis.regret import Report
     from robustcode.cli.corpora import Corpora
     from robustcode.codec.table import Table
-    from robustcode.training.scenarios import Scenario
+    from robustcode.inputs.scenarios import Scenario
     from robustcode.training.trainer import Alphabet, Codes, Training
 
 
@@ -41,34 +41,34 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
     type=click.Choice(["chars", "bytes", "tokens"]),
     default="chars",
     show_default=True,
-    help="What gets a codeword. Tokens are learned strings, and compress best.",
+    help="What gets a codeword. Tokens are common strings; they compress best.",
 )
 @click.option(
     "--method",
     type=click.Choice(["refined", "rht", "milp"]),
     default="refined",
     show_default=True,
-    help="refined is quick and gives a bound; rht is the paper's; milp is exact.",
+    help="refined is fast and nearly optimal. rht is the paper's R-HT. milp is exact, but slow.",
 )
-@click.option(
-    "--metric",
-    type=click.Choice(["regret", "ratio", "cost"]),
-    default="regret",
-    show_default=True,
-    help="What to minimise in the worst scenario.",
-)
+@options.metric
 @click.option(
     "--codes",
     metavar="N|auto",
     default="1",
     show_default=True,
     callback=_count_codes,
-    help="Give N groups of like scenarios a code each, over a base code.",
+    help="Put similar scenarios in N groups, and give each group its own code. Use auto for several scripts.",
 )
-@options.max_size(help="Keep the saved table within this, such as 64K.")
-@click.option("--index", type=click.Choice(["bst"]), help="Store a robust search tree over the symbols.")
+@options.max_size(help="The largest size of the table, such as 64K.")
+@options.size("--max-image-size", help="The largest size of the image that `export` writes, such as 32K.")
 @click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Stop milp then, with its best so far.  [default: 60]"
+    "--index", type=click.Choice(["bst"]), help="Also store a robust binary search tree of the symbols."
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Stop milp after this time, and keep its best code.  [default: 60]",
 )
 @options.encoding
 @options.as_json
@@ -81,20 +81,22 @@ def train(
     metric: Literal["regret", "ratio", "cost"],
     **choices: Any,
 ) -> None:
-    """Train one table that is good for every SCENARIO, and show what each pays for sharing it.
+    """Train one table that is good for every SCENARIO.
 
-    A SCENARIO is a text file, a .csv of symbols and counts, a folder of such files, or NAME=PATH.
-    A lone folder stands for its entries, and a lone .csv for its columns. Size gives no extra weight.
+    A scenario is usually one language. Give it as a text file, a .csv of symbols and counts, a folder of
+    such files, or NAME=PATH. If you give only one folder, each entry is a scenario. If you give only one
+    .csv, each column is a scenario. A large scenario has no more weight than a small one.
+
+    The report shows each scenario's regret: how many more bits per symbol it needs with this table than
+    with a code of its own.
 
     \b
     Examples:
       robustcode train en.txt fi.txt ru.txt -o three.rht
+      robustcode train corpora/letters.csv -o letters.rht
       robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
     """
-    if choices["time_limit"] is not None and choices["method"] != "milp":
-        raise click.UsageError("--time-limit needs --method milp")
-    if choices["time_limit"] is not None and not choices["time_limit"] > 0:
-        raise click.UsageError("--time-limit must be more than 0 seconds")
+    options.check_time_limit(choices["time_limit"], choices["method"])
 
     from robustcode.analysis import report_view
     from robustcode.analysis.advice import advise
@@ -102,14 +104,14 @@ def train(
     from robustcode.cli.corpora import find_corpora
 
     corpora = find_corpora(arguments, encoding)
-    target = check_target(output, identities(corpora.files), force=force)
+    target = check_target(output, file_ids(corpora.files), force=force)
     refuse_terminal(target)
     to_stdout = target.descriptor == 1
     if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")
     training, scenarios = _train(corpora, metric=metric, **choices)
-    with writing(target, compressed=True) as sink:
-        sink.write(training.table.to_bytes())
+    with open_output(target, compressed=True) as file:
+        file.write(training.table.to_bytes())
 
     report = _measure(training, scenarios)
     advice = advise(training, report, scenarios)
@@ -140,9 +142,9 @@ def _train(
 
     try:
         scenarios = corpora.read(partial(read_for_training, alphabet=alphabet, codes=codes))
-        with Bar("training") as bar:
+        with ProgressBar("training") as bar:
             training = train_table(scenarios, alphabet=alphabet, codes=codes, progress=bar.update, **choices)
-    except Error:  # an InputError is a ValueError too, but the data's fault
+    except Error:  # an InputError is a ValueError too, but not a usage error
         raise
     except ValueError as misuse:
         raise click.UsageError(str(misuse)) from None
@@ -152,5 +154,5 @@ def _train(
 def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
     from robustcode.analysis.regret import report_training
 
-    with Bar("measuring"):
+    with ProgressBar("measuring"):
         return report_training(training, scenarios)

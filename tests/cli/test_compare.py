@@ -13,10 +13,21 @@ def test_json_is_the_librarys_result(run, table):
     assert printed == rc.compare(sources, table=table, holdout=0.3).to_dict()
 
 
-def test_the_terminal_gets_the_finding(run):
-    done = run("compare en.txt fi.txt --table builtin")
-    assert b"\nThe given table " in done.stdout
-    assert done.stderr == ""
+def test_the_details_follow_the_first_screen(run):
+    first = run("compare en.txt fi.txt --table builtin")
+    assert b"With the given table, " in first.stdout
+    assert b"gzip" not in first.stdout
+    assert first.stderr == ""
+    details = run("compare en.txt fi.txt --table builtin --details").stdout
+    assert details.startswith(first.stdout)
+    assert b"gzip" in details
+
+
+def test_parallel_notes_texts_that_do_not_match(run):
+    Path("de.txt").write_text("Ja.\n")
+    done = run("compare en.txt de.txt --parallel --json")
+    assert json.loads(done.stdout)["ranking"] == ["de", "en"]
+    assert "may not be translations" in done.stderr
 
 
 def test_saved_forms_give_the_same_figures_with_a_note(run):

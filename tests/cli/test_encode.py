@@ -20,7 +20,7 @@ def test_any_bytes_come_back_with_nothing_else_at_hand(run, text, choice):
     files = {"empty": b"", "awkward": AWKWARD, "text": text}
     for name, data in files.items():
         Path(name).write_bytes(data)
-    encoded = run(f"encode --rm {choice}", *files)
+    encoded = run(f"encode -q --rm {choice}", *files)
     assert not any(map(os.path.exists, files))
     os.remove("t.rht")
     decoded = run("decode empty.rhc awkward.rhc text.rhc")
@@ -84,9 +84,10 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
     names = [f"{size}.rhc" for size in range(len(whole))]
     for size, name in enumerate(names):
         Path(name).write_bytes(whole[:size])
+    error = "truncated: the data ends too early; to save what is left, run: robustcode recover"
     for command in ("decode", "test"):
         said = run(f"{command} --table t.rht", *names, status=1).stderr
-        assert said.splitlines() == [f"robustcode: {n}: truncated: the data ends too early" for n in names]
+        assert said.splitlines() == [f"robustcode: {name}: {error} {name}" for name in names]
     Path("junk.rhc").write_bytes(whole + b"\n")
     assert "trailing garbage" in run("decode --table t.rht junk.rhc", status=1).stderr
     assert not Path("junk").exists()
@@ -97,7 +98,7 @@ def test_one_failure_does_not_stop_the_rest(run):
     said = run("encode --table t.rht missing en.txt folder fi.txt", status=1).stderr
     assert said.splitlines() == [
         "robustcode: missing: No such file or directory",
-        "robustcode: folder: is a folder; pack it with: tar -I robustcode -cf OUT.tar.rhc FOLDER",
+        "robustcode: folder: is a folder; use -r for each file in it, or tar -I robustcode for an archive",
     ]
     run("test en.txt.rhc fi.txt.rhc")
 
@@ -131,11 +132,70 @@ def test_a_file_called_dash_is_not_standard_output(run, text, table):
         ("encode en.txt -c --rm", "--rm needs an output file"),
         ("encode en.txt -T -1", "0<=x"),
         ("decode en.txt --max-size -1", "at least 0"),
-        ("-v decode en.txt", "No such option"),
-        ("en.txt", "No such command"),
+        ("encode -r . -o out", "one input"),
     ],
 )
 def test_misuse_is_refused_and_touches_nothing(run, snapshot, line, cause):
     before = snapshot()
     assert cause in run(line, status=2).stderr
     assert snapshot() == before
+
+
+def test_an_earlier_output_is_not_compressed_again(run, text):
+    run("encode --table t.rht en.txt")
+    done = run("encode --table t.rht en.txt.rhc fi.txt")
+    assert done.stderr.startswith("robustcode: note: en.txt.rhc: skipped")
+    assert run("encode -q en.txt.rhc").stderr == ""
+    Path("en.txt").write_text("newer")
+    run("encode -f --table t.rht en.txt en.txt.rhc")  # what `encode -f *` gives
+    assert rc.decompress(Path("en.txt.rhc").read_bytes()) == b"newer"
+    assert sorted(map(str, Path().glob("*.rhc"))) == ["en.txt.rhc", "fi.txt.rhc"]
+
+
+@pytest.mark.parametrize("flags", ["-f", "-o en.txt.rhc.rhc"])
+def test_it_is_compressed_again_if_that_is_asked_for(run, flags):
+    run("encode --table t.rht en.txt")
+    run(f"encode --table t.rht {flags} en.txt.rhc")
+    assert rc.decompress(Path("en.txt.rhc.rhc").read_bytes()) == Path("en.txt.rhc").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("--table builtin --embed en.txt", ["the table itself takes", "--no-embed"]),
+        ("--table t.rht chinese", ["does not suit", "Leave out --table."]),
+        ("--corpus en.txt chinese", ["does not suit", "Leave out --corpus."]),
+        ("--fit noise", ["does not suit", "Leave out --fit."]),
+    ],
+)
+def test_a_table_that_saves_nothing_is_explained(run, line, words):
+    Path("chinese").write_text("天地玄黄宇宙洪荒" * 200, encoding="utf-8")
+    Path("noise").write_bytes(random.Random(0).randbytes(5000))
+    said = run(f"encode {line}").stderr
+    assert said.count("\n") == 1
+    assert [word for word in words if word not in said] == []
+
+
+def test_there_is_no_note_where_nothing_can_be_done(run):
+    Path("noise").write_bytes(random.Random(0).randbytes(5000))
+    Path("tiny").write_text("hi")
+    assert run("encode noise").stderr == run("encode --table builtin tiny en.txt").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("flags", "level"), [("", None), ("--fast", 1), ("-4", 4), ("-1 --best", 9), ("-93", 3)]
+)
+def test_a_level_is_the_librarys(run, flags, level):
+    source = Path(re.__file__).read_bytes()
+    Path("source").write_bytes(source)
+    assert run(f"encode -c {flags} source").stdout == rc.compress(source, level=level)
+
+
+def test_verbose_says_which_coding_each_file_got(run, text):
+    Path("log").write_bytes(b"".join(b"GET /page/%d HTTP/1.1 200\n" % n for n in range(1000)))
+    Path("noise").write_bytes(random.Random(0).randbytes(5000))
+    said = run("encode -v fi.txt log noise").stderr
+    assert [line.partition("; ")[2] for line in said.splitlines()] == [
+        f"{coding} {os.path.getsize(name):,} bytes"
+        for name, coding in (("fi.txt", "built-in table"), ("log", "zstd"), ("noise", "stored"))
+    ]

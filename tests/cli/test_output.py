@@ -18,11 +18,11 @@ def packed(text, table):
     return Path("a.rhc").read_bytes()
 
 
-def wait_for_draft(process):
-    while not (drafts := list(Path().glob(".robustcode-*"))):
+def wait_for_temporary(process):
+    while not (found := list(Path().glob(".robustcode-*"))):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.005)
-    return drafts[0]
+    return found[0]
 
 
 @pytest.mark.parametrize("link", [None, os.symlink, os.link])
@@ -89,7 +89,7 @@ def test_an_impossible_output(run, output, cause):
 
 def test_an_output_that_appears_meanwhile_is_kept(start):
     process = start("robustcode encode --table t.rht -o out")
-    wait_for_draft(process)
+    wait_for_temporary(process)
     Path("out").write_text("keep")
     assert b"already exists" in process.communicate(b"text")[1]
     assert Path("out").read_text() == "keep"
@@ -112,23 +112,25 @@ def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
 def test_a_signal_leaves_the_old_output(start, packed, snapshot, number):
+    def heed_signals():  # the tests may run in the background or under nohup, which ignore these
+        for each in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(each, signal.SIG_DFL)
+
     before = snapshot()
-    process = start(
-        "robustcode decode -f -o fi.txt", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start("robustcode decode -f -o fi.txt", preexec_fn=heed_signals)
     process.stdin.write(packed[:-20])
-    draft = wait_for_draft(process)
-    assert stat.S_IMODE(draft.stat().st_mode) == 0o600
+    temporary = wait_for_temporary(process)
+    assert stat.S_IMODE(temporary.stat().st_mode) == 0o600
     process.send_signal(number)
     assert (process.wait(60), process.stderr.read()) == (-number, b"")
     if number == signal.SIGKILL:  # which no program can catch
-        draft.unlink()
+        temporary.unlink()
     assert snapshot() == before
 
 
 def test_under_nohup_a_hangup_is_ignored(start):
     process = start("nohup robustcode encode --table t.rht -o out")
-    wait_for_draft(process)
+    wait_for_temporary(process)
     process.send_signal(signal.SIGHUP)
     process.communicate(b"text")
     assert rc.decompress(Path("out").read_bytes()) == b"text"

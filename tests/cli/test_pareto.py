@@ -2,8 +2,10 @@ import json
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 from click.testing import CliRunner
+from matplotlib.font_manager import fontManager
 
 from robustcode.cli.pareto import pareto
 
@@ -48,6 +50,21 @@ def test_plot(more, name, magic):
     assert run(*more, "--plot", name).exit_code == 0
     assert Path(name).read_bytes().startswith(magic)
     assert len(list(Path().iterdir())) == 3
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("name", ["北京", "हिन्दी", "عربي", "Ж"])
+@pytest.mark.parametrize("only_bundled_fonts", [False, True])
+def test_a_name_is_drawn_or_numbered_with_a_note(monkeypatch, name, only_bundled_fonts):
+    if only_bundled_fonts:
+        bundled = [font for font in fontManager.ttflist if font.fname.startswith(matplotlib.get_data_path())]
+        monkeypatch.setattr(fontManager, "ttflist", bundled)
+    Path(f"{name}.txt").write_text("q\n")
+    done = run(f"{name}.txt", "--plot", "f.svg")
+    numbered = f"shows {name} as group 3" in done.stderr
+    assert f"<!-- {'group 3' if numbered else name} -->" in Path("f.svg").read_text("utf-8")
+    if name == "Ж" or (name == "北京" and only_bundled_fonts):
+        assert numbered == (name == "北京")
 
 
 def test_a_plot_replaces_a_file_only_when_forced_and_never_an_input():

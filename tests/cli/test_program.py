@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import select
 import shutil
 import socket
 import subprocess
@@ -17,7 +18,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.cli import main
-from robustcode.codec.backend import backend_name
+from robustcode.codec.messages.backend import backend_name
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
 CONTEXT = click.Context(main)
@@ -58,7 +59,7 @@ def test_every_help_has_an_example(run, name):
     assert re.search(rf"Examples?:\n +robustcode {name}", run(f"{name} --help").stdout.decode())
 
 
-@pytest.mark.parametrize("name", ["encode", "decode", "test", "info", "train", "report"])
+@pytest.mark.parametrize("name", COMMANDS)
 def test_the_manual_has_every_flag(name):
     flags = [flag for option in COMMANDS[name].params for flag in option.opts + option.secondary_opts]
     assert [flag for flag in flags if flag[0] == "-" and not re.search(f"`{flag}[ `]", MANUAL)] == []
@@ -70,31 +71,16 @@ def test_version_names_the_backend(run, monkeypatch):
     assert b"bitarray" in run("--version").stdout
 
 
-@pytest.mark.parametrize(
-    ("word", "hint"),
-    [
-        ("en.txt", "robustcode encode en.txt"),
-        ("my notes.RHC", "robustcode decode 'my notes.RHC'"),
-        ("decod", "Did you mean 'decode'?"),
-        ("compress", "Did you mean 'encode'?"),
-        ("help", "encode, decode, test"),
-    ],
-)
-def test_what_is_no_command_gets_a_hint(run, word, hint):
-    Path("my notes.RHC").touch()
-    assert hint in run("", word, status=2).stderr
-
-
 def test_an_unknown_backend_is_one_line(shell):
     said = shell("ROBUSTCODE_BACKEND=x robustcode --version", status=1).stderr
     assert said == b"robustcode: ROBUSTCODE_BACKEND is 'x'; it must be native or bitarray\n"
 
 
-@pytest.mark.parametrize("program", ["robustcode", "robustcode --table t.rht --no-embed -T 2"])
+@pytest.mark.parametrize("program", ["robustcode", "robustcode -9 --table t.rht --no-embed -T 2"])
 def test_tar(shell, text, program):
     shell(f"""set -e; mkdir out
         tar -I '{program}' -cf texts.tar.rhc en.txt fi.txt
-        tar -I '{program.replace(" --no-embed", "")}' -xf texts.tar.rhc -C out""")
+        tar -I '{program}' -xf texts.tar.rhc -C out""")
     assert Path("out/en.txt").read_bytes() == text
     assert text in rc.decompress(Path("texts.tar.rhc").read_bytes(), rc.Table.load("t.rht"))
 
@@ -145,16 +131,17 @@ def test_a_non_blocking_pipe_that_is_empty_has_not_ended(start):
     reading, writing = os.pipe()
     os.set_blocking(reading, False)
     process = start("robustcode encode --table t.rht", stdin=reading)
-    os.close(reading)
     os.write(writing, b"early ")
-    header = process.stdout.read(4)
+    while select.select([reading], [], [], 0)[0] and process.poll() is None:  # until it has read that
+        time.sleep(0.01)
+    os.close(reading)
     time.sleep(0.1)
     os.write(writing, b"late")
     os.close(writing)
-    assert rc.decompress(header + process.stdout.read()) == b"early late"
+    assert rc.decompress(process.stdout.read()) == b"early late"
 
 
-@pytest.mark.parametrize("line", ["encode --table t.rht en.txt", "decode a.rhc"])
+@pytest.mark.parametrize("line", ["encode --table t.rht en.txt", "decode a.rhc", "-dv a.rhc", "-l a.rhc"])
 def test_small_jobs_import_nothing_heavy(shell, table, line):
     Path("a.rhc").write_bytes(rc.compress(b"text", table))
     said = shell(f"PYTHONPROFILEIMPORTTIME=1 robustcode {line}").stderr.decode()

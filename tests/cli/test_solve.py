@@ -1,9 +1,11 @@
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+import robustcode as rc
 from robustcode.cli.solve import solve
 
 LETTERS = Path(__file__).parents[2] / "corpora" / "letters.csv"
@@ -31,6 +33,42 @@ def test_json_for_example_2_2_whatever_the_order_of_rows(run):
     assert (result["lower_bound"], result["proven"]) == (0.25, True)
 
 
+def test_codewords_are_listed_drawn_and_in_the_json(run):
+    text = "key,x\nc,1\na,5\nb,2\nnever,0\n"
+    words = {"a": "0", "b": "10", "c": "110", "never": "111"}
+    assert json.loads(run(text, "--json").stdout)["codewords"] == words
+    assert run(text).stdout.split()[-8:] == [part for pair in words.items() for part in pair]
+    drawing = ["+----- 0    a", "`-+--- 10   b", "  `-+- 110  c", "    `- 111  never"]
+    assert run(text, "--draw", charset="ascii").stdout.splitlines()[-4:] == drawing
+    assert run("key,x\na,1\n", "--draw").stdout.endswith("── 0  a\n")
+
+
+@pytest.mark.parametrize("arguments", [["texts"], ["texts/a.txt", "b=texts/b.txt"], ["texts/a.txt", "b.csv"]])
+def test_scenarios_are_given_as_for_train(tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    texts = {"a": "abracadabra", "b": "ääbbbbc"}
+    Path("texts").mkdir()
+    for name, text in texts.items():
+        Path(f"texts/{name}.txt").write_text(text, "utf-8")
+    Path("b.csv").write_text("ä,2\nb,4\nc,1\n", "utf-8")
+    result = json.loads(CliRunner().invoke(solve, [*arguments, "--json"]).stdout)
+    keys = sorted(set("".join(texts.values())))
+    expected = rc.trees.solve([[Counter(text)[key] for key in keys] for text in texts.values()])
+    assert result["levels"] == dict(zip(keys, expected.levels, strict=True))
+    assert [(row["name"], row["symbols"]) for row in result["scenarios"]] == [("a", 11), ("b", 7)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "keys"),
+    [("f.txt", "x,1\ny,2\n", "xy"), ("f.txt", "no", "no"), ("f.tsv", "no", None), ("f.csv", "no", None)],
+)
+def test_a_lone_file_is_text_only_if_it_is_no_list_of_counts(tmp_path, name, text, keys):
+    (tmp_path / name).write_text(text)
+    done = CliRunner().invoke(solve, [str(tmp_path / name), "--json"])
+    assert ("".join(json.loads(done.stdout)["levels"]) if done.exit_code == 0 else None) == keys
+    assert ("characters were counted" in done.stderr) == (keys == "no")
+
+
 def test_the_papers_method_gives_no_bound(run):
     assert json.loads(run("key,x\na,0.5\nb,0.25\n", "--method=rht", "--json").stdout)["lower_bound"] is None
 
@@ -38,14 +76,14 @@ def test_the_papers_method_gives_no_bound(run):
 def test_the_table_marks_the_worst_scenario_and_states_the_bound(run):
     lines = run(LETTERS.read_text()).stdout.splitlines()
     assert [line.split()[0] for line in lines if line.endswith("*")] == ["German"]
-    assert "* worst regret 0.1549 bits a symbol; no code can do better than 0.1460" in lines
+    assert "* worst regret 0.1549 bits per symbol; no code can do better than 0.1460" in lines
 
 
 def test_a_time_limit_says_that_nothing_is_proven(run):
     assert "not proven" in run(LETTERS.read_text(), "--method=milp", "--time-limit=1e-6").stdout
 
 
-@pytest.mark.parametrize("options", [[], ["--tree=bst", "--draw"]])
+@pytest.mark.parametrize("options", [[], ["--draw"], ["--tree=bst"], ["--tree=bst", "--draw"]])
 def test_names_and_keys_stay_text_within_80_columns(run, options):
     output = run(f"key,[/bold]:smile:,{'long' * 40}\nU+001B,1,2\n[red],2,1\n", *options).stdout
     assert all(text in output for text in ["[/bold]:smile:", "[red]", r"\x1b"])
@@ -73,7 +111,7 @@ def test_numbers_are_ordered_as_text_with_a_note(run):
         ["--tree=bst", "--method=rht"],
         ["--time-limit=1"],
         ["--method=milp", "--time-limit=0"],
-        ["--draw"],
+        ["--json", "--draw"],
     ],
 )
 def test_options_that_do_not_fit(run, options):

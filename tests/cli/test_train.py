@@ -19,7 +19,7 @@ def test_train_shows_the_json_figures_and_the_table_it_saved(run):
     for row in figures["scenarios"]:
         assert re.search(rf"^{row['name']} .*{row['cost']:.3f} .*{row['regret']:.3f} ", shown, re.MULTILINE)
     worst = max(figures["scenarios"], key=lambda row: row["regret"])
-    assert f"worst regret {worst['regret']:.3f} bits a symbol ({worst['name']})" in shown
+    assert f"worst regret {worst['regret']:.3f} bits per symbol ({worst['name']})" in shown
     assert f"a.rht: {os.path.getsize('a.rht'):,} bytes, 1 code, hash {rc.Table.load('a.rht').hash}" in shown
     assert 0 < figures["lower_bound"] <= worst["regret"]
 
@@ -57,6 +57,20 @@ def test_a_legacy_encoding_needs_its_option(run, line):
     Path("old").write_bytes("un café".encode("cp1252"))
     assert re.search("old, line 1.*--encoding", run(line, status=1).stderr)
     assert "decoded from CP1252" in run(line, "--encoding", "cp1252").stderr
+
+
+def test_a_spreadsheets_totals_are_noted_and_change_nothing(run):
+    Path("plain.csv").write_text("symbol,en,fi\na,80,120\nb,15,3\n")
+    Path("pivot.csv").write_text("symbol,en,fi,All\na,80,120,200\nb,15,3,18\nAll,95,123,218\n")
+    run("train plain.csv -o a.rht")
+    assert "the totals in column 'All' were skipped" in run("train pivot.csv -o b.rht").stderr
+    assert Path("a.rht").read_bytes() == Path("b.rht").read_bytes()
+
+
+def test_the_image_can_have_a_size_limit(run):
+    run("train en.txt fi.txt --alphabet tokens --method rht --max-image-size 4K -o a.rht")
+    run("export --table a.rht -o a.bin")
+    assert 3000 < os.path.getsize("a.bin") <= 4096
 
 
 def test_the_table_can_go_to_standard_output(run):

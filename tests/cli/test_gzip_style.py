@@ -1,0 +1,173 @@
+"""robustcode with no command, as a user of gzip types it."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import robustcode as rc
+
+
+@pytest.fixture
+def packed(text, table):
+    Path("a.rhc").write_bytes(rc.compress(text, table))
+
+
+@pytest.fixture
+def tree(text):
+    os.makedirs("logs/old")
+    files = {Path("logs/a.log"): b"first\n" * 50, Path("logs/old/.b"): b"second\n", Path("logs/z"): b""}
+    for path, data in files.items():
+        path.write_bytes(data)
+    return files
+
+
+@pytest.mark.parametrize(
+    "line", ["en.txt", "-kq9 en.txt", "en.txt -1 -k", "--best --keep --quiet -- en.txt", "--rm -k en.txt"]
+)
+def test_a_file_is_compressed_and_kept(run, text, line):
+    done = run(line)
+    assert (done.stdout, done.stderr) == (b"", "")
+    assert rc.decompress(Path("en.txt.rhc").read_bytes()) == Path("en.txt").read_bytes() == text
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "-dc a.rhc",
+        "-cd a.rhc",
+        "a.rhc -d -c",
+        "-9qkcd a.rhc",
+        "--decompress --stdout a.rhc",
+        "--uncompress --to-stdout a.rhc",
+        "-dc a",
+        "-cT2 -d a.rhc",
+        "-do - a.rhc",
+        "decode -dck a.rhc",
+    ],
+)
+def test_ways_to_decode(run, packed, text, line):
+    assert run(line).stdout == text
+
+
+def test_a_flags_value_is_not_a_flag_or_a_command(run, text):
+    for line, name in (("-odt en.txt", "dt"), ("-o -d en.txt", "-d"), ("-fo test en.txt", "test")):
+        run(f"--table t.rht {line}" if name != "test" else line)
+        assert rc.decompress(Path(name).read_bytes()) == text
+
+
+def test_after_two_dashes_everything_is_a_file(run):
+    for name in ("-d", "decode"):
+        Path(name).write_text(name)
+    run("-- decode -d")
+    assert run("-dc -- decode.rhc -d.rhc").stdout == b"decode-d"
+
+
+@pytest.mark.parametrize("flags", ["-t", "--test", "-dt", "-tcfk9"])
+def test_testing_writes_nothing(run, packed, snapshot, flags):
+    Path("cut.rhc").write_bytes(Path("a.rhc").read_bytes()[:-1])
+    before = snapshot()
+    assert run(f"{flags} a.rhc").stdout == b""
+    assert "cut.rhc: truncated" in run(f"{flags} cut.rhc a.rhc", status=1).stderr
+    assert snapshot() == before
+
+
+def test_listing(run, packed, text, table):
+    Path("b.rhc").write_bytes(rc.compress(b"", table))
+    a, b = os.path.getsize("a.rhc"), os.path.getsize("b.rhc")
+
+    def rows(line, status=0):
+        return [row.split() for row in run(line, status=status).stdout.decode().splitlines()]
+
+    first = [str(a), str(len(text)), f"{100 - 100 * a / len(text):.1f}%", "a.rhc"]
+    assert rows("-l a.rhc t.rht b.rhc", status=1) == [
+        ["compressed", "uncompressed", "saved", "file"],
+        first,
+        [str(b), "0", "0.0%", "b.rhc"],
+        [str(a + b), str(len(text)), f"{100 - 100 * (a + b) / len(text):.1f}%", "(totals)"],
+    ]
+    assert rows("-lq a.rhc") == rows("info --list -q a.rhc") == [first]
+    columns = dict(zip(*rows("-lv a.rhc"), strict=True))
+    assert (columns["table"], columns["stored"]) == (str(len(text)), "0")
+
+
+def test_a_folder_there_and_back(run, tree, snapshot):
+    before = snapshot()
+    run("-r --rm logs")
+    assert {path for path in snapshot() if path not in before} == {Path(f"{path}.rhc") for path in tree}
+    Path("logs/plain").write_text("not compressed")
+    run("-rt logs")
+    assert run("-rlq logs").stdout.count(b"\n") == len(tree)
+    assert run("-dr --rm logs").stderr == ""
+    assert snapshot() == before | {Path("logs/plain"): b"not compressed"}
+
+
+def test_a_folders_links_pipes_and_earlier_outputs_are_left_alone(run, tree):
+    os.symlink("../en.txt", "logs/link")
+    os.symlink("..", "logs/up")
+    os.mkfifo("logs/pipe")
+    Path("logs/.robustcode-0123.part").write_text("another run's")
+    run("-rq logs")
+    said = run("-rf logs").stderr
+    assert sorted(Path().rglob("*.rhc")) == sorted(Path(f"{path}.rhc") for path in tree)
+    assert [name for name in ("link", "up", "pipe", "a.log.rhc") if f"logs/{name}: skipped" not in said] == []
+
+
+def test_a_folder_that_cannot_be_read_does_not_stop_the_rest(run, tree, monkeypatch):
+    def scandir(path, real=os.scandir):
+        if path.endswith("old"):
+            raise PermissionError(13, "Permission denied", path)
+        return real(path)
+
+    monkeypatch.setattr(os, "scandir", scandir)
+    assert run("-r logs", status=1).stderr == "robustcode: logs/old: Permission denied\n"
+    assert os.path.exists("logs/z.rhc")
+
+
+def test_the_last_of_quiet_and_verbose_counts(run):
+    assert run("-fvq en.txt").stderr == ""
+    assert "bytes ->" in run("-fqv en.txt").stderr
+    assert "missing.txt: No such file" in run("-q missing.txt", status=1).stderr
+
+
+def test_version_and_help_among_other_flags(run):
+    assert run("-V").stdout == run("-dV").stdout == run("en.txt --version").stdout == run("--version").stdout
+    assert run("-d --help").stdout == run("-h").stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ("decod en.txt", "Did you mean 'decode'?"),
+        ("Encode en.txt", "Did you mean 'encode'?"),
+        ("compress en.txt", "Did you mean 'encode'?"),
+        ("help", "encode, decode, test"),
+        ("-v decode en.txt", "The command comes before its options"),
+        ("--table t.rht encode en.txt", "The command comes before its options"),
+        ("-t a.rhc -o out", "-o does not go with -t"),
+        ("-l --rm a.rhc", "--rm does not go with -l"),
+        ("--json en.txt", "--json is not an option for compressing"),
+        ("-0 en.txt", "No such option"),
+    ],
+)
+def test_a_mistake_gets_a_hint_and_touches_nothing(run, packed, snapshot, line, hint):
+    before = snapshot()
+    assert hint in run(line, status=2).stderr
+    assert snapshot() == before
+
+
+def test_a_file_with_a_name_like_a_commands_is_a_file(run):
+    Path("tests").write_text("text")
+    run("tests")
+    assert os.path.exists("tests.rhc")
+    assert run("test.c en.txt", status=1).stderr == "robustcode: test.c: No such file or directory\n"
+    assert os.path.exists("en.txt.rhc")
+
+
+def test_completion_offers_commands_and_else_files(shell):
+    def offered(line):
+        words = f"COMP_WORDS='{line}' COMP_CWORD={line.count(' ')}"
+        return shell(f"{words} _ROBUSTCODE_COMPLETE=bash_complete robustcode").stdout
+
+    assert offered("robustcode dec") == b"plain,decode\n"
+    assert offered("robustcode -dc notes") == offered("robustcode en.txt notes") == b"file,notes\n"
