@@ -5,6 +5,7 @@ nothing but robustcode's own errors may be raised. Digests and checksums are rep
 reach what lies behind them.
 """
 
+import io
 import random
 import sys
 from contextlib import suppress
@@ -16,14 +17,23 @@ from xxhash import xxh3_64_intdigest
 
 # The encoder's loops in Python parse nothing, and counting their branches would only slow the run.
 with atheris.instrument_imports(
-    include=["robustcode"], exclude=[f"robustcode.codec.{name}" for name in ("matcher", "planner", "case")]
+    include=["robustcode"],
+    exclude=[
+        f"robustcode.codec.{name}"
+        for name in ("messages.parser", "messages.planner", "messages.block_planner", "rht.case")
+    ],
 ):
     import robustcode as rc
-    from robustcode.codec import frame, native, reader, reference, sections
+    from robustcode.codec.frames import fields as frame
+    from robustcode.codec.frames import reader, recovery
+    from robustcode.codec.messages import native, reference
+    from robustcode.codec.rht import sections
+    from robustcode.codec.tables import BUILTIN_HASHES
     from robustcode.codec.wire import BufferCursor
 
 from tests.codec import fields, generators, minimal_decoder, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
+from tests.compression.texts import log
 
 # Between sections, so that a mutation may change their sizes.
 SEPARATOR = b"|~|"
@@ -104,9 +114,16 @@ def fuzz_frame(data):
         valid = isinstance(text, bytes)
         # A reader that goes another way may meet another fault first.
         assert other == text if valid else not isinstance(other, bytes)
+        if len(file) < 300:  # it tries every byte
+            found = read_file(
+                lambda data, table: list(recovery.recover(io.BytesIO(data), table)), file, "native"
+            )
+            whole = isinstance(found, list) and all(isinstance(piece, bytes) for piece in found)
+            assert (whole and b"".join(found) == text) if valid else not whole
         if worth_comparing(file):
             assert text == read_file(rc.decompress, file, "bitarray")
-            if valid and bytes.fromhex(rc.Table.builtin().hash) not in file:  # slow in the minimal decoder
+            # The built-in tables are slow in the minimal decoder.
+            if valid and not any(bytes.fromhex(known) in file for known in BUILTIN_HASHES.values()):
                 assert text == minimal_decoder.decode_file(file, [minimal_table(NAMED)])
 
 
@@ -127,29 +144,25 @@ def repaired_table(data):
 def repaired_frames(data):
     """Right checksums and end marks as far as the frames can be followed, and then the rest as it is."""
     cursor, out, done = BufferCursor(data), b"", 0
+    decoders = reader.FrameReader(table_on("native", NAMED))
     with suppress(rc.Error):
         while not cursor.at_end():
-            header, progress = frame.read_header(cursor), frame.Progress()
+            header, totals = frame.read_header(cursor), frame.Totals()
             header = header._replace(embedded=header.embedded and repaired_table(header.embedded))
             out, done = out + frame.write_header(header), cursor.position
-            while data[done : done + 1] != b"\0":
-                block = frame.read_block(cursor, header, progress)
-                if block is None:
-                    return out + data[done:]
-                block = block._replace(checksum=frame.checksum(block_text(header, block), block.offset))
-                out, done = out + frame.write_block_header(block) + block.payload, cursor.position
-                progress = progress.after(block)
-            _ = cursor.varint(), cursor.varint(), cursor.take(4 * (progress.blocks > 1))
-            out, done = out + frame.write_end(progress), cursor.position
+            while not isinstance(record := frame.read_record(cursor, header, totals.size), frame.EndMark):
+                if isinstance(record, frame.Header):
+                    header = record._replace(embedded=repaired_table(record.embedded))
+                    out += frame.write_new_table(header.embedded, header.version)
+                else:
+                    text = reader.decode_payloads(decoders.decoder(header, record), [record])
+                    block = record._replace(checksum=frame.checksum(text, record.offset))
+                    out += frame.write_block_header(block, header.version) + block.payload
+                    totals = totals.after(block)
+                done = cursor.position
+            cursor.take(4 * (totals.blocks > 1))
+            out, done = out + frame.write_end(totals), cursor.position
     return out + data[done:]
-
-
-def block_text(header, block):
-    if block.coding == frame.Coding.STORED:
-        return block.payload
-    embedded = block.coding == frame.Coding.EMBEDDED
-    table = reader.embedded_table(header.embedded) if embedded else table_on("native", NAMED)
-    return table.decode(block.payload)
 
 
 TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame]
@@ -175,6 +188,11 @@ def seeds():
             compressor = rc.Compressor(table)
             blocks = [compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)]
             yield fuzz_frame, b"".join(blocks) + compressor.flush()
+    for level in (1, 9):
+        compressor, lines = rc.Compressor(level=level, embed=True), log(900).splitlines(keepends=True)
+        blocks = [compressor.compress(line) + compressor.flush(compressor.FLUSH_BLOCK) for line in lines]
+        yield fuzz_frame, b"".join(blocks) + compressor.flush()
+        yield fuzz_frame, rc.compress(log(3000), level=level)
     for path in sorted(FROZEN.rglob("*.rh[ct]")):
         yield fuzz_table if path.suffix == ".rht" else fuzz_frame, path.read_bytes()
 

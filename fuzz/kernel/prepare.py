@@ -1,0 +1,48 @@
+"""Writes what target.c starts from into the current folder: `tables.bin`, and a first corpus."""
+
+import random
+import struct
+from pathlib import Path
+
+import robustcode as rc
+from robustcode.codec.rht.case import SMALL_OF
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.tables import BUILTIN_NAMES
+from tests.codec.generators import LANGUAGES, random_table, random_text, sample
+
+RANDOM_TABLES = 24
+SEED_BYTES = (12, 60, 150)
+DECODE, ENCODE, ENCODE_LONG = range(3)
+
+
+def section(content):
+    return struct.pack("I", len(content)) + content
+
+
+def sections(table):
+    kinds = (Kind.OPENINGS, Kind.ROUTER, Kind.CODE)
+    openings, routers, codes = ([s.content() for s in table._contents.sections(kind)] for kind in kinds)
+    return bytes([len(codes)]) + b"".join(map(section, [*openings, *(routers or [b""]), *codes]))
+
+
+def tables_and_texts():
+    for name in BUILTIN_NAMES:
+        yield rc.Table.builtin(name), [sample(language)[:60] for language in LANGUAGES]
+    for seed in range(RANDOM_TABLES):
+        data, words = random_table(seed)
+        yield rc.Table.from_bytes(data), [random_text(random.Random(seed), words, n) for n in SEED_BYTES]
+
+
+def main():
+    Path("corpus").mkdir(exist_ok=True)
+    with open("tables.bin", "wb") as file:
+        file.write(section(b"".join(struct.pack("2H", *pair) for pair in SMALL_OF.items())))
+        for number, (table, texts) in enumerate(tables_and_texts()):
+            file.write(sections(table))
+            for index, text in enumerate(texts):
+                for action, rest in (DECODE, table.encode(text)), (ENCODE, text), (ENCODE_LONG, text):
+                    Path(f"corpus/seed-{number}-{index}-{action}").write_bytes(bytes([number, action]) + rest)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,147 @@
+/* A libFuzzer target for the kernel's encoder and decoder, with no Python in the loop. run.sh builds and runs it.
+ *
+ * An input is the number of a table, an action, and a text or a message. Every buffer has exactly the size that
+ * the kernel asks for, so that AddressSanitizer sees any byte beyond it. Tables are fixed: Python checks a table
+ * before the kernel sees it, and fuzz/parsers.py covers that.
+ */
+#undef NDEBUG
+#include <assert.h>
+#include <stdio.h>
+
+#include "symbols.h"
+#include "text.h"
+
+enum {
+    MAX_TABLES = 32,
+    /* A bit stands for at most one symbol. */
+    MAX_EXPANSION = 8 * MAX_SYMBOL_BYTES,
+    /* A long text takes a hundred times as long as a short one, so only one such input in this many is run. */
+    LONG_RARITY = 128,
+    MAX_LONG_BYTES = 3 * CHUNK_BYTES,
+};
+
+typedef enum { DECODE, ENCODE, ENCODE_LONG, ACTIONS } Action;
+
+typedef struct {
+    Table table; /* first, so that `load` can find the rest */
+    Cache cache;
+    Bytes router, codes[MAX_CODES];
+} Fixture;
+
+static Fixture fixtures[MAX_TABLES];
+static size_t fixture_count;
+
+static Status load(Table *table, CacheItem item, unsigned number)
+{
+    const Fixture *fixture = (const Fixture *)table;
+    return cache_fill(table->cache, table->openings, item, number, item == ROUTER ? fixture->router : fixture->codes[number]);
+}
+
+static Bytes read_section(FILE *file)
+{
+    uint32_t size;
+    assert(fread(&size, sizeof size, 1, file) == 1);
+    uint8_t *data = malloc(size);
+    assert(fread(data, 1, size, file) == size);
+    return (Bytes){data, size};
+}
+
+/* prepare.py has written the file. */
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+    (void)argc, (void)argv;
+    FILE *file = fopen("tables.bin", "rb");
+    assert(file);
+    const Bytes pairs = read_section(file);
+    for (size_t at = 0; at < pairs.size; at += sizeof(uint16_t[2])) {
+        uint16_t pair[2];
+        memcpy(pair, pairs.data + at, sizeof pair);
+        small_of[pair[0]] = pair[1];
+        capital_of[pair[1]] = pair[0];
+    }
+    free((void *)pairs.data);
+    for (int code_count; (code_count = fgetc(file)) != EOF; fixture_count++) {
+        assert(fixture_count < MAX_TABLES);
+        Fixture *fixture = &fixtures[fixture_count];
+        const Bytes openings = read_section(file);
+        fixture->table = (Table){NULL, openings_new(openings, (unsigned)code_count), &fixture->cache, load};
+        free((void *)openings.data);
+        fixture->router = read_section(file);
+        for (int code = 0; code < code_count; code++)
+            fixture->codes[code] = read_section(file);
+    }
+    return fclose(file);
+}
+
+/* Two copies go through the fast loop together, and each must give the text in exactly its own room. */
+static void check_decodes_to(Table *table, Bytes message, Bytes text)
+{
+    uint8_t *out = malloc(2 * text.size);
+    assert(decode_blocks(table, (Bytes[]){message, message}, (size_t[]){text.size, text.size}, 2, out) == OK);
+    assert(!memcmp(out, text.data, text.size) && !memcmp(out + text.size, text.data, text.size));
+    size_t size;
+    if (text.size) /* one byte too few, at the end of the allocation */
+        assert(decode_message(table, message, out + text.size + 1, text.size - 1, &size) == OUTPUT_FULL);
+    free(out);
+}
+
+static void check_decode(Table *table, Bytes message)
+{
+    size_t size = MAX_EXPANSION * message.size;
+    uint8_t *out = malloc(size);
+    const Status status = decode_message(table, message, out, size, &size);
+    assert(status == OK || status == DAMAGED);
+    if (status == OK)
+        check_decodes_to(table, message, (Bytes){out, size});
+    else
+        assert(decode_blocks(table, (Bytes[]){message, message}, (size_t[]){size / 2, size / 2}, 2, out) != OK);
+    free(out);
+}
+
+static void check_encode(Table *table, Bytes text, Status (*encode)(Table *, Bytes, uint8_t *, size_t *))
+{
+    size_t size;
+    uint8_t *out = malloc(encode_room(text.size));
+    assert(encode(table, text, out, &size) == OK && size <= text.size + 1);
+    /* A wrong match could still decode, so compare the lanes of the last parse with the plain walk. */
+    const Parse *parse = text.size ? &table->workspace->parse : NULL;
+    for (size_t at = 0; parse && at < parse->size; at += match_size(match_at(parse, at))) {
+        const Match walked = longest_match(parse->trie, (Bytes){parse->text + at, parse->size - at});
+        assert(match_size(walked) == match_size(match_at(parse, at)));
+    }
+    out = realloc(out, size + !size);
+    check_decodes_to(table, (Bytes){out, size}, text);
+    free(out);
+}
+
+/* Each half of the input is repeated for a while, so that the text changes its code and its cost. */
+static void check_long(Table *table, Bytes input)
+{
+    uint32_t hash = 0;
+    for (size_t i = 0; i < input.size; i++)
+        hash = (hash + input.data[i]) * 2654435761u;
+    if (input.size < 2 || (hash >> 16) % LONG_RARITY)
+        return;
+    const size_t size = hash % MAX_LONG_BYTES + 1, change = (hash >> 8) % size, half = input.size / 2;
+    uint8_t *text = malloc(size);
+    for (size_t at = 0; at < size; at++)
+        text[at] = input.data[at % half + (at < change ? 0 : half)];
+    check_encode(table, (Bytes){text, size}, hash >> 31 ? encode_block : encode_message);
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size < 2)
+        return 0;
+    Table *table = &fixtures[data[0] % fixture_count].table;
+    const Action action = data[1] % ACTIONS;
+    const Bytes rest = {data + 2, size - 2};
+    if (action == DECODE)
+        check_decode(table, rest);
+    else if (action == ENCODE)
+        check_encode(table, rest, encode_message);
+    else
+        check_long(table, rest);
+    return 0;
+}
