@@ -1,8 +1,12 @@
 # Each target makes the virtual environment and installs what it needs.
 #   make demo           train a robust table, encode, decode and compare
 #   make test           lint, pytest, and the kernel's tests under the sanitizers
-#   make test-browser   the HTML page in the system's Chromium
+#   make js             the npm package, as build/robustcode-VERSION.tgz
+#   make playground     a static page that packs what is typed, in build/playground
+#   make test-js        the npm package, installed elsewhere, against Python; needs Node 20 and npm
+#   make test-browser   the HTML page and the playground in the system's Chromium
 #   make fuzz           the parsers under libFuzzer, for FUZZ_SECONDS; needs clang
+#   make fuzz-kernel    the C encoder and decoder alone, in the same way
 
 PYTHON ?= python3
 FUZZ_SECONDS ?= 600
@@ -12,14 +16,15 @@ PY := "$(BIN)/python"
 PIP := $(PY) -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
-KERNEL := robustcode/codec/_kernel.abi3.so
-KERNEL_SOURCES := $(wildcard robustcode/codec/kernel/*.[ch])
+KERNEL := robustcode/codec/messages/_kernel.abi3.so
+KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch])
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) test-browser fuzz clean
+.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) js-dist js playground test-js test-browser fuzz fuzz-kernel clean
 .NOTPARALLEL:
 
 demo: kernel
+	@$(PY) -m benchmarks.demo
 	@rm -rf build/demo && mkdir -p build/demo && cp -R corpora/samples build/demo/
 	@cd build/demo && for command in \
 	    'robustcode train samples -o robust.rht' \
@@ -41,8 +46,24 @@ lint: $(VENV)/.dev
 pytest: native
 	$(PY) -m pytest -q -n auto
 
-test-browser: $(VENV)/.browser kernel
-	$(PY) -m pytest -q tests/browser
+js-dist: $(VENV)/.js kernel
+	$(PY) js/build.py package
+
+js: js-dist
+	mkdir -p build && cd js && npm pack --offline --loglevel=warn --pack-destination ../build
+
+playground: js-dist
+	rm -rf build/playground && $(PY) js/build.py playground build/playground
+	@echo "To see it: $(PYTHON) -m http.server --directory build/playground"
+
+test-js: $(VENV)/.dev js-dist
+	$(PY) -m pytest -q js/tests/test_package.py
+
+test-browser: $(VENV)/.browser js-dist
+	$(PY) -m pytest -q tests/browser js/tests/test_playground.py
+
+fuzz-kernel: $(VENV)/.dev
+	PYTHON=$(PY) fuzz/kernel/run.sh $(FUZZ_SECONDS)
 
 fuzz: $(VENV)/.fuzz
 	PYTHON=$(PY) fuzz/run.sh $(FUZZ_SECONDS)
@@ -67,8 +88,8 @@ $(SANITIZED): $(VENV)/.dev
 	@rm -rf build/$@ && mkdir -p build/$@
 	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
 	gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
-	    -shared robustcode/codec/kernel/*.c -o build/$@/$(KERNEL)
-	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec._kernel as kernel; \
+	    -shared robustcode/codec/messages/kernel/*.c -o build/$@/$(KERNEL)
+	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec.messages._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec
 
@@ -92,6 +113,10 @@ $(VENV)/.dev: $(VENV)/.base
 	$(PIP) --editable ".[dev]"
 	@touch $@
 
+$(VENV)/.js: $(VENV)/.base
+	$(PIP) "ziglang~=0.17.1"
+	@touch $@
+
 $(VENV)/.browser: $(VENV)/.dev
 	$(PIP) playwright
 	@touch $@
@@ -101,4 +126,4 @@ $(VENV)/.fuzz: $(VENV)/.dev
 	@touch $@
 
 clean:
-	rm -rf $(VENV) $(KERNEL) build dist *.egg-info
+	rm -rf $(VENV) $(KERNEL) build dist js/dist js/LICENSE *.egg-info

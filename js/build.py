@@ -1,0 +1,116 @@
+"""Builds what the npm package and the playground need. Nothing that it writes is committed.
+
+python js/build.py package              js/dist: the WebAssembly and the built-in tables
+python js/build.py playground FOLDER    the static page, from js/dist
+python js/build.py table T.rht FOLDER   a table of your own, for Table.load
+"""
+
+import base64
+import json
+import shutil
+import struct
+import subprocess
+import sys
+import tempfile
+import zlib
+from itertools import pairwise
+from pathlib import Path
+
+import click
+
+from robustcode.analysis.message_view import code_name
+from robustcode.codec.packed import BUILTIN_MARKS
+from robustcode.codec.rht.image import write_image
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table
+from robustcode.errors import Error
+
+HERE = Path(__file__).resolve().parent
+DIST = HERE / "dist"
+FOLDER_VERSION = 1
+IMAGE_OFFSETS_AT = 14
+STACK_BYTES = 1 << 16
+
+
+@click.group(help="Build the npm package, the playground, or a table's folder.")
+def main() -> None:
+    pass
+
+
+@main.command()
+def package() -> None:
+    """Write js/dist: the WebAssembly and the built-in tables."""
+    wasm = base64.b64encode(compile_wasm()).decode()
+    shutil.rmtree(DIST, ignore_errors=True)
+    tables = []
+    for name, mark in BUILTIN_MARKS.items():
+        write_folder(Table.builtin(name), DIST / name)
+        tables.append({"name": name, "mark": mark, "hash": Table.builtin(name).hash})
+    shutil.copyfile(HERE.parent / "LICENSE", HERE / "LICENSE")
+    # Last, so that a build that was cut short does not pass for a whole one. The module is a few kB, and
+    # as a string it needs no help from a bundler or a server.
+    (DIST / "built.js").write_text(
+        f'export const BUILTIN_TABLES = {json.dumps(tables)};\nexport const wasm = "{wasm}";\n'
+    )
+
+
+@main.command()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def playground(folder: Path) -> None:
+    """Write the static page into FOLDER. Run `package` first."""
+    write_playground(folder)
+
+
+@main.command()
+@click.argument("rht", metavar="T.rht")
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def table(rht: str, folder: Path) -> None:
+    """Write a table of your own into FOLDER, for Table.load."""
+    try:
+        write_folder(Table.load(rht), folder)
+    except (Error, OSError) as error:
+        raise click.ClickException(str(error)) from None
+
+
+def compile_wasm() -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "robustcode.wasm")
+        compiler = [sys.executable, "-m", "ziglang", "cc", "--target=wasm32-freestanding"]
+        options = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-mbulk-memory", "-nostdlib", "-s"]
+        linking = f"-Wl,--no-entry,--export=__heap_base,-z,stack-size={STACK_BYTES}"
+        sources = [f"-I{HERE / 'wasm'}", str(HERE / "wasm" / "bridge.c")]
+        subprocess.run([*compiler, *options, linking, *sources, "-o", output], check=True)
+        return output.read_bytes()
+
+
+def write_playground(folder: Path) -> None:
+    shutil.copytree(HERE / "playground", folder, dirs_exist_ok=True)
+    for part in ("src", "dist"):
+        shutil.copytree(HERE / part, folder / "robustcode" / part, dirs_exist_ok=True)
+
+
+def write_folder(table: Table, folder: Path) -> None:
+    """An image with only the base code, the router, a file for each further code, and their index."""
+    contents = table._contents
+    folder.mkdir(parents=True, exist_ok=True)
+
+    def write(name: str, data: bytes) -> dict[str, str | int]:
+        (folder / name).write_bytes(zlib.compress(data))
+        return {"file": name, "checksum": zlib.crc32(data)}
+
+    write("base.bin", write_image(contents, [0]))
+    routers = [write("router.bin", section.content()) for section in contents.sections(Kind.ROUTER)]
+    image = write_image(contents)
+    # The first section holds the openings. Each further one holds a code.
+    _, *offsets = struct.unpack_from(f"<{contents.code_count + 2}I", image, IMAGE_OFFSETS_AT)
+    codes = [
+        {"language": code_name(table, code), **(write(f"{code}.bin", image[start:end]) if code else {})}
+        for code, (start, end) in enumerate(pairwise(offsets))
+    ]
+    router = routers[0] if routers else None
+    index = {"version": FOLDER_VERSION, "hash": table.hash, "router": router, "codes": codes}
+    (folder / "table.json").write_text(json.dumps(index) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+// Reading the package's files and a table's: from the disk in Node, and with fetch elsewhere.
+
+import { TableError } from "./errors.js";
+
+/** A string is an address in a browser, relative to the page. In Node it may also be a path. */
+export async function folderUrl(location) {
+  let url = location;
+  if (typeof location === "string" && !globalThis.location && !/^(https?|file):/.test(location)) {
+    url = (await nodeModule("url")).pathToFileURL(location);
+  }
+  const folder = new URL(url, globalThis.location?.href);
+  if (!folder.pathname.endsWith("/")) folder.pathname += "/";
+  return folder;
+}
+
+export async function read(url) {
+  try {
+    if (url.protocol === "file:") return await (await nodeModule("fs/promises")).readFile(url);
+    const response = await fetch(url);
+    if (!response.ok) throw new Error(`status ${response.status}`);
+    return new Uint8Array(await response.arrayBuffer());
+  } catch (cause) {
+    throw new TableError(`cannot load ${url}: ${cause.message}`, { cause });
+  }
+}
+
+/** A table's files are zlib streams, so they are small on any server. */
+export async function readInflated(url) {
+  const stream = new Blob([await read(url)]).stream().pipeThrough(new DecompressionStream("deflate"));
+  try {
+    return new Uint8Array(await new Response(stream).arrayBuffer());
+  } catch (cause) {
+    throw new TableError(`${url} is damaged`, { cause });
+  }
+}
+
+/** Calls `load` once. After a failure, such as a lost connection, the next call tries again. */
+export function once(load) {
+  let pending;
+  return () => (pending ??= load().catch((error) => {
+    pending = undefined;
+    throw error;
+  }));
+}
+
+// The name is computed, so that a bundler for browsers does not look for the module.
+function nodeModule(name) {
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ `node:${name}`);
+}

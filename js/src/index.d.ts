@@ -1,0 +1,78 @@
+/** `text` as one word of `A-Z a-z 0-9 - _`. With no `table`, the newest built-in table is used. */
+export function pack(text: string, table?: Table | null): Promise<string>;
+
+/**
+ * The text of a packed word. A word names its built-in table, so `table` is needed only for a table of
+ * your own. White space around the word is ignored.
+ */
+export function unpack(word: string, table?: Table | null): Promise<string>;
+
+/** Like `pack`, but also tells how the text was cut into symbols. */
+export function explain(text: string, table?: Table | null): Promise<Explanation>;
+
+export interface Explanation {
+  word: string;
+  /** The bare message, as `Table.encode` gives it. */
+  message: Uint8Array;
+  /** Their texts add up to the text, and their bits to the message. */
+  pieces: Piece[];
+}
+
+export interface Piece {
+  /**
+   * A message has one or more parts. A part is an `opening`, which names a code, then `symbol`s, then a
+   * `closing`. A closing's text is the ending that the opening chose, such as ".", and the gap before the
+   * next part. Its bits are the switch to the next part, or the padding.
+   *
+   * A text that no code makes smaller is one `stored` piece.
+   */
+  kind: "opening" | "symbol" | "closing" | "stored";
+  text: string;
+  /** Such as "01101". */
+  bits: string;
+  /** The number of the code in its table. 0 is the base code, which has what other codes lack. */
+  code: number | null;
+  /** `table.languages[code]` */
+  language: string | null;
+}
+
+/** The codes that encoder and decoder share. */
+export class Table {
+  private constructor();
+
+  /** A table that comes with the package. The default stays "v1" for good: a bare message names no table. */
+  static builtin(name?: string): Promise<Table>;
+
+  /** A table from the bytes that `robustcode export -o table.bin` wrote. It never fetches anything. */
+  static fromImage(image: ArrayBufferView | ArrayBuffer): Promise<Table>;
+
+  /** A table from a folder that has a `table.json`. Each code is fetched when it is first needed. */
+  static load(folder: string | URL): Promise<Table>;
+
+  /** Sixteen hex digits. Tables with one hash read every message alike. */
+  readonly hash: string;
+
+  /** For each code, the name of its language, such as "Finnish". An image has no names. */
+  readonly languages: readonly (string | null)[];
+
+  /** Fetch every code now, so that the table works without a network afterwards. */
+  preload(): Promise<void>;
+
+  /** One bare message: at most a byte longer than the text, with no length and no check. */
+  encode(text: ArrayBufferView | ArrayBuffer): Promise<Uint8Array>;
+
+  /** The text of a bare message. Damage may throw `CorruptError`, or may give other bytes. */
+  decode(message: ArrayBufferView | ArrayBuffer): Promise<Uint8Array>;
+}
+
+/** The base of every error in data. */
+export class RobustcodeError extends Error {}
+
+/** A word or a message is damaged, or is not robustcode's. */
+export class CorruptError extends RobustcodeError {}
+
+/** A table cannot be fetched or read. */
+export class TableError extends RobustcodeError {}
+
+/** A message needs a table, or a code of a table, that is not at hand. */
+export class MissingTableError extends RobustcodeError {}

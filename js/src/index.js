@@ -1,0 +1,64 @@
+// robustcode: short messages in any language as small words. index.d.ts documents each name.
+
+import { BUILTIN_TABLES } from "../dist/built.js";
+import { CorruptError, MissingTableError } from "./errors.js";
+import { piecesOf } from "./explain.js";
+import { Table } from "./table.js";
+import { markOf, OWN_MARK, readWord, writeWord } from "./word.js";
+
+export { CorruptError, MissingTableError, RobustcodeError, TableError } from "./errors.js";
+export { Table };
+
+// A byte-order mark at the start is part of the text.
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+export async function pack(text, table) {
+  return (await encode(text, table)).word;
+}
+
+export async function explain(text, table) {
+  const { word, message, used } = await encode(text, table);
+  return { word, message, pieces: await piecesOf(message, used) };
+}
+
+export async function unpack(word, table) {
+  checkArguments("word", word, table);
+  word = word.trim();
+  const used = await tableOf(markOf(word), table);
+  const text = await used.decode(readWord(word, used));
+  try {
+    return utf8.decode(text);
+  } catch {
+    throw new CorruptError("the word is damaged, or it holds bytes that are not UTF-8 text");
+  }
+}
+
+async function encode(text, table) {
+  checkArguments("text", text, table);
+  // TextEncoder would turn it into U+FFFD in silence.
+  if (/\p{Surrogate}/u.test(text)) {
+    throw new RangeError("text has half of a surrogate pair, which UTF-8 cannot hold");
+  }
+  const used = table ?? (await Table.builtin(BUILTIN_TABLES.at(-1).name));
+  const mark = BUILTIN_TABLES.find(({ hash }) => hash === used.hash)?.mark ?? OWN_MARK;
+  const message = await used.encode(new TextEncoder().encode(text));
+  return { word: writeWord(message, { mark, hash: used.hash }), message, used };
+}
+
+/** The caller's table also serves if it is the built-in one that the mark names, loaded from elsewhere. */
+function tableOf(mark, table) {
+  const builtin = BUILTIN_TABLES.find((known) => known.mark === mark);
+  if (builtin) return table?.hash === builtin.hash ? table : Table.builtin(builtin.name);
+  if (mark !== OWN_MARK) {
+    throw new CorruptError(`not a packed word, or one from a later release: no table has the mark "${mark}"`);
+  }
+  if (table) return table;
+  throw new MissingTableError("the word was packed with a table that is not built in; give that table");
+}
+
+function checkArguments(name, string, table) {
+  if (typeof string !== "string") throw new TypeError(`${name} must be a string, not ${typeof string}`);
+  if (table != null && !(table instanceof Table)) {
+    throw new TypeError(`table must be a Table${table instanceof Promise ? "; await it first" : ""}`);
+  }
+}
