@@ -4,10 +4,13 @@ import argparse
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+# What a benchmark measures when it is given no --data.
+SAMPLES = Path(__file__).parents[1] / "corpora" / "samples"
+
 
 def data_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, required=True, help="the folder with train/, test/ and prose/")
+    parser.add_argument("--data", type=Path, help="the folder with train/, test/ and prose/")
     return parser
 
 

@@ -1,15 +1,18 @@
-"""How time and memory grow with the work: `python -m benchmarks.scaling --data FOLDER`. Needs Linux."""
+"""How time and memory grow with the work: `python -m benchmarks.scaling [--data FOLDER]`. Needs Linux."""
 
 import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import robustcode as rc
-from benchmarks.data import data_parser, print_table, read_lines
+from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
+from benchmarks.files import server_log
+from benchmarks.speed import SAMPLE_BOOKS, shuffled_book
+from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
 TEN_LANGUAGES = ("da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv")
 # The process reads its own peak, since the one that wait4 reports includes that of the parent before exec.
@@ -34,27 +37,31 @@ def run(program: str, *words: object, source: Path | None = None, sink: Path | N
     return f"{time.perf_counter() - began:.2f} s, {int(done.stderr.split()[-1]) * 1024 / 1e6:.0f} MB"
 
 
-def streams(data: Path, folder: Path) -> Iterator[Row]:
-    books = b"".join(path.read_bytes() for path in sorted(data.glob("prose/*")))
+def joined(folder: Path) -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(folder.iterdir()))
+
+
+def streams(books: bytes, folder: Path) -> Iterator[Row]:
     text, frame = folder / "text", folder / "frame"
-    for size in (10**7, 10**8, 10**9):
+    works = [("books", books, 10**7), ("books", books, 10**9), ("logs", server_log(10**7), 10**9)]
+    for kind, unit, size in works:
         with text.open("wb") as file:
-            file.writelines(books[: size - at] for at in range(0, size, len(books)))
+            file.writelines(unit[: size - at] for at in range(0, size, len(unit)))
+        under_builtin = run(_COMMAND, "encode", "--table", f"builtin:{NEWEST_BUILTIN}", source=text)
         yield (
-            f"{size // 10**6:,} MB",
+            f"{size // 10**6:,} MB of {kind}",
             run(_COMMAND, "encode", source=text, sink=frame),
-            run(_COMMAND, "encode", "--table", "builtin", source=text, sink=frame),
+            under_builtin,
             run(_COMMAND, "decode", source=frame),
             run(_COMMAND, "test", frame),
             run(_COMMAND, "info", frame),
         )
 
 
-def corpora(data: Path, folder: Path) -> Iterator[Row]:
+def corpora(texts: Mapping[str, bytes], folder: Path) -> Iterator[Row]:
     for times in (1, 10):
         (folder / f"{times}").mkdir()
-        for name in TEN_LANGUAGES:
-            text = b"".join(path.read_bytes() for path in sorted(data.glob(f"train/{name}/*")))
+        for name, text in texts.items():
             (folder / f"{times}" / f"{name}.txt").write_bytes(text * times)
     output = ("-f", "-o", folder / "t.rht")
     for words in (
@@ -79,32 +86,27 @@ def keys(folder: Path) -> Iterator[Row]:
         yield f"`solve --tree {tree}`", *(run(_COMMAND, "solve", file, "--tree", tree) for file in files)
 
 
-def builtin_memory(data: Path) -> Iterator[Row]:
+def builtin_memory(lines: Mapping[str, list[bytes]], folder: Path) -> Iterator[Row]:
     program = """import robustcode as rc
-for path in sys.argv[2:]:
-    table = rc.Table.builtin()
-    with open(path, "rb") as file:
-        getattr(table, sys.argv[1])(bytes.fromhex(file.read().decode()))"""
-    table = rc.Table.builtin()
-    texts = {path.stem: b"\n".join(read_lines(path)[:20]) for path in sorted(data.glob("test/news/*"))}
-    with tempfile.TemporaryDirectory() as folder:
-        for name, text in texts.items():
-            Path(folder, f"encode-{name}").write_text(text.hex())
-            Path(folder, f"decode-{name}").write_text(table.encode(text).hex())
-        for label, names in (
-            ("none: the import alone", []),
-            ("one", ["en"]),
-            (f"all {len(texts)}", [*texts]),
-        ):
+for path in sys.argv[3:]:
+    with open(path) as file:
+        getattr(rc.Table.builtin(sys.argv[1]), sys.argv[2])(bytes.fromhex(file.read()))"""
+    yield "the import alone", *(run(program) for _ in range(2))
+    for builtin in BUILTIN_NAMES:
+        for name, own in lines.items():
+            text = b"\n".join(own[:20])
+            (folder / f"encode-{name}").write_text(text.hex())
+            (folder / f"decode-{name}").write_text(rc.Table.builtin(builtin).encode(text).hex())
+        for label, names in (("English", ["en"]), (f"{len(lines)} languages", [*lines])):
             ways = ("encode", "decode")
-            yield label, *(run(program, way, *(Path(folder, f"{way}-{n}") for n in names)) for way in ways)
+            cells = (run(program, builtin, way, *(folder / f"{way}-{n}" for n in names)) for way in ways)
+            yield f"`{builtin}`, {label}", *cells
 
 
-def calls(data: Path) -> Iterator[Row]:
-    english = (data / "test" / "news" / "en.txt").read_bytes()
-    texts = [english[at % 50_000 : at % 50_000 + 10] for at in range(0, 700_000, 7)]
-    corpus = {"en": data / "train" / "en"}
-    for table in (rc.train(corpus), rc.train(corpus, alphabet="tokens"), rc.Table.builtin()):
+def calls(training: bytes, english: bytes) -> Iterator[Row]:
+    texts = [english[at % (len(english) - 10) :][:10] for at in range(0, 700_000, 7)]
+    own = rc.train({"en": training}), rc.train({"en": training}, alphabet="tokens")
+    for table in (*own, rc.Table.builtin(NEWEST_BUILTIN)):
         cells = []
         for call, inputs in ((table.encode, texts), (table.decode, table.encode_many(texts))):
             times = []
@@ -119,14 +121,30 @@ def calls(data: Path) -> Iterator[Row]:
 
 def main() -> None:
     data = data_parser(__doc__).parse_args().data
+    if data:
+        books, lines = joined(data / "prose"), lines_by_language(data / "test" / "news")
+        texts = {name: joined(data / "train" / name) for name in TEN_LANGUAGES}
+    else:
+        print("No --data: the texts are those of corpora/samples, and the books are their words, shuffled.")
+        books = b"".join(shuffled_book(SAMPLES / f"{name}.txt") for name in SAMPLE_BOOKS)
+        lines = lines_by_language(SAMPLES)
+        texts = {name: (SAMPLES / f"{name}.txt").read_bytes() for name in TEN_LANGUAGES}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        heads = ["text", "`encode`", "`encode --table builtin`", "`decode`", "`test`", "`info`"]
-        print_table("Streams", heads, streams(data, folder))
-        print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(data, folder))
+        heads = [
+            "text",
+            "`encode`",
+            f"with `--table builtin:{NEWEST_BUILTIN}`",
+            "`decode`",
+            "`test`",
+            "`info`",
+        ]
+        print_table("Streams", heads, streams(books, folder))
+        print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(texts, folder))
         print_table("Keys", ["three scenarios", "300 keys", "3,000 keys"], keys(folder))
-    print_table("The built-in table", ["languages in use", "encoding", "decoding"], builtin_memory(data))
-    print_table("A call on ten bytes", ["table", "codes", "`encode`", "`decode`"], calls(data))
+        print_table("A built-in table", ["in use", "encoding", "decoding"], builtin_memory(lines, folder))
+    heads = ["table", "codes", "`encode`", "`decode`"]
+    print_table("A call on ten bytes", heads, calls(texts["en"], b"\n".join(lines["en"])))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
-"""Speed against zstd, zlib, xz and Unishox2: `python -m benchmarks.speed --data FOLDER`.
+"""Speed against zstd, zlib, xz and Unishox2: `python -m benchmarks.speed [--data FOLDER]`.
 
 Each figure is the median, over alternating pairs of runs, of the peer's time over ours.
 """
 
 import compileall
 import lzma
+import random
+import re
 import shutil
 import statistics
 import subprocess
@@ -12,7 +14,7 @@ import sys
 import tempfile
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -21,14 +23,19 @@ import unishox2
 import zstandard
 
 import robustcode as rc
-from benchmarks.data import data_parser, lines_by_language, print_table
+from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
+from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
 BULK_BYTES = 16_000_000
 # A smaller book would repeat within the window of zstd -1.
 LEAST_BOOK_BYTES = 600_000
+# prose/ has no book in these. Their training text stands in, which has fewer rare characters than a book.
+FROM_TRAINING = ("ja", "ko")
+SAMPLE_BOOKS = ("de", "en", "ja", "ru", "zh")
 
 Work = Callable[[], object]
-Row = tuple[str, str, str, str, str]
+Row = tuple[str, str, str, str, str, str]
+Books = Mapping[str, bytes]
 
 
 class Race(NamedTuple):
@@ -50,11 +57,11 @@ def race(ours: Work, theirs: Work, pairs: int) -> Race:
     )
 
 
-def bulk_row(work: str, against: str, races: Sequence[Race]) -> Row:
-    ratios = [r.ratio for r in races]
-    ours, theirs = (statistics.median(BULK_BYTES / r[side] / 1e6 for r in races) for side in (1, 2))
-    spread = f"{statistics.median(ratios):.2f}× ({min(ratios):.2f} to {max(ratios):.2f})"
-    return work, against, spread, f"{ours:,.0f} MB/s", f"{theirs:,.0f} MB/s"
+def bulk_row(work: str, against: str, races: Mapping[str, Race]) -> Row:
+    slowest = min(races, key=lambda name: races[name].ratio)
+    ratio, ours, theirs = (statistics.median(column) for column in zip(*races.values(), strict=True))
+    speeds = [f"{BULK_BYTES / seconds / 1e6:,.0f} MB/s" for seconds in (ours, theirs)]
+    return work, against, f"{ratio:.2f}×", f"{races[slowest].ratio:.2f}× ({slowest})", speeds[0], speeds[1]
 
 
 def timed_row(work: str, against: str, result: Race, unit: str, scale: float) -> Row:
@@ -62,6 +69,7 @@ def timed_row(work: str, against: str, result: Race, unit: str, scale: float) ->
         work,
         against,
         f"{result.ratio:.2f}×",
+        "",
         f"{result.ours * scale:.3g} {unit}",
         f"{result.theirs * scale:.3g} {unit}",
     )
@@ -72,43 +80,42 @@ def huffman_only(text: bytes) -> bytes:
     return deflater.compress(text) + deflater.flush()
 
 
-def bulk(books: Sequence[bytes]) -> Iterator[Row]:
-    texts = [(book * (BULK_BYTES // len(book) + 1))[:BULK_BYTES] for book in books]
+def bulk(books: Books, builtin: rc.Table) -> Iterator[Row]:
+    texts = {name: (book * (BULK_BYTES // len(book) + 1))[:BULK_BYTES] for name, book in books.items()}
     zstd = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
     unzstd = zstandard.ZstdDecompressor().decompress
-    builtin = [rc.Table.builtin()] * len(books)
-    chars = [rc.train({"book": book}) for book in books]
+    same = dict.fromkeys(books, builtin)
+    chars = {name: rc.train({name: book}) for name, book in books.items()}
 
     def decoding(
-        tables: Sequence[rc.Table], pack: Callable[[bytes], bytes], unpack: Callable[[bytes], bytes]
-    ) -> list[Race]:
-        races = []
-        for text, table in zip(texts, tables, strict=True):
-            frame = rc.compress(text, table)
+        tables: Mapping[str, rc.Table], pack: Callable[[bytes], bytes], unpack: Callable[[bytes], bytes]
+    ) -> dict[str, Race]:
+        races = {}
+        for name, text in texts.items():
+            frame = rc.compress(text, tables[name])
             if rc.decompress(frame) != text:
                 raise SystemExit("a round trip failed")
-            races.append(race(partial(rc.decompress, frame), partial(unpack, pack(text)), 15))
+            races[name] = race(partial(rc.decompress, frame), partial(unpack, pack(text)), 15)
         return races
 
-    def encoding(tables: Sequence[rc.Table], pack: Callable[[bytes], bytes], pairs: int) -> list[Race]:
-        return [
-            race(partial(rc.compress, x, t), partial(pack, x), pairs)
-            for x, t in zip(texts, tables, strict=True)
-        ]
+    def encoding(
+        tables: Mapping[str, rc.Table], pack: Callable[[bytes], bytes], pairs: int
+    ) -> dict[str, Race]:
+        return {
+            name: race(partial(rc.compress, text, tables[name]), partial(pack, text), pairs)
+            for name, text in texts.items()
+        }
 
-    yield bulk_row("`decompress`, built-in table", "zstd -1", decoding(builtin, zstd, unzstd))
-    yield bulk_row("`compress`, built-in table", "zstd -1", encoding(builtin, zstd, 7))
-    yield bulk_row("the same", "zlib level 6", encoding(builtin, zlib.compress, 3))
-    yield bulk_row(
-        "`decompress`, a character table",
-        "zlib, Huffman only",
-        decoding(chars, huffman_only, zlib.decompress),
-    )
-    yield bulk_row("`compress`, a character table", "zlib, Huffman only", encoding(chars, huffman_only, 5))
+    yield bulk_row("`decompress`, built-in table", "zstd -1", decoding(same, zstd, unzstd))
+    yield bulk_row("`compress`, built-in table", "zstd -1", encoding(same, zstd, 7))
+    yield bulk_row("the same", "zlib level 6", encoding(same, zlib.compress, 1))
+    huffman = "zlib, Huffman only"
+    yield bulk_row("`decompress`, a character table", huffman, decoding(chars, huffman_only, zlib.decompress))
+    yield bulk_row("`compress`, a character table", huffman, encoding(chars, huffman_only, 5))
 
 
-def messages(lines: Sequence[bytes]) -> Iterator[Row]:
-    table, texts = rc.Table.builtin(), [line.decode() for line in lines]
+def messages(lines: Sequence[bytes], table: rc.Table) -> Iterator[Row]:
+    texts = [line.decode() for line in lines]
     ours, theirs = table.encode_many(lines), [unishox2.compress(text) for text in texts]
     if table.decode_many(ours) != list(lines):
         raise SystemExit("a round trip failed")
@@ -134,7 +141,7 @@ def messages(lines: Sequence[bytes]) -> Iterator[Row]:
         yield timed_row(work, against, race(sides[0], sides[1], 15), "µs", 1e6 / len(lines))
 
 
-def commands(books: Sequence[bytes], folder: Path) -> Iterator[Row]:
+def commands(books: Sequence[bytes], table: str, folder: Path) -> Iterator[Row]:
     def run(*words: str | Path) -> Work:
         return partial(subprocess.run, words, check=True, stdout=subprocess.DEVNULL)
 
@@ -148,29 +155,63 @@ def commands(books: Sequence[bytes], folder: Path) -> Iterator[Row]:
         run("xz", "-6", "-T1", "-c", book) if shutil.which("xz") else lambda: lzma.compress(book.read_bytes())
     )
 
-    two, one = (ours("encode", "--table", "builtin", "-c", "-T", threads, large) for threads in "21")
+    two, one = (ours("encode", "--table", f"builtin:{table}", "-c", "-T", threads, large) for threads in "21")
     yield timed_row("`encode -T 2`, 400 MB", "`-T 1`", race(two, one, 5), "s", 1)
     yield timed_row(
-        "`encode` of a 1.8 MB book, no option", "`xz -6`", race(ours("encode", "-c", book), xz, 7), "s", 1
+        f"`encode` of a {book.stat().st_size / 1e6:.1f} MB book, no option",
+        "`xz -6`",
+        race(ours("encode", "-c", book), xz, 15),
+        "s",
+        1,
     )
+    (frame := folder / "book.rhc").write_bytes(rc.compress(book.read_bytes(), rc.Table.builtin(table)))
+    for words in (("encode", "--table", f"builtin:{table}", "-c", book), ("decode", "-c", frame)):
+        slow = run("env", "ROBUSTCODE_BACKEND=bitarray", sys.executable, "-m", "robustcode", *words)
+        work = f"`{words[0]}` of that book, built-in table, no C kernel"
+        yield timed_row(work, "with the kernel", race(slow, ours(*words), 3), "s", 1)
     start = race(ours("decode", "-c", note), run(sys.executable, "-c", "import click"), 31)
     yield timed_row("`decode` of 2 kB, whole process", '`python -c "import click"`', start, "ms", 1e3)
+
+
+def read_books(data: Path) -> Books:
+    """For each language, its books joined."""
+    languages = sorted({path.name.partition("_")[0] for path in data.glob("prose/*")})
+    patterns = {name: f"prose/{name}_*" for name in languages}
+    patterns |= {name: f"train*/{name}/*.txt" for name in FROM_TRAINING if name not in patterns}
+    books = {name: b"".join(map(Path.read_bytes, sorted(data.glob(p)))) for name, p in patterns.items()}
+    return {name: book for name, book in books.items() if len(book) > LEAST_BOOK_BYTES}
+
+
+def shuffled_book(sample: Path) -> bytes:
+    """The words of a sample in random order, or its characters if its script has no spaces."""
+    words = re.findall(r"[\u3000-\u9fff]|[^\s\u3000-\u9fff]+\s*", sample.read_text("utf-8"))
+    return "".join(random.Random(0).choices(words, k=LEAST_BOOK_BYTES // 3)).encode()
 
 
 def main() -> None:
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=["bulk", "messages", "commands"])
+    parser.add_argument("--table", choices=BUILTIN_NAMES, default=NEWEST_BUILTIN, help="the built-in table")
     options = parser.parse_args()
-    books = [
-        text
-        for path in sorted(options.data.glob("prose/*"))
-        if len(text := path.read_bytes()) > LEAST_BOOK_BYTES
-    ]
-    lines = [line for lines in lines_by_language(options.data / "test" / "short").values() for line in lines]
+    if options.data:
+        books, lines_folder = read_books(options.data), options.data / "test" / "short"
+    else:
+        print("No --data: the lines are those of corpora/samples, and the books are their words, shuffled.")
+        books, lines_folder = {name: shuffled_book(SAMPLES / f"{name}.txt") for name in SAMPLE_BOOKS}, SAMPLES
+    lines = [line for lines in lines_by_language(lines_folder).values() for line in lines]
+    if not (books and lines):
+        parser.error(f"{options.data} has no book in prose/, or no text in test/short/")
+
+    table = rc.Table.builtin(options.table)
     with tempfile.TemporaryDirectory() as folder:
-        parts = {"bulk": bulk(books), "messages": messages(lines), "commands": commands(books, Path(folder))}
+        parts = {
+            "bulk": bulk(books, table),
+            "messages": messages(lines, table),
+            "commands": commands(list(books.values()), options.table, Path(folder)),
+        }
         rows = (row for name, part in parts.items() if options.only in (None, name) for row in part)
-        print_table("Speed", ["work", "against", "as fast", "robustcode", "the peer"], rows)
+        heads = ["work", "against", "as fast", "on the slowest book", "robustcode", "the peer"]
+        print_table(f"Speed under {options.table}; books: {', '.join(books)}", heads, rows)
 
 
 if __name__ == "__main__":

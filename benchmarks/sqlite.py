@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import closing
 
 import robustcode as rc
-from benchmarks.data import data_parser, lines_by_language
+from benchmarks.data import SAMPLES, data_parser, lines_by_language
 from robustcode.integrations.sqlite import register
 
 SETS = {"short": "everyday sentences", "news": "news sentences", "chat": "chat messages"}
@@ -38,15 +38,18 @@ def measure(rows: Sequence[str], table: rc.Table) -> dict[str, int]:
 def main() -> None:
     parser = data_parser(__doc__)
     data = parser.parse_args().data
-    texts = {name: lines_by_language(data / "test" / name) for name in SETS}
-    if missing := [name for name in SETS if not texts[name]]:
-        parser.error(f"{data / 'test' / missing[0]} holds no .txt file")
+    if data is None:
+        print("No --data: the rows are the lines of corpora/samples.\n")
+    folders = {title: data / "test" / name for name, title in SETS.items()} if data else {"samples": SAMPLES}
+    texts = {title: lines_by_language(folder) for title, folder in folders.items()}
+    if missing := [folders[title] for title in texts if not texts[title]]:
+        parser.error(f"{missing[0]} holds no .txt file")
 
     print("| text | rows | plain | deflate, row by row | `rc_pack` | saved |")
     print("|---|--:|--:|--:|--:|--:|")
-    for name, title in SETS.items():
-        rows = [line.decode() for lines in texts[name].values() for line in lines]
-        sizes = measure(rows, rc.Table.builtin("v1"))
+    for title, languages in texts.items():
+        rows = [line.decode() for lines in languages.values() for line in lines]
+        sizes = measure(rows, rc.Table.builtin("v2"))
         cells = " | ".join(f"{size / 1000:,.0f} kB" for size in sizes.values())
         print(f"| {title} | {len(rows):,} | {cells} | {1 - sizes['robustcode'] / sizes['plain']:.0%} |")
 

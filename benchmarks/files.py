@@ -1,0 +1,220 @@
+"""Whole files and streams beside gzip and its like: `python -m benchmarks.files [--data FOLDER]`."""
+
+import gzip
+import io
+import random
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, mean, median
+from typing import IO, Any
+
+import robustcode as rc
+from benchmarks import peers
+from benchmarks.data import SAMPLES, data_parser, print_table
+from robustcode.codec.messages.planner import character_start
+from robustcode.codec.tables import NEWEST_BUILTIN
+
+SYSTEM_LOG = Path("/var/log/dpkg.log")
+SOURCE_FILES = 30
+COMMAND = (sys.executable, "-m", "robustcode")
+
+Row = Sequence[object]
+Texts = Mapping[str, bytes]
+
+
+def at_level(level: int | None) -> peers.Codec:
+    return peers.Codec(partial(rc.compress, level=level), rc.decompress)
+
+
+def prefix_codes_alone(text: bytes) -> bytes:
+    return min(rc.compress(text, rc.Table.builtin(NEWEST_BUILTIN)), rc.compress(text, fit=True), key=len)
+
+
+CODECS = {
+    "robustcode": at_level(None),
+    "`-1`": at_level(1),
+    "`-9`": at_level(9),
+    "prefix codes alone": peers.Codec(prefix_codes_alone, rc.decompress),
+    "gzip -9": peers.GZIP,
+    "zstd -19": peers.zstd(19),
+    "xz -6": peers.XZ,
+    "brotli -11": peers.BROTLI,
+    "bzip2 -9": peers.BZIP2,
+}
+
+
+def read_all(paths: Sequence[Path]) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in paths if path.is_file()}
+
+
+def standard_library() -> dict[str, bytes]:
+    """Modules from 1 kB up, at even steps in the order of size."""
+    modules = Path(sysconfig.get_path("stdlib")).glob("*.py")
+    paths = sorted((path.stat().st_size, path) for path in modules if path.stat().st_size >= 1000)
+    return read_all([paths[i * (len(paths) - 1) // (SOURCE_FILES - 1)][1] for i in range(SOURCE_FILES)])
+
+
+def server_log(size: int) -> bytes:
+    """A made-up web server's log. A real one, repeated to this size, would be too easy."""
+    draw, lines, length, second = random.Random(0), [], 0, 0
+    hosts = [".".join(str(draw.randrange(1, 255)) for _ in range(4)) for _ in range(2000)]
+    pages = ["/", "/login", "/static/app.js", "/search?q=", "/api/v2/orders/", "/api/v2/users/", "/img/"]
+    agents = [f"Mozilla/5.0 ({system}) Gecko/20100101 Firefox/1{draw.randrange(40):02}.0" for system in
+              ("X11; Linux x86_64", "Windows NT 10.0; Win64; x64", "Android 14; Mobile") * 4]  # fmt: skip
+    while length < size:
+        host, page, second = (
+            int(draw.paretovariate(0.4)) % len(hosts),
+            draw.choice(pages),
+            second + draw.randrange(2),
+        )
+        stamp = time.strftime("%d/%b/%Y:%H:%M:%S", time.gmtime(1_770_000_000 + second))
+        number = draw.randrange(100_000) if page[-1] in "/=" else ""
+        status = draw.choices((200, 304, 404, 500), (90, 6, 3, 1))[0]
+        request = f'"GET {page}{number} HTTP/1.1" {status} {draw.randrange(9000)}'
+        lines.append(f'{hosts[host]} - - [{stamp} +0000] {request} "-" "{agents[host % len(agents)]}"\n')
+        length += len(lines[-1])
+    return "".join(lines).encode()
+
+
+def everyday(files: Texts) -> None:
+    codecs = {name: codec for name, codec in CODECS.items() if codec is not peers.GZIP}
+
+    def over_gzip(texts: Texts) -> dict[str, list[float]]:
+        return {
+            name: [c.size(text) / peers.GZIP.size(text) for c in codecs.values()]
+            for name, text in texts.items()
+        }
+
+    def summary(label: str, rows: Sequence[list[float]], over: Callable[..., float] = geometric_mean) -> Row:
+        return label, *map(over, zip(*rows, strict=True))
+
+    own, sources = over_gzip(files), list(over_gzip(standard_library()).values())
+    rows: list[Row] = [(name, *row) for name, row in own.items()]
+    rows.append(summary(f"{len(sources)} modules of Python's library", sources))
+    every = [*own.values(), *sources]
+    rows += (
+        summary(f"**all {len(every)}, geometric mean**", every),
+        summary("the worst file in each column", every, max),
+    )
+    print_table("Everyday files: size over that of gzip -9", ["", *codecs], rows)
+
+
+def prose(short: Sequence[bytes], books: Texts) -> None:
+    def shares(texts: Sequence[bytes]) -> list[float]:
+        return [mean(codec.share([text]) for text in texts) for codec in CODECS.values()]
+
+    sizes = [size for size in (500, 2000, 8000) if size <= min(map(len, short))]
+    rows: list[Row] = [
+        (
+            f"first {size:,} bytes of {len(short)} texts",
+            *shares([t[: character_start(t, size)] for t in short]),
+        )
+        for size in sizes
+    ]
+    each = {name: shares([book]) for name, book in books.items()}
+    rows += [(name, *row) for name, row in each.items()]
+    rows += [("**mean of the books**", *map(mean, zip(*each.values(), strict=True)))] if each else []
+    print_table("Prose: size over the original's", ["", *CODECS], rows)
+    noise = random.Random(0).randbytes(10_000_000)
+    print(f"\n{len(noise):,} random bytes grow by {at_level(None).size(noise) - len(noise)} bytes.")
+
+
+def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> Row:
+    """The median times, from runs that take turns."""
+    times: list[list[float]] = [[], []]
+    for _ in range(rounds):
+        for run, taken in zip((ours, theirs), times, strict=True):
+            began = time.perf_counter()
+            run()
+            taken.append(time.perf_counter() - began)
+    mine, other = map(median, times)
+    return f"{other / mine:.2f}×", f"{mine:.2f} s", f"{other:.2f} s"
+
+
+def shell(*words: object) -> Callable[[], object]:
+    return partial(subprocess.run, list(map(str, words)), stdout=subprocess.DEVNULL, check=True)
+
+
+def written(opener: Callable[..., Any], mode: str, pieces: Sequence[object], *, flush: bool = False) -> int:
+    raw: IO[bytes] = io.BytesIO()
+    with opener(raw, mode) as file:
+        for piece in pieces:
+            file.write(piece)
+            if flush:
+                file.flush()
+    return raw.tell()
+
+
+def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:
+    log, text = folder / "server.log", server_log(30_000_000)
+    log.write_bytes(text)
+    gzipped = len(gzip.compress(text, 6))
+    for level in (6, 1):
+        size = f"{len(rc.compress(text, level=level)) / gzipped:.2f} of its size"
+        command = shell(*COMMAND, f"-{level}c", log)
+        yield (
+            f"30 MB of a made-up server log, `-{level}`",
+            f"`gzip -6`; {size}",
+            *race(command, shell("gzip", "-6c", log)),
+        )
+        in_python = partial(rc.compress, text, level=level), partial(gzip.compress, text, 6)
+        yield "the same in Python", "`gzip.compress`", *race(*in_python)
+
+    sources = list(standard_library().values())
+    for kind, texts in (("prose", short), ("source code", [text for text in sources if len(text) > 24_000])):
+        paths = [folder / f"{number}.txt" for number in range(300)]
+        for number, path in enumerate(paths):
+            whole = texts[number % len(texts)]
+            path.write_bytes(
+                whole[character_start(whole, number // len(texts) * 2000 % (len(whole) - 2000)) :][:2000]
+            )
+        encode = (*COMMAND, "encode", "-f", *paths)
+        yield (
+            f"300 files of 2 kB, {kind}",
+            "our own `--table builtin`",
+            *race(shell(*encode), shell(*encode, "--table", "builtin")),
+        )
+
+    draw = random.Random(0)
+    words = [f"{draw.randrange(100_000):05}\n" for _ in range(300_000)]
+    for mode, pieces in (("wb", [word.encode() for word in words]), ("wt", words)):
+        ours, theirs = (partial(written, opener, mode, pieces) for opener in (rc.open, gzip.open))
+        yield f'300,000 writes of 6 bytes, `"{mode}"`', "`gzip.open`", *race(ours, theirs)
+
+
+def flushed(logs: Texts) -> Iterator[Row]:
+    for name, text in logs.items():
+        lines = text.splitlines(keepends=True)
+        ours, theirs = (written(opener, "wb", lines, flush=True) for opener in (rc.open, gzip.open))
+        yield name, ours / len(text), theirs / len(text), f"{ours / theirs:.2f}"
+
+
+def main() -> None:
+    parser = data_parser(__doc__)
+    parser.add_argument("--only", choices=["sizes", "speeds"])
+    options = parser.parse_args()
+    data, system = options.data, read_all([SYSTEM_LOG])
+    if data is None:
+        print("No --data: measuring the checkout's samples, Python's library and made-up logs, and no books.")
+    short = list(read_all(sorted((data / "test" / "news" if data else SAMPLES).glob("*.txt"))).values())
+    books = read_all(sorted(data.glob("prose/*")) if data else [])
+    if options.only != "speeds":
+        everyday(read_all(sorted([*data.glob("everyday/*"), *data.glob("other/*")]) if data else []) | system)
+        prose(short, books)
+        heads = ["", "robustcode", "gzip", "over gzip"]
+        logs = system | {"a made-up server log": server_log(1_000_000)}
+        print_table("A log flushed after every line: size over the original's", heads, flushed(logs))
+    if options.only != "sizes":
+        with tempfile.TemporaryDirectory() as folder:
+            heads = ["work", "against", "as fast", "robustcode", "the other"]
+            print_table("Speed", heads, speeds(Path(folder), short))
+
+
+if __name__ == "__main__":
+    main()
