@@ -1,4 +1,4 @@
-"""Runs the `python` and `sh` blocks of each page in order, in a folder with a copy of corpora/.
+"""Runs the `python` and `sh` blocks of each page in order, in a folder with copies of c/ and corpora/.
 
 A page's Python blocks share a namespace. Each shell block is a bash of its own. Fence what cannot run here,
 such as make or pip, as `console` or `text`.
@@ -37,7 +37,8 @@ def run_page(page, folder):
     program.parent.mkdir()
     program.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m robustcode "$@"\n')
     program.chmod(0o755)
-    shutil.copytree(ROOT / "corpora", folder / "work" / "corpora")
+    for name in ("c", "corpora"):
+        shutil.copytree(ROOT / name, folder / "work" / name)
     path = os.pathsep.join([str(program.parent), os.path.dirname(sys.executable), os.environ["PATH"]])
     return subprocess.run(
         [sys.executable, "-c", RUNNER.format(page=str(page))],

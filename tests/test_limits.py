@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from robustcode.codec import limits
-from robustcode.codec.code import Code, write_code
+from robustcode.codec.rht.code import Code, write_code
 from robustcode.codec.wire import varint
 from tests.codec import fields as f
 from tests.codec.backends import BACKENDS

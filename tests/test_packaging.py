@@ -69,7 +69,7 @@ def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
         assert {name.partition("/")[2] for name in archive.getnames()} >= files | {"LICENSE"}
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name for name in archive.namelist() if ".dist-info/" not in name}
-    assert shipped == files - kernel_sources | {"robustcode/codec/_kernel.abi3.so"}
+    assert shipped == files - kernel_sources | {"robustcode/codec/messages/_kernel.abi3.so"}
     install_and_check(wheel, tmp_path, "native")
 
 

@@ -16,7 +16,7 @@ from robustcode.integrations import fsspec, sqlite
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "corpora" / "samples"
 # The keys of these are the user's own names, or depend on what is installed.
-OPEN_MAPPINGS = ("levels", "under", "bytes")
+OPEN_MAPPINGS = ("levels", "codewords", "under", "bytes")
 
 
 def parameters(name, function):
