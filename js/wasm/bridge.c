@@ -61,9 +61,7 @@ EXPORT("writeOpening") void js_write_opening(uint32_t entry)
 
 EXPORT("writeSwitch") void js_write_switch(unsigned number, unsigned gap)
 {
-    Code code;
-    load_code(&code, table.image, number);
-    write_entry(&writer, &code.prefix, switch_entry(&code));
+    encode_switch(&writer, table.image, number);
     write_bits(&writer, gap, GAP_BITS);
 }
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from robustcode.analysis.regret import Report, ScenarioReport, left_out
 from robustcode.codec.table import Table
+from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario
 from robustcode.training.trainer import Training
 
@@ -72,7 +73,7 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
 
 def _share(row: ScenarioReport, scenario: Scenario) -> float:
     """A scenario's size under the table, as a share of its plain size."""
-    plain = sum(len(symbol) * times for symbol, times in scenario.counts.items())
+    plain = plain_size(scenario.counts)
     return row.cost * (row.symbols / (8 * plain))
 
 

@@ -11,6 +11,7 @@ from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table
 from robustcode.compression import Compressor
 from robustcode.errors import InputError
+from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
 from robustcode.training.lengths import frequency_matrix
 from robustcode.training.trainer import Training
@@ -110,7 +111,7 @@ def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
 
 
 def is_all_text(scenario: Scenario) -> bool:
-    return scenario.size == sum(len(symbol) * times for symbol, times in scenario.counts.items())
+    return scenario.size == plain_size(scenario.counts)
 
 
 def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:

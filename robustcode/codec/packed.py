@@ -10,7 +10,7 @@ import re
 from binascii import a2b_base64, b2a_base64
 from string import ascii_uppercase
 
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN, builtin_name
 from robustcode.errors import CorruptError, MissingTableError
 
@@ -34,7 +34,7 @@ def pack(text: str, table: Table | None = None) -> str:
     """`text` as one word of `A-Z a-z 0-9 - _`. With no `table`, the newest built-in table is used."""
     if not isinstance(text, str):
         raise TypeError(f"text must be a str, not {type(text).__name__}; Table.encode takes bytes")
-    _check_table(table)
+    check_table(table)
     table = table or Table.builtin(NEWEST_BUILTIN)
     return write_word(table.encode(text.encode()), table)
 
@@ -43,7 +43,7 @@ def unpack(word: str, table: Table | None = None) -> str:
     """The text of a packed word. `table` is needed, and used, only if the word names no built-in table."""
     if not isinstance(word, str):
         raise TypeError(f"word must be a str, not {type(word).__name__}; Table.decode takes bytes")
-    _check_table(table)
+    check_table(table)
     message, table = read_word(word, table)
     try:
         return table.decode(message).decode()
@@ -72,11 +72,6 @@ def read_word(word: str, own: Table | None) -> tuple[bytes, Table]:
         other_cause = ", or it was packed with another table" if mark == OWN_MARK else ""
         raise CorruptError(f"the word fails its check: it is cut short or mistyped{other_cause}")
     return message, table
-
-
-def _check_table(table: object) -> None:
-    if table is not None and not isinstance(table, Table):
-        raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
 
 def _table_of(mark: str, own: Table | None) -> Table:

@@ -133,6 +133,11 @@ class Table:
         return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes}, {size:,} bytes>"
 
 
+def check_table(table: Table | None) -> None:
+    if table is not None and not isinstance(table, Table):
+        raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
+
+
 @cache
 def _builtin(name: str) -> Table:
     # Mapped, and not checked in full: each code is read and unpacked only when a message needs it.

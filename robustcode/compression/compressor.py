@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Literal
 from robustcode.codec.frames import sink
 from robustcode.codec.frames.fields import Coding, Totals
 from robustcode.codec.frames.pipeline import check_threads
-from robustcode.codec.frames.reader import check_table
 from robustcode.codec.frames.writer import Output
 from robustcode.codec.frames.zstd import primer
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.codec.wire import byte_view
 from robustcode.compression.automatic import AutomaticEncoder

@@ -84,3 +84,8 @@ def whole_numbers(figures: Mapping[bytes, Number]) -> dict[bytes, int]:
     if scale > 1:
         scale = Fraction(scale, math.gcd(*(int(figure * scale) for figure in figures.values())))
     return {symbol: int(figures[symbol] * scale) for symbol in sorted(figures)}
+
+
+def plain_size(counts: Mapping[bytes, int]) -> int:
+    """The bytes that the symbols take uncoded."""
+    return sum(len(symbol) * times for symbol, times in counts.items())

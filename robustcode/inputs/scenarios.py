@@ -13,7 +13,7 @@ from typing import Any
 
 from robustcode.errors import InputError
 from robustcode.inputs import cutting
-from robustcode.inputs.counts import checked_symbols, resolve_names, whole_numbers
+from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names, whole_numbers
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
@@ -129,7 +129,7 @@ def _read(
     notes: Notes = {}
     documents, mappings = _gather(name, source, binary, encoding, notes)
     counts, forms = _count_text(documents, binary, notes, progress)
-    size = sum(len(symbol) * times for symbol, times in counts.items())
+    size = plain_size(counts)
     figures: dict[bytes, Number] = dict(counts)
     for label, mapping in mappings:
         for symbol, figure in checked_symbols(label, mapping, binary):

@@ -10,6 +10,7 @@ from functools import partial
 from robustcode.analysis.regret import is_all_text
 from robustcode.errors import InputError
 from robustcode.inputs import cutting
+from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK
 
@@ -42,7 +43,7 @@ def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenari
         raise InputError(
             f"scenario {scenario.name!r} has too few lines: --holdout {fraction:g} leaves none to train on"
         )
-    size = sum(len(symbol) * times for symbol, times in counts.items())
+    size = plain_size(counts)
     return Scenario(scenario.name, rest), replace(held, counts=counts, size=size)
 
 

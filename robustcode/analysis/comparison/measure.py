@@ -18,6 +18,7 @@ from robustcode.analysis.regret import is_all_text, read_for_report
 from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table
 from robustcode.errors import InputError, LimitError
+from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source
 
 MAX_SCENARIOS = 200  # the matrix grows with the square
@@ -78,7 +79,7 @@ def compare(
 
 
 def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> ScenarioComparison:
-    size = sum(len(symbol) * times for symbol, times in whole.counts.items())
+    size = plain_size(whole.counts)
     # Counting first bytes works for a table over bytes too, whose symbols are parts of characters.
     length = sum(
         len(symbol.translate(None, _CONTINUATION_BYTES)) * times for symbol, times in whole.counts.items()

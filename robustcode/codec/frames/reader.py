@@ -9,7 +9,7 @@ from typing import NamedTuple
 from robustcode.codec.frames.fields import Block, Coding, Header, Totals, checksum, read_header, read_next
 from robustcode.codec.frames.pipeline import Pipeline
 from robustcode.codec.frames.zstd import RunDecoder
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
 from robustcode.errors import CorruptError, Error, LimitError, MissingTableError, TruncatedError
@@ -29,11 +29,6 @@ class Place(NamedTuple):
 class CodedBlock(NamedTuple):
     block: Block
     decoder: Table | RunDecoder | None  # None if it is stored, or was hopped over
-
-
-def check_table(table: Table | None) -> None:
-    if table is not None and not isinstance(table, Table):
-        raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
 
 class FrameReader:
