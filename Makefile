@@ -1,5 +1,6 @@
 # Each target makes the virtual environment and installs what it needs.
 #   make demo           train a robust table, encode, decode and compare
+#   make quick          lint, and the tests that are not marked slow
 #   make test           lint, pytest, and the kernel's tests under the sanitizers
 #   make js             the npm package, as build/robustcode-VERSION.tgz
 #   make playground     a static page that packs what is typed, in build/playground
@@ -20,7 +21,7 @@ KERNEL := robustcode/codec/messages/_kernel.abi3.so
 KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch])
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo test lint pytest kernel native sanitize $(SANITIZED) js-dist js playground test-js test-browser fuzz fuzz-kernel clean
+.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) js-dist js playground test-js test-browser fuzz fuzz-kernel clean
 .NOTPARALLEL:
 
 demo: kernel
@@ -34,6 +35,9 @@ demo: kernel
 	    'cmp all.txt copy.txt'; \
 	do echo "\$$ $$command"; eval "$$command" || exit; done
 	@echo "Restored bit for bit. The files are in build/demo."
+
+quick: lint native
+	$(PY) -m pytest -q -n auto -m "not slow"
 
 test: lint pytest sanitize
 
@@ -91,7 +95,8 @@ $(SANITIZED): $(VENV)/.dev
 	    -shared robustcode/codec/messages/kernel/*.c -o build/$@/$(KERNEL)
 	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec.messages._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
-	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec
+	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
+	    tests/files/test_recovery.py tests/compression/test_streams.py
 
 # A second make, which sees the kernel that pip may just have built.
 kernel: $(VENV)/.base

@@ -11,11 +11,11 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, mean, median
+from statistics import geometric_mean, mean
 from typing import IO, Any
 
 import robustcode as rc
-from benchmarks import peers
+from benchmarks import peers, timing
 from benchmarks.data import SAMPLES, data_parser, print_table
 from robustcode.codec.messages.planner import character_start
 from robustcode.codec.tables import NEWEST_BUILTIN
@@ -125,16 +125,9 @@ def prose(short: Sequence[bytes], books: Texts) -> None:
     print(f"\n{len(noise):,} random bytes grow by {at_level(None).size(noise) - len(noise)} bytes.")
 
 
-def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> Row:
-    """The median times, from runs that take turns."""
-    times: list[list[float]] = [[], []]
-    for _ in range(rounds):
-        for run, taken in zip((ours, theirs), times, strict=True):
-            began = time.perf_counter()
-            run()
-            taken.append(time.perf_counter() - began)
-    mine, other = map(median, times)
-    return f"{other / mine:.2f}×", f"{mine:.2f} s", f"{other:.2f} s"
+def race(ours: timing.Work, theirs: timing.Work) -> Row:
+    result = timing.race(ours, theirs, 5)
+    return f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
 
 
 def shell(*words: object) -> Callable[[], object]:

@@ -5,19 +5,20 @@ import random
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import unishox2
 from numpy.typing import NDArray
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
-from benchmarks.peers import UNISHOX2, Codec, messages
+from benchmarks.peers import Codec, messages, unishox2
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.trees import Method, solve
 from robustcode.trees.bst import children
@@ -46,7 +47,7 @@ class Library:
             subprocess.run(["gcc", *flags, Path(__file__).with_suffix(".c"), "-o", built], check=True)
         self.c = ctypes.CDLL(str(built))
         self.c.seconds_for.restype = ctypes.c_double
-        self.image = write_image(table._contents)
+        self.image = write_image(contents_of(table))
         self.table = (ctypes.c_void_p * 2)()
         self._out = ctypes.create_string_buffer(1 << 20)
         self._capacity = ctypes.c_size_t(len(self._out))
@@ -94,21 +95,18 @@ def footprint_rows(folder: Path) -> Iterator[list[object]]:
 
 
 def chat_rows(library: Library, table: rc.Table, test: Texts) -> Iterator[list[object]]:
-    theirs = ctypes.CDLL(unishox2.__file__)
+    def best(inputs: Sequence[bytes], **function: Any) -> str:
+        return f"{min(library.microseconds(inputs, **function) for _ in range(REPEATS)):.1f}"
+
     for name, texts in test.items():
-        ours_packed, theirs_packed = list(map(library.encode, texts)), list(map(UNISHOX2.pack, texts))
-        rounds = [
-            [
-                library.microseconds(texts, ours=library.c.robustcode_encode),
-                library.microseconds(ours_packed, ours=library.c.robustcode_decode),
-                library.microseconds(texts, theirs=theirs.unishox2_compress_simple),
-                library.microseconds(theirs_packed, theirs=theirs.unishox2_decompress_simple),
-            ]
-            for _ in range(REPEATS)
-        ]
-        times = [f"{time:.1f}" for time in np.min(rounds, axis=0)]
-        yield [name, "robustcode.c", Codec(library.encode, table.decode).share(texts), *times[:2]]
-        yield [name, "Unishox2", UNISHOX2.share(texts), *times[2:]]
+        encoding = best(texts, ours=library.c.robustcode_encode)
+        decoding = best(list(map(library.encode, texts)), ours=library.c.robustcode_decode)
+        yield [name, "robustcode.c", Codec(library.encode, table.decode).share(texts), encoding, decoding]
+        for rival, codec in unishox2().items():
+            theirs = ctypes.CDLL(sys.modules["unishox2"].__file__)
+            encoding = best(texts, theirs=theirs.unishox2_compress_simple)
+            decoding = best(list(map(codec.pack, texts)), theirs=theirs.unishox2_decompress_simple)
+            yield [name, rival, codec.share(texts), encoding, decoding]
 
 
 def builtin_rows(library: Library, table: rc.Table, sentences: Texts) -> Iterator[list[object]]:

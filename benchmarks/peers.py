@@ -6,9 +6,9 @@ import lzma
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from importlib.util import find_spec
 
 import brotli
-import unishox2
 import zstandard
 
 import robustcode as rc
@@ -69,8 +69,24 @@ GZIP = Codec(partial(gzip.compress, compresslevel=9), gzip.decompress)
 BZIP2 = Codec(bz2.compress, bz2.decompress)
 XZ = Codec(lzma.compress, lzma.decompress)
 BROTLI = Codec(brotli.compress, brotli.decompress)
-# Its decoder needs a bound on the text's size, which is not counted against it.
-UNISHOX2 = Codec(
-    lambda text: unishox2.compress(text.decode())[0],
-    lambda packed: unishox2.decompress(packed, 64 * len(packed) + 64).encode(),
-)
+
+
+def unishox2() -> dict[str, Codec]:
+    """Empty unless someone has installed it. Its README withholds its licence from AI, so no extra has it."""
+    if not find_spec("unishox2"):
+        return {}
+    import unishox2 as library
+
+    # Its decoder needs a bound on the text's size, which is not counted against it.
+    codec = Codec(
+        lambda text: library.compress(text.decode())[0],
+        lambda packed: library.decompress(packed, 64 * len(packed) + 64).encode(),
+    )
+    return {"Unishox2": codec}
+
+
+def dictionary_zstd(training: Sequence[bytes]) -> Codec:
+    """The default level, with a dictionary and with nothing between the caller and the library."""
+    dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training))
+    packer = zstandard.ZstdCompressor(dict_data=dictionary, write_dict_id=False)
+    return Codec(packer.compress, zstandard.ZstdDecompressor(dict_data=dictionary).decompress)

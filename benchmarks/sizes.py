@@ -15,7 +15,8 @@ from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
 ODD_MESSAGES = Path(__file__).with_name("odd_messages.json")  # model-written, and never trained on
 UNSEEN_SCRIPTS = {"Syriac": (0x0710, 0x072C), "Cherokee": (0x13A0, 0x13F4), "Tifinagh": (0x2D30, 0x2D67)}
-RIVAL, TAUGHT = "Unishox2", "zstd -19, one dictionary per language"
+RIVALS = peers.unishox2()
+TAUGHT = "zstd -19, one dictionary per language"
 OURS = {name: peers.messages(rc.Table.builtin(name)) for name in reversed(BUILTIN_NAMES)}
 
 Lines = Mapping[str, list[bytes]]
@@ -36,7 +37,7 @@ def read_tests(data: Path | None) -> dict[str, Lines]:
 
 
 def languages(data: Path | None, tests: Mapping[str, Lines], chart_path: Path | None) -> None:
-    fixed = OURS | {RIVAL: peers.UNISHOX2, "zstd -19": peers.bare_zstd(), "brotli -11": peers.BROTLI}
+    fixed = OURS | RIVALS | {"zstd -19": peers.bare_zstd(), "brotli -11": peers.BROTLI}
     codecs: dict[str, Callable[[str], Codec]] = {label: _always(codec) for label, codec in fixed.items()}
     if data:
         codecs[TAUGHT] = cache(lambda name: _zstd_with_dictionary(data, name))
@@ -50,11 +51,11 @@ def languages(data: Path | None, tests: Mapping[str, Lines], chart_path: Path | 
     print_table("Each line alone", ["", *tests], rows)
 
     ours = shares[NEWEST_BUILTIN]
-    for label in (*BUILTIN_NAMES[:-1], RIVAL):
+    for label in (*BUILTIN_NAMES[:-1], *RIVALS):
         closest, name, test = max((ours[t][n] / shares[label][t][n], n, t) for t in tests for n in tests[t])
         print(f"\n{NEWEST_BUILTIN} is closest to {label} in {name} ({test}), at {closest:.2f} of its size.")
     if chart_path:
-        labels = {f"robustcode {name}": name for name in OURS} | {RIVAL: RIVAL, TAUGHT: TAUGHT}
+        labels = {f"robustcode {name}": name for name in OURS} | {name: name for name in (*RIVALS, TAUGHT)}
         chart.draw(
             {text: shares[key]["sentences"] for text, key in labels.items() if key in shares}, chart_path
         )
@@ -74,7 +75,7 @@ def other_spellings(sentences: Lines) -> None:
         kinds[f"six random words of {script}"] = [
             " ".join(words[at : at + 6]) for at in range(0, len(words), 6)
         ]
-    codecs = OURS | {RIVAL: peers.UNISHOX2}
+    codecs = OURS | RIVALS
     rows = (
         (kind, *(c.share([t.encode() for t in texts]) for c in codecs.values()))
         for kind, texts in kinds.items()
@@ -93,11 +94,12 @@ def odd_messages() -> None:
         for kind, texts in json.loads(ODD_MESSAGES.read_bytes()).items()
     }
     kinds["**all**"] = [text for texts in kinds.values() for text in texts]
-    codecs = OURS | {RIVAL: peers.UNISHOX2}
+    codecs = OURS | RIVALS
 
     def failures(codec: Codec, texts: list[bytes]) -> str:
         grown = sum(codec.size(text) > len(text) for text in texts)
-        return f"{grown}, {sum(codec.size(text) > peers.UNISHOX2.size(text) + 1 for text in texts)}"
+        behind = (sum(codec.size(text) > rival.size(text) + 1 for text in texts) for rival in RIVALS.values())
+        return ", ".join(map(str, (grown, *behind)))
 
     rows = (
         (
@@ -108,8 +110,11 @@ def odd_messages() -> None:
         )
         for kind, texts in kinds.items()
     )
-    title = f"Odd messages. A message is behind if it takes two or more bytes more than under {RIVAL}."
-    print_table(title, ["", "messages", *codecs, *(f"{name}: grown, behind" for name in OURS)], rows)
+    title = "Odd messages." + "".join(
+        f" Behind is two or more bytes more than under {name}." for name in RIVALS
+    )
+    failed = (f"{name}: grown{', behind' * len(RIVALS)}" for name in OURS)
+    print_table(title, ["", "messages", *codecs, *failed], rows)
 
 
 def _always(codec: Codec) -> Callable[[str], Codec]:

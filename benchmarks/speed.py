@@ -1,4 +1,4 @@
-"""Speed against zstd, zlib, xz and Unishox2: `python -m benchmarks.speed [--data FOLDER]`.
+"""Speed against zstd, zlib and xz: `python -m benchmarks.speed [--data FOLDER]`.
 
 Each figure is the median, over alternating pairs of runs, of the peer's time over ours.
 """
@@ -8,22 +8,21 @@ import lzma
 import random
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from statistics import median
 
-import unishox2
 import zstandard
 
 import robustcode as rc
-from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
+from benchmarks import peers
+from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table, read_lines
+from benchmarks.timing import Race, Work, race
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
 BULK_BYTES = 16_000_000
@@ -33,33 +32,13 @@ LEAST_BOOK_BYTES = 600_000
 FROM_TRAINING = ("ja", "ko")
 SAMPLE_BOOKS = ("de", "en", "ja", "ru", "zh")
 
-Work = Callable[[], object]
 Row = tuple[str, str, str, str, str, str]
 Books = Mapping[str, bytes]
 
 
-class Race(NamedTuple):
-    ratio: float
-    ours: float  # seconds
-    theirs: float
-
-
-def race(ours: Work, theirs: Work, pairs: int) -> Race:
-    def seconds(work: Work) -> float:
-        began = time.perf_counter()
-        work()
-        return time.perf_counter() - began
-
-    ours(), theirs()  # load tables and warm the caches
-    times = [(seconds(ours), seconds(theirs)) for _ in range(pairs)]
-    return Race(
-        *(statistics.median(column) for column in zip(*((b / a, a, b) for a, b in times), strict=True))
-    )
-
-
 def bulk_row(work: str, against: str, races: Mapping[str, Race]) -> Row:
     slowest = min(races, key=lambda name: races[name].ratio)
-    ratio, ours, theirs = (statistics.median(column) for column in zip(*races.values(), strict=True))
+    ratio, ours, theirs = (median(column) for column in zip(*races.values(), strict=True))
     speeds = [f"{BULK_BYTES / seconds / 1e6:,.0f} MB/s" for seconds in (ours, theirs)]
     return work, against, f"{ratio:.2f}×", f"{races[slowest].ratio:.2f}× ({slowest})", speeds[0], speeds[1]
 
@@ -114,28 +93,19 @@ def bulk(books: Books, builtin: rc.Table) -> Iterator[Row]:
     yield bulk_row("`compress`, a character table", huffman, encoding(chars, huffman_only, 5))
 
 
-def messages(lines: Sequence[bytes], table: rc.Table) -> Iterator[Row]:
-    texts = [line.decode() for line in lines]
-    ours, theirs = table.encode_many(lines), [unishox2.compress(text) for text in texts]
+def messages(lines: Sequence[bytes], training: Sequence[bytes], table: rc.Table) -> Iterator[Row]:
+    def each(function: Callable[[bytes], bytes], inputs: Sequence[bytes]) -> Work:
+        return lambda: [function(item) for item in inputs]
+
+    ours, zstd = table.encode_many(lines), peers.dictionary_zstd(training)
     if table.decode_many(ours) != list(lines):
         raise SystemExit("a round trip failed")
-
-    def encode() -> list[bytes]:
-        return [table.encode(line) for line in lines]
-
-    def decode() -> list[bytes]:
-        return [table.decode(message) for message in ours]
-
+    encode, decode, rival = each(table.encode, lines), each(table.decode, ours), "zstd -3, one dictionary"
     contests: list[tuple[str, str, Work, Work]] = [
-        ("`Table.encode`, a call a line", "Unishox2", encode, lambda: [unishox2.compress(t) for t in texts]),
-        (
-            "`Table.decode`, a call a line",
-            "Unishox2",
-            decode,
-            lambda: [unishox2.decompress(m, n) for m, n in theirs],
-        ),
-        ("`encode_many`", "a call a line", lambda: table.encode_many(lines), encode),
-        ("`decode_many`", "a call a line", lambda: table.decode_many(ours), decode),
+        ("`Table.encode`, one call per line", rival, encode, each(zstd.pack, lines)),
+        ("`Table.decode`, one call per line", rival, decode, each(zstd.unpack, list(map(zstd.pack, lines)))),
+        ("`encode_many`", "one call per line", lambda: table.encode_many(lines), encode),
+        ("`decode_many`", "one call per line", lambda: table.decode_many(ours), decode),
     ]
     for work, against, *sides in contests:
         yield timed_row(work, against, race(sides[0], sides[1], 15), "µs", 1e6 / len(lines))
@@ -199,6 +169,8 @@ def main() -> None:
         print("No --data: the lines are those of corpora/samples, and the books are their words, shuffled.")
         books, lines_folder = {name: shuffled_book(SAMPLES / f"{name}.txt") for name in SAMPLE_BOOKS}, SAMPLES
     lines = [line for lines in lines_by_language(lines_folder).values() for line in lines]
+    paths = sorted(options.data.glob("train/*/*.txt")) if options.data else []
+    training = [line for path in paths for line in read_lines(path)[:200]] or lines
     if not (books and lines):
         parser.error(f"{options.data} has no book in prose/, or no text in test/short/")
 
@@ -206,7 +178,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         parts = {
             "bulk": bulk(books, table),
-            "messages": messages(lines, table),
+            "messages": messages(lines, training, table),
             "commands": commands(list(books.values()), options.table, Path(folder)),
         }
         rows = (row for name, part in parts.items() if options.only in (None, name) for row in part)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from robustcode.canonical import canonical_codewords
 from robustcode.trees import huffman_levels, solve
-from robustcode.trees.huffman import codewords
 
 LETTERS = "abcde"
 PERCENTAGES = {"North": (50, 20, 15, 10, 5), "South": (5, 25, 10, 45, 15)}
@@ -23,7 +23,7 @@ line { stroke: #8b96a3; stroke-width: 1.5 }
 
 
 def _panel(title: str, levels: Sequence[int], colour: str) -> Iterator[str]:
-    leaves = dict(sorted(zip(codewords(levels), LETTERS, strict=True)))
+    leaves = dict(sorted(zip(canonical_codewords(levels), LETTERS, strict=True)))
     columns = {word: _PANEL / 2 + _COLUMN * (at - (len(leaves) - 1) / 2) for at, word in enumerate(leaves)}
 
     def place(node: str) -> tuple[float, float]:

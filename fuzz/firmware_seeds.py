@@ -6,6 +6,7 @@ from pathlib import Path
 
 import robustcode as rc
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from tests.codec.backends import minimal_table
 from tests.codec.generators import random_message, random_table, random_text
 
@@ -16,7 +17,7 @@ def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     for seed in range(200):
         rng, (data, symbols) = random.Random(seed), random_table(seed)
-        image = write_image(rc.Table.from_bytes(data)._contents, {1, 2} if seed % 2 else None)
+        image = write_image(contents_of(rc.Table.from_bytes(data)), {1, 2} if seed % 2 else None)
         if len(image) > MAX_IMAGE_BYTES:
             continue
         text = random_text(rng, symbols, rng.choice([10, 40, 200]))

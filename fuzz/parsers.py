@@ -25,11 +25,14 @@ with atheris.instrument_imports(
 ):
     import robustcode as rc
     from robustcode.codec.frames import fields as frame
-    from robustcode.codec.frames import reader, recovery
+    from robustcode.codec.frames import reader
+    from robustcode.codec.frames.block import checksum
     from robustcode.codec.messages import native, reference
     from robustcode.codec.rht import sections
+    from robustcode.codec.table import contents_of
     from robustcode.codec.tables import BUILTIN_HASHES
     from robustcode.codec.wire import BufferCursor
+    from robustcode.files import recovery
 
 from tests.codec import fields, generators, minimal_decoder, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
@@ -50,7 +53,7 @@ def second_opinion(function, *arguments):
 
 def coders(table):
     minimal = minimal_decoder.read_table(table.to_bytes())
-    return native.Coder(table._contents), reference.Coder(table._contents), minimal
+    return native.Coder(contents_of(table)), reference.Coder(contents_of(table)), minimal
 
 
 FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
@@ -71,7 +74,7 @@ def check_message(fast, plain, minimal, data):
         assert text == outcome(plain.decode, data)
         assert second_opinion(minimal_decoder.decode_message, minimal, data) == (text if valid else None)
         assert message == plain.encode(data)
-    # Several at once, so that the kernel interleaves them. A damaged one gets room to reach its fault.
+    # Several at once, so that the kernel interleaves them. A damaged one gets room to reach its error.
     size = len(text) if valid else 8 * len(data)
     assert outcome(fast.decode_blocks, [data] * 5, [size] * 5) == (text * 5 if valid else text)
     if valid and text:
@@ -112,7 +115,7 @@ def fuzz_frame(data):
         text = read_file(rc.decompress, file, "native")
         other = read_file(STREAMS[len(file) % len(STREAMS)], file, "native")
         valid = isinstance(text, bytes)
-        # A reader that goes another way may meet another fault first.
+        # A reader that goes another way may meet another error first.
         assert other == text if valid else not isinstance(other, bytes)
         if len(file) < 300:  # it tries every byte
             found = read_file(
@@ -155,8 +158,8 @@ def repaired_frames(data):
                     header = record._replace(embedded=repaired_table(record.embedded))
                     out += frame.write_new_table(header.embedded, header.version)
                 else:
-                    text = reader.decode_payloads(decoders.decoder(header, record), [record])
-                    block = record._replace(checksum=frame.checksum(text, record.offset))
+                    text = decoders.decoder(header, record)([record])
+                    block = record._replace(checksum=checksum(text, record.offset))
                     out += frame.write_block_header(block, header.version) + block.payload
                     totals = totals.after(block)
                 done = cursor.position

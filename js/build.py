@@ -18,12 +18,12 @@ from pathlib import Path
 
 import click
 
-from robustcode.analysis.message_view import code_name
 from robustcode.codec.packed import BUILTIN_MARKS
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, contents_of
 from robustcode.errors import Error
+from robustcode.views.message import code_name
 
 HERE = Path(__file__).resolve().parent
 DIST = HERE / "dist"
@@ -91,7 +91,7 @@ def write_playground(folder: Path) -> None:
 
 def write_folder(table: Table, folder: Path) -> None:
     """An image with only the base code, the router, a file for each further code, and their index."""
-    contents = table._contents
+    contents = contents_of(table)
     folder.mkdir(parents=True, exist_ok=True)
 
     def write(name: str, data: bytes) -> dict[str, str | int]:

@@ -20,9 +20,10 @@ if _TYPE_CHECKING:
     from robustcode.analysis.comparison.measure import compare
     from robustcode.analysis.comparison.results import Comparison
     from robustcode.analysis.regret import Report, ScenarioReport, report
-    from robustcode.codec.frames.decompressor import Decompressor, decompress
     from robustcode.codec.packed import pack, unpack
-    from robustcode.compression import Compressor, compress, open
+    from robustcode.compression.compressor import Compressor, compress
+    from robustcode.compression.decompressor import Decompressor, decompress
+    from robustcode.files.opening import open
     from robustcode.inputs.scenarios import count
     from robustcode.training.trainer import train
 
@@ -57,11 +58,11 @@ __all__ = [
 
 # Each is imported on first use, so that a program pays only for what it needs. Training needs numpy.
 _LATE = {
-    "Compressor": "compression",
-    "compress": "compression",
-    "open": "compression",
-    "Decompressor": "codec.frames.decompressor",
-    "decompress": "codec.frames.decompressor",
+    "Compressor": "compression.compressor",
+    "compress": "compression.compressor",
+    "open": "files.opening",
+    "Decompressor": "compression.decompressor",
+    "decompress": "compression.decompressor",
     "pack": "codec.packed",
     "unpack": "codec.packed",
     "Comparison": "analysis.comparison.results",

@@ -56,19 +56,20 @@ PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] 
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
     done = run_page(page, tmp_path)
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize(("language", "fault"), [("python", "1 / 0"), ("sh", "false | cat; true")])
-def test_blocks_run_in_order_until_one_fails(tmp_path, language, fault):
+@pytest.mark.parametrize(("language", "failing"), [("python", "1 / 0"), ("sh", "false | cat; true")])
+def test_blocks_run_in_order_until_one_fails(tmp_path, language, failing):
     blocks = [
         ("python", "name = 'version'"),
         ("console", "never run"),
         ("sh", "robustcode --version > version"),
         ("python", "print(open(name).read())"),
-        (language, fault),
+        (language, failing),
     ]
     page = tmp_path / "page.md"
     page.write_text("".join(f"```{language}\n{code}\n```\n" for language, code in blocks))

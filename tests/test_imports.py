@@ -37,11 +37,27 @@ def test_imports_point_one_way(tmp_path):
         ("trees/bst.py", "def late():\n    from ..codec import limits", "robustcode.trees is not allowed"),
         ("training/trainer.py", "from robustcode import report", "robustcode.training is not allowed"),
         ("analysis/regret.py", "import robustcode.cli", "robustcode.analysis is not allowed"),
-        ("cli/encode.py", "import robustcode.integrations.sqlite", "robustcode.cli is not allowed"),
+        ("cli/commands/encode.py", "import robustcode.integrations.sqlite", "robustcode.cli is not allowed"),
         ("__init__.py", "import robustcode.integrations.sqlite", "robustcode is not allowed"),
+        ("analysis/regret.py", "import robustcode.views.terminal", "robustcode.analysis is not allowed"),
+        ("analysis/regret.py", "import rich", "robustcode.analysis.regret -> rich"),
+        ("compression/stream.py", "import robustcode.files.cursor", "robustcode.compression is not allowed"),
+        ("codec/frames/reader.py", "import threading", "robustcode.codec.frames.reader -> threading"),
+        (
+            "codec/frames/reader.py",
+            "from .codings import zstd",
+            "reader -> robustcode.codec.frames.codings.zstd",
+        ),
+        (
+            "files/recovery.py",
+            "import robustcode.codec.frames.codings.stored",
+            "recovery -> robustcode.codec",
+        ),
+        ("cli/options.py", "import robustcode.cli.commands.info", "options -> robustcode.cli.commands.info"),
         ("stray.py", "", "robustcode.stray"),
     ],
 )
+@pytest.mark.slow
 def test_a_breach_is_caught(tmp_path, module, line, complaint):
     done = lint_with(tmp_path, module, line)
     assert done.returncode == 1
@@ -62,6 +78,7 @@ def heavy_imports(folder, backend, *arguments):
 
 @pytest.mark.parametrize("backend", ["native", "bitarray"])
 @pytest.mark.parametrize("table", ["t.rht", "builtin"])
+@pytest.mark.slow
 def test_coding_under_a_given_table_loads_nothing_heavy(tmp_path, backend, table):
     sample = Path(shutil.copy(ROOT / "corpora/samples/fi.txt", tmp_path))
     rc.train({"fi": sample}, method="rht").save(tmp_path / "t.rht")

@@ -89,6 +89,7 @@ def test_writing_streams_too(capped):
 
 @both_backends
 @pytest.mark.parametrize("reader", ["whole", "streamed", "hopped"])
+@pytest.mark.slow
 def test_huge_lengths_in_a_frame(capped, backend, reader):
     largest_block = varint(4 * limits.MAX_BLOCK_BYTES + f.EMBEDDED)
     files = {
@@ -124,6 +125,7 @@ def test_huge_lengths_in_a_table(capped):
 
 @both_backends
 @pytest.mark.parametrize("reader", ["whole", "streamed", "hopped"])
+@pytest.mark.slow
 def test_many_tiny_frames_each_with_its_own_table(capped, backend, reader):
     """A decoder for one table takes tens of kilobytes, so keeping them all would break the cap."""
     symbols = [b"%04d" % number for number in range(4000)]
@@ -132,10 +134,12 @@ def test_many_tiny_frames_each_with_its_own_table(capped, backend, reader):
 
 
 @pytest.mark.parametrize("reader", ["whole", "streamed"])
+@pytest.mark.slow
 def test_many_tiny_blocks(capped, reader):
     assert capped(10, reader, f.frame(HEAD, *[(b"a",)] * 100_000)) == [100_000]
 
 
+@pytest.mark.slow
 def test_the_most_symbols_in_a_table(capped):
     count = limits.MAX_CODE_SYMBOLS
     full = Code(tuple(number.to_bytes(16) for number in range(count)), bytes([19]) * count, 2, 2)
@@ -149,6 +153,7 @@ def test_the_most_rows_in_a_router(capped):
     assert capped(40, "encoded", *tables) == [0, "TableError"]
 
 
+@pytest.mark.slow
 def test_the_most_that_a_table_unpacks_to(capped):
     router = f.router_content(codes=255, bits=16, regions=4)
     room = limits.MAX_UNPACKED_TABLE_BYTES - len(router + 255 * (f.code_content() + f.opening()))

@@ -60,6 +60,7 @@ def source(tmp_path):
     return source
 
 
+@pytest.mark.slow
 def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
     files = {path.relative_to(source).as_posix() for path in source.glob("robustcode/**/*") if path.is_file()}
     kernel_sources = {name for name in files if name.endswith((".c", ".h"))}
@@ -73,12 +74,14 @@ def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
     install_and_check(wheel, tmp_path, "native")
 
 
+@pytest.mark.slow
 def test_the_sdist_installs_without_a_compiler(source, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", tmp_path, cwd=source)
     (sdist,) = tmp_path.glob("*.tar.gz")
     install_and_check(sdist, tmp_path, "bitarray", CC="false")
 
 
+@pytest.mark.slow
 def test_it_installs_from_a_git_url(source, tmp_path):
     git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):

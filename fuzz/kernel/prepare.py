@@ -7,6 +7,7 @@ from pathlib import Path
 import robustcode as rc
 from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec.generators import LANGUAGES, random_table, random_text, sample
 
@@ -21,7 +22,7 @@ def section(content):
 
 def sections(table):
     kinds = (Kind.OPENINGS, Kind.ROUTER, Kind.CODE)
-    openings, routers, codes = ([s.content() for s in table._contents.sections(kind)] for kind in kinds)
+    openings, routers, codes = ([s.content() for s in contents_of(table).sections(kind)] for kind in kinds)
     return bytes([len(codes)]) + b"".join(map(section, [*openings, *(routers or [b""]), *codes]))
 
 

@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 import robustcode as rc
 from js.build import write_folder
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec.generators import LANGUAGES, ROOT, damage, random_table, random_text, sample
 
@@ -54,7 +55,7 @@ def project(tmp_path_factory, own):
     for script in HERE.glob("*.mjs"):
         shutil.copy(script, folder)
     own.save(folder / "own.rht")
-    (folder / "own.bin").write_bytes(write_image(own._contents))
+    (folder / "own.bin").write_bytes(write_image(contents_of(own)))
     write_folder(own, folder / "own")
     return folder
 
@@ -115,13 +116,13 @@ def test_an_image_and_python_read_each_other(ask, own):
 
 def test_an_image_of_one_code_gives_the_words_of_python(ask, tmp_path):
     table = rc.train({"en": sample("en").decode()}, alphabet="tokens", codes=1)
-    (tmp_path / "t.bin").write_bytes(write_image(table._contents))
+    (tmp_path / "t.bin").write_bytes(write_image(contents_of(table)))
     assert ask(["image", tmp_path / "t.bin"], "pack", TEXTS) == [rc.pack(text, table) for text in TEXTS]
 
 
 def test_an_image_of_some_languages(ask, tmp_path):
     table = rc.Table.builtin("v1")
-    (tmp_path / "fi.bin").write_bytes(write_image(table._contents, [table.groups.index(("fi",))]))
+    (tmp_path / "fi.bin").write_bytes(write_image(contents_of(table), [table.groups.index(("fi",))]))
     source, texts = ["image", tmp_path / "fi.bin"], ["Hyvää yötä!", "Καληνύχτα σε όλους."]
     assert list(map(rc.unpack, ask(source, "pack", texts))) == texts
     words = [rc.pack(text, table) for text in texts]
@@ -156,7 +157,7 @@ def test_frozen_words(ask, tmp_path, path):
     frozen, source = json.loads(path.read_bytes()), ["none"]
     if "table" in frozen:
         source = ["image", tmp_path / "t.bin"]
-        source[1].write_bytes(write_image(rc.Table.load(FROZEN / frozen["table"])._contents))
+        source[1].write_bytes(write_image(contents_of(rc.Table.load(FROZEN / frozen["table"]))))
     expected = [case["text"] if "text" in case else {"error": case["error"]} for case in frozen["words"]]
     assert ask(source, "unpack", [case["word"] for case in frozen["words"]]) == expected
 

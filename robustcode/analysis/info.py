@@ -1,4 +1,4 @@
-"""What a `.rhc` or a `.rht` holds, as plain data. `info_view` prints it."""
+"""What a `.rhc` or a `.rht` holds, as plain data. `views/info.py` prints it."""
 
 import io
 from collections import Counter
@@ -6,21 +6,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from robustcode.codec.frames.fields import Coding, Header
+from robustcode.canonical import canonical_codewords
+from robustcode.codec.frames.block import Coding
+from robustcode.codec.frames.codings import CODINGS
+from robustcode.codec.frames.fields import Header
 from robustcode.codec.frames.reader import FrameReader, embedded_table
 from robustcode.codec.limits import MAX_TABLE_BYTES, TABLE_VERSION
 from robustcode.codec.rht import sections
-from robustcode.codec.rht.code import Code, canonical_codewords
-from robustcode.codec.table import Table
+from robustcode.codec.rht.code import Code
+from robustcode.codec.table import Table, contents_of
 from robustcode.codec.tables import builtin_name
-from robustcode.codec.wire import FileCursor
+from robustcode.files.cursor import FileCursor
 
-_CODINGS = {
-    Coding.NAMED: "named table",
-    Coding.EMBEDDED: "embedded table",
-    Coding.ZSTD: "zstd",
-    Coding.STORED: "stored",
-}
+# Their blocks are counted apart. The rest are under the tables that are listed.
+_COUNTED = [coding for coding in CODINGS if coding.kind != "table"]
 
 
 @dataclass(frozen=True)
@@ -51,16 +50,15 @@ class FileInfo:
     text_bytes: int | None = None
     frames: int | None = None
     blocks: int | None = None
-    stored_blocks: int | None = None
-    zstd_blocks: int | None = None
     tables: tuple[TableInfo, ...] = ()
+    blocks_by_coding: Mapping[Coding, int] = field(default_factory=dict)
     text_by_coding: Mapping[Coding, int] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        found = vars(self) | {"tables": [vars(table) | _codes_as_dict(table) for table in self.tables]}
-        del found["text_by_coding"]
-        return found
+        found = {key: value for key, value in vars(self).items() if "_by_" not in key and key != "tables"}
+        found |= {f"{coding.name}_blocks": self.blocks_by_coding.get(coding) for coding in _COUNTED[::-1]}
+        return found | {"tables": [vars(table) | _codes_as_dict(table) for table in self.tables]}
 
 
 def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
@@ -71,25 +69,13 @@ def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
 
 
 def describe_table(table: Table, *, with_codes: bool = False) -> FileInfo:
-    return FileInfo("rht", TABLE_VERSION, len(table.to_bytes()), tables=(_contents(table, with_codes),))
-
-
-def describe_codings(text_by_coding: Mapping[Coding, int], *, builtin: bool) -> str:
-    """Such as "built-in table 1,200 bytes, zstd 34,000 bytes". `builtin` says what the named table is."""
-    names = _CODINGS | ({Coding.NAMED: "built-in table"} if builtin else {})
-    return ", ".join(
-        f"{name} {size:,} bytes" for coding, name in names.items() if (size := text_by_coding.get(coding))
-    )
+    return FileInfo("rht", TABLE_VERSION, len(table.to_bytes()), tables=(_table_info(table, with_codes),))
 
 
 def codewords(code: Code) -> list[tuple[str, bytes | str]]:
     """Each codeword in 0s and 1s, shortest first, with its symbol or with "escape" or "switch"."""
-    meanings: tuple[bytes | str, ...] = (*code.symbols, "escape", "switch")
-    lengths = code.all_lengths
-    words = (
-        f"{number:0{length}b}" for number, length in zip(canonical_codewords(lengths), lengths, strict=True)
-    )
-    return sorted(zip(words, meanings, strict=False))  # a table's only code has no switch
+    meanings: tuple[bytes | str, ...] = (*code.symbols, "escape", "switch")  # a lone code has no switch
+    return sorted(zip(canonical_codewords(code.all_lengths), meanings, strict=False))
 
 
 def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
@@ -99,30 +85,30 @@ def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
     text: Counter[Coding] = Counter()
     tables: dict[TableInfo, None] = {}
     while not reader.finished(cursor):
-        frames += reader.place.header is None
+        frames += reader.state.header is None
         if coded := reader.step(cursor, hop=True):
             blocks[coded.block.coding] += 1
             text[coded.block.coding] += coded.block.size
-        elif header := reader.place.header:  # a frame has begun, or has changed its tables
+        elif header := reader.state.header:  # a frame has begun, or has changed its tables
             tables.update(dict.fromkeys(_tables(header, with_codes) if header != previous else ()))
             version, previous = max(version, header.version), header
-    counts = text.total(), frames, blocks.total(), blocks[Coding.STORED], blocks[Coding.ZSTD]
-    return FileInfo("rhc", version, cursor.position, *counts, tuple(tables), text)
+    totals, counted = (text.total(), frames, blocks.total()), {coding: blocks[coding] for coding in _COUNTED}
+    return FileInfo("rhc", version, cursor.position, *totals, tuple(tables), counted, text)
 
 
 def _tables(header: Header, with_codes: bool) -> Iterator[TableInfo]:
     if header.embedded:
-        yield _contents(embedded_table(header.embedded), with_codes)
+        yield _table_info(embedded_table(header.embedded), with_codes)
     if header.named:
         yield TableInfo(header.named, builtin_name(header.named), embedded=False)
 
 
-def _contents(table: Table, with_codes: bool) -> TableInfo:
+def _table_info(table: Table, with_codes: bool) -> TableInfo:
     codes = []
     for number, scenarios in enumerate(table.groups):
-        code = table._contents.code(number, keep=False)
+        code = contents_of(table).code(number, keep=False)
         codes.append(CodeInfo(len(code.symbols), scenarios, code if with_codes else None))
-    index = "bst" if table._contents.index else None
+    index = "bst" if contents_of(table).index else None
     size = len(table.to_bytes())
     return TableInfo(table.hash, builtin_name(table.hash), True, size, table.alphabet, index, tuple(codes))
 
@@ -139,11 +125,10 @@ def _codes_as_dict(table: TableInfo) -> dict[str, Any]:
 def _codewords_as_dict(code: Code) -> dict[str, Any]:
     symbols = []
     others: dict[str, str | None] = {"escape": None, "switch": None}
-    for word, meaning in codewords(code):
+    for codeword, meaning in codewords(code):
         if isinstance(meaning, str):
-            others[meaning] = word
+            others[meaning] = codeword
         else:
-            symbols.append(
-                {"symbol": meaning.decode(errors="backslashreplace"), "hex": meaning.hex(), "codeword": word}
-            )
+            shown = meaning.decode(errors="backslashreplace")
+            symbols.append({"symbol": shown, "hex": meaning.hex(), "codeword": codeword})
     return {"codewords": symbols, **others}

@@ -8,8 +8,8 @@ import numpy as np
 
 from robustcode.analysis.tally import SymbolCounter, Tally
 from robustcode.codec.rht.case import characters
-from robustcode.codec.table import Table
-from robustcode.compression import Compressor
+from robustcode.codec.table import Table, contents_of
+from robustcode.compression.compressor import Compressor
 from robustcode.errors import InputError
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
@@ -107,7 +107,7 @@ def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Re
 def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
     """The scenarios' symbols that no code of the table has."""
     used = {symbol for scenario in scenarios.values() for symbol in scenario.counts}
-    return used.difference(table._contents.symbols)
+    return used.difference(contents_of(table).symbols)
 
 
 def is_all_text(scenario: Scenario) -> bool:
@@ -165,11 +165,11 @@ def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> t
 
 def _comparisons(table: Table, tally: Tally) -> Comparisons | None:
     """Over the emitted symbols that the table has; a search for any other fails in every tree."""
-    index = table._contents.index
-    used = [at for at, key in enumerate(table._contents.symbols) if key in tally.counts] if index else []
+    index = contents_of(table).index
+    used = [at for at, key in enumerate(contents_of(table).symbols) if key in tally.counts] if index else []
     if not used:
         return None
-    counts = [tally.counts[table._contents.symbols[at]] for at in used]
+    counts = [tally.counts[contents_of(table).symbols[at]] for at in used]
     balanced = balanced_levels(len(index))
     own = bst_levels(np.array(counts, dtype=np.float64)).tolist()
     return Comparisons(

@@ -10,8 +10,9 @@ import numpy as np
 
 from robustcode.codec.messages.reference import BASE, Coder
 from robustcode.codec.rht.case import characters, utf8
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.training.corpus import Pieces
+from robustcode.training.portable import bincount
 from robustcode.training.vocabulary.symbols import Symbols
 
 
@@ -23,15 +24,15 @@ class Tally:
 
 class SymbolCounter:
     def __init__(self, table: Table) -> None:
-        self._table, self._coder = table, Coder(table._contents)
-        self._symbols = cache(lambda code: Symbols.of(table._contents.code(code).symbols))
+        self._table, self._coder = table, Coder(contents_of(table))
+        self._symbols = cache(lambda code: Symbols.of(contents_of(table).code(code).symbols))
 
     def of_messages(self, texts: Iterable[bytes]) -> Tally:
         counts: dict[int, Counter[bytes]] = defaultdict(Counter)
         bits = 0
         for text in texts:
             coded_by_code = defaultdict(list)
-            spans = self._coder.coded_spans(text, self._table._coder.plan(text))
+            spans = self._coder.coded_spans(text, coder_of(self._table).plan(text))
             for index, (head, code, coded) in enumerate(spans):
                 bits += len(head) if index else 0
                 coded_by_code[code].append(coded)
@@ -44,7 +45,7 @@ class SymbolCounter:
         """Counts with no text: each key is one symbol, and all are in the one code that suits them best."""
         commonest_first = Counter(counts).most_common()
         least = self._bits(BASE, commonest_first)
-        for code in range(BASE + 1, self._table._contents.code_count):
+        for code in range(BASE + 1, contents_of(self._table).code_count):
             least = min(least, self._bits(code, commonest_first, give_up_at=least))
         return Tally(counts, least)
 
@@ -57,11 +58,10 @@ class SymbolCounter:
 
     def _count(self, code: int, texts: Sequence[bytes]) -> Counter[bytes]:
         """A count of `Coder.symbols`, made by the fast parser."""
-        symbols = self._table._contents.code(code).symbols
+        symbols = contents_of(self._table).code(code).symbols
         pieces = Pieces(texts)
-        # Signed, since bincount refuses uint32 on a 32-bit machine.
-        numbers = self._symbols(code).parse(pieces.data, pieces.bounds).view(np.int32)
-        times = np.bincount(numbers)[: len(symbols)]
+        numbers = self._symbols(code).parse(pieces.data, pieces.bounds)
+        times = bincount(numbers)[: len(symbols)]
         known = Counter({symbols[i]: int(times[i]) for i in np.flatnonzero(times).tolist()})
         # A run of missed bytes is escaped character by character. NULs keep the runs apart.
         missed = (numbers >= len(symbols)) & (numbers < len(symbols) + 256)

@@ -77,7 +77,7 @@ class _Program(click.Group):
         return super().resolve_command(ctx, args)
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
-        """A word that starts no command is a file."""
+        """An argument that starts no command is a file."""
         return super().shell_complete(ctx, incomplete) or options.PATH.shell_complete(
             ctx, self.params[0], incomplete
         )
@@ -97,7 +97,7 @@ class _Program(click.Group):
 
 
 def _load(name: str) -> click.Command:
-    command: click.Command = getattr(import_module(f"{__name__}.{_MODULES.get(name, name)}"), name)
+    command: click.Command = getattr(import_module(f"{__name__}.commands.{_MODULES.get(name, name)}"), name)
     return command
 
 
@@ -109,14 +109,14 @@ def _is_gzip_style(args: list[str]) -> bool:
 
 def _refuse_mistyped_command(ctx: click.Context, args: list[str]) -> None:
     """`robustcode decod a.txt` must not compress a.txt. A file that exists is always taken as a file."""
-    word = args[0] if args else ""
-    if not word.isalpha() or may_exist(word):
+    first = args[0] if args else ""
+    if not first.isalpha() or may_exist(first):
         return
 
     from difflib import get_close_matches
 
-    unknown = f"No such command or file {word!r}."
-    if close := get_close_matches(word.lower(), [*_COMMANDS, *_SYNONYMS], n=1, cutoff=_CLOSE_ENOUGH):
+    unknown = f"No such command or file {first!r}."
+    if close := get_close_matches(first.lower(), [*_COMMANDS, *_SYNONYMS], n=1, cutoff=_CLOSE_ENOUGH):
         ctx.fail(f"{unknown} Did you mean {_SYNONYMS.get(close[0], close[0])!r}?")
     if len(args) == 1:
         ctx.fail(f"{unknown} The commands are:\n{', '.join(_COMMANDS)}")

@@ -49,9 +49,9 @@ def has_suffix(path: str) -> bool:
     return path.lower().endswith(SUFFIX)
 
 
-def may_exist(word: str) -> bool:
-    """Whether a word that looks like a command can be a FILE argument."""
-    return os.path.lexists(word) or os.path.lexists(word + SUFFIX)
+def may_exist(argument: str) -> bool:
+    """Whether an argument that looks like a command can be a FILE argument."""
+    return os.path.lexists(argument) or os.path.lexists(argument + SUFFIX)
 
 
 def select_compressed(arguments: Sequence[str], *, recursive: bool) -> Selection:

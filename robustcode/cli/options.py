@@ -10,10 +10,10 @@ import click
 
 from robustcode import __version__
 from robustcode.cli.stderr import QUIET
-from robustcode.codec.frames.pipeline import MAX_THREADS
 from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.table import Table
 from robustcode.codec.tables import BUILTIN_NAMES
+from robustcode.compression.pipeline import MAX_THREADS
 
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
@@ -128,3 +128,7 @@ metric = click.option(
 )
 encoding = click.option("--encoding", metavar="NAME", help="The scenarios' encoding, if it is not UTF-8.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def conversion(command: Callable[..., Any]) -> Callable[..., Any]:
+    return files(output(stdout(force(keep(remove(recursive(command)))))))

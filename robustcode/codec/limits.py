@@ -1,8 +1,7 @@
 """The limits of the format. `kernel/kernel.h` repeats those that size its arrays."""
 
-# The newest version of each format. Every earlier one is read too.
+# The newest version. Every earlier one is read too. That of the frame follows from its block codings.
 TABLE_VERSION = 1
-FRAME_VERSION = 2
 
 MAX_SYMBOL_BYTES = 16
 MAX_CODEWORD_BITS = 24

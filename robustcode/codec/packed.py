@@ -4,8 +4,6 @@ A word is a mark, which names the table, and then digits in base 64. The last tw
 others hold the message's bits. `docs/format.md` specifies them.
 """
 
-from __future__ import annotations
-
 import re
 from binascii import a2b_base64, b2a_base64
 from string import ascii_uppercase
@@ -36,7 +34,7 @@ def pack(text: str, table: Table | None = None) -> str:
         raise TypeError(f"text must be a str, not {type(text).__name__}; Table.encode takes bytes")
     check_table(table)
     table = table or Table.builtin(NEWEST_BUILTIN)
-    return write_word(table.encode(text.encode()), table)
+    return write_packed(table.encode(text.encode()), table)
 
 
 def unpack(word: str, table: Table | None = None) -> str:
@@ -44,19 +42,19 @@ def unpack(word: str, table: Table | None = None) -> str:
     if not isinstance(word, str):
         raise TypeError(f"word must be a str, not {type(word).__name__}; Table.decode takes bytes")
     check_table(table)
-    message, table = read_word(word, table)
+    message, table = read_packed(word, table)
     try:
         return table.decode(message).decode()
     except UnicodeDecodeError:
         raise CorruptError("the word is damaged, or it holds bytes that are not UTF-8 text") from None
 
 
-def write_word(message: bytes, table: Table) -> str:
+def write_packed(message: bytes, table: Table) -> str:
     name = builtin_name(table.hash)
     return (BUILTIN_MARKS[name] if name else OWN_MARK) + _digits(message, table)
 
 
-def read_word(word: str, own: Table | None) -> tuple[bytes, Table]:
+def read_packed(word: str, own: Table | None) -> tuple[bytes, Table]:
     """A word's message, and the table that decodes it. White space around the word is ignored."""
     word = word.strip()
     if not word:

@@ -6,7 +6,7 @@ import mmap
 import os
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from robustcode.atomic import write_bytes
 from robustcode.codec.limits import MAX_TABLE_BYTES
@@ -14,11 +14,8 @@ from robustcode.codec.messages.backend import Coder, make_coder
 from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
-from robustcode.codec.wire import byte_view
+from robustcode.codec.wire import Buffer, byte_view
 from robustcode.errors import Error
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
 
 
 class Table:
@@ -29,8 +26,8 @@ class Table:
 
     _contents: Contents
     # The coder's methods, once they have been used. To look them up each time is a tenth of decoding a line.
-    _encode: Callable[[ReadableBuffer], bytes] | None
-    _decode: Callable[[ReadableBuffer], bytes] | None
+    _encode: Callable[[Buffer], bytes] | None
+    _decode: Callable[[Buffer], bytes] | None
 
     def __init__(self, contents: Contents) -> None:
         self.__dict__.update(_contents=contents, _encode=None, _decode=None)
@@ -43,7 +40,7 @@ class Table:
         return _builtin(name)
 
     @staticmethod
-    def from_bytes(data: ReadableBuffer) -> Table:
+    def from_bytes(data: Buffer) -> Table:
         """The table in the bytes of a `.rht`, checked in full."""
         contents = Contents(bytes(byte_view(data)))
         contents.check()
@@ -80,21 +77,21 @@ class Table:
         """The scenarios that each code serves, the base code first."""
         return self._contents.labels.scenarios
 
-    def encode(self, text: ReadableBuffer) -> bytes:
+    def encode(self, text: Buffer) -> bytes:
         """One message: at most a byte longer than the text, with no length and no checksum."""
         return (self._encode or self._coder.encode)(text)
 
-    def decode(self, message: ReadableBuffer) -> bytes:
+    def decode(self, message: Buffer) -> bytes:
         """The text of a message. Damage may raise `CorruptError`, or may give other bytes."""
         return (self._decode or self._coder.decode)(message)
 
-    def encode_many(self, texts: Iterable[ReadableBuffer]) -> list[bytes]:
+    def encode_many(self, texts: Iterable[Buffer]) -> list[bytes]:
         return self._coder.encode_many(texts)
 
-    def decode_many(self, messages: Iterable[ReadableBuffer]) -> list[bytes]:
+    def decode_many(self, messages: Iterable[Buffer]) -> list[bytes]:
         return self._coder.decode_many(messages)
 
-    def encode_prefix(self, text: ReadableBuffer, max_bytes: int) -> tuple[bytes, int]:
+    def encode_prefix(self, text: Buffer, max_bytes: int) -> tuple[bytes, int]:
         """The message of the longest prefix that fits in `max_bytes`, and that prefix's size in bytes.
 
         The text is cut between UTF-8 characters.
@@ -133,8 +130,17 @@ class Table:
         return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes}, {size:,} bytes>"
 
 
-def check_table(table: Table | None) -> None:
-    if table is not None and not isinstance(table, Table):
+def contents_of(table: Table) -> Contents:
+    """This and `coder_of` are the package's own ways in. As attributes they would be public for good."""
+    return table._contents
+
+
+def coder_of(table: Table) -> Coder:
+    return table._coder
+
+
+def check_table(table: Table | None, *, optional: bool = True) -> None:
+    if not (isinstance(table, Table) or (optional and table is None)):
         raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
 

@@ -1,24 +1,24 @@
 """Encoding when no table was asked for: each block gets the built-in table, a fitted table or zstd."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from robustcode.codec.frames.fields import Block, Coding, Header
-from robustcode.codec.frames.pipeline import Pipeline
-from robustcode.codec.frames.writer import BLOCK_BYTES, Coders, FrameWriter, Output, cut, table_block
-from robustcode.codec.frames.zstd import RunEncoder, quick_size
-from robustcode.codec.table import Table
+from robustcode.codec.frames.block import Block, Coding
+from robustcode.codec.frames.codings.prefix import EMBEDDED, NAMED
+from robustcode.codec.frames.codings.stored import STORED
+from robustcode.codec.frames.codings.zstd import ZSTD, RunEncoder, quick_size
+from robustcode.codec.frames.fields import Header, header_for
+from robustcode.codec.frames.writer import FrameWriter, Output
+from robustcode.codec.table import Table, coder_of
 from robustcode.codec.tables import BUILTIN_HASHES, NEWEST_BUILTIN
 from robustcode.compression import probes
-from robustcode.compression.encoder import JOB_BYTES, WINDOW_BYTES, End, coders_of, fitted_table, run_jobs
+from robustcode.compression.encoder import Coders, End, FrameEncoder, coders_of, cut, table_block
 from robustcode.compression.flushed import FlushedBlocks
-from robustcode.compression.levels import Effort
+from robustcode.compression.options import Options
 
-# A flushed text that is shorter than this joins the run of those before it.
-_SHORT_BYTES = 1 << 16
+# What a frame may hold, where that is not known by the time of its header.
+_OFFERED = STORED, EMBEDDED, NAMED, ZSTD
 # Less prose than this does not pay for a table of its own. Short prose does only where the built-in table
 # knows its language badly, and so gives more than this ratio.
 _LEAST_FIT_BYTES, _POOR_RATIO = 1 << 14, 0.45
@@ -30,8 +30,8 @@ _QUICK_LEVEL, _OPTIMAL_LEVEL = 3, 16
 _CLEAR_WIN_OPTIMAL, _CLEAR_WIN = 0.82, 0.87
 # A fitted table still suits a text that it codes this much worse than the text it was fitted to.
 _STILL_SUITS = 1.15
-# Fitting is slow, so each time it waits twice as long for the next, up to this much text.
-_LONGEST_WAIT_BYTES = 16 * WINDOW_BYTES
+# Fitting is slow, so each time it waits twice as long for the next, up to this many windows.
+_LONGEST_WAIT = 16
 # Tiny files come by the hundred, and this level takes them in less than half the time, for 2% in size.
 _TINY_BYTES, _TINY_LEVEL = 1 << 13, 11
 
@@ -45,6 +45,7 @@ class _Chooser:
     level: int  # zstd's
     thorough: bool
     primed: bool
+    block_bytes: int
 
     def clearly_wins(self, size: int, quick: float) -> bool:
         """Whether a size is so far under that of zstd's quick level that its own level need not be tried."""
@@ -57,7 +58,7 @@ class _Chooser:
 
     def __call__(self, text: memoryview, offset: int) -> list[Block]:
         blocks, run = [], None
-        for piece, at in cut(text, offset, BLOCK_BYTES):
+        for piece, at in cut(text, offset, self.block_bytes):
             block, settled = self._without_zstd(piece, at)
             if not settled:
                 run = run or RunEncoder(self.level, offset + len(text) - at, primed=self.primed)
@@ -67,39 +68,32 @@ class _Chooser:
                 plain = RunEncoder(1, len(piece), primed=False).encode(piece, at)
                 block = min(block, plain, key=lambda block: len(block.payload))
             blocks.append(block)
-            run = run if block.coding == Coding.ZSTD else None
+            run = run if block.coding == ZSTD else None
         return blocks
 
     def _without_zstd(self, text: memoryview, offset: int) -> tuple[Block, bool]:
         """The best other block, and whether zstd need not even be tried."""
         ratio = probes.zstd_ratio(text)
         hopeless = probes.is_repetitive(ratio) or (not self.thorough and probes.is_short_code(text, ratio))
-        coders = () if hopeless else probes.hopeful(self.coders(text), text, ratio)
+        coders = () if hopeless else probes.contenders(self.coders(text), text, ratio)
         block = table_block(coders, text, offset)
-        if block.coding == Coding.STORED:
-            return block, len(text) == BLOCK_BYTES and probes.is_random(text, ratio)
+        if block.coding == STORED:
+            return block, len(text) == self.block_bytes and probes.is_random(text, ratio)
         # On a tiny text the probe has seen all of it, and zstd's quick levels hardly differ.
         quick = ratio * len(text) if len(text) < _TINY_BYTES else quick_size(text, _QUICK_LEVEL)
         return block, self.clearly_wins(len(block.payload), quick)
 
 
-class AutomaticEncoder:
+class AutomaticEncoder(FrameEncoder):
     """`embed=True` keeps the built-in table out, and `embed=False` the fitted ones."""
 
-    def __init__(self, effort: Effort, embed: bool | None, threads: int, text_bytes: Counter[Coding]) -> None:
-        self.unit = WINDOW_BYTES
-        self._effort, self._text_bytes = effort, text_bytes
-        self._may_fit, self._builtin = effort.fits and embed is not False, not embed
-        self._pipeline: Pipeline[list[Block]] = Pipeline(threads)
-        self._flushed = FlushedBlocks()
-        self.writer: FrameWriter | None = None
-        self._offset = 0
+    def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
+        super().__init__(options, text_bytes)
+        self._may_fit, self._builtin = self._effort.fits and options.embed is not False, not options.embed
+        self._flushed = FlushedBlocks(self._sizes.run_blocks)
         self._fitted: Table | None = None
         self._fitted_ratio = 0.0  # on the text that it was fitted to
         self._next_fit = self._fit_wait = 0
-
-    def begin(self) -> Output:
-        return []
 
     def encode(self, text: memoryview, end: End) -> Output:
         if not text and end == End.BLOCK and self.writer is None:
@@ -107,15 +101,14 @@ class AutomaticEncoder:
         whole = end == End.FRAME and self.writer is None
         chooser, fitted = self._chooser(len(text), end, whole), None
         # Whatever threads still hold comes first, unless this text can simply queue behind it.
-        if len(text) < _SHORT_BYTES and end != End.NONE and not whole:
+        if len(text) < self._sizes.short and end != End.NONE and not whole:
             earlier, blocks = self._finish_jobs(), self._flushed_block(text, chooser, end)
         elif prose := self._prose_to_fit(text):
             earlier = self._finish_jobs()
-            fitted, blocks = self._try_fitting(text, prose, chooser)
+            fitted, blocks = self._try_fit(text, prose, chooser)
             self._flushed.interrupt()
         else:
-            wait = end != End.NONE
-            earlier, blocks = [], run_jobs(self._pipeline, chooser, text, self._offset, wait=wait)
+            earlier, blocks = [], self._run_jobs(chooser, text, wait=end != End.NONE)
             self._flushed.interrupt()
         self._offset += len(text)
 
@@ -130,18 +123,17 @@ class AutomaticEncoder:
 
     def _chooser(self, size: int, end: End, whole: bool) -> _Chooser:
         effort, total = self._effort, self._offset + size
-        large = end == End.NONE or total > WINDOW_BYTES
+        large = end == End.NONE or total > self._sizes.window
         level = effort.zstd_level(total, large=large)
         if whole and size < _TINY_BYTES and not effort.thorough:
             level = min(level, _TINY_LEVEL)
-        return _Chooser(self._fitted, self._builtin, level, effort.thorough, primed=not large)
+        return _Chooser(self._fitted, self._builtin, level, effort.thorough, not large, self._sizes.block)
 
     def _header(self, fitted: Table | None, all_blocks: Sequence[Block] | None) -> Header:
         """If all the blocks are known, it holds only what they need."""
-        used = set(Coding) if all_blocks is None else {block.coding for block in all_blocks}
-        named = BUILTIN_HASHES[NEWEST_BUILTIN] if self._builtin and Coding.NAMED in used else None
-        version = 1 if (fitted or named) and Coding.ZSTD not in used else 2
-        return Header(version, fitted.to_bytes() if fitted else None, named)
+        used = _OFFERED if all_blocks is None else {block.coding for block in all_blocks}
+        named = BUILTIN_HASHES[NEWEST_BUILTIN] if self._builtin and NAMED in used else None
+        return header_for(used, fitted.to_bytes() if fitted else None, named)
 
     def _finish_jobs(self) -> list[Block]:
         return [block for blocks in self._pipeline.drain() for block in blocks]
@@ -156,31 +148,29 @@ class AutomaticEncoder:
         """The blocks that a table of their own might serve better, if they are enough and it is time."""
         if not self._may_fit or len(text) < _LEAST_FIT_BYTES or self._offset < self._next_fit:
             return b""
-        pieces = [piece for piece, _ in cut(text, 0, BLOCK_BYTES) if probes.is_prose(piece)]
-        if self._fitted or len(text) < _SHORT_BYTES:
-            coder = (self._fitted or Table.builtin(NEWEST_BUILTIN))._coder
+        pieces = [piece for piece, _ in cut(text, 0, self._sizes.block) if probes.is_prose(piece)]
+        if self._fitted or len(text) < self._sizes.short:
+            coder = coder_of(self._fitted or Table.builtin(NEWEST_BUILTIN))
             limit = _STILL_SUITS * self._fitted_ratio if self._fitted else _POOR_RATIO
             pieces = [piece for piece in pieces if probes.table_ratio(coder, piece) > limit]
         return b"".join(pieces) if sum(map(len, pieces)) >= _LEAST_FIT_BYTES else b""
 
-    def _try_fitting(
-        self, text: memoryview, prose: bytes, chooser: _Chooser
-    ) -> tuple[Table | None, list[Block]]:
+    def _try_fit(self, text: memoryview, prose: bytes, chooser: _Chooser) -> tuple[Table | None, list[Block]]:
         """The text's blocks, and a new table if they are smaller even with it."""
         self._next_fit = self._offset + self._fit_wait
-        self._fit_wait = min(2 * (self._fit_wait or WINDOW_BYTES), _LONGEST_WAIT_BYTES)
-        table = fitted_table(prose, self._effort)
+        self._fit_wait = min(2 * (self._fit_wait or self.unit), _LONGEST_WAIT * self.unit)
+        table = self._fit(prose)
         if table is None:
-            return None, run_jobs(self._pipeline, chooser, text, self._offset, wait=True)
-        blocks = run_jobs(self._pipeline, replace(chooser, fitted=table), text, self._offset, wait=True)
+            return None, self._run_jobs(chooser, text, wait=True)
+        blocks = self._run_jobs(replace(chooser, fitted=table), text, wait=True)
         size = _size(blocks) + len(table.to_bytes())
         # The blocks that the table took were judged against zstd, but without the table's own bytes.
-        quick = sum(quick_size(piece, _QUICK_LEVEL) for piece, _ in cut(text, 0, JOB_BYTES))
+        quick = sum(quick_size(piece, _QUICK_LEVEL) for piece, _ in cut(text, 0, self._sizes.job))
         if self._fitted or len(prose) < _LEAST_SURE_BYTES or not chooser.clearly_wins(size, quick):
-            without = run_jobs(self._pipeline, chooser, text, self._offset, wait=True)
+            without = self._run_jobs(chooser, text, wait=True)
             if _size(without) <= size:
                 return None, without
-        self._fitted, self._fitted_ratio = table, probes.table_ratio(table._coder, memoryview(prose))
+        self._fitted, self._fitted_ratio = table, probes.table_ratio(coder_of(table), memoryview(prose))
         return table, blocks
 
 

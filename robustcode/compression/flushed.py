@@ -5,18 +5,17 @@ block cannot be judged alone. zstd earns credit for each byte that it saves over
 stream when the credit is spent. It then goes on unseen, and gets the stream back when its credit is full.
 """
 
-from __future__ import annotations
-
-from robustcode.codec.frames.fields import Block
-from robustcode.codec.frames.writer import Coders, table_block
-from robustcode.codec.frames.zstd import RunEncoder
+from robustcode.codec.frames.block import Block
+from robustcode.codec.frames.codings.zstd import RunEncoder
+from robustcode.compression.encoder import Coders, table_block
 
 _FIRST_CREDIT = 96  # a few lines, which is all that prose pays to be told from a log
 _FULL_CREDIT = 512  # more than a new run takes to learn a log's lines
 
 
 class FlushedBlocks:
-    def __init__(self) -> None:
+    def __init__(self, run_blocks: int) -> None:
+        self._run_blocks = run_blocks
         self._run: RunEncoder | None = None
         self._credit = _FIRST_CREDIT
         self._zstd_writes = True
@@ -39,5 +38,5 @@ class FlushedBlocks:
 
     def _continue(self, text: memoryview, offset: int, level: int) -> Block:
         if self._run is None or not self._run.takes(len(text)):
-            self._run = RunEncoder(level)
+            self._run = RunEncoder(level, blocks=self._run_blocks)
         return self._run.encode(text, offset)

@@ -4,7 +4,6 @@ import operator
 from typing import NamedTuple
 
 DEFAULT_LEVEL = 6
-
 # zstd's best levels cost a fraction of a second on a small text, and minutes on a large one.
 _SMALL_BYTES = 1 << 20
 

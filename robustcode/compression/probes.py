@@ -1,8 +1,8 @@
 """Cheap looks at a block, which spare the encoder the codings that cannot win."""
 
-from robustcode.codec.frames.writer import Coders
-from robustcode.codec.frames.zstd import quick_size
+from robustcode.codec.frames.codings.zstd import quick_size
 from robustcode.codec.messages.backend import Coder
+from robustcode.compression.encoder import Coders
 
 _ZSTD_SAMPLE_BYTES = 1 << 15
 _TABLE_SAMPLES, _TABLE_SAMPLE_BYTES = 4, 1 << 11
@@ -12,7 +12,7 @@ _RANDOM = 0.98
 # zstd -1 gets so little ASCII prose to about 0.5, and source code to about 0.35.
 _SHORT_CODE_BYTES, _SHORT_CODE = 1 << 12, 0.44
 # A sample flatters a table, since zstd has had little text to refer to. So it must at least come this close.
-_HOPEFUL = 1.1
+_CLOSE_ENOUGH = 1.1
 # Few of a book's phrases of this length stood shortly before. In source code and markup, many did.
 _PHRASE_CHARACTERS, _PHRASES, _PROSE_REPEATS = 16, 128, 0.14
 
@@ -42,11 +42,11 @@ def is_random(text: memoryview, ratio: float) -> bool:
     return ratio > _RANDOM and quick_size(text, 1) >= len(text)
 
 
-def hopeful(coders: Coders, text: memoryview, ratio: float) -> Coders:
+def contenders(coders: Coders, text: memoryview, ratio: float) -> Coders:
     """The tables that may beat zstd on this text, whose `zstd_ratio` is `ratio`."""
     if len(text) <= _TABLE_SAMPLES * _TABLE_SAMPLE_BYTES:
         return coders
-    return [(coding, coder) for coding, coder in coders if table_ratio(coder, text) < _HOPEFUL * ratio]
+    return [(coding, coder) for coding, coder in coders if table_ratio(coder, text) < _CLOSE_ENOUGH * ratio]
 
 
 def is_utf8(text: memoryview) -> bool:

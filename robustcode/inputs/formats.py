@@ -54,7 +54,7 @@ def find_compression(head: bytes) -> str | None:
 def open_compressed(compression: str, file: BinaryIO) -> tuple[Any, tuple[type[Exception], ...]]:
     """A stream of the unpacked bytes, and the errors that it raises for damaged data."""
     if compression == "zstd":
-        from robustcode.codec.frames.zstd import library
+        from robustcode.codec.frames.codings.zstd import library
 
         return library.open(file), (EOFError, library.ZstdError)
     module: Any = {"gzip": gzip, "bzip2": bz2}.get(compression, lzma)

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, check_table
 
 __all__ = ["register"]
 
@@ -13,8 +13,7 @@ def register(connection: sqlite3.Connection, table: Table, *, prefix: str = "rc"
     A message does not name its table, so a column needs the same one for as long as it lives.
     Another `prefix` gives a second table its own pair of functions.
     """
-    if not isinstance(table, Table):
-        raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
+    check_table(table, optional=False)
 
     # `deterministic` is a promise for every later release too; see `codec/messages/planner.py`.
     # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.

@@ -53,20 +53,6 @@ def is_prefix_code(levels: Sequence[int]) -> bool:
     )
 
 
-def codewords(levels: Sequence[int]) -> list[str]:
-    """The canonical codewords of a prefix code: counting up, shorter first, ties in the given order.
-
-    >>> codewords([2, 1, 2])
-    ['10', '0', '11']
-    """
-    words, number, previous = [""] * len(levels), 0, 0
-    for key in sorted(range(len(levels)), key=levels.__getitem__):
-        number <<= levels[key] - previous
-        words[key] = f"{number:0{levels[key]}b}"
-        number, previous = number + 1, levels[key]
-    return words
-
-
 def _levels_in_order(weights: NDArray[Any], order: NDArray[np.intp]) -> Ints:
     """Huffman's two-queue algorithm, many merges at a time. `order` sorts the weights, lightest first.
 

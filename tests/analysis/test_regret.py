@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import robustcode as rc
 from robustcode.analysis import regret
 from robustcode.analysis.advice import advise
+from robustcode.codec.table import coder_of, contents_of
 from robustcode.training.trainer import read_for_training, train_table
 
 SAMPLES = Path(__file__).parents[2] / "corpora" / "samples"
@@ -35,7 +36,7 @@ def huffman_bits(counts):
 
 @given(st.text("etaoin \nж中😀", min_size=1))
 def test_figures_of_a_character_table_agree_with_a_count_by_hand(text):
-    code = LATIN._contents.code(0)
+    code = contents_of(LATIN).code(0)
     lengths = dict(zip(code.symbols, code.lengths, strict=True))
     bits = sum(lengths.get(c.encode(), code.escape + 2 + 8 * len(c.encode())) for c in text)
     (row,) = rc.report(LATIN, {"text": text}).scenarios
@@ -57,7 +58,7 @@ def test_reported_sizes_are_the_bytes_written(kind, size):
     assert row.file_bytes == len(rc.compress(text, table, embed=False))
     assert row.share == row.bytes / len(text)
     # Only the first opening and the padding are left out of the cost.
-    opening = table._coder.plan(text)[0].opening
+    opening = coder_of(table).plan(text)[0].opening
     assert (round(row.cost * row.symbols) + opening.length + 7) // 8 == row.bytes
 
 
@@ -86,7 +87,7 @@ def test_the_json_has_the_fixed_shape_and_the_worst_of_each_metric():
 
 def test_comparisons_are_the_steps_of_a_walk_down_the_index():
     table = rc.train({"a": "aaaaaaaabbc", "b": "abbbbccccd"}, index="bst")
-    keys, levels = table._contents.symbols, table._contents.index
+    keys, levels = contents_of(table).symbols, contents_of(table).index
 
     count = len(keys)
 
@@ -123,6 +124,7 @@ def test_advice_blames_the_size_and_not_sharing_for_symbols_left_out():
 
 
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])
+@pytest.mark.slow
 def test_the_bound_of_a_table_cut_to_size_is_for_all_the_symbols(alphabet):
     # The commonest symbols differ and the rest are alike, so what is kept is harder to share than the whole.
     rest = dict.fromkeys("abcdefghijklmnopqrstuvwxyz", 10)

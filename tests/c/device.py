@@ -6,6 +6,7 @@ import zlib
 from enum import IntEnum
 
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from tests.codec.generators import ROOT
 
 SOURCE = ROOT / "c" / "robustcode.c"
@@ -37,7 +38,7 @@ class Device:
         return self._result(b"O", shift, image)
 
     def load(self, table, codes=None, shift=1):
-        assert self.open(write_image(table._contents, codes), shift) == bytes.fromhex(table.hash)
+        assert self.open(write_image(contents_of(table), codes), shift) == bytes.fromhex(table.hash)
 
     def encode(self, text, capacity=None):
         return self._result(b"E", len(text) + 1 if capacity is None else capacity, text)

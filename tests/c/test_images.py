@@ -9,6 +9,7 @@ import pytest
 import robustcode as rc
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from tests.c.device import Failure, with_checksum
 from tests.codec.backends import minimal_table
 from tests.codec.generators import ROOT, pack, random_message, random_table, random_text
@@ -39,7 +40,7 @@ def test_frozen_images(device, path):
 
 
 def test_the_writer_still_gives_the_example_of_the_format():
-    assert write_image(rc.Table.load(FROZEN / "tables" / "example.rht")._contents) == EXAMPLE
+    assert write_image(contents_of(rc.Table.load(FROZEN / "tables" / "example.rht"))) == EXAMPLE
 
 
 def test_any_damage_is_noticed(device):
@@ -94,7 +95,7 @@ def test_a_correct_checksum_does_not_excuse(device, rule):
 
 def unchecked_image(*codes, opening_bits=None):
     """The image of codes that `Code` would refuse, with rows that match their lengths."""
-    contents = rc.Table.from_bytes(pack([Code((), b"", 2, 2)] * len(codes)))._contents
+    contents = contents_of(rc.Table.from_bytes(pack([Code((), b"", 2, 2)] * len(codes))))
     for number, fields in enumerate(codes):
         vars(contents.code(number)).update(
             zip(("symbols", "lengths", "escape", "switch"), fields, strict=True)
@@ -124,7 +125,7 @@ def test_every_forged_image_that_opens_is_a_working_table(device):
     opened = 0
     for seed in range(30):
         rng, (data, symbols) = random.Random(seed), random_table(seed)
-        image = write_image(rc.Table.from_bytes(data)._contents)
+        image = write_image(contents_of(rc.Table.from_bytes(data)))
         text, message = random_text(rng, symbols, 60), random_message(rng, minimal_table(data), 20)
         for _ in range(100):
             forged = bytearray(image)

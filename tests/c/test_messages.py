@@ -82,6 +82,7 @@ def kinds_of_text(languages):
 
 
 @pytest.mark.parametrize("name", BUILTIN_NAMES)
+@pytest.mark.slow
 def test_a_whole_builtin_table(device, name):
     native, reference = (builtin_on(backend, name) for backend in BACKENDS)
     device.load(native)
@@ -94,6 +95,7 @@ def test_a_whole_builtin_table(device, name):
 
 
 @pytest.mark.parametrize("options", [(), ("tokens", 1), ("chars", 1), ("bytes", 2)], ids=str)
+@pytest.mark.slow
 def test_trained_tables(device, options):
     tables = [table_on(backend, trained_table(*options)) for backend in BACKENDS]
     device.load(tables[0])
@@ -134,6 +136,7 @@ def test_frozen_tables(device, path):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_random_tables(device, seed):
     rng, (data, symbols) = random.Random(seed), random_table(seed)
     tables = [table_on(backend, data) for backend in BACKENDS]

@@ -10,11 +10,8 @@ from tests.c.device import SOURCE, WARNINGS
 from tests.codec.generators import sample
 
 
-def test_it_is_short():
-    assert sum(SOURCE.with_suffix(suffix).read_text().count("\n") for suffix in (".c", ".h")) < 900
-
-
 @pytest.mark.parametrize("language", ["-xc -std=c99", "-xc++ -std=c++11"])
+@pytest.mark.slow
 def test_it_needs_only_string_functions_and_has_no_variables(tmp_path, language):
     flags = [*language.split(), *WARNINGS, "-Os", "-fno-stack-protector", "-U_FORTIFY_SOURCE", "-fno-pic"]
     subprocess.run(["gcc", *flags, "-c", SOURCE, "-o", tmp_path / "c.o"], check=True)

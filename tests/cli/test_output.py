@@ -182,6 +182,7 @@ def test_a_read_only_folder(shell):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
 @pytest.mark.parametrize("line", ["decode a.rhc -o /dev/full", "-dc a.rhc", "info a.rhc", "--help"])
+@pytest.mark.slow
 def test_a_full_device_gets_one_line(shell, packed, line):
     said = shell(f"robustcode {line} > /dev/full", status=1).stderr
     assert said.endswith(b"No space left on device\n")

@@ -151,6 +151,7 @@ def test_small_jobs_import_nothing_heavy(shell, table, line):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+@pytest.mark.slow
 def test_memory_does_not_grow_with_a_stream(start, text):
     encoder = start("robustcode encode --table t.rht")
     decoder = start("robustcode -d", stdin=encoder.stdout, stdout=subprocess.DEVNULL)

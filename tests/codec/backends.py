@@ -43,7 +43,7 @@ def minimal_table(data):
 
 
 def outcome(function, *arguments):
-    """The result, or the fault in a form that can be compared."""
+    """The result, or the error in a form that can be compared."""
     try:
         return function(*arguments)
     except rc.Error as error:

@@ -3,6 +3,7 @@
 import io
 
 import robustcode as rc
+from tests.compression import small
 
 
 class Pipe(io.RawIOBase):
@@ -33,6 +34,11 @@ def from_file(data, **options):
         return file.read()
 
 
+def in_small_batches(data, **options):
+    with small.reader(io.BytesIO(data), threads=2, **options) as file:
+        return file.read()
+
+
 def from_pipe(data, **options):
     with rc.open(Pipe(data), **options) as file:
         return b"".join(iter(lambda: file.read(100), b""))
@@ -40,7 +46,7 @@ def from_pipe(data, **options):
 
 def backwards(data, **options):
     """The second half first."""
-    with rc.open(io.BytesIO(data), **options) as file:
+    with small.reader(io.BytesIO(data), **options) as file:
         middle = file.seek(file.seek(0, io.SEEK_END) // 2)
         tail = file.read()
         file.seek(0)
@@ -63,4 +69,4 @@ def incrementally(data, **options):
             return text
 
 
-READERS = [rc.decompress, on_threads, from_file, from_pipe, backwards, incrementally]
+READERS = [rc.decompress, on_threads, from_file, in_small_batches, from_pipe, backwards, incrementally]

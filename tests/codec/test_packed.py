@@ -10,7 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import robustcode as rc
-from robustcode.codec.packed import read_word, write_word
+from robustcode.codec.packed import read_packed, write_packed
 from robustcode.codec.tables import BUILTIN_HASHES, BUILTIN_NAMES, NEWEST_BUILTIN
 from tests.codec.generators import LANGUAGES, ROOT, english_table, sample
 
@@ -52,8 +52,8 @@ def test_a_text_comes_back(text, table):
 def test_every_last_byte_is_written_as_the_format_says_in_the_fewest_digits(size):
     for last in range(256):
         message = b"\x5a\xff\x00"[:size] + bytes([last])
-        word = write_word(message, OWN)
-        assert message_by_the_format(word, OWN) == message == read_word(word, OWN)[0]
+        word = write_packed(message, OWN)
+        assert message_by_the_format(word, OWN) == message == read_packed(word, OWN)[0]
         # One digit fewer holds these many bits. What it would leave out must be more than padding.
         bits, kept = f"{int.from_bytes(message):0{8 * len(message)}b}", 6 * (len(word) - 2) - 12
         assert kept < len(bits)
@@ -115,7 +115,7 @@ def test_any_string_gives_a_text_or_an_error_of_ours(digits, mark):
         ("А-f-Ej1I", "character 1 is 'А'"),
         ("hello", "no table has the mark 'h'"),
         ("A-f-Ej1", "cut short or mistyped"),
-        (write_word(V1.encode(b"caf\xe9"), V1), "not UTF-8"),
+        (write_packed(V1.encode(b"caf\xe9"), V1), "not UTF-8"),
     ],
 )
 def test_an_error_names_its_cause(word, cause):

@@ -12,6 +12,7 @@ import pytest
 import robustcode as rc
 from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.rht.contents import Contents
+from robustcode.codec.table import coder_of
 from tests.codec import fields as f
 from tests.codec.backends import table_on
 from tests.codec.generators import english_table, prose, sample
@@ -50,7 +51,7 @@ def test_a_table_is_immutable():
     with pytest.raises(AttributeError, match="immutable"):
         table.name = "mine"
     with pytest.raises(AttributeError, match="immutable"):
-        del table._contents
+        del table.hash
 
 
 def test_every_cut_or_flipped_table_is_refused():
@@ -143,7 +144,7 @@ def test_threads_share_a_table_from_its_first_use(backend, restless_threads):
 
 def test_a_table_keeps_the_backend_that_it_first_used(backend, monkeypatch):
     table = rc.Table.from_bytes(f.table())
-    coder = table._coder
+    coder = coder_of(table)
     assert type(coder).__module__.endswith("native" if backend == "native" else "reference")
     monkeypatch.setenv("ROBUSTCODE_BACKEND", "abacus")
     assert table.decode(b"\0") == b"a" * 7

@@ -7,22 +7,25 @@ import zlib
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.fields import Coding, Header, read_header
+from robustcode.codec.frames.codings.prefix import EMBEDDED, NAMED
+from robustcode.codec.frames.codings.stored import STORED
+from robustcode.codec.frames.codings.zstd import ZSTD
+from robustcode.codec.frames.fields import Header, read_header
 from robustcode.codec.frames.reader import FrameReader
-from robustcode.codec.frames.writer import BLOCK_BYTES
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.codec.wire import BufferCursor
-from robustcode.compression import encoder
+from robustcode.compression.encoder import End
+from robustcode.compression.sizes import SIZES, Sizes
 from tests.codec import minimal_decoder
 from tests.codec.backends import BACKENDS, using
-from tests.codec.backends import backend as backend
-from tests.codec.generators import AWKWARD_TEXTS, ROOT, english_table, prose, sample
+from tests.codec.generators import AWKWARD_TEXTS, english_table, prose, sample
 from tests.codec.readers import READERS
-from tests.codec.sizes import shrink
-from tests.compression.texts import invented, log
+from tests.compression import small
+from tests.compression.texts import invented, log, source
 
 WINDOW = 1 << 16
-STORED, EMBEDDED, NAMED, ZSTD = Coding
+# A window of two jobs, each of two blocks.
+SHORT = Sizes(block=WINDOW // 4, job=WINDOW // 2, window=WINDOW, short=WINDOW // 4)
 
 
 def newest():
@@ -44,12 +47,10 @@ def header(data):
     return read_header(BufferCursor(data))
 
 
-def line_by_line(text, **options):
-    compressor = rc.Compressor(**options)
-    lines = text.splitlines(keepends=True)
-    return (
-        b"".join(compressor.compress(x) + compressor.flush(compressor.FLUSH_BLOCK) for x in lines)
-        + compressor.flush()
+def line_by_line(text, sizes=SIZES, **options):
+    stream = small.stream(sizes=sizes, **options)
+    return b"".join(stream.encode(x, End.BLOCK) for x in text.splitlines(True)) + stream.encode(
+        b"", End.FRAME
     )
 
 
@@ -57,21 +58,8 @@ def sentences(language):
     return sample(language).replace(b". ", b".\n")
 
 
-@pytest.fixture
-def short_window(monkeypatch):
-    """A window of two jobs, each of two blocks."""
-    shrink(
-        monkeypatch,
-        WINDOW_BYTES=WINDOW,
-        JOB_BYTES=WINDOW // 2,
-        BLOCK_BYTES=WINDOW // 4,
-        _SHORT_BYTES=WINDOW // 4,
-    )
-    shrink(monkeypatch, BATCH_BYTES=WINDOW // 4, _LANDMARK_BYTES=WINDOW // 4)
-
-
 def test_a_window_is_whole_jobs_and_a_job_whole_blocks():
-    assert encoder.WINDOW_BYTES % encoder.JOB_BYTES == encoder.JOB_BYTES % BLOCK_BYTES == 0
+    assert SIZES.window % SIZES.job == SIZES.job % SIZES.block == 0
 
 
 @pytest.mark.parametrize(
@@ -83,7 +71,7 @@ def test_a_window_is_whole_jobs_and_a_job_whole_blocks():
         (log(5000), ZSTD),
         (log(100_000), ZSTD),
         (bytes(5000), ZSTD),
-        ((ROOT / "robustcode/trees/bst.py").read_bytes(), ZSTD),
+        (source(6000), ZSTD),
         (random.Random(0).randbytes(500), STORED),
     ],
     ids=["words", "finnish", "invented", "log", "long-log", "zeros", "source", "random"],
@@ -97,9 +85,7 @@ def test_the_coding_suits_the_text(text, coding):
     assert rc.decompress(data) == text
 
 
-@pytest.mark.parametrize(
-    "text", [log(50_000), (ROOT / "robustcode/trees/bst.py").read_bytes()], ids=["log", "source"]
-)
+@pytest.mark.parametrize("text", [log(50_000), source(6000)], ids=["log", "source"])
 def test_it_is_smaller_than_gzip(text):
     assert len(rc.compress(text)) < len(zlib.compress(text, 9, wbits=31))
 
@@ -136,28 +122,28 @@ def test_no_table_is_fitted_where_it_cannot_win_or_is_not_wanted(monkeypatch, te
     assert rc.decompress(rc.compress(text, **options)) == text
 
 
-def test_the_choice_follows_the_text(short_window):
+def test_the_choice_follows_the_text():
     parts = [log(WINDOW), invented(WINDOW), log(WINDOW), invented(WINDOW, seed=1), sample("el")]
-    text, data = b"".join(parts), rc.compress(b"".join(parts))
+    text, data = b"".join(parts), small.compress(b"".join(parts), sizes=SHORT)
     assert codings(data) == ([ZSTD] * 4 + [EMBEDDED] * 4) * 2 + [NAMED]
-    assert len(data) < 1.1 * sum(len(rc.compress(part)) for part in parts)
+    assert len(data) < 1.1 * sum(len(small.compress(part, sizes=SHORT)) for part in parts)
     for read in READERS:
         assert read(data) == text, read.__name__
 
 
-def test_the_format_has_room_for_a_later_table(short_window):
+def test_the_format_has_room_for_a_later_table():
     text = log(WINDOW) + invented(WINDOW)
-    data = rc.compress(text, embed=True)
+    data = small.compress(text, embed=True, sizes=SHORT)
     assert header(data) == Header(2, None, None)
     assert codings(data)[-1] == EMBEDDED
     assert minimal_decoder.decode_file(data) == text
 
 
-def test_a_table_that_still_suits_is_not_fitted_again(short_window, monkeypatch):
-    compressor, text = rc.Compressor(), invented(4 * WINDOW)
-    data = compressor.compress(text[: WINDOW + 1])
+def test_a_table_that_still_suits_is_not_fitted_again(monkeypatch):
+    stream, text = small.stream(sizes=SHORT), invented(4 * WINDOW)
+    data = stream.encode(text[: WINDOW + 1])
     monkeypatch.delattr("robustcode.training.fitting.fit_table")
-    assert set(codings(data + compressor.compress(text[WINDOW + 1 :]) + compressor.flush())) == {EMBEDDED}
+    assert set(codings(data + stream.encode(text[WINDOW + 1 :], End.FRAME))) == {EMBEDDED}
 
 
 def test_flushed_lines_share_their_history():
@@ -179,20 +165,19 @@ def test_a_flushed_stream_moves_between_zstd_and_the_table():
     assert rc.decompress(data) == b"".join(parts)
 
 
-def test_a_long_flushed_stream_can_be_sought_and_read_on_threads(monkeypatch):
-    shrink(monkeypatch, MAX_RUN_BLOCKS=16, BATCH_BYTES=500, _LANDMARK_BYTES=2000)
+def test_a_long_flushed_stream_can_be_sought_and_read_on_threads():
     text, rng = log(20_000), random.Random(0)
-    data = line_by_line(text, level=1)
+    data = line_by_line(text, level=1, sizes=SIZES._replace(run_blocks=16))
     assert sum(not block.continues for block in blocks(data)) > 10
-    assert rc.decompress(data, threads=3) == text
-    with rc.open(io.BytesIO(data)) as file:
+    assert small.reader(io.BytesIO(data), threads=3).read() == text
+    with small.reader(io.BytesIO(data)) as file:
         for at in rng.sample(range(len(text)), 30):
             file.seek(at)
             assert file.read(300) == text[at : at + 300]
 
 
-def test_long_and_short_flushes_may_alternate(short_window):
-    compressor, decompressor = rc.Compressor(threads=2), rc.Decompressor()
+def test_long_and_short_flushes_may_alternate():
+    stream, decompressor = small.stream(threads=2, sizes=SHORT), rc.Decompressor()
     for text in (
         log(100),
         log(WINDOW // 2),
@@ -202,10 +187,7 @@ def test_long_and_short_flushes_may_alternate(short_window):
         invented(WINDOW),
         log(100),
     ):
-        assert (
-            decompressor.decompress(compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK))
-            == text
-        )
+        assert decompressor.decompress(stream.encode(text, End.BLOCK)) == text
 
 
 @pytest.mark.parametrize("text", [b"", b"a", *AWKWARD_TEXTS], ids=lambda text: text[:4].hex())
@@ -275,23 +257,23 @@ def test_options_that_cannot_work_are_refused_at_once(options, error, words):
         rc.Compressor(**options)
 
 
-def test_a_fitted_stream_that_changes_language_falls_back_on_the_builtin_table(short_window):
+def test_a_fitted_stream_that_changes_language_falls_back_on_the_builtin_table():
     text = invented(WINDOW) + prose(WINDOW, ("ru",))
-    data = rc.compress(text, fit=True)
+    data = small.compress(text, fit=True, sizes=SHORT)
     assert codings(data) == [EMBEDDED] * 4 + [NAMED] * 4
     assert rc.decompress(data) == text
 
 
 @pytest.mark.parametrize("size", [WINDOW - 1, WINDOW, WINDOW + 1, 3 * WINDOW + 100])
 @pytest.mark.parametrize("fit", [False, True])
-def test_the_frame_does_not_depend_on_how_the_text_was_cut(short_window, size, fit):
+def test_the_frame_does_not_depend_on_how_the_text_was_cut(size, fit):
     text = (invented(WINDOW // 2) + log(2 * WINDOW) + invented(WINDOW, seed=1))[:size]
-    data = rc.compress(text, fit=fit)
+    data = small.compress(text, fit=fit, sizes=SHORT)
     assert rc.decompress(data) == text
     for step, threads in ((1000, 1), (WINDOW, 2)):
-        compressor = rc.Compressor(fit=fit, threads=threads)
-        pieces = [compressor.compress(text[at : at + step]) for at in range(0, size, step)]
-        assert b"".join(pieces) + compressor.flush() == data
+        stream = small.stream(fit=fit, threads=threads, sizes=SHORT)
+        pieces = [stream.encode(text[at : at + step]) for at in range(0, size, step)]
+        assert b"".join(pieces) + stream.encode(b"", End.FRAME) == data
 
 
 @pytest.mark.parametrize("first", [b"", b"Hello.\n", invented(6000)], ids=["empty", "word", "invented"])

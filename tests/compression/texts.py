@@ -23,3 +23,16 @@ def invented(size, seed=0):
     syllables = ["".join(rng.sample("qxzjkvwfgbph", 2)) for _ in range(30)]
     words = ["".join(rng.choices(syllables, k=rng.randrange(1, 4))).encode() for _ in range(300)]
     return b" ".join(rng.choices(words, k=size // 4))[:size]
+
+
+@cache
+def source(size):
+    """A made-up program, whose functions share their names and their shape."""
+    rng, names = random.Random(0), ["node", "left_cost", "weights", "parent", "best_level", "queue", "root"]
+    function = (
+        'def find_{0}(self, {1}: list[int], {2}: int = {4}) -> int:\n    """The least {0} of the {1}."""\n'
+        "    for {3} in range(len({1})):\n        if self.{0}[{3}] <= {2}:\n"
+        "            return {1}[{3} - {4}]\n    raise ValueError({2})\n\n\n"
+    )
+    functions = (function.format(*rng.sample(names, 4), rng.randrange(99)) for _ in range(size // 100))
+    return "".join(functions).encode()[:size]

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.zstd import library
+from robustcode.codec.frames.codings.zstd import library
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import find_scenarios, read_scenarios
 

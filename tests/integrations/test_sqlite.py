@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from benchmarks.sqlite import measure
+from robustcode.codec.table import coder_of
 from robustcode.integrations.sqlite import register
 from tests.codec.backends import BACKENDS, table_on
 from tests.codec.generators import ROOT
@@ -77,6 +78,7 @@ def old_db(request):
         yield db
 
 
+@pytest.mark.slow
 def test_indexes_of_release_1_0_still_find_every_row(old_db):
     assert old_db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     notes = old_db.execute("SELECT rowid, body FROM notes").fetchall()
@@ -94,6 +96,6 @@ def test_a_unique_column_of_release_1_0_still_refuses_every_text_that_it_holds(o
 
 
 def test_the_old_database_would_show_a_tuned_encoder(old_db):
-    coder = table_on("native")._coder
+    coder = coder_of(table_on("native"))
     old_db.create_function("rc_pack", 1, lambda text: coder.encode_block(text.encode()), deterministic=True)
     assert old_db.execute("PRAGMA integrity_check").fetchall() != [("ok",)]

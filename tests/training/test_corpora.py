@@ -5,6 +5,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from robustcode.inputs.scenarios import find_scenarios, read_scenarios
 
 CORPORA = Path(__file__).parents[2] / "corpora"
@@ -21,6 +23,7 @@ def test_there_are_samples_of_sixteen_languages():
     assert min(sample.size for sample in samples.values()) >= 3072
 
 
+@pytest.mark.slow
 def test_there_are_counts_of_seventy_seven_languages():
     counts = read(CORPORA / "counts")
     assert len(counts) == 77

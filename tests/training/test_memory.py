@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 SPARE_BYTES = 200 << 20
 SCRIPT = f"""
-import resource, robustcode.analysis.regret, robustcode.analysis.report_view
+import resource, robustcode.analysis.regret, robustcode.views.report
 from robustcode.cli import main
 with open("/proc/self/statm") as file:
     cap = int(file.read().split()[0]) * resource.getpagesize() + {SPARE_BYTES}
@@ -20,6 +20,7 @@ main()
 
 
 @pytest.mark.parametrize(("alphabet", "sampled"), [("chars", False), ("tokens", True)])
+@pytest.mark.slow
 def test_counts_stream_and_tokens_come_from_a_sample(tmp_path, alphabet, sampled):
     text = (ROOT / "corpora" / "samples" / "hi.txt").read_bytes()
     with open(tmp_path / "large.txt", "wb") as file:

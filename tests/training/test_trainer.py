@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import robustcode as rc
 from robustcode.analysis.regret import report_training
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from robustcode.training import lengths as training_lengths
 from robustcode.training import trainer
 from robustcode.training.trainer import read_for_training, train_table
@@ -33,7 +34,7 @@ def trained(sources, **options):
 
 
 def lengths(table, number=0):
-    code = table._contents.code(number)
+    code = contents_of(table).code(number)
     return dict(zip(code.symbols, code.lengths, strict=True))
 
 
@@ -54,12 +55,14 @@ def test_the_size_of_a_corpus_gives_it_no_weight():
     assert rc.train(texts).to_bytes() == rc.train(texts | {"fi": texts["fi"] * 64}).to_bytes()
 
 
+@pytest.mark.slow
 def test_counts_give_the_table_of_their_text():
     texts = samples("en", "ru", "el")
     counts = {name: Counter(text) for name, text in texts.items()}
     assert rc.train(counts, codes=2).to_bytes() == rc.train(texts, codes=2).to_bytes()
 
 
+@pytest.mark.slow
 def test_a_table_depends_on_neither_order_nor_hash_seed_nor_backend():
     program = (
         "import sys, pathlib, robustcode as rc\n"
@@ -122,6 +125,7 @@ def test_groups_follow_the_families_and_lower_the_worst_regret():
     assert rc.report(table, texts).worst.regret < rc.report(rc.train(texts), texts).worst.regret / 3
 
 
+@pytest.mark.slow
 def test_two_groups_are_the_best_split_that_brute_force_finds():
     counts = {name: CORPORA / "counts" / f"{name}.csv" for name in ["de", "el", "ru", "uk"]}
 
@@ -154,19 +158,21 @@ def test_large_scripts_are_not_taken_for_one_another():
 def test_an_index_caps_the_tokens(monkeypatch):
     monkeypatch.setattr(trainer, "_MAX_INDEXED_TOKENS", 150)
     table = rc.train(samples("en", "fi"), alphabet="tokens", index="bst", method="rht")
-    assert 100 < len(table._contents.index) <= 151  # CRLF comes on top
+    assert 100 < len(contents_of(table).index) <= 151  # CRLF comes on top
 
 
+@pytest.mark.slow
 def test_the_image_for_firmware_can_be_what_the_size_limits():
     texts = samples("en", "ru")
     table = rc.train(texts, alphabet="tokens", codes=2, max_image_size=3000)
-    assert 2900 < len(write_image(table._contents)) <= 3000
+    assert 2900 < len(write_image(contents_of(table))) <= 3000
     with pytest.raises(rc.InputError, match="the minimum is"):
         rc.train(texts, max_image_size=100)
     with pytest.raises(ValueError, match="not both"):
         rc.train(texts, max_size=3000, max_image_size=3000)
 
 
+@pytest.mark.slow
 def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
     methods, solve = [], training_lengths.solve
     monkeypatch.setattr(
@@ -177,6 +183,7 @@ def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
     assert methods.count("milp") == 1 < methods.count("refined")
 
 
+@pytest.mark.slow
 def test_the_bound_is_given_only_where_it_holds():
     texts = samples("en", "ru")
     assert trained(texts, codes=2)[1].lower_bound is None
@@ -200,6 +207,7 @@ def test_tokens_shorten_text_that_they_were_not_learned_from():
 
 
 @pytest.mark.parametrize("options", [{}, {"alphabet": "tokens"}, {"alphabet": "tokens", "codes": 2}])
+@pytest.mark.slow
 def test_max_size_works_at_its_minimum_and_names_it_below(options):
     texts = samples("en", "ru")
     with pytest.raises(rc.InputError, match=r"minimum is \d+") as refusal:
@@ -212,6 +220,7 @@ def test_max_size_works_at_its_minimum_and_names_it_below(options):
     assert table.decode(table.encode(b"still works")) == b"still works"
 
 
+@pytest.mark.slow
 def test_max_size_is_spent_and_shared_so_that_no_scenario_falls_far_behind():
     texts = samples("en", "fi") | {"dull": "the same line again\n" * 5000}
     own = {

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from robustcode.canonical import canonical_codewords
 from robustcode.errors import InputError
 from robustcode.trees import huffman_levels, solve
-from robustcode.trees.huffman import codewords, is_prefix_code
+from robustcode.trees.huffman import is_prefix_code
 from tests.trees.oracles import dot, huffman_total, kraft, letters, scenarios
 
 
@@ -90,6 +91,6 @@ def test_kraft_is_checked_exactly():
 @given(st.lists(st.integers(0, 70), min_size=1, max_size=80))
 def test_no_codeword_starts_another(powers):
     levels = huffman_levels([2.0**power for power in powers]).tolist()
-    words = codewords(levels)
+    words = canonical_codewords(levels)
     assert list(map(len, words)) == levels
     assert sum(a.startswith(b) for a in words for b in words) == len(words)

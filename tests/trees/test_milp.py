@@ -22,6 +22,7 @@ HARD = np.random.default_rng(0).random((12, 120)) ** 4
 @settings(max_examples=30)
 @pytest.mark.parametrize("tree", TREES)
 @given(rows=scenarios(), metric=st.sampled_from(METRICS), data=st.data())
+@pytest.mark.slow
 def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, data):
     trees = oracles.all_trees(tree, len(rows[0]))
     start = np.array(data.draw(st.sampled_from(trees)))
@@ -54,6 +55,7 @@ def test_it_looks_deeper_than_the_tree_it_starts_from():
         ("bst", "regret", 0.1513),
     ],
 )
+@pytest.mark.slow
 def test_the_optima_on_the_letters(tree, metric, optimum):
     solution = solve(letters(), tree=tree, method="milp", metric=metric)
     assert solution.proven

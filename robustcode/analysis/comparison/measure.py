@@ -16,7 +16,7 @@ from robustcode.analysis.comparison.sizes import builtin_bytes, real_sizes
 from robustcode.analysis.languages import language_name
 from robustcode.analysis.regret import is_all_text, read_for_report
 from robustcode.codec.rht.case import characters
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, check_table
 from robustcode.errors import InputError, LimitError
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source
@@ -42,8 +42,7 @@ def compare(
     `parallel` says that the scenarios are translations of one text, and ranks them by their bytes.
     `details=False` is faster. It leaves out `under`, `lines`, `file` and `families`.
     """
-    if table is not None and not isinstance(table, Table):
-        raise TypeError(f"table must be a Table, not {type(table).__name__}")
+    check_table(table)
     if holdout is not None and not 0 < holdout < 1:
         raise ValueError(f"holdout must be more than 0 and less than 1, not {holdout!r}")
     if isinstance(scenarios, Mapping) and len(scenarios) > MAX_SCENARIOS:

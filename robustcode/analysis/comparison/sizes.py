@@ -10,7 +10,7 @@ from functools import partial
 from robustcode.analysis.comparison.results import Sizes
 from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
-from robustcode.compression import compress
+from robustcode.compression.compressor import compress
 from robustcode.inputs import cutting
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK

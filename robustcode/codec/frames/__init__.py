@@ -1,1 +1,1 @@
-"""Frames (`.rhc`): their fields, block codings, reader, writer and file objects."""
+"""Frames (`.rhc`): their fields, block codings, reader and writer."""

@@ -4,9 +4,8 @@ Routing a chunk takes five times as long as encoding it. So a chunk is first enc
 and its cost says whether the router must see a sample of it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from robustcode.codec.messages.planner import (
     CHUNK_BYTES,
@@ -27,29 +26,42 @@ JUMP_DIVISOR = 10
 MAX_UNSAMPLED_CHUNKS = 7
 
 
+class _Usual(NamedTuple):
+    """The cost of the last chunk that the router left in its code, and how many chunks have followed it."""
+
+    cost: int = 0  # 0 means that none is usual, and the next chunk must be routed
+    age: int = 0
+
+
 def plan_block(contents: Contents, text: bytes, count_bits: CountBits) -> Iterator[Span]:
     if len(text) <= CHUNK_BYTES or contents.code_count == 1:
         yield from plan(contents, text, count_bits)
         return
 
     def cost_of(code: int, chunk: bytes) -> int:
+        """Its bits, scaled to a whole chunk."""
         return count_bits(code, chunk) * CHUNK_BYTES // len(chunk)
 
-    # The cost of the last chunk that the router left in its code, or 0; and how many chunks have followed it.
-    usual = age = start = current = 0
+    def unrouted(start: int, code: int, usual: _Usual) -> tuple[list[Span], _Usual]:
+        """The next chunk in the current code, or nothing if the router would not keep that code."""
+        end = chunk_end(text, start, CHUNK_BYTES)
+        cost, margin = cost_of(code, text[start:end]), usual.cost // JUMP_DIVISOR
+        rose, fell = cost > usual.cost + margin, cost < usual.cost - margin
+        if not rose and not fell and usual.age < MAX_UNSAMPLED_CHUNKS:
+            return [Span(start, end, None)], _Usual(usual.cost, usual.age + 1)
+        if not keeps_code(contents.router, text[start:end], code):
+            return [], _Usual()
+        # A sample is too small to tell close languages apart, so a rise has the next chunk routed.
+        return [Span(start, end, None)], _Usual(0 if rose else cost)
+
+    start, code, usual = 0, 0, _Usual()
     while start < len(text):
-        end = chunk_end(text, start, CHUNK_BYTES if usual else ROUTED_BYTES)
-        if usual:
-            cost, age, margin = cost_of(current, text[start:end]), age + 1, usual // JUMP_DIVISOR
-            if abs(cost - usual) > margin or age > MAX_UNSAMPLED_CHUNKS:
-                # A sample is too small to tell close languages apart, so a rise has the next chunk routed.
-                usual, age = 0 if cost > usual + margin else cost, 0
-                if not keeps_code(contents.router, text[start:end], current):
-                    usual = 0
-                    continue
-            yield Span(start, end, None)
+        if usual.cost:
+            spans, usual = unrouted(start, code, usual)
         else:
-            spans, current = plan_chunk(contents, text, start, end, current if start else None)
-            usual, age = 0 if spans[-1].opening else cost_of(current, text[start:end]), 0
-            yield from spans
-        start = end
+            end = chunk_end(text, start, ROUTED_BYTES)
+            spans, code = plan_chunk(contents, text, start, end, code if start else None)
+            switched = spans[-1].opening is not None
+            usual = _Usual(0 if switched else cost_of(code, text[start:end]))
+        yield from spans
+        start = spans[-1].end if spans else start

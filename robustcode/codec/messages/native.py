@@ -1,7 +1,5 @@
 """The native backend: hands a table's checked contents to the C kernel."""
 
-from __future__ import annotations
-
 from typing import Self
 
 from robustcode.codec.messages import _kernel

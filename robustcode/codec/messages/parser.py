@@ -1,7 +1,5 @@
 """Greedy parsing in Python: at each place, the longest symbol that matches."""
 
-from __future__ import annotations
-
 import struct
 from array import array
 from collections.abc import Sequence

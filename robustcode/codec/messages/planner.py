@@ -6,8 +6,6 @@ These choices must never change: databases keep indexes on messages, and compare
 To tune the encoder, change `block_planner.py`, which serves frames alone.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,7 +21,7 @@ GAP_BITS = 2
 SHORT_BYTES = 1024
 CHUNK_BYTES = 4096
 WORD_SEARCH_BYTES = 64
-WINDOW_BYTES = 48
+PROBE_BYTES = 48
 
 
 class Span(NamedTuple):
@@ -118,12 +116,12 @@ def chunk_end(text: bytes, start: int, most: int) -> int:
 
 
 def _sample(chunk: bytes) -> bytes:
-    """Three windows, from a third of the way in to the very end."""
-    if len(chunk) <= 4 * WINDOW_BYTES:
+    """Three probes, from a third of the way in to the very end."""
+    if len(chunk) <= 4 * PROBE_BYTES:
         return chunk
     ends = (len(chunk) * third // 3 for third in (1, 2, 3))
     return b"".join(
-        chunk[character_start(chunk, end - WINDOW_BYTES) : character_start(chunk, end)] for end in ends
+        chunk[character_start(chunk, end - PROBE_BYTES) : character_start(chunk, end)] for end in ends
     )
 
 

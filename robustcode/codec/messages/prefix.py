@@ -1,23 +1,17 @@
 """The longest prefix of a text whose message fits a budget."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.codec.messages.planner import character_start
-from robustcode.codec.wire import byte_view
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
+from robustcode.codec.wire import Buffer, byte_view
 
 # A longer prefix can have a shorter message: a word completes a token, or another code takes over.
 # So the search goes on past the first prefix that is too large, until one is this much too large.
 _OVERSHOOT_BYTES = 32
 
 
-def longest_prefix(encode: Callable[[bytes], bytes], data: ReadableBuffer, budget: int) -> tuple[bytes, int]:
+def longest_prefix(encode: Callable[[bytes], bytes], data: Buffer, budget: int) -> tuple[bytes, int]:
     # A bit stands for at most one symbol, and the search looks at most twice as far as what fits.
     text = _head(data, 2 * 8 * MAX_SYMBOL_BYTES * (budget + _OVERSHOOT_BYTES + 1))
 
@@ -40,7 +34,7 @@ def longest_prefix(encode: Callable[[bytes], bytes], data: ReadableBuffer, budge
     return b"", 0
 
 
-def _head(data: ReadableBuffer, size: int) -> bytes:
+def _head(data: Buffer, size: int) -> bytes:
     """A copy of the first bytes. A view would keep the caller's buffer locked after an error."""
     if not isinstance(data, str) and memoryview(data).ndim:
         return bytes(byte_view(memoryview(data)[:size])[:size])  # cut first: a view with gaps is copied whole

@@ -10,24 +10,21 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from enum import Enum
 from functools import cache, lru_cache, partial
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bitarray import bitarray, decodetree
 from bitarray.util import ba2int, int2ba
 
+from robustcode.canonical import canonical_codewords
 from robustcode.codec.limits import MAX_CODEWORD_BITS
 from robustcode.codec.messages.block_planner import plan_block
 from robustcode.codec.messages.parser import Parser, TreeParser
 from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, coded_text, plan
 from robustcode.codec.rht.case import characters, utf8
-from robustcode.codec.rht.code import canonical_codewords
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import STORED, Opening, Style
-from robustcode.codec.wire import byte_view
+from robustcode.codec.wire import Buffer, byte_view
 from robustcode.errors import CorruptError
-
-if TYPE_CHECKING:
-    from _typeshed import ReadableBuffer
 
 BASE = 0
 LITERAL_SIZE_BITS = 2
@@ -44,8 +41,7 @@ def _damaged() -> CorruptError:
 
 
 def _codewords(entries: Sequence[Hashable], lengths: bytes) -> dict[Any, bitarray]:
-    numbers = canonical_codewords(lengths)
-    return {entries[i]: bitarray(f"{numbers[i]:0{length}b}", "big") for i, length in enumerate(lengths)}
+    return {entries[i]: bitarray(bits, "big") for i, bits in enumerate(canonical_codewords(lengths))}
 
 
 def _code_codewords(contents: Contents, number: int) -> dict[Any, bitarray]:
@@ -76,10 +72,10 @@ class Coder:
 
     # Encoding
 
-    def encode(self, text: ReadableBuffer, /) -> bytes:
+    def encode(self, text: Buffer, /) -> bytes:
         return self._encode(bytes(byte_view(text)), plan)
 
-    def encode_block(self, text: ReadableBuffer, /) -> bytes:
+    def encode_block(self, text: Buffer, /) -> bytes:
         """A message too, but its bytes may change from release to release."""
         return self._encode(bytes(byte_view(text)), plan_block)
 
@@ -94,7 +90,7 @@ class Coder:
         bits.extend([1] * (-len(bits) % 8))
         return bits.tobytes() if bits.nbytes <= len(text) else STORED + text
 
-    def encode_many(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]:
+    def encode_many(self, texts: Iterable[Buffer], /) -> list[bytes]:
         return [self.encode(text) for text in texts]
 
     def plan(self, text: bytes, /) -> list[Span]:
@@ -150,7 +146,7 @@ class Coder:
 
     # Decoding
 
-    def decode(self, message: ReadableBuffer, /, limit: int | None = None) -> bytes:
+    def decode(self, message: Buffer, /, limit: int | None = None) -> bytes:
         message = bytes(byte_view(message))
         if not message or message.startswith(STORED):
             return message[1:]
@@ -170,10 +166,10 @@ class Coder:
             reader.entry(self._tree(opening.code))  # the switch
             text += GAPS[ba2int(reader.bits(GAP_BITS))]
 
-    def decode_many(self, messages: Iterable[ReadableBuffer], /) -> list[bytes]:
+    def decode_many(self, messages: Iterable[Buffer], /) -> list[bytes]:
         return [self.decode(message) for message in messages]
 
-    def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes:
+    def decode_blocks(self, messages: Sequence[Buffer], sizes: Sequence[int], /) -> bytes:
         """The texts of the messages, joined. Each must have exactly its given size."""
         texts = list(map(self.decode, messages, sizes))
         if list(map(len, texts)) != list(sizes):

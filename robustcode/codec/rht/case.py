@@ -4,8 +4,6 @@ The pairs are fixed here, not taken from Unicode, so that no later Python change
 Both letters of a pair are equally long in UTF-8, and swapping twice gives any bytes back.
 """
 
-from __future__ import annotations
-
 import re
 from functools import cache
 

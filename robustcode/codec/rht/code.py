@@ -1,6 +1,4 @@
-"""A code: symbols, the lengths of their codewords, and the canonical codewords that follow from those."""
-
-from __future__ import annotations
+"""A code: symbols, and the lengths of their codewords."""
 
 import operator
 from collections.abc import Sequence
@@ -56,26 +54,22 @@ def kraft_sum(lengths: bytes) -> int:
     return total
 
 
-def canonical_codewords(lengths: Sequence[int]) -> list[int]:
-    """Each entry's codeword as a number: counting up, shorter first, ties in the given order."""
-    codewords = [0] * len(lengths)
-    taken = 0
-    for entry in sorted(range(len(lengths)), key=lengths.__getitem__):
-        codewords[entry] = taken >> (MAX_CODEWORD_BITS - lengths[entry])
-        taken += KRAFT_ONE >> lengths[entry]
-    return codewords
-
-
-def write_code(code: Code) -> bytes:
-    """Front coding: each symbol is stored as what it adds to a prefix of the one before it."""
+def front_coded(symbols: Sequence[bytes]) -> tuple[bytes, list[bytes]]:
+    """Each symbol's shape, and its suffix: what it adds to a prefix of the symbol before it."""
     shapes, suffixes, previous, previous_size = bytearray(), [], 0, 0
-    for symbol in code.symbols:
+    width = max(map(len, symbols), default=0)
+    for symbol in symbols:
         # As numbers, two symbols share the bytes above their highest differing bit.
-        size, number = len(symbol), int.from_bytes(symbol.ljust(MAX_SYMBOL_BYTES, b"\0"))
-        shared = min(MAX_SYMBOL_BYTES - ((number ^ previous).bit_length() + 7 >> 3), previous_size)
+        size, number = len(symbol), int.from_bytes(symbol.ljust(width, b"\0"))
+        shared = min(width - ((number ^ previous).bit_length() + 7 >> 3), previous_size)
         shapes.append(shared << 4 | size - shared - 1)
         suffixes.append(symbol[shared:])
         previous, previous_size = number, size
+    return bytes(shapes), suffixes
+
+
+def write_code(code: Code) -> bytes:
+    shapes, suffixes = front_coded(code.symbols)
     head = bytes([code.escape, code.switch]) + varint(len(code.symbols))
     return head + code.lengths + shapes + b"".join(suffixes)
 

@@ -1,7 +1,5 @@
 """What a table holds, unpacked section by section as it is asked for."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Callable, Sequence
 from functools import cached_property

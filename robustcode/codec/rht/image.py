@@ -4,15 +4,13 @@
 tables that the kernel builds in RAM.
 """
 
-from __future__ import annotations
-
 import struct
 import zlib
 from collections.abc import Collection, Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_ENDING_BYTES
-from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.code import Code, front_coded
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening
 
@@ -57,14 +55,7 @@ def _code_section(code: Code, first_opening: int) -> bytes:
 
 
 def _block(symbols: Sequence[bytes]) -> bytes:
-    block = bytearray()
-    for previous, symbol in pairwise([b"", *symbols]):
-        shared = min(len(previous), len(symbol))
-        while not symbol.startswith(previous[:shared]):
-            shared -= 1
-        block.append(shared << 4 | len(symbol) - shared - 1)
-        block += symbol[shared:]
-    return bytes(block)
+    return b"".join(bytes([shape]) + suffix for shape, suffix in zip(*front_coded(symbols), strict=True))
 
 
 def _prefix_code(lengths: bytes) -> bytes:
@@ -74,7 +65,7 @@ def _prefix_code(lengths: bytes) -> bytes:
     rows = [_u32s(row)]
     for at in range(0, len(lengths), ROW_ENTRIES):
         row = [
-            word + lengths.count(n, at, at + ROW_ENTRIES) for n, word in zip(all_lengths, row, strict=True)
+            first + lengths.count(n, at, at + ROW_ENTRIES) for n, first in zip(all_lengths, row, strict=True)
         ]
         rows.append(_u32s(row))
     return b"".join([_u32s([len(lengths)]), lengths, *rows])

@@ -5,8 +5,6 @@ cheaper as " hello" than as "Hello.", because its first word then shares a token
 elsewhere, and the full stop costs a fraction of a bit.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum

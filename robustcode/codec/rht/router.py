@@ -4,8 +4,6 @@ It is a naive Bayes classifier. The last few characters hash to a row, which hol
 code. Only encoders use it, so it has no part in a table's hash.
 """
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The container of a `.rht`: a directory, then sections that are packed and checked one by one."""
 
-from __future__ import annotations
-
 import lzma
 from collections.abc import Sequence
 from enum import IntEnum

@@ -10,7 +10,8 @@ from robustcode.training.builtin import scripts
 from robustcode.training.builtin.listed import REPLIES
 from robustcode.training.builtin.material import Material
 from robustcode.training.corpus import Pieces
-from robustcode.training.portable import Floats, Ints, bincount, log2, total
+from robustcode.training.portable import Floats, Ints, bincount, log2
+from robustcode.training.routing.costs import LEAST_SHARE, region_of_rows, row_shares
 from robustcode.training.routing.features import folded_points, rows_of
 
 # Where codes compete: how many characters are hashed, to how many bits, in which ranges of Unicode.
@@ -27,9 +28,7 @@ _CONTESTED: tuple[tuple[int, int, scripts.Ranges], ...] = (
     (1, 0, ((0xAC00, 0xD7BF),)),  # Hangul
 )
 _DIGIT_ROW_BITS = 5  # for a page in which only a script's digits must be told from its letters
-_UNSEEN = 0.3  # the count of a row that a code's text never reached
 _LEAST_CHARACTERS = 100_000  # a shorter text lists all that its code is for, so it counts as this long
-_LEAST_SHARE = 2.0**-40  # keeps the logarithm finite
 # The cost for each number of bits. Fewer values pack smaller, and the large ones need not be exact.
 _COSTS = np.array([0, 1, 2, 3, 4, 5, 6, 8, 8, 8, 11, 11, 11, 14, 14, 14])
 # Each code within the margin costs a trial, and memory. Half as much again would save 0.1% of size.
@@ -43,11 +42,11 @@ _REPLY_SCRIPTS = "aéαωя"  # a letter from each region whose letters that cod
 def make_router(materials: Sequence[Material]) -> Router:
     """For the base code and a code for each material."""
     pages, regions = _regions(materials)
-    bits = np.array([m.handicap - log2(_row_shares(m.written, pages, regions)) for m in materials])
+    bits = np.array([m.handicap - log2(_message_shares(m.written, pages, regions)) for m in materials])
     reply = [material.name for material in materials].index(REPLIES)
     bits[reply] = np.inf
     costs = _COSTS[np.rint(np.minimum(bits - bits.min(axis=0), MAX_COST)).astype(np.intp)]
-    costs[reply, np.isin(_region_of_rows(regions), pages[[ord(c) >> PAGE_BITS for c in _REPLY_SCRIPTS]])] = (
+    costs[reply, np.isin(region_of_rows(regions), pages[[ord(c) >> PAGE_BITS for c in _REPLY_SCRIPTS]])] = (
         _REPLY_COST
     )
     first_letters = Pieces([f"{letter}\n".encode() for letter in ascii_lowercase + "0"])
@@ -86,20 +85,9 @@ def _regions(materials: Sequence[Material]) -> tuple[Ints, list[tuple[int, int]]
     return pages, regions
 
 
-def _region_of_rows(regions: Sequence[tuple[int, int]]) -> Ints:
-    return np.repeat(np.arange(len(regions)), [1 << bits for _, bits in regions])
-
-
-def _row_shares(texts: Sequence[Pieces], pages: Ints, regions: Sequence[tuple[int, int]]) -> Floats:
-    region_of_row = _region_of_rows(regions)
-    counts = np.zeros(len(region_of_row))
-    for text in texts:
-        counts += text.weight * bincount(_message_rows(text, pages, regions), len(counts))
-    counts *= max(_LEAST_CHARACTERS / total(counts), 1)
-    # An unseen row is as surprising as its region is rare in this text.
-    in_region = np.bincount(region_of_row, counts)[region_of_row] / total(counts)
-    shares: Floats = (counts + _UNSEEN * in_region) / total(counts) + _LEAST_SHARE
-    return shares
+def _message_shares(texts: Sequence[Pieces], pages: Ints, regions: Sequence[tuple[int, int]]) -> Floats:
+    rows = ((_message_rows(text, pages, regions), text.weight) for text in texts)
+    return row_shares(rows, regions, _LEAST_CHARACTERS) + LEAST_SHARE
 
 
 def _message_rows(text: Pieces, pages: Ints, regions: Sequence[tuple[int, int]]) -> Ints:

@@ -1,6 +1,6 @@
 """Training the router: how likely each hashed run of characters is under each code."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _RIVAL_SHARE = 0.25  # with more of its text in a script, a code competes for th
 _ROWS_PER_RIVAL = 256  # more rivals need more rows to be told apart
 _MAX_ROW_BITS = {1: 9, 3: 12}  # by order: enough for an alphabet, and for its common runs
 _EVEN_BITS, _FAR_BITS = 10, 13  # runs cost an even number of bits below the first, and else the second
-_LEAST_SHARE = 2.0**-40  # keeps the logarithm finite
+LEAST_SHARE = 2.0**-40  # keeps the logarithm finite
 _UNSEEN = 0.3  # the count of a row that a code's text never reached
 # The margin, and the penalties for a switch in a short and in a long text, in the units of `coarse`.
 _CHARACTER_SETTINGS = 16, 22, 44
@@ -32,12 +32,11 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
     areas = _areas()
     usage = np.array([_usage(group, areas) for group in groups])
     pages, regions = _regions(usage, areas, order)
-    first_rows = np.cumsum([0] + [1 << bits for _, bits in regions])
-    shares = np.array([_row_shares(group, pages, regions, first_rows) for group in groups])
+    shares = np.array([_group_shares(group, pages, regions) for group in groups])
 
     # The base code serves what no group does: it is always a poor guess, and never a hopeless one.
     bits = -log2(shares)
-    costs = np.vstack([np.full(first_rows[-1], MAX_COST // 2), _coarse(bits - bits.min(axis=0), order)])
+    costs = np.vstack([np.full(bits.shape[1], MAX_COST // 2), _coarse(bits - bits.min(axis=0), order)])
     costs[:, 0] = [0] + [MAX_COST // 2] * len(groups)  # the one row of all that no text had
     prior_costs = [MAX_COST] + [0] * len(groups)
     rows = np.minimum(np.column_stack([prior_costs, costs]), MAX_COST).astype(np.uint8)
@@ -93,18 +92,28 @@ def _regions(usage: Floats, areas: Ints, order: int) -> tuple[Ints, list[tuple[i
     return region_of[areas], regions
 
 
-def _row_shares(
-    group: Sequence[Corpus], pages: Ints, regions: Sequence[tuple[int, int]], first_rows: Ints
-) -> Floats:
-    _, bits = np.array(regions).T
-    region_of_row = np.repeat(np.arange(len(regions)), 1 << bits)
-    shares = np.zeros(first_rows[-1])
+def _group_shares(group: Sequence[Corpus], pages: Ints, regions: Sequence[tuple[int, int]]) -> Floats:
+    shares = np.zeros(len(region_of_rows(regions)))
     for corpus in group:
-        counts = np.zeros(first_rows[-1])
-        for points, weight in weighted_points(corpus):
-            counts += weight * bincount(rows_of(points, pages, regions), len(counts))
-        size = total(counts)
-        # An unseen row is as surprising as its region is rare in this text.
-        in_region = np.bincount(region_of_row, counts)[region_of_row] / size
-        shares += (counts + _UNSEEN * in_region) / size / len(group)
-    return shares + _LEAST_SHARE
+        rows = ((rows_of(points, pages, regions), weight) for points, weight in weighted_points(corpus))
+        shares += row_shares(rows, regions) / len(group)
+    return shares + LEAST_SHARE
+
+
+def region_of_rows(regions: Sequence[tuple[int, int]]) -> Ints:
+    return np.repeat(np.arange(len(regions)), [1 << bits for _, bits in regions])
+
+
+def row_shares(
+    texts: Iterable[tuple[Ints, float]], regions: Sequence[tuple[int, int]], least_size: int = 0
+) -> Floats:
+    """Each row's share of some texts, given as their rows and weight, and scaled up to `least_size`."""
+    region = region_of_rows(regions)
+    counts = np.zeros(len(region))
+    for rows, weight in texts:
+        counts += weight * bincount(rows, len(counts))
+    counts *= max(least_size / total(counts), 1)
+    # An unseen row is as surprising as its region is rare in this text.
+    in_region = np.bincount(region, counts)[region] / total(counts)
+    shares: Floats = (counts + _UNSEEN * in_region) / total(counts)
+    return shares

@@ -101,6 +101,7 @@ def test_the_built_in_sizes_are_the_bytes_written(three):
 
 
 @pytest.mark.parametrize("holdout", [None, 0.2])
+@pytest.mark.slow
 def test_without_details_the_other_figures_are_the_same(holdout):
     full, quick = (by_name(rc.compare(TEXTS, holdout=holdout, details=details)) for details in (True, False))
     assert quick == {name: replace(row, under={}, lines=None, file=None) for name, row in full.items()}
@@ -126,6 +127,7 @@ def test_the_result_is_plain_and_ignores_the_order_given(three):
 
 
 @pytest.mark.parametrize("options", [{}, {"codes": 2}, {"alphabet": "tokens"}, {"alphabet": "bytes"}])
+@pytest.mark.slow
 def test_a_given_table_agrees_with_its_report(options):
     table, alphabet = rc.train(TEXTS, **options), options.get("alphabet")
     texts = TEXTS | {"it": "Perché no?\r\nÈ già così.\r\n"}
@@ -168,6 +170,7 @@ def test_keys_of_several_characters_are_called_symbols():
     assert rc.compare({"a": {"the": 3, "of": 1}, "b": {"der": 2, "of": 1}}).unit == "symbol"
 
 
+@pytest.mark.slow
 def test_languages_fall_into_families():
     names = ["bg", "da", "el", "es", "gl", "hi", "mr", "nb", "ru"]
     result = rc.compare({name: CORPORA / "counts" / f"{name}.csv" for name in names})
@@ -210,6 +213,7 @@ def test_a_split_loses_nothing_and_keeps_to_the_fraction(text, binary):
     assert len(b"".join(held.pieces(1000))) == held.size == pytest.approx(whole.size / 2, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatch):
     monkeypatch.setattr(sizes, "FILE_BYTES", 20_000)
     path = tmp_path / "large.txt"
@@ -236,7 +240,7 @@ def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatc
         ({"a": {"x": 1}}, {"holdout": 0.2}, rc.InputError, "'a' is given as counts"),
         ({"a": {"x": 1}}, {"parallel": True}, rc.InputError, "--parallel needs text"),
         ({"a": "x"}, {"holdout": math.nan}, ValueError, "more than 0 and less than 1"),
-        ({"a": "x"}, {"table": "t.rht"}, TypeError, "must be a Table"),
+        ({"a": "x"}, {"table": "t.rht"}, TypeError, "must be a robustcode.Table"),
         (dict.fromkeys(map(str, range(201)), "x"), {}, rc.LimitError, "the limit is 200"),
     ],
 )

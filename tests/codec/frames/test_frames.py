@@ -6,29 +6,31 @@ import random
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.writer import BLOCK_BYTES
+from robustcode.compression.encoder import End
+from robustcode.compression.sizes import SIZES
 from tests.codec import fields as f
 from tests.codec import minimal_decoder
 from tests.codec.backends import outcome, table_on
 from tests.codec.generators import AWKWARD_TEXTS, english_table, prose, sample
 from tests.codec.readers import READERS, Pipe
+from tests.compression import small
 
 every_reader = pytest.mark.parametrize("read", READERS, ids=lambda read: read.__name__)
 
 
 def on_threads(text, table):
-    return rc.compress(text, table, threads=3)
+    return small.compress(text, table, threads=3)
 
 
 def piece_by_piece(text, table):
-    compressor = rc.Compressor(table)
-    pieces = [compressor.compress(text[at : at + 99]) for at in range(0, len(text), 99)]
-    return b"".join(pieces) + compressor.flush()
+    stream = small.stream(table)
+    pieces = [stream.encode(text[at : at + 99]) for at in range(0, len(text), 99)]
+    return b"".join(pieces) + stream.encode(b"", End.FRAME)
 
 
 def into_a_pipe(text, table):
     pipe = Pipe()
-    with rc.open(pipe, "wb", table=table) as file:
+    with small.writer(pipe, table) as file:
         file.write(text)
     return pipe.buffer.getvalue()
 
@@ -44,9 +46,9 @@ def two_small_frames():
 
 
 @pytest.mark.parametrize("size", [0, 1, 255, 256, 257, 1024, 9000])
-def test_every_writer_gives_the_same_bytes_and_every_reader_their_text(table, small_blocks, size):
+def test_every_writer_gives_the_same_bytes_and_every_reader_their_text(table, size):
     text = prose(size, ("en", "en", "zh"))
-    data = rc.compress(text, table)
+    data = small.compress(text, table)
     for write in (on_threads, piece_by_piece, into_a_pipe):
         assert write(text, table) == data, write.__name__
     for read in [*READERS, minimal_decoder.decode_file]:
@@ -54,7 +56,7 @@ def test_every_writer_gives_the_same_bytes_and_every_reader_their_text(table, sm
 
 
 def test_blocks_of_the_real_size(table):
-    text = prose(BLOCK_BYTES + 1000)
+    text = prose(SIZES.block + 1000)
     data = rc.compress(text, table)
     assert len(data) < 0.9 * len(text)
     assert rc.decompress(data) == text
@@ -140,9 +142,9 @@ def test_a_table_that_is_not_needed_does_no_harm(table):
 
 
 @every_reader
-def test_max_size_is_exact(table, small_blocks, read):
+def test_max_size_is_exact(table, read):
     text = prose(600)
-    data = rc.compress(text, table)
+    data = small.compress(text, table)
     assert read(data, max_size=600) == text
     assert read(rc.compress(b"", table), max_size=0) == b""
     with pytest.raises(rc.LimitError, match="599"):
@@ -156,13 +158,13 @@ def test_max_size_counts_all_the_frames(table):
 
 def test_a_frame_that_names_its_table_adds_at_most_28_bytes():
     table = table_on("native", english_table())
-    for size in (0, 1, 31, 32, 127, 128, 4095, 4096, 16384, BLOCK_BYTES):
+    for size in (0, 1, 31, 32, 127, 128, 4095, 4096, 16384, SIZES.block):
         for text in (prose(size), random.Random(size).randbytes(size)):
             payload = min(len(table.encode(text)), size)
             assert len(rc.compress(text, table, embed=False)) <= payload + 28
 
 
-@pytest.mark.parametrize("size", [0, 1, 200, 5000, BLOCK_BYTES + 1, 3 * BLOCK_BYTES])
+@pytest.mark.parametrize("size", [0, 1, 200, 5000, SIZES.block + 1, 3 * SIZES.block])
 def test_random_bytes_hardly_grow(size):
     data = rc.compress(random.Random(size).randbytes(size), table_on("native"))
     assert len(data) <= 1.001 * size + 32
@@ -177,7 +179,7 @@ def test_random_bytes_hardly_grow(size):
         ({"table": "t.rht"}, TypeError, "robustcode.Table"),
     ],
 )
-def test_a_callers_slip_is_not_a_fault_in_data(options, error, words):
+def test_a_callers_mistake_is_not_an_error_in_data(options, error, words):
     with pytest.raises(error, match=words) as caught:
         rc.decompress(two_small_frames()[0], **options)
     assert not isinstance(caught.value, rc.Error)

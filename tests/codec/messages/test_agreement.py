@@ -8,9 +8,11 @@ import robustcode as rc
 from robustcode.codec.messages import reference
 from robustcode.codec.messages.planner import CHUNK_BYTES, SHORT_BYTES
 from robustcode.codec.rht.opening import STORED
+from robustcode.codec.table import coder_of, contents_of
 from tests.codec import minimal_decoder
 from tests.codec.backends import BACKENDS, minimal_table, outcome, table_on, using
 from tests.codec.generators import LANGUAGES, damage, prose, random_message, random_table, random_text, sample
+from tests.compression import small
 
 SIZES = [1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 64, 100, 300]
 EDGES = [SHORT_BYTES, SHORT_BYTES + 1, CHUNK_BYTES, CHUNK_BYTES + 1]
@@ -31,8 +33,8 @@ class Codecs:
         return message
 
     def encode_block(self, text):
-        message = self.native._coder.encode_block(text)
-        assert message == self.plain._coder.encode_block(text)
+        message = coder_of(self.native).encode_block(text)
+        assert message == coder_of(self.plain).encode_block(text)
         assert self.decode(message) == text
         return message
 
@@ -47,15 +49,15 @@ class Codecs:
         return text
 
     def decode_blocks(self, messages, sizes):
-        text = outcome(self.native._coder.decode_blocks, messages, sizes)
-        assert text == outcome(self.plain._coder.decode_blocks, messages, sizes)
+        text = outcome(coder_of(self.native).decode_blocks, messages, sizes)
+        assert text == outcome(coder_of(self.plain).decode_blocks, messages, sizes)
         return text
 
 
 def test_the_two_coders_are_not_one():
     codecs = Codecs(random_table(0)[0])
-    assert type(codecs.native._coder).__module__ == "robustcode.codec.messages.native"
-    assert type(codecs.plain._coder).__module__ == "robustcode.codec.messages.reference"
+    assert type(coder_of(codecs.native)).__module__ == "robustcode.codec.messages.native"
+    assert type(coder_of(codecs.plain)).__module__ == "robustcode.codec.messages.reference"
 
 
 def text_for(rng, seed, size):
@@ -119,10 +121,10 @@ def test_blocks_decoded_together(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_frames_under_a_random_table(seed, small_blocks):
+def test_frames_under_a_random_table(seed):
     rng, data = random.Random(seed), random_table(seed)[0]
     text = text_for(rng, seed, 1500)
-    fast, plain = (rc.compress(text, table_on(name, data), embed=False) for name in BACKENDS)
+    fast, plain = (small.compress(text, table_on(name, data), embed=False) for name in BACKENDS)
     assert fast == plain
     assert minimal_decoder.decode_file(fast, [minimal_table(data)]) == text
     for file in [fast, *(damage(rng, fast) for _ in range(10))]:
@@ -134,10 +136,11 @@ def test_frames_under_a_random_table(seed, small_blocks):
 @pytest.mark.parametrize("seed", range(12))
 def test_walking_the_index_gives_the_same_message(seed):
     table, text = table_on("native", random_table(seed)[0]), text_for(random.Random(seed), seed, 400)
-    assert reference.Coder(table._contents, by_tree=True).encode(text) == table.encode(text)
+    assert reference.Coder(contents_of(table), by_tree=True).encode(text) == table.encode(text)
 
 
 @pytest.mark.parametrize("language", ["ar", "de", "en", "ru", "zh"])
+@pytest.mark.slow
 def test_sentences_under_the_builtin_table(language):
     rng, codecs = random.Random(language), Codecs()
     for line in [line for line in sample(language).decode().splitlines() if line][:4]:

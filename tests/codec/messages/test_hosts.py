@@ -84,6 +84,7 @@ SMALL_STACK = """
 import threading
 from pathlib import Path
 import robustcode as rc
+from robustcode.codec.table import coder_of
 
 table = rc.Table.builtin()
 text = b"".join(Path(f"corpora/samples/{name}.txt").read_bytes() for name in ("en", "ru"))
@@ -91,7 +92,7 @@ text = b"".join(Path(f"corpora/samples/{name}.txt").read_bytes() for name in ("e
 def work():
     texts = [*text.splitlines(), text]
     assert table.decode_many(table.encode_many(texts)) == texts
-    assert table._coder.decode_blocks([table._coder.encode_block(text)], [len(text)]) == text
+    assert coder_of(table).decode_blocks([coder_of(table).encode_block(text)], [len(text)]) == text
     print("done")
 
 try:

@@ -81,6 +81,7 @@ def data(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_recipe_builds_a_table_from_a_folder_of_text(data, monkeypatch):
     monkeypatch.setattr(scripts, "UNSEEN", {"Syriac": scripts.UNSEEN["Syriac"]})
     monkeypatch.setattr(scripts, "REST", {"el": scripts.REST["el"]})

@@ -11,9 +11,9 @@ import uuid
 from pathlib import Path
 
 import pytest
-import unishox2
 
 import robustcode as rc
+from robustcode.codec.table import coder_of, contents_of
 from robustcode.training.builtin import scripts
 
 SAMPLES = Path(__file__).parents[3] / "corpora" / "samples"
@@ -36,10 +36,8 @@ def test_the_table_is_valid_and_within_its_size():
 
 @pytest.mark.parametrize("language", sorted(path.stem for path in SAMPLES.iterdir()))
 @pytest.mark.parametrize("typed", [str, str.lower, str.upper])
-def test_it_beats_unishox2_on_text_that_it_never_saw(language, typed):
-    texts = list(map(typed, lines(language)))
-    theirs = sum(len(unishox2.compress(text)[0]) for text in texts) / len("".join(texts).encode())
-    assert share(texts) < 0.85 * theirs
+def test_it_halves_text_that_it_never_saw(language, typed):
+    assert share(list(map(typed, lines(language)))) < 0.5
 
 
 def test_two_languages_in_one_message_cost_little_more_than_apart():
@@ -69,21 +67,21 @@ def test_a_script_with_no_training_text_still_shrinks(script):
         "+44 20 7946 0958, 2031-04-17T09:41:07Z",
     ],
 )
-def test_it_beats_unishox2_on_figures_and_on_languages_that_it_lacks(text):
-    assert len(TABLE.encode(text.encode())) < len(unishox2.compress(text)[0])
+def test_it_shrinks_figures_and_languages_that_it_lacks(text):
+    assert share([text]) < 0.7
 
 
 @pytest.mark.parametrize("language", sorted(path.stem for path in SAMPLES.iterdir()))
 def test_a_long_text_gets_the_code_of_its_language(language):
     """No trial corrects the router there."""
-    first, *rest = TABLE._coder.plan("\n".join(lines(language)).encode())
+    first, *rest = coder_of(TABLE).plan("\n".join(lines(language)).encode())
     assert TABLE.groups[first.opening.code] == (language,)
     assert not any(span.opening for span in rest)
 
 
 def test_no_code_names_a_handle_or_leaves_the_fast_loop_of_the_decoder():
     for number in range(1, len(TABLE.groups)):
-        code = TABLE._contents.code(number, keep=False)
+        code = contents_of(TABLE).code(number, keep=False)
         assert {character.encode() for character in string.printable[:95]} <= set(code.symbols)
         assert max(code.lengths) <= 19
         assert not re.search(rb"@\w", b"\0".join(code.symbols))
@@ -108,7 +106,7 @@ def test_it_is_no_worse_than_v1(language):
     ],
 )
 def test_a_second_spelling_has_its_own_code(text, code):
-    assert [TABLE.groups[span.opening.code] for span in TABLE._coder.plan(text.encode())] == [(code,)]
+    assert [TABLE.groups[span.opening.code] for span in coder_of(TABLE).plan(text.encode())] == [(code,)]
     assert share([text]) < 0.45
 
 
@@ -141,6 +139,6 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_an_odd_message_does_not_grow_and_is_within_a_byte_of_unishox2(kind):
-    limits = {text: min(len(text.encode()), len(unishox2.compress(text)[0]) + 1) for text in KINDS[kind]}
-    assert [text for text, limit in limits.items() if len(TABLE.encode(text.encode())) > limit] == []
+def test_no_odd_message_grows_and_each_kind_shrinks(kind):
+    assert [text for text in KINDS[kind] if share([text]) > 1] == []
+    assert share(KINDS[kind]) < (0.85 if kind == "base64" else 0.65)

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import robustcode as rc
+from robustcode.codec.table import contents_of
 from robustcode.training.corpus import Pieces
 from robustcode.training.fitting import fit_table
 from robustcode.training.portable import log2
@@ -89,7 +90,7 @@ def test_fitted_tokens_pay_for_their_place_in_the_header():
     entropy_bytes = -sum(n * math.log2(n / 30_000) for n in Counter(text.split()).values()) / 8
     assert len(rc.compress(text.encode(), fit=True)) < 1.2 * entropy_bytes
     noise = random.Random(0).randbytes(100_000)
-    assert len(fit_table(noise)._contents.code(0).symbols) < 300
+    assert len(contents_of(fit_table(noise)).code(0).symbols) < 300
 
 
 def test_what_a_token_loses_in_new_text_goes_to_the_symbols_that_stand_in_for_it():

@@ -10,7 +10,7 @@ PyObject *view_bytes(PyObject *object, Bytes *bytes)
         *bytes = (Bytes){(const uint8_t *)data, (size_t)size};
         return Py_NewRef(object);
     }
-    if (PyUnicode_Check(object)) { /* the words of wire.byte_view */
+    if (PyUnicode_Check(object)) { /* the message of wire.byte_view */
         PyErr_SetString(PyExc_TypeError, "bytes are needed, not str; for a text, pass text.encode()");
         return NULL;
     }

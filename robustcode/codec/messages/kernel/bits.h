@@ -50,8 +50,8 @@ static inline void store_big_endian(uint8_t *p, uint64_t v)
     memcpy(p, bytes, sizeof bytes);
 }
 
-/* A word that starts anywhere within a byte still holds this many bits. */
-enum { WORD_BITS = 64 - 7 };
+/* A bit buffer that starts anywhere within a byte still holds this many bits. */
+enum { BITBUF_BITS = 64 - 7 };
 
 enum { LENGTH_BITS = 5 };
 _Static_assert(MAX_CODEWORD_BITS < 1 << LENGTH_BITS && MAX_CODEWORD_BITS + LENGTH_BITS <= 32, "a Codeword holds both");
@@ -65,10 +65,10 @@ static inline uint32_t codeword_rank(const Canonical *canonical, Codeword codewo
     return codeword_value(codeword) + canonical->offset[codeword_length(codeword)];
 }
 
-/* The codeword that the top of `word` starts with, or 0. */
-static inline Codeword leading_codeword(const Canonical *canonical, uint64_t word)
+/* The codeword that the top of `bitbuf` starts with, or 0. */
+static inline Codeword leading_codeword(const Canonical *canonical, uint64_t bitbuf)
 {
-    const uint32_t bits = (uint32_t)(word >> (64 - MAX_CODEWORD_BITS));
+    const uint32_t bits = (uint32_t)(bitbuf >> (64 - MAX_CODEWORD_BITS));
     /* A count, not a search: it is a few vector instructions, and has no branch to mispredict. */
     unsigned length = 1;
     for (size_t shorter = 1; shorter <= MAX_CODEWORD_BITS; shorter++)

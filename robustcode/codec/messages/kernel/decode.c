@@ -7,8 +7,8 @@
 #include "text.h"
 
 enum {
-    /* One round of the fast loop loads a word and looks up this many cells in it. */
-    ROUND_CELLS = WORD_BITS / MAX_CELL_CODEWORD_BITS,
+    /* One round of the fast loop loads 64 bits and looks up this many cells in them. */
+    ROUND_CELLS = BITBUF_BITS / MAX_CELL_CODEWORD_BITS,
     ROUND_BITS = ROUND_CELLS * MAX_CELL_CODEWORD_BITS,
     ROUND_BYTES = ROUND_CELLS * MAX_SYMBOL_BYTES,
     /* Two streams hide each other's waits and still fit in the registers. More were no faster. */
@@ -51,10 +51,10 @@ static inline uint64_t peek(const Stream *stream)
         const uint64_t used = at - 8 * (uint64_t)from;
         return load_big_endian(in + from) << used / 2 << (used - used / 2); /* in two steps, as it may be all 64 */
     }
-    uint64_t word = 0;
+    uint64_t bitbuf = 0;
     for (size_t i = byte; i < size; i++)
-        word |= (uint64_t)in[i] << (56 - 8 * (i - byte));
-    return word << (at & 7);
+        bitbuf |= (uint64_t)in[i] << (56 - 8 * (i - byte));
+    return bitbuf << (at & 7);
 }
 
 static Status read_bits(Stream *stream, unsigned count, uint32_t *value)
@@ -76,19 +76,19 @@ static Status read_rank(Stream *stream, const Canonical *canonical, uint32_t *ra
     return OK;
 }
 
-static ALWAYS_INLINE size_t cell_of(uint64_t word) { return (size_t)(word >> (64 - CELL_BITS)); }
+static ALWAYS_INLINE size_t cell_of(uint64_t bitbuf) { return (size_t)(bitbuf >> (64 - CELL_BITS)); }
 
-static ALWAYS_INLINE uint32_t cell_rank(const DecodeTable *lookup, uint64_t word)
+static ALWAYS_INLINE uint32_t cell_rank(const DecodeTable *lookup, uint64_t bitbuf)
 {
-    return (uint32_t)(word >> lookup->cell_shift[cell_of(word)]) + lookup->cell_offset[cell_of(word)];
+    return (uint32_t)(bitbuf >> lookup->cell_shift[cell_of(bitbuf)]) + lookup->cell_offset[cell_of(bitbuf)];
 }
 
 /* The same as `read_rank`, and faster where the cell stands for one entry. */
 static inline Status read_entry(Stream *stream, const DecodeTable *lookup, uint32_t *rank)
 {
-    const uint64_t word = peek(stream);
-    const unsigned length = lookup->cell_bits[cell_of(word)];
-    *rank = cell_rank(lookup, word);
+    const uint64_t bitbuf = peek(stream);
+    const unsigned length = lookup->cell_bits[cell_of(bitbuf)];
+    *rank = cell_rank(lookup, bitbuf);
     if (*rank >= lookup->entry_count || length > bits_left(stream))
         return read_rank(stream, &lookup->canonical, rank);
     stream->now.at += length;
@@ -190,22 +190,22 @@ static Status open_stream(Table *table, Stream *stream, Bytes message, uint8_t *
     return message.size ? emit(stream, message.data + 1, message.size - 1) : OK;
 }
 
-/* Copy what the top of `word` stands for, as a whole slot, and shift it out. False if it needs `decode_checked`. */
-static ALWAYS_INLINE bool decode_cell(Position *now, uint64_t *word)
+/* Copy what the top of `bitbuf` stands for, as a whole slot, and shift it out. False if it needs `decode_checked`. */
+static ALWAYS_INLINE bool decode_cell(Position *now, uint64_t *bitbuf)
 {
     const DecodeTable *lookup = now->lookup;
-    const size_t bits = lookup->cell_bits[cell_of(*word)], rank = cell_rank(lookup, *word);
+    const size_t bits = lookup->cell_bits[cell_of(*bitbuf)], rank = cell_rank(lookup, *bitbuf);
     const size_t size = lookup->sizes[rank];
     if (UNLIKELY(!size))
         return false;
     memcpy(now->out, lookup->texts[rank], MAX_SYMBOL_BYTES);
     now->out += size;
     now->at += bits;
-    *word <<= bits;
+    *bitbuf <<= bits;
     return true;
 }
 
-static ALWAYS_INLINE uint64_t load_word(const Position *now)
+static ALWAYS_INLINE uint64_t load_bitbuf(const Position *now)
 {
     return load_big_endian(now->in + (now->at >> 3)) << (now->at & 7);
 }
@@ -221,12 +221,12 @@ static size_t safe_rounds(const Stream *stream)
 /* One round of each stream, cell by cell in turn. Returns the first that needs `decode_checked`, or else `count`. */
 static ALWAYS_INLINE size_t decode_round(Position *now, size_t count)
 {
-    uint64_t words[STREAMS];
+    uint64_t bitbufs[STREAMS];
     for (size_t i = 0; i < count; i++)
-        words[i] = load_word(&now[i]);
+        bitbufs[i] = load_bitbuf(&now[i]);
     UNROLL
     for (size_t turn = 0; turn < ROUND_CELLS * count; turn++)
-        if (!decode_cell(&now[turn % count], &words[turn % count]))
+        if (!decode_cell(&now[turn % count], &bitbufs[turn % count]))
             return turn % count;
     return count;
 }
@@ -258,8 +258,8 @@ static Status decode_tail(Table *table, Stream *stream)
 {
     while (!stream->done) {
         Position next = stream->now;
-        uint64_t word = peek(stream);
-        const bool decoded = room_left(stream) >= MAX_SYMBOL_BYTES && decode_cell(&next, &word);
+        uint64_t bitbuf = peek(stream);
+        const bool decoded = room_left(stream) >= MAX_SYMBOL_BYTES && decode_cell(&next, &bitbuf);
         if (decoded && next.at <= stream->bits)
             stream->now = next;
         else

@@ -241,7 +241,7 @@ void plan_free(Plan *plan);
 enum {
     /* The worst case: the escapes of a group code and of the base code, then a literal. */
     MAX_BITS_PER_BYTE = 2 * MAX_CODEWORD_BITS + LITERAL_SIZE_BITS + 8,
-    /* A switch, a gap, an opening, the space of a style, bits left over from before, and the writer's last word. */
+    /* A switch, a gap, an opening, the space of a style, bits left over from before, and the writer's last store. */
     SPAN_SLACK_BYTES = (2 * MAX_CODEWORD_BITS + GAP_BITS + MAX_BITS_PER_BYTE + 7) / 8 + 1 + 8,
 };
 

@@ -39,10 +39,10 @@ void encode_table_free(EncodeTable *lookup)
 /* Make the cell stand for every whole symbol in its bits, under a new rank. False if there are not two. */
 static bool fill_with_run(DecodeTable *lookup, uint32_t cell, uint32_t rank)
 {
-    uint64_t word = (uint64_t)cell << (64 - CELL_BITS);
+    uint64_t bitbuf = (uint64_t)cell << (64 - CELL_BITS);
     unsigned bits = 0, size = 0, symbols = 0;
     for (;; symbols++) {
-        const Codeword codeword = leading_codeword(&lookup->canonical, word);
+        const Codeword codeword = leading_codeword(&lookup->canonical, bitbuf);
         if (!codeword)
             break;
         const uint32_t next = codeword_rank(&lookup->canonical, codeword);
@@ -52,7 +52,7 @@ static bool fill_with_run(DecodeTable *lookup, uint32_t cell, uint32_t rank)
         memcpy(lookup->texts[rank] + size, lookup->texts[next], added);
         size += added;
         bits += length;
-        word <<= length;
+        bitbuf <<= length;
     }
     if (symbols < 2)
         return false;

@@ -2,7 +2,7 @@
 #include "symbols.h"
 #include "text.h"
 
-enum { WORD_SEARCH_BYTES = 64, WINDOW_BYTES = 48, WINDOWS = 3 };
+enum { WORD_SEARCH_BYTES = 64, PROBE_BYTES = 48, PROBES = 3 };
 
 static Status add_span(Plan *plan, Span span)
 {
@@ -130,18 +130,18 @@ size_t chunk_end(Bytes text, size_t start, size_t most)
     return character_start(text, limit);
 }
 
-typedef uint8_t Sample[WINDOWS * (WINDOW_BYTES + MAX_CHARACTER_BYTES)];
+typedef uint8_t Sample[PROBES * (PROBE_BYTES + MAX_CHARACTER_BYTES)];
 
 static Bytes take_sample(Bytes chunk, Sample sample)
 {
-    if (chunk.size <= (WINDOWS + 1) * WINDOW_BYTES)
+    if (chunk.size <= (PROBES + 1) * PROBE_BYTES)
         return chunk;
     size_t size = 0;
-    for (size_t third = 1; third <= WINDOWS; third++) {
-        const size_t end = chunk.size * third / WINDOWS;
-        const Bytes window = slice(chunk, character_start(chunk, end - WINDOW_BYTES), character_start(chunk, end));
-        memcpy(sample + size, window.data, window.size);
-        size += window.size;
+    for (size_t third = 1; third <= PROBES; third++) {
+        const size_t end = chunk.size * third / PROBES;
+        const Bytes probe = slice(chunk, character_start(chunk, end - PROBE_BYTES), character_start(chunk, end));
+        memcpy(sample + size, probe.data, probe.size);
+        size += probe.size;
     }
     return (Bytes){sample, size};
 }

@@ -44,7 +44,7 @@ static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, con
 static ALWAYS_INLINE size_t put_fast_loop(const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out)
 {
     BitWriter writer = *out; /* a copy, which the stores of bytes cannot alias */
-    _Static_assert(2 * MAX_CODEWORD_BITS <= WORD_BITS, "two codewords go out in one word");
+    _Static_assert(2 * MAX_CODEWORD_BITS <= BITBUF_BITS, "two codewords go out in one store");
     for (const size_t size = parse->size;;) {
         const Match left = parse->matches[at];
         const size_t middle = at + match_size(left);

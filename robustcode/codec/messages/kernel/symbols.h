@@ -14,18 +14,18 @@ struct Workspace {
     uint8_t trial[SHORT_BYTES * MAX_BITS_PER_BYTE / 8 + SPAN_SLACK_BYTES];
 };
 
-/* It stores a whole word at `at`, and trusts that there is room. */
+/* It stores all of `bitbuf` at `at`, and trusts that there is room. */
 typedef struct {
     uint8_t *at;
-    uint64_t word;
-    unsigned held; /* low bits of `word` that are not yet a whole byte */
+    uint64_t bitbuf;
+    unsigned held; /* low bits of `bitbuf` that are not yet a whole byte */
 } BitWriter;
 
 static ALWAYS_INLINE void put_bits(BitWriter *writer, uint64_t value, unsigned length)
 {
-    writer->word = writer->word << length | value;
+    writer->bitbuf = writer->bitbuf << length | value;
     writer->held += length;
-    store_big_endian(writer->at, writer->word << (-writer->held & 63));
+    store_big_endian(writer->at, writer->bitbuf << (-writer->held & 63));
     writer->at += writer->held >> 3;
     writer->held &= 7;
 }

@@ -1,0 +1,1 @@
+"""A module for each command. They share what is in `cli/`."""

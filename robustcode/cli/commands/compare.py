@@ -1,0 +1,103 @@
+"""robustcode compare"""
+
+import json
+from functools import partial
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import file_ids
+from robustcode.cli.output import check_target, open_output
+from robustcode.cli.progress import ProgressBar
+from robustcode.cli.stderr import note
+
+
+def _check_fraction(_: click.Context, __: click.Parameter, fraction: float | None) -> float | None:
+    if fraction is not None and not 0 < fraction < 1:
+        raise click.BadParameter("must be more than 0 and less than 1, such as 0.2")
+    return fraction
+
+
+@click.command(short_help="Rank languages by how well they compress.")
+@options.scenarios
+@click.option("--details", is_flag=True, help="Also show other codes, other compressors, and families.")
+@click.option("--parallel", is_flag=True, help="The texts are translations of one text. Rank them by bytes.")
+@options.table(help="Measure this table, or builtin, in place of the shared code.")
+@click.option(
+    "--holdout",
+    type=float,
+    metavar="FRACTION",
+    callback=_check_fraction,
+    help="Keep this fraction of the lines out of training, and measure on them.",
+)
+@options.encoding
+@options.as_json
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each scenario.")
+@click.option("--html", "page", metavar="OUT", type=options.PATH, help="Write a web page with a chart.")
+@options.force
+def compare(
+    arguments: tuple[str, ...],
+    details: bool,
+    parallel: bool,
+    table_name: str | None,
+    holdout: float | None,
+    encoding: str | None,
+    as_json: bool,
+    as_csv: bool,
+    page: str | None,
+    force: bool,
+) -> None:
+    """Rank each SCENARIO by how well it compresses, and show what one shared code costs it.
+
+    A SCENARIO is a text file, a .csv of symbols and counts, a folder of such files, or NAME=PATH.
+    If you give only one folder, each entry is a scenario. If you give only one .csv, each column is.
+
+    \b
+    The columns:
+      own       bits under a Huffman code made for this scenario alone
+      shared    bits under one robust code made for all the scenarios
+      regret    shared minus own: what sharing costs this scenario
+      built-in  size with the built-in table, as a percentage of the UTF-8 size
+
+    \b
+    Examples:
+      robustcode compare en.txt fi.txt ru.txt
+      robustcode compare translations/ --parallel
+      robustcode compare corpora/samples --holdout 0.2 --html languages.html
+    """
+    if as_json + as_csv + (page is not None) > 1:
+        raise click.UsageError("give only one of --json, --csv and --html")
+
+    from robustcode.analysis.comparison import measure
+    from robustcode.analysis.regret import read_for_report
+    from robustcode.cli.corpora import find_corpora
+    from robustcode.views.comparison import csv_view, html_view, terminal_view, wording
+    from robustcode.views.terminal import make_console
+
+    table = None if table_name is None else options.load_table(table_name)
+    corpora = find_corpora(arguments, encoding)
+    inputs = file_ids([*corpora.files, *options.table_files(table_name)])
+    target = None if page is None else check_target(page, inputs, force=force)
+    scenarios = corpora.read(partial(read_for_report, table))
+    with ProgressBar("comparing", at_once=True):
+        comparison = measure.compare(
+            scenarios,
+            table=table,
+            holdout=holdout,
+            parallel=parallel,
+            details=details or as_json or as_csv or page is not None,
+        )
+    for warning in wording.warnings(comparison):
+        note(warning)
+
+    if target:
+        with open_output(target, compressed=False) as file:
+            file.write(html_view.to_html(comparison).encode())
+    elif as_json:
+        click.echo(json.dumps(comparison.to_dict(), indent=2))
+    elif as_csv:
+        click.echo(csv_view.to_csv(comparison).encode(), nl=False)
+    else:
+        terminal_view.show(comparison, console := make_console(), details=details)
+        if console.is_terminal and not details:
+            console.print("\nAdd --details for more, or --help for what the columns mean.", style="dim")

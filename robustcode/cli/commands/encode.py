@@ -1,0 +1,139 @@
+"""robustcode encode"""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.conversion import Conversion, Outcome
+from robustcode.cli.input import STDIO, InputFile
+from robustcode.cli.stderr import errors_about, note, say
+from robustcode.codec.tables import builtin_name
+from robustcode.compression.encoder import End
+from robustcode.compression.options import Options
+from robustcode.compression.stream import Stream
+from robustcode.views.codings import describe_codings
+
+_READ_BYTES = 1 << 20
+# An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
+_USELESS_SHARE = 0.95
+_NOTABLE_BYTES = 1024
+
+
+@click.command(short_help="Compress files.")
+@options.conversion
+@options.levels
+@options.verbose
+@options.threads
+@options.table(help="Use only this table: a file, or builtin:v2.")
+@click.option(
+    "--corpus",
+    metavar="SCENARIO",
+    multiple=True,
+    type=options.PATH,
+    help="Train a table on this text first. Repeat it for each language.",
+)
+@click.option("--fit", is_flag=True, help="Learn a table from each file itself.")
+@click.option(
+    "--embed/--no-embed",
+    default=None,
+    help="Put the table in the output, or only its hash. By default only built-in tables are left out.",
+)
+@click.option(
+    "--lookup",
+    type=click.Choice(["direct", "bst"]),
+    default="direct",
+    help="bst finds symbols in the table's search tree. The output is the same, but it is slower.",
+)
+@options.encoding
+def encode(
+    level: int | None,
+    verbose: bool,
+    threads: int,
+    table_name: str | None,
+    corpus: tuple[str, ...],
+    fit: bool,
+    embed: bool | None,
+    lookup: Literal["direct", "bst"],
+    encoding: str | None,
+    **flags: Any,
+) -> None:
+    """Compress each FILE to FILE.rhc. With no FILE, read standard input and write to standard output.
+
+    With no table option, each part of a file gets the coding that suits it: the newest built-in table,
+    a table fitted to the file, or zstd. With --table, --corpus or --fit, only that table is used.
+    Any bytes come back exactly, under any table.
+
+    \b
+    Examples:
+      robustcode encode notes.txt
+      robustcode encode -9 -r logs
+      robustcode encode --table three.rht --no-embed -c notes.txt > small.rhc
+      robustcode encode --corpus en.txt --corpus fi.txt -v notes.txt
+    """
+    conversion = Conversion(**flags, compressing=True)
+    if (table_name is not None) + bool(corpus) + fit > 1:
+        raise click.UsageError("give only one of --table, --corpus and --fit")
+    if embed is False and (corpus or fit):
+        raise click.UsageError(
+            "--no-embed does not go with --fit or --corpus: their table exists nowhere else"
+        )
+    if lookup == "bst" and table_name is None and not corpus:
+        raise click.UsageError("--lookup bst needs --corpus, or a --table trained with --index bst")
+    if encoding is not None and not corpus:
+        raise click.UsageError("--encoding is only for --corpus: the files to compress are never converted")
+
+    table, corpus_files = None if table_name is None else options.load_table(table_name), []
+    if corpus:
+        from robustcode.cli.commands.train import train_for_encode
+        from robustcode.cli.corpora import find_corpora
+
+        if STDIO in (conversion.files or [STDIO]) and any(a.rpartition("=")[2] == STDIO for a in corpus):
+            raise click.UsageError("standard input cannot be both a corpus and the text to encode")
+        corpora = find_corpora(corpus, encoding)
+        table, corpus_files = train_for_encode(corpora, lookup == "bst", verbose), corpora.files
+    with errors_about(table_name or "the table"):  # a table that cannot be used is refused once
+        chosen = Options(table, level, embed, fit, threads, lookup)
+    stream = Stream(chosen)
+
+    def frame(source: InputFile) -> Iterator[bytes]:
+        nonlocal stream
+        stream = Stream(chosen)
+        while text := source.read(_READ_BYTES):
+            yield stream.encode(text)
+        yield stream.encode(b"", End.FRAME)
+
+    table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
+    builtin = table is None or builtin_name(table.hash) is not None
+    embedded_bytes = len(table.to_bytes()) if table and (not builtin if embed is None else embed) else 0
+    for outcome in conversion.run(frame, tables=options.table_files(table_name), corpora=corpus_files):
+        if verbose:
+            _print_sizes(outcome, stream, builtin)
+        if table_flag:
+            _explain_useless(outcome, table_flag, embedded_bytes)
+
+
+def _print_sizes(outcome: Outcome, stream: Stream, builtin: bool) -> None:
+    if outcome.bytes_read:
+        share = outcome.bytes_written / outcome.bytes_read
+        say(f"{outcome} ({share:.1%}); {describe_codings(stream.text_bytes, builtin=builtin)}")
+    else:
+        say(str(outcome))
+
+
+def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> None:
+    """Say why the table that the user chose saved nothing, and what to do."""
+    useless = max(_USELESS_SHARE * outcome.bytes_read, _NOTABLE_BYTES)
+    if outcome.bytes_written < useless:
+        return
+    unsuited = outcome.bytes_written - embedded_bytes >= useless
+    causes, advice = [], f"Leave out {table_flag}"
+    if embedded_bytes >= _NOTABLE_BYTES or not unsuited:
+        causes.append(f"the table itself takes {embedded_bytes:,} bytes")
+    if unsuited:
+        causes.append("the table does not suit this file")
+    elif table_flag == "--table":
+        advice += ", or use --no-embed and keep the table for decoding"
+    sizes = f"{outcome.bytes_read:,} bytes became {outcome.bytes_written:,}"
+    note(f"{outcome.input_name}: {sizes}, because {' and '.join(causes)}. {advice}.")

@@ -1,0 +1,73 @@
+"""robustcode export"""
+
+import difflib
+from pathlib import PurePath
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import file_ids
+from robustcode.cli.output import check_target, open_output, refuse_terminal
+from robustcode.cli.stderr import say
+from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import Table, contents_of
+from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
+from robustcode.views.c_header import array_name, c_header
+
+_HEADER_SUFFIXES = (".h", ".hpp")
+
+
+@click.command(short_help="Write a table as an image for the C library.")
+@options.table(default=f"builtin:{NEWEST_BUILTIN}", show_default=True, help="The table to export.")
+@click.option("--languages", metavar="de,en", help="Keep only their codes; `info` lists a table's languages.")
+@click.option(
+    "-o", "--output", metavar="OUT.bin|OUT.h", type=options.PATH, required=True, help="The image to write."
+)
+@options.force
+def export(table_name: str, languages: str | None, output: str, force: bool) -> None:
+    """Write a table as an image, which c/robustcode.c uses straight from flash, and print its size.
+
+    A name that ends in .h gets a C header: chat.h defines the array chat_image. Any other name gets the
+    bare bytes. With --languages, the full table can still decode every message from the device.
+
+    \b
+    Examples:
+      robustcode export --table chat.rht -o chat.h
+      robustcode export --languages de,en -o image.bin
+    """
+    target = check_target(output, file_ids(options.table_files(table_name)), force=force)
+    refuse_terminal(target)
+    table = options.load_table(table_name)
+    total = len(table.groups)
+    codes = set(range(total)) if languages is None else _codes_for(table, languages)
+    image = write_image(contents_of(table), codes)
+
+    name = builtin_name(table.hash)
+    summary = (
+        f"{len(image):,} bytes, {len(codes)} of {total} code{'s' * (total > 1)}"
+        f" of table {f'builtin:{name}, ' if name else ''}hash {table.hash}"
+    )
+    path = PurePath(output)
+    is_header = path.suffix.lower() in _HEADER_SUFFIXES
+    array = array_name(path.stem)
+    with open_output(target, compressed=not is_header) as file:
+        file.write(c_header(image, array, summary) if is_header else image)
+    line = f"{target.name}: {f'{array}, ' if is_header else ''}an image of {summary}"
+    if target.descriptor == 1:
+        say(line)
+    else:
+        from robustcode.views.terminal import printable
+
+        click.echo(printable(line))
+
+
+def _codes_for(table: Table, languages: str) -> set[int]:
+    """The base code, and every code that serves one of the languages."""
+    known = {name for names in table.groups for name in names}
+    wanted = [name.strip() for name in languages.split(",")]
+    for name in wanted:
+        if name not in known:
+            close = difflib.get_close_matches(name.lower(), sorted(known))
+            hint = f"did you mean {' or '.join(close)}?" if close else "`robustcode info` lists those it has"
+            raise click.BadParameter(f"the table has no language {name!r}; {hint}", param_hint="--languages")
+    return {0} | {code for code, names in enumerate(table.groups) if not set(names).isdisjoint(wanted)}

@@ -1,0 +1,199 @@
+"""robustcode pack and robustcode unpack: short messages, without the header of a file."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
+from robustcode.cli.output import OutputFile, check_target, open_output
+from robustcode.cli.process import is_terminal
+from robustcode.cli.stderr import errors_about, note
+from robustcode.codec.packed import read_packed, write_packed
+from robustcode.codec.table import Table
+from robustcode.codec.tables import NEWEST_BUILTIN
+from robustcode.errors import CorruptError, Error, MissingTableError
+
+_READ_BYTES = 1 << 16
+
+Convert = Callable[[bytes], bytes]
+
+_format = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "hex", "raw"]),
+    default="text",
+    show_default=True,
+    help="A word, or the bare message. hex and raw need --table.",
+)
+
+
+@click.command(short_help="Turn a short message into a word.")
+@click.argument("text", required=False)
+@click.option("--lines", is_flag=True, help="Pack each line as a message of its own.")
+@options.table(help=f"Use this table, not builtin:{NEWEST_BUILTIN}.")
+@_format
+@click.option("-v", "--verbose", is_flag=True, help="Show each symbol, its language and its bits.")
+def pack(text: str | None, lines: bool, table_name: str | None, form: str, verbose: bool) -> None:
+    """Turn TEXT, or all of standard input, into one word of A-Z a-z 0-9 - _.
+
+    The word fits in a URL, JSON, an SMS or a chat box. Put -- before a TEXT that starts with -.
+
+    \b
+    Examples:
+      robustcode pack -v "Hyvää yötä!"
+      robustcode pack --lines < chat.txt > chat.words
+      robustcode pack --format hex --table builtin:v2 "Hello"
+    """
+    table = _load_table(table_name, form, lines) or Table.builtin(NEWEST_BUILTIN)
+    if form == "raw" and is_terminal(1):
+        raise OSError("standard output is a terminal, which cannot show a raw message; use > or --format hex")
+    if text and os.path.isfile(text):
+        note(f"this packs the name {text}; to pack the text in that file, put < before the name")
+
+    def convert(text: bytes) -> bytes:
+        message = table.encode(text)
+        packed = message if form == "raw" else _as_text(message, table, form).encode()
+        if verbose:
+            _explain(table, text, message, len(packed) if form == "text" else None)
+        return packed
+
+    def convert_to_line(text: bytes) -> bytes:
+        return convert(text) + b"\n"
+
+    _run(text, convert if lines or form == "raw" else convert_to_line, lines, batched=not verbose)
+
+
+@click.command(short_help="Restore a message from its word.")
+@click.argument("packed", required=False)
+@click.option("--lines", is_flag=True, help="Unpack each line, and write each text as a line.")
+@options.table(help="The table, if the input does not name a built-in one.")
+@_format
+def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -> None:
+    """Restore the text of PACKED, or of standard input, byte for byte.
+
+    A word names its built-in table, so it needs no option.
+
+    \b
+    Examples:
+      robustcode unpack BmtuxlVGjr4AdwLgp
+      robustcode unpack --lines < chat.words
+    """
+    own = _load_table(table_name, form, lines)
+    if form == "raw" and packed not in (None, STDIO):
+        raise click.UsageError("--format raw reads standard input; an argument cannot hold every byte")
+    if form == "raw" and is_terminal(0):
+        raise OSError("standard input is a terminal, and a raw message cannot be typed; use < or a pipe")
+
+    def convert(data: bytes) -> bytes:
+        if lines and not data.strip():
+            return b""
+        message, table = _read_message(data, own, form)
+        return table.decode(message)
+
+    _run(None if packed == STDIO else packed, convert, lines)
+
+
+def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
+    if form == "raw" and lines:
+        raise click.UsageError("--lines needs --format text or hex: a raw message may hold a line feed")
+    if form != "text" and name is None:
+        raise click.UsageError(
+            f"--format {form} needs --table, because a bare message names no table; "
+            f"try --table builtin:{NEWEST_BUILTIN}"
+        )
+    return None if name is None else options.load_table(name)
+
+
+def _as_text(message: bytes, table: Table, form: str) -> str:
+    return message.hex() if form == "hex" else write_packed(message, table)
+
+
+def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Table]:
+    if own and form == "raw":
+        return data, own
+    # Some editors put a byte-order mark before the first word.
+    packed = data.decode("utf-8-sig", "replace").strip()
+    if own and form == "hex":
+        try:
+            return bytes.fromhex(packed), own
+        except ValueError:
+            raise CorruptError("not a message in hex, which has two digits 0-9 a-f for each byte") from None
+    if "\n" in packed:
+        raise CorruptError("there are several lines, and a word has one; use --lines for one word a line")
+    try:
+        return read_packed(packed, own)
+    except MissingTableError as error:
+        raise MissingTableError(f"{error} with --table") from None
+
+
+def _explain(table: Table, text: bytes, message: bytes, word_size: int | None) -> None:
+    from robustcode.views.message import show
+    from robustcode.views.terminal import make_console
+
+    show(table, text, message, word_size, make_console(stderr=True))
+
+
+def _run(argument: str | None, convert: Convert, lines: bool, *, batched: bool = True) -> None:
+    """Convert the argument, or else standard input, to standard output.
+
+    Unless `batched`, each line is written on its own, so that it follows what -v says about it.
+    """
+    if lines and argument and not argument.endswith("\n"):
+        argument += "\n"
+    target = check_target(STDIO, file_ids([STDIO] if argument is None else []), force=False)
+    with open_output(target, compressed=False) as output:
+        chunks = _standard_input() if argument is None else [os.fsencode(argument)]
+        name = input_name(STDIO) if argument is None else "the argument"
+        if lines:
+            batches = _line_batches(chunks)
+            singles = ([line] for batch in batches for line in batch)
+            last = _convert_lines(batches if batched else singles, convert, output, name)
+        else:
+            data = b"".join(chunks)
+            with errors_about(name):
+                last = convert(data)
+            output.write(last)
+        # Only a terminal gets a line feed that the input did not have, so that the prompt starts a new line.
+        if last and not last.endswith(b"\n") and is_terminal(1):
+            output.write(b"\n")
+
+
+def _standard_input() -> Iterator[bytes]:
+    with errors_about(input_name(STDIO)), InputFile(STDIO) as file:
+        if is_terminal(0):
+            note(f"reading what you type, until {'Ctrl-Z' if os.name == 'nt' else 'Ctrl-D'}")
+        yield from iter(partial(file.read, _READ_BYTES), b"")
+
+
+def _convert_lines(batches: Iterable[list[bytes]], convert: Convert, output: OutputFile, name: str) -> bytes:
+    """Write each batch before the next is read, which may wait. Return the last line written."""
+    number, last = 0, b""
+    for batch in batches:
+        ready = []
+        try:
+            for line in batch:
+                number += 1
+                text = line.removesuffix(b"\n")
+                last = convert(text) + line[len(text) :]
+                ready.append(last)
+        except Error as error:
+            raise click.ClickException(f"{name}: line {number}: {error}") from error
+        finally:
+            output.write(b"".join(ready))
+    return last
+
+
+def _line_batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
+    """The lines that each chunk completes, with their line feeds. The very last line may have none."""
+    pending = bytearray()
+    for chunk in chunks:
+        pending += chunk
+        if b"\n" in chunk:
+            *whole, rest = bytes(pending).split(b"\n")
+            yield [line + b"\n" for line in whole]
+            pending = bytearray(rest)
+    if pending:
+        yield [bytes(pending)]

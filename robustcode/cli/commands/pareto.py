@@ -1,0 +1,81 @@
+"""robustcode pareto"""
+
+import json
+from pathlib import Path
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import STDIO, file_ids, input_name
+from robustcode.cli.output import check_target, open_output
+from robustcode.cli.stderr import note
+
+_IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+@click.command(short_help="List the fair search trees for groups of keys.")
+@click.argument("files", metavar="KEYS.txt KEYS.txt...", nargs=-1, type=options.PATH)
+@click.option(
+    "--plot", metavar="OUT", type=click.Path(path_type=Path), help="Write a chart: PNG, SVG or PDF."
+)
+@click.option("-f", "--force", is_flag=True, help="Replace an existing chart.")
+@click.option("--encoding", metavar="NAME", help="The files' text encoding, if it is not UTF-8.")
+@click.option("--draw", is_flag=True, help="Draw the fairest tree.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with a tree for every point.")
+def pareto(
+    files: tuple[str, ...], plot: Path | None, force: bool, encoding: str | None, draw: bool, as_json: bool
+) -> None:
+    """List every best trade-off between groups that share one binary search tree.
+
+    Each file is a group, with one key on each line. A key may be in several groups, and counts once in each.
+    A group's regret is the extra comparisons to find each of its keys, compared with a tree of its own.
+    Keys are ordered as text, by code point.
+
+    \b
+    Example:
+      robustcode pareto french.txt spanish.txt --plot front.png
+    """
+    if len(files) < 2:
+        raise click.UsageError("give at least two files of keys, one for each group")
+    if files.count(STDIO) > 1:
+        raise click.UsageError("standard input can be only one group")
+    if draw and as_json:
+        raise click.UsageError("give only one of --draw and --json")
+    if plot is not None and plot.suffix.lower() not in _IMAGE_SUFFIXES:
+        raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
+
+    from robustcode.analysis.solutions import order_notes
+    from robustcode.inputs.csv.keys import read_keys, spelling_notes
+    from robustcode.inputs.text import Notes, argument_path
+    from robustcode.trees import pareto_front
+    from robustcode.views import fronts
+    from robustcode.views.terminal import make_console
+
+    paths, groups = list(map(argument_path, files)), []
+    for file, path in zip(files, paths, strict=True):
+        notes: Notes = {}
+        groups.append(read_keys(path, encoding=encoding, notes=notes))
+        for text in notes:
+            note(f"{input_name(file)}: {text}")
+    if plot is not None:
+        target = check_target(str(plot), file_ids(files), force=force)
+        fronts.check_can_plot()
+    front = pareto_front(groups)
+    names = _group_names(paths)
+    for text in (*order_notes(front.keys), *spelling_notes(front.keys)):
+        note(text)
+    if plot is not None:
+        image, remarks = fronts.plot(front, names, plot.suffix[1:].lower())
+        for text in remarks:
+            note(text)
+        with open_output(target, compressed=False) as output:
+            output.write(image)
+    if as_json:
+        click.echo(json.dumps(fronts.as_json(front, names)))
+    else:
+        fronts.show(front, names, make_console(), draw=draw)
+
+
+def _group_names(files: list[Path]) -> list[str]:
+    stems = [file.stem for file in files]
+    return [click.format_filename(name) for name in (stems if len(set(stems)) == len(stems) else files)]

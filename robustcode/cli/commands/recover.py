@@ -1,0 +1,90 @@
+"""robustcode recover"""
+
+import os
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.files import SUFFIX, has_suffix
+from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
+from robustcode.cli.output import check_target, open_output
+from robustcode.cli.stderr import errors_about, note, say
+from robustcode.codec.frames.fields import NOT_A_FRAME
+from robustcode.errors import CorruptError
+
+if TYPE_CHECKING:
+    from robustcode.files.recovery import Loss
+
+_RECOVERED = ".recovered"
+
+
+@click.command(short_help="Save what is left of a damaged file.")
+@click.argument("file", default=STDIO, type=options.PATH)
+@options.output
+@options.stdout
+@options.force
+@options.frame_table
+@click.option("-q", "--quiet", is_flag=True, help="Print only errors, and what was lost.")
+def recover(
+    file: str, output: str | None, stdout: bool, force: bool, table_name: str | None, quiet: bool
+) -> None:
+    """Write every block of FILE.rhc that still passes its checksum to FILE.recovered.
+
+    Blocks after the damage are saved too. Each gap is reported, and nothing marks it in the output.
+    The exit status is 1 if anything was lost. FILE.rhc is not changed.
+
+    \b
+    Examples:
+      robustcode recover app.log.rhc
+      robustcode recover -c app.log.rhc | grep ERROR
+    """
+    from robustcode.files import recovery
+
+    if output is not None and stdout:
+        raise click.UsageError("give -o or -c, not both")
+    if output is None:
+        stem = file[: -len(SUFFIX)] if has_suffix(file) else file
+        output = STDIO if stdout or file == STDIO else stem + _RECOVERED
+    table = None if table_name is None else options.load_table(table_name)
+    name, losses = input_name(file), 0
+    with errors_about(name), InputFile(file) as source:
+        source.refuse_terminal()
+        target = check_target(output, file_ids([file, *options.table_files(table_name)]), force=force)
+        like = source.status if source.is_named_file else None
+        with open_output(target, compressed=False, like=like) as text, errors_about(name):
+            for piece in recovery.recover(source, table):
+                if isinstance(piece, recovery.Loss):
+                    losses += 1
+                    say(f"robustcode: {name}: {_describe(piece)}")
+                else:
+                    text.write(piece)
+            if losses and not text.bytes_written:
+                raise CorruptError("no block could be recovered, so nothing was written")
+    if losses:
+        say(f"robustcode: {target.name}: NOT WHOLE: {text.bytes_written:,} bytes of text were recovered")
+        raise click.exceptions.Exit(1)
+    if not quiet:
+        note(f"{name} is not damaged; all {text.bytes_written:,} bytes of text are in {target.name}")
+
+
+def _describe(loss: "Loss") -> str:
+    amount = "an unknown amount of text" if loss.size is None else f"{loss.size:,} bytes of text"
+    place = f"file bytes {loss.start:,} to {loss.end:,}"
+    return f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
+
+
+@contextmanager
+def suggesting_recovery(path: str) -> Iterator[None]:
+    """Add this command to an error about damage."""
+    try:
+        yield
+    except CorruptError as error:
+        if str(error) == NOT_A_FRAME:
+            raise
+        name = os.path.join(os.curdir, path) if path.startswith("-") and path != STDIO else path
+        command = f"robustcode recover {shlex.quote(name)}"
+        raise CorruptError(f"{error}; to save what is left, run: {command}") from error

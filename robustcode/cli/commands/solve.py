@@ -1,0 +1,115 @@
+"""robustcode solve"""
+
+import json
+import os
+from contextlib import nullcontext
+from functools import partial
+from typing import TYPE_CHECKING
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import STDIO, input_name
+from robustcode.cli.stderr import errors_about, note
+from robustcode.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from robustcode.inputs.csv.frequencies import Frequencies
+    from robustcode.trees import Method, Metric, Tree
+
+_PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
+
+
+@click.command(short_help="Find one Huffman tree or search tree for several scenarios.")
+@options.scenarios
+@click.option(
+    "--tree",
+    type=click.Choice(["huffman", "bst"]),
+    default="huffman",
+    show_default=True,
+    help="A prefix code, or a binary search tree (BST).",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["refined", "rht", "rbst", "milp"]),
+    default="refined",
+    show_default=True,
+    help="refined is fast and gives a lower bound. rht and rbst are the paper's. milp is exact.",
+)
+@options.metric
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop milp after this time, with its best tree."
+)
+@options.encoding
+@click.option("--draw", is_flag=True, help="Draw the tree.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level and codeword of every key.")
+def solve(
+    arguments: tuple[str, ...],
+    tree: "Tree",
+    method: "Method",
+    metric: "Metric",
+    time_limit: float | None,
+    encoding: str | None,
+    draw: bool,
+    as_json: bool,
+) -> None:
+    """Find one tree that is good for every SCENARIO, and print its codewords or levels.
+
+    A SCENARIO is a text file, a .csv of symbols and counts, a folder of such files, or NAME=PATH.
+    If you give only one folder, each entry is a scenario. If you give only one .csv, each column is.
+    In a text file, the keys are its characters.
+
+    A BST orders its keys as text, by code point, so give numbers leading zeros.
+    Give milp a time limit if there are more than a few dozen keys.
+
+    \b
+    Examples:
+      robustcode solve en.txt fi.txt --draw
+      robustcode solve corpora/letters.csv --tree huffman
+      robustcode solve corpora/letters.csv --tree bst --method milp --draw
+    """
+    if method in _PAPERS_METHOD.values() and method != _PAPERS_METHOD[tree]:
+        raise click.UsageError(f"--method {method} does not build a {tree} tree; use {_PAPERS_METHOD[tree]}")
+    options.check_time_limit(time_limit, method)
+    if draw and as_json:
+        raise click.UsageError("give only one of --draw and --json")
+
+    from robustcode.analysis import solutions
+    from robustcode.views.solutions import show
+    from robustcode.views.terminal import make_console
+
+    frequencies = _read(arguments, encoding)
+    with errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext():
+        solved = solutions.solve_frequencies(
+            frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
+        )
+    for text in solved.frequencies.notes:
+        note(text)
+    if as_json:
+        click.echo(json.dumps(solutions.as_json(solved), indent=2))
+    else:
+        show(solved, make_console(), draw=draw)
+
+
+def _read(arguments: tuple[str, ...], encoding: str | None) -> "Frequencies":
+    """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
+    from robustcode.analysis.regret import read_for_report
+    from robustcode.analysis.solutions import frequencies_of
+    from robustcode.cli.corpora import find_corpora
+    from robustcode.inputs.csv.frequencies import read_frequencies
+    from robustcode.inputs.text import argument_path, plain_name
+
+    first, is_text = arguments[0], False
+    if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
+        path = argument_path(first)
+        try:
+            return read_frequencies(path, encoding=encoding)
+        except (InputError, LimitError):
+            # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
+            if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
+                raise
+            is_text = True
+    scenarios = find_corpora(arguments, encoding).read(partial(read_for_report, None))
+    if is_text:
+        note(f"{first} is not a list of keys and counts, so its characters were counted")
+    return frequencies_of(scenarios)

@@ -1,0 +1,158 @@
+"""robustcode train, and the training that `encode --corpus` does first."""
+
+from __future__ import annotations
+
+import json
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from robustcode.cli import options
+from robustcode.cli.input import file_ids
+from robustcode.cli.output import check_target, open_output, refuse_terminal
+from robustcode.cli.progress import ProgressBar
+from robustcode.cli.stderr import note
+from robustcode.codec.limits import MAX_CODES
+from robustcode.errors import Error
+
+if TYPE_CHECKING:
+    from robustcode.analysis.regret import Report
+    from robustcode.cli.corpora import Corpora
+    from robustcode.codec.table import Table
+    from robustcode.inputs.scenarios import Scenario
+    from robustcode.training.trainer import Alphabet, Codes, Training
+
+
+def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str:
+    if value == "auto":
+        return value
+    if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) < MAX_CODES):  # one is the base code
+        raise click.BadParameter(f"must be auto, or at least 1 and at most {MAX_CODES - 1}")
+    return int(value)
+
+
+@click.command(short_help="Train a robust table on several languages.")
+@options.scenarios
+@click.option("-o", "--output", metavar="T.rht", type=options.PATH, required=True, help="The table to write.")
+@options.force
+@click.option(
+    "--alphabet",
+    type=click.Choice(["chars", "bytes", "tokens"]),
+    default="chars",
+    show_default=True,
+    help="What gets a codeword. Tokens are common strings; they compress best.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["refined", "rht", "milp"]),
+    default="refined",
+    show_default=True,
+    help="refined is fast and nearly optimal. rht is the paper's R-HT. milp is exact, but slow.",
+)
+@options.metric
+@click.option(
+    "--codes",
+    metavar="N|auto",
+    default="1",
+    show_default=True,
+    callback=_count_codes,
+    help="Put similar scenarios in N groups, and give each group its own code. Use auto for several scripts.",
+)
+@options.max_size(help="The largest size of the table, such as 64K.")
+@options.size("--max-image-size", help="The largest size of the image that `export` writes, such as 32K.")
+@click.option(
+    "--index", type=click.Choice(["bst"]), help="Also store a robust binary search tree of the symbols."
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Stop milp after this time, and keep its best code.  [default: 60]",
+)
+@options.encoding
+@options.as_json
+def train(
+    arguments: tuple[str, ...],
+    output: str,
+    force: bool,
+    encoding: str | None,
+    as_json: bool,
+    metric: Literal["regret", "ratio", "cost"],
+    **choices: Any,
+) -> None:
+    """Train one table that is good for every SCENARIO.
+
+    A scenario is usually one language. Give it as a text file, a .csv of symbols and counts, a folder of
+    such files, or NAME=PATH. If you give only one folder, each entry is a scenario. If you give only one
+    .csv, each column is a scenario. A large scenario has no more weight than a small one.
+
+    The report shows each scenario's regret: how many more bits per symbol it needs with this table than
+    with a code of its own.
+
+    \b
+    Examples:
+      robustcode train en.txt fi.txt ru.txt -o three.rht
+      robustcode train corpora/letters.csv -o letters.rht
+      robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
+    """
+    options.check_time_limit(choices["time_limit"], choices["method"])
+
+    from robustcode.analysis.advice import advise
+    from robustcode.cli.corpora import find_corpora
+    from robustcode.views import report as report_view
+    from robustcode.views.terminal import make_console
+
+    corpora = find_corpora(arguments, encoding)
+    target = check_target(output, file_ids(corpora.files), force=force)
+    refuse_terminal(target)
+    to_stdout = target.descriptor == 1
+    if as_json and to_stdout:
+        raise click.UsageError("the table and --json cannot both go to standard output")
+    training, scenarios = _train(corpora, metric=metric, **choices)
+    with open_output(target, compressed=True) as file:
+        file.write(training.table.to_bytes())
+
+    report = _measure(training, scenarios)
+    advice = advise(training, report, scenarios)
+    if as_json:
+        click.echo(json.dumps(report.to_dict(), indent=2))
+        for sentence in advice:
+            note(sentence)
+    else:
+        console = make_console(stderr=to_stdout)
+        report_view.show(report, console, metric=metric, exact=choices["method"] == "milp")
+        report_view.show_saved(training.table, target.name, advice, console)
+
+
+def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
+    training, scenarios = _train(corpora, index="bst" if indexed else None)
+    if verbose:
+        from robustcode.views import report as report_view
+        from robustcode.views.terminal import make_console
+
+        report_view.show(_measure(training, scenarios), make_console(stderr=True))
+    return training.table
+
+
+def _train(
+    corpora: Corpora, *, alphabet: Alphabet = "chars", codes: Codes = 1, **choices: Any
+) -> tuple[Training, dict[str, Scenario]]:
+    from robustcode.training.trainer import read_for_training, train_table
+
+    try:
+        scenarios = corpora.read(partial(read_for_training, alphabet=alphabet, codes=codes))
+        with ProgressBar("training") as bar:
+            training = train_table(scenarios, alphabet=alphabet, codes=codes, progress=bar.update, **choices)
+    except Error:  # an InputError is a ValueError too, but not a usage error
+        raise
+    except ValueError as misuse:
+        raise click.UsageError(str(misuse)) from None
+    return training, scenarios
+
+
+def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
+    from robustcode.analysis.regret import report_training
+
+    with ProgressBar("measuring"):
+        return report_training(training, scenarios)

@@ -1,0 +1,56 @@
+"""A block, and what a block coding must say of itself. Readers know no more of a coding than this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from xxhash import xxh3_64_intdigest
+
+from robustcode.codec.limits import MAX_BLOCK_BYTES
+
+# The one flag that all codings share: the block needs the one before it.
+CONTINUES = 1
+
+# The text of some blocks in a row, of the right size but not yet checked; or a `CorruptError`.
+Decoder = Callable[[Sequence["Block"]], bytes]
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    name: str
+    kind: str  # `info` adds up the codings of one kind
+    version: int  # the lowest version of the frame that has it
+    tags: tuple[int, ...]  # the low bits of its blocks' tags: the first, plus a block's flags
+    # Called with its table, or None, for each block that does not continue. Equal decoders share one call.
+    decoder: Callable[[Any], Decoder]
+    table: Literal["embedded", "named"] | None = None  # which of the frame's tables it needs
+    verbatim: bool = False  # the payload is the text, so its size is not written twice
+    expansion: int = MAX_BLOCK_BYTES  # the most text that one byte of payload can give
+    # The limits of a run, which is a block and those that continue it. One decoder takes them in order.
+    run_blocks: int = 1
+    run_bytes: int = MAX_BLOCK_BYTES
+
+    def block(
+        self, text: bytes | memoryview, offset: int, payload: bytes | memoryview, flags: int = 0
+    ) -> Block:
+        return Block(self, offset, len(text), checksum(text, offset), payload, flags)
+
+
+class Block(NamedTuple):
+    coding: Coding
+    offset: int  # of its text, in the frame
+    size: int  # of its text
+    checksum: int
+    payload: bytes | memoryview
+    flags: int = 0
+
+    @property
+    def continues(self) -> bool:
+        return bool(self.flags & CONTINUES)
+
+
+def checksum(text: bytes | memoryview, seed: int) -> int:
+    """A block's seed is its offset, so it fails anywhere else in a frame."""
+    return xxh3_64_intdigest(text, seed) & 0xFFFFFFFF

@@ -1,0 +1,122 @@
+"""The payload is zstd blocks. A run of our blocks is the inside of one zstd frame that never ends.
+
+The payloads hold no zstd frame header. The decoder supplies its own, so no file can ask for a larger window.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from functools import cache
+
+from robustcode.codec.frames.block import CONTINUES, Block, Coding
+from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
+from robustcode.errors import CorruptError
+
+if sys.version_info >= (3, 14):
+    from compression import zstd as library
+else:
+    from backports import zstd as library
+
+__all__ = ["ZSTD", "RunEncoder", "library", "primer", "quick_size"]
+_BARE = 2  # a flag: the payload lacks zstd's own block header
+# The fields are those of RFC 8878: the magic, no flags, and a window as long as the longest run.
+_WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1
+_FRAME_HEADER = b"\x28\xb5\x2f\xfd\x00" + bytes([_WINDOW_LOG - 10 << 3])
+_BLOCK_HEADER_BYTES = 3
+_LAST = 1
+_RAW, _RLE, _COMPRESSED = range(3)
+# Up to here zstd may start from a primer that it has indexed once. That index is too small for longer texts.
+_SHORT_RUN_BYTES = 1 << 15
+
+
+@cache
+def primer() -> library.ZstdDict:
+    """Common words of source code, markup and logs. Every run may refer to them as if they came before it."""
+    with open(os.path.join(os.path.dirname(__file__), os.pardir, "primer.dict"), "rb") as file:
+        return library.ZstdDict(file.read(), is_raw=True)
+
+
+def quick_size(text: bytes | memoryview, level: int) -> int:
+    """What a fast level makes of a text, as a hint of what a slow one would."""
+    short = len(text) < _SHORT_RUN_BYTES
+    return len(library.compress(text, level, zstd_dict=primer().as_digested_dict if short else None))
+
+
+class RunEncoder:
+    """One run of at most `room` bytes and `blocks` blocks. Each block must be written, in order."""
+
+    def __init__(
+        self, level: int, room: int = MAX_RUN_BYTES, blocks: int = MAX_RUN_BLOCKS, *, primed: bool = True
+    ) -> None:
+        start = primer().as_digested_dict if room < _SHORT_RUN_BYTES else primer().as_prefix
+        options = library.CompressionParameter
+        self._zstd = library.ZstdCompressor(
+            options={options.compression_level: level, options.content_size_flag: 0},
+            zstd_dict=start if primed else None,
+        )
+        self._zstd.set_pledged_input_size(room)  # which sizes its tables, and its window
+        self._room, self._blocks, self._most_blocks = room, 0, blocks
+
+    def takes(self, size: int) -> bool:
+        return size <= self._room and self._blocks < self._most_blocks
+
+    def encode(self, text: bytes | memoryview, offset: int) -> Block:
+        """If the payload comes out longer than the text, it may not be written, and the run must end."""
+        continues = self._blocks > 0
+        self._room, self._blocks = self._room - len(text), self._blocks + 1
+        payload = self._zstd.compress(text, library.ZstdCompressor.FLUSH_BLOCK)
+        payload = payload if continues else payload[len(_FRAME_HEADER) :]
+        content = payload[_BLOCK_HEADER_BYTES:]
+        bare = payload.startswith(_implied_header(len(content), len(text)))
+        return ZSTD.block(text, offset, content if bare else payload, CONTINUES * continues + _BARE * bare)
+
+
+class _RunDecoder:
+    """Takes the blocks of one run in order. After an error the rest of the run is lost."""
+
+    def __init__(self, _: None) -> None:
+        self._zstd: library.ZstdDecompressor | None = None
+
+    def __call__(self, blocks: Sequence[Block]) -> bytes:
+        return b"".join(map(self._decode, blocks))
+
+    def _decode(self, block: Block) -> bytes:
+        data = bytes(block.payload)
+        if block.flags & _BARE:
+            data = _implied_header(len(data), block.size) + data
+        elif not _whole_blocks(data):
+            raise CorruptError("damaged zstd block")
+        if self._zstd is None:
+            self._zstd, data = library.ZstdDecompressor(primer()), _FRAME_HEADER + data
+        try:
+            text = self._zstd.decompress(data, block.size + 1)
+        except library.ZstdError as error:
+            if "not enough memory" in str(error):  # zstd's own message; the library gives no error code
+                raise MemoryError from None
+            text = b""
+        if len(text) != block.size:
+            raise CorruptError("damaged zstd block")
+        return text
+
+
+def _implied_header(payload_size: int, size: int) -> bytes:
+    """The header of a lone zstd block follows from its two sizes. That saves a fifth on a line of a log."""
+    kind = _RAW if payload_size == size else _RLE if payload_size == 1 else _COMPRESSED
+    fields = (size if kind == _RLE else payload_size) << 3 | kind << 1
+    return fields.to_bytes(_BLOCK_HEADER_BYTES, "little")
+
+
+def _whole_blocks(data: Sequence[int]) -> bool:
+    """zstd would keep the start of a block for the next call, and would stop reading at a last block."""
+    position = 0
+    while position < len(data):
+        fields = int.from_bytes(data[position : position + _BLOCK_HEADER_BYTES], "little")
+        if fields & _LAST:
+            return False
+        position += _BLOCK_HEADER_BYTES + (1 if fields >> 1 & 3 == _RLE else fields >> 3)
+    return position == len(data)
+
+
+ZSTD = Coding(
+    "zstd", "zstd", 2, (4, 5, 6, 7), _RunDecoder, run_blocks=MAX_RUN_BLOCKS, run_bytes=MAX_RUN_BYTES
+)

@@ -1,0 +1,70 @@
+"""`open`: compressed files as Python's own."""
+
+import builtins
+import io
+import os
+from typing import IO, Any, Literal, overload
+
+from robustcode.codec.frames.reader import FrameReader
+from robustcode.codec.table import Table
+from robustcode.compression.options import Options
+from robustcode.compression.pipeline import check_threads
+from robustcode.files.appending import check_file, check_path
+from robustcode.files.reader import FileReader
+from robustcode.files.writer import FileWriter, TextWriter
+
+File = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
+
+
+@overload
+def open(file: File, mode: Literal["rt", "wt", "xt", "at"], **options: Any) -> io.TextIOWrapper: ...
+@overload
+def open(file: File, mode: str = "rb", **options: Any) -> io.BufferedIOBase: ...
+def open(  # type: ignore[misc]
+    file: File,
+    mode: str = "rb",
+    *,
+    table: Table | None = None,
+    level: int | None = None,
+    embed: bool | None = None,
+    fit: bool = False,
+    max_size: int | None = None,
+    threads: int = 1,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> io.BufferedIOBase | io.TextIOWrapper:
+    """Open a `.rhc` by path or file object. `mode` is r, w, x or a, with b (the default) or t.
+
+    Text is UTF-8 unless `encoding` says otherwise. A file object that was passed in is left open.
+    """
+    action, form = mode[:1], mode[1:]
+    if action not in ("r", "w", "x", "a") or form not in ("", "b", "t"):
+        raise ValueError(f"invalid mode: {mode!r}")
+    if form != "t" and (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline need a text mode")
+    if action == "r" and (embed is not None or fit or level is not None):
+        raise ValueError("level, embed and fit are for writing")
+    if action != "r" and max_size is not None:
+        raise ValueError("max_size is for reading")
+    # Every option is tried before the file is opened, which may empty it.
+    check_threads(threads)
+    text = {"encoding": encoding or "utf-8", "errors": errors, "newline": newline}
+    io.TextIOWrapper(io.BytesIO(), **text)  # type: ignore[arg-type]
+    owned = isinstance(file, str | bytes | os.PathLike)
+    if not owned and not hasattr(file, "read" if action == "r" else "write"):
+        raise TypeError("file must be a path or a binary file object")
+
+    def binary() -> IO[bytes]:
+        return builtins.open(file, action + "b") if owned else file  # type: ignore[arg-type,return-value]
+
+    if action == "r":
+        frames = FrameReader(table, max_size)
+        reader = FileReader(binary(), frames, owned=owned, threads=threads)
+        return io.TextIOWrapper(reader, **text) if form == "t" else reader  # type: ignore[arg-type]
+    options = Options(table, level, embed, fit, threads)
+    position = 0
+    if action == "a":
+        position = check_path(os.fsdecode(file), table) if owned else check_file(binary(), table)  # type: ignore[arg-type]
+    writer = FileWriter(binary(), options, owned=owned, position=position)
+    return TextWriter(writer, **text) if form == "t" else writer  # type: ignore[arg-type]

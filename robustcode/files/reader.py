@@ -1,0 +1,184 @@
+"""A file of frames, opened for reading."""
+
+from __future__ import annotations
+
+import io
+import sys
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, TYPE_CHECKING
+
+from robustcode.codec.frames.reader import FrameReader, ReaderState
+from robustcode.codec.wire import byte_view
+from robustcode.compression.batches import read_text
+from robustcode.compression.sizes import SIZES, Sizes
+from robustcode.errors import Error
+from robustcode.files.cursor import FileCursor
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+_BUFFER_BYTES = 1 << 16
+
+
+class FileReader(io.BufferedIOBase):
+    """It holds an `io.BufferedReader` but is none: numpy would take that for a plain file, and read its
+    descriptor instead.
+    """
+
+    mode = "rb"
+
+    def __init__(
+        self, file: IO[bytes], reader: FrameReader, *, owned: bool, threads: int = 1, sizes: Sizes = SIZES
+    ) -> None:
+        self._file = file
+        self.raw = _RawReader(file, reader, owned, threads, sizes.batch)
+        self._buffer = io.BufferedReader(self.raw, _BUFFER_BYTES)
+
+    @property
+    def name(self) -> str:
+        return self._file.name
+
+    def fileno(self) -> int:
+        """That of the compressed file, as with gzip."""
+        return self._file.fileno()
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._buffer.seekable()
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return self._buffer.read(size)
+
+    def read1(self, size: int = -1, /) -> bytes:
+        return self._buffer.read1(size)
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        return self._buffer.readinto(buffer)
+
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._buffer.readline(size)
+
+    def peek(self, size: int = 0, /) -> bytes:
+        return self._buffer.peek(size)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        return self._buffer.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._buffer.tell()
+
+    def close(self) -> None:
+        try:
+            self._buffer.close()
+        finally:
+            super().close()
+
+
+class _RawReader(io.RawIOBase):
+    """It seeks by hopping over blocks, without decoding them."""
+
+    def __init__(self, file: IO[bytes], reader: FrameReader, owned: bool, threads: int, batch: int) -> None:
+        self._file, self._owned = file, owned
+        self._reader, self._threads, self._batch = reader, threads, batch
+        self._cursor = FileCursor(file)
+        self._position = 0
+        self._text = memoryview(b"")  # the batch in hand
+        self._text_start = 0
+        self._texts: Iterator[bytes] | None = None
+        self._landmarks = [(ReaderState(), 0)]  # passed while hopping, each with its position in the file
+        self._error: Error | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._cursor.seekable
+
+    def tell(self) -> int:
+        if self.closed:
+            raise ValueError("I/O operation on closed file")
+        return self._position
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        text = self._next(memoryview(buffer).nbytes)
+        byte_view(buffer)[: len(text)] = text
+        return len(text)
+
+    def readall(self) -> bytes:
+        return b"".join(iter(lambda: self._next(sys.maxsize), b""))
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
+        position = offset + (self._hop_to(None) if whence == io.SEEK_END else (0, self._position)[whence])
+        if position < 0:
+            raise ValueError(f"negative seek position {position}")
+        if self._error or not 0 <= position - self._text_start <= len(self._text):
+            self._hop_to(position)
+        self._position = position
+        return position
+
+    def close(self) -> None:
+        if self._owned:
+            self._file.close()
+        self._texts = None
+        super().close()
+
+    def _next(self, size: int) -> memoryview:
+        if self._error:
+            raise self._error
+        if self._position < self._text_start:  # a seek from the end was refused
+            self._hop_to(self._position)
+        if self._texts is None:
+            # Waiting for a batch would hold back what a pipe's writer has flushed.
+            batch = self._batch if self.seekable() or self._threads > 1 else 0
+            self._texts = read_text(self._reader, self._cursor, batch, self._threads)
+        while self._position >= self._text_start + len(self._text):
+            with self._remembering_errors():
+                text = next(self._texts, b"")
+            self._text_start += len(self._text)
+            self._text = memoryview(text)
+            if not text:
+                return self._text
+        piece = self._text[self._position - self._text_start :][:size]
+        self._position += len(piece)
+        return piece
+
+    def _hop_to(self, position: int | None) -> int:
+        """Stand at the last block up to `position` that needs no earlier one. None means the file's end.
+
+        Returns how much text was hopped over on the way.
+        """
+        reader, cursor, landmarks = self._reader, self._cursor, self._landmarks
+        self._text, self._texts, self._error = memoryview(b""), None, None
+        passed = 0 if position is None else bisect_right(landmarks, position, key=lambda mark: mark[0].offset)
+        start = landmarks[passed - 1]
+        with self._remembering_errors():
+            self._go_to(*start)
+            while (position is None or reader.state.offset <= position) and not reader.finished(cursor):
+                here = reader.state, cursor.position
+                if (coded := reader.step(cursor, hop=True)) and not coded.block.continues:
+                    start = here
+                    if here[0].offset >= landmarks[-1][0].offset + self._batch:
+                        landmarks.append(here)
+            reached, self._text_start = reader.state.offset, start[0].offset
+            self._go_to(*start)
+        return reached
+
+    def _go_to(self, place: ReaderState, position: int) -> None:
+        self._reader.state = place
+        self._cursor.move_to(position)
+
+    @contextmanager
+    def _remembering_errors(self) -> Iterator[None]:
+        """Whatever stops a read or a hop leaves the reader astray, so reads fail until the next seek."""
+        try:
+            yield
+        except BaseException as error:
+            cut_short = Error("an earlier read or seek of this file was cut short")
+            self._error = error if isinstance(error, Error) else cut_short
+            raise

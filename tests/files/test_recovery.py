@@ -1,0 +1,169 @@
+"""`recover`: every block that still verifies comes back, and every loss is told."""
+
+import io
+import random
+from itertools import accumulate
+
+import pytest
+
+import robustcode as rc
+from robustcode.compression.encoder import End
+from robustcode.compression.sizes import SIZES
+from robustcode.files.recovery import Loss, recover
+from tests.codec import fields as f
+from tests.codec.backends import table_on
+from tests.codec.generators import english_table, prose
+from tests.codec.readers import Pipe
+from tests.compression import small
+from tests.compression.texts import log
+
+TABLE = table_on("native", english_table())
+
+
+def recovered(data, table=None, wrap=io.BytesIO):
+    found = list(recover(wrap(data), table))
+    return b"".join(x for x in found if isinstance(x, bytes)), [x for x in found if isinstance(x, Loss)]
+
+
+def flushed(texts, table=None, sizes=SIZES):
+    """The header, the bytes of each block, and the end mark."""
+    stream = small.stream(table, sizes=sizes)
+    pieces = [stream.encode(text, End.BLOCK) for text in texts]
+    head = f.header(table.to_bytes()) if table else b""
+    return [head, pieces[0][len(head) :], *pieces[1:], stream.encode(b"", End.FRAME)]
+
+
+def lines(count, seed=0):
+    rng, text = random.Random(seed), prose(20_000, ("en",))
+    return [text[(at := rng.randrange(19_000)) : at + rng.randrange(20, 200)] for _ in range(count)]
+
+
+DAMAGE = {
+    "flipped": lambda data, rng: bytes([data[0] ^ 1 << rng.randrange(8)]) + data[1:],
+    "zeroed": lambda data, rng: bytes(len(data)),
+    "overwritten": lambda data, rng: rng.randbytes(len(data)),
+    "dropped": lambda data, rng: b"",
+    "halved": lambda data, rng: data[: len(data) // 2],
+}
+
+
+@pytest.mark.parametrize("wrap", [io.BytesIO, Pipe])
+def test_a_whole_file_has_no_loss(wrap):
+    data = rc.compress(log(3000)) + rc.compress(b"") + rc.compress(prose(500), TABLE)
+    assert recovered(data, wrap=wrap) == (log(3000) + prose(500), [])
+
+
+@pytest.mark.parametrize("ended", [True, False])
+@pytest.mark.parametrize("kind", DAMAGE)
+@pytest.mark.parametrize("seed", range(4))
+def test_only_the_damaged_blocks_are_lost(kind, seed, ended):
+    rng, texts = random.Random(seed), lines(60, seed)
+    head, *blocks, end = flushed(texts, TABLE)
+    first = rng.randrange(1, 40)
+    hit = range(first, first + rng.randrange(1, 4))
+    damaged = [DAMAGE[kind](block, rng) if number in hit else block for number, block in enumerate(blocks)]
+    text, losses = recovered(head + b"".join(damaged) + end * ended)
+    assert text == b"".join(text for number, text in enumerate(texts) if number not in hit)
+    assert losses[0].start == len(head) + sum(map(len, blocks[:first]))
+    assert losses[0].offset == sum(map(len, texts[:first]))
+    assert sum(loss.size or 0 for loss in losses) == sum(len(texts[number]) for number in hit)
+    assert ("truncated" in losses[-1].cause) or ended
+
+
+def test_no_flipped_bit_passes_for_whole_or_costs_another_block():
+    texts = lines(4)
+    head, *blocks, end = flushed(texts, TABLE)
+    for number, block in enumerate([*blocks, end]):
+        for bit in range(0, 8 * min(len(block), 9), 3):
+            flipped = (int.from_bytes(block, "little") ^ 1 << bit).to_bytes(len(block), "little")
+            text, losses = recovered(
+                b"".join([head, *[*blocks, end][:number], flipped, *[*blocks, end][number + 1 :]])
+            )
+            assert losses
+            assert text == b"".join(texts[:number] + texts[number + 1 :])
+
+
+def test_a_file_cut_anywhere_gives_its_whole_blocks():
+    texts = lines(3)
+    pieces = flushed(texts, TABLE)
+    data = b"".join(pieces)
+    for size in range(len(pieces[0]) - 3, len(data)):
+        whole = sum(sum(map(len, pieces[: number + 2])) <= size for number in range(3))
+        text, (loss,) = recovered(data[:size])
+        assert (text, loss.end) == (b"".join(texts[:whole]), size)
+
+
+@pytest.mark.parametrize("torn", [0, 5])
+def test_a_frame_that_was_joined_to_an_unfinished_one(torn):
+    texts = lines(5)
+    data = b"".join(flushed(texts, TABLE)[:-1])
+    text, losses = recovered(data[: len(data) - torn] + rc.compress(b"after the crash"))
+    assert text == b"".join(texts[: 4 if torn else 5]) + b"after the crash"
+    assert len(losses) == 1
+
+
+@pytest.mark.parametrize("kind", DAMAGE)
+def test_a_zstd_block_takes_only_the_rest_of_its_run(kind):
+    texts = log(7000).splitlines(keepends=True)[:70]
+    _, *blocks, end = flushed(texts, sizes=SIZES._replace(run_blocks=20))
+    blocks[25] = DAMAGE[kind](blocks[25], random.Random(0))
+    for tail in (end, b""):
+        assert recovered(b"".join(blocks) + tail)[0] == b"".join(texts[:25] + texts[40:])
+
+
+@pytest.mark.parametrize("kind", ["zeroed", "overwritten", "dropped"])
+@pytest.mark.parametrize("size", [2048, SIZES.block])
+def test_whole_blocks_are_found_again_with_no_end_mark(kind, size):
+    text = prose(5 * size, ("en",))
+    head, *blocks, _ = flushed([text[at : at + size] for at in range(0, len(text), size)], TABLE)
+    blocks[2] = DAMAGE[kind](blocks[2], random.Random(0))
+    assert recovered(head + b"".join(blocks)[:-9])[0] == text[: 2 * size] + text[3 * size : 4 * size]
+
+
+@pytest.mark.parametrize("table", [None, TABLE, rc.Table.builtin()], ids=["zstd", "embedded", "named"])
+@pytest.mark.parametrize("at", [0, 4, 5])
+def test_a_damaged_header_is_guessed(table, at):
+    text = prose(900, ("en",)) if table else log(900)
+    data = bytearray(rc.compress(text, table))
+    data[at] ^= 0x40
+    assert recovered(data)[0] == text
+    assert recovered(data)[1]
+
+
+@pytest.mark.parametrize("at", range(3000, 19_000, 2000))
+def test_a_crashed_log_with_a_bad_sector(at):
+    texts = lines(500)
+    pieces = flushed(texts, TABLE)[:-1]
+    data, ends = bytearray(b"".join(pieces)), list(accumulate(map(len, pieces)))
+    data[at : at + 512] = bytes(512)
+    sound = [
+        text
+        for text, start, end in zip(texts, ends, ends[1:], strict=False)
+        if end <= at or start >= at + 512
+    ]
+    assert recovered(data)[0] == b"".join(sound)
+
+
+def test_a_damaged_hash_is_guessed():
+    data = bytearray(rc.compress(prose(900), rc.Table.builtin()))
+    data[8] ^= 1
+    assert recovered(data)[0] == prose(900)
+
+
+def test_blocks_that_need_a_missing_table_are_a_loss_that_says_so():
+    data = rc.compress(prose(900, ("en",)), TABLE, embed=False)
+    text, (loss,) = recovered(data + rc.compress(b"the rest"))
+    assert (text, loss.size) == (b"the rest", 900)
+    assert TABLE.hash in loss.cause
+    assert recovered(data, TABLE) == (prose(900, ("en",)), [])
+
+
+def test_a_file_stored_inside_a_damaged_block_is_not_taken_for_text():
+    inner = rc.compress(b"another file")
+    data = f.frame(f.header(f.table()), (b"first",), (b"padding" + inner,), (b"last",))
+    assert recovered(data.replace(b"padding", b"pudding"))[0] == b"firstlast"
+
+
+def test_what_is_not_ours_is_called_so():
+    with pytest.raises(rc.CorruptError, match="not a robustcode file"):
+        recovered(random.Random(0).randbytes(2000))
