@@ -3,6 +3,9 @@
 A wrong call (a wrong type, an option out of range, a closed file) raises a plain `TypeError` or `ValueError`.
 """
 
+import sys
+import warnings
+
 
 class Error(Exception):
     """The base of every error in data."""
@@ -34,3 +37,11 @@ class LimitError(Error):
 
 class InputError(Error, ValueError):
     """A corpus, a list of keys or a set of frequencies cannot be used."""
+
+
+def warn(message: str) -> None:
+    """A `UserWarning` that points at the caller's line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)

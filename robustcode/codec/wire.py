@@ -16,7 +16,7 @@ _MAX_VARINT_BYTES = 9
 
 def varint(value: int) -> bytes:
     """Seven bits per byte, lowest first; the top bit says that more follow."""
-    out = bytearray()
+    out = []
     while value >= 0x80:
         out.append(value & 0x7F | 0x80)
         value >>= 7
@@ -32,6 +32,10 @@ def byte_view(data: Buffer) -> memoryview:
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
+class Stalled(Exception):
+    """A pipe has no more bytes for now. See `Cursor.mark`."""
+
+
 class Cursor:
     """Reads fields in order, and raises `TruncatedError` when the bytes run out."""
 
@@ -40,8 +44,15 @@ class Cursor:
     def take(self, size: int) -> bytes | memoryview:
         raise NotImplementedError
 
-    def at_end(self) -> bool:
+    def peek(self) -> memoryview:
+        """Some of the next bytes, and none only at the end."""
         raise NotImplementedError
+
+    def at_end(self) -> bool:
+        return not self.peek()
+
+    def mark(self, patience: float) -> None:
+        """If a pipe keeps the reader waiting so many seconds in all, come back here and raise `Stalled`."""
 
     def skip(self, size: int) -> None:
         self.take(size)
@@ -88,5 +99,5 @@ class BufferCursor(Cursor):
     def rest(self) -> memoryview:
         return self.take(len(self._data) - self.position)
 
-    def at_end(self) -> bool:
-        return self.position == len(self._data)
+    def peek(self) -> memoryview:
+        return self._data[self.position :]

@@ -1,8 +1,8 @@
 """`compress` and `Compressor`, as programs see them."""
 
-import threading
 from typing import Literal
 
+from robustcode import hooks
 from robustcode.codec.table import Table
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.compression.encoder import End
@@ -35,7 +35,7 @@ class Compressor:
         lookup: Literal["direct", "bst"] = "direct",
     ) -> None:
         self._stream = Stream(Options(table, level, embed, fit, threads, lookup))
-        self._lock = threading.RLock()
+        self._lock = hooks.Lock()
         self._sound = True
 
     def compress(self, data: Buffer) -> bytes:

@@ -2,8 +2,8 @@
 
 import operator
 import sys
-import threading
 
+from robustcode import hooks
 from robustcode.codec.frames.reader import CodedBlock, FrameReader, decode_batch
 from robustcode.codec.table import Table
 from robustcode.codec.wire import Buffer, BufferCursor, byte_view
@@ -40,7 +40,7 @@ class Decompressor:
         self._ended = False
         self._starved = True
         self._error: Error | None = None
-        self._lock = threading.RLock()
+        self._lock = hooks.Lock()
 
     @property
     def eof(self) -> bool:

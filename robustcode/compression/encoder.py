@@ -50,6 +50,9 @@ class FrameEncoder:
 
     def _run_jobs(self, job: Job, text: memoryview, *, wait: bool) -> list[Block]:
         """The blocks that are ready, those of earlier texts first. With `wait`, that is all of them."""
+        if wait and 0 < len(text) <= self._sizes.job:  # to start a thread for it would only take longer
+            own = job(text, self._offset)
+            return list(chain(*self._pipeline.drain(), own))
         pieces = cut(text, self._offset, self._sizes.job)
         done = [blocks for piece in pieces for blocks in self._pipeline.submit(job, *piece)]
         return list(chain(*done, *(self._pipeline.drain() if wait else ())))

@@ -1,19 +1,30 @@
-"""Checking a file before a frame is appended, since no reader gets past damage to the new text."""
+"""Checking a file before a frame is added, since no reader gets past damage to the new text.
+
+A writer that is killed leaves its frame open, and perhaps its last block torn. That much can be mended.
+"""
 
 import os
 from typing import IO, NamedTuple
 
 from xxhash import xxh3_128
 
-from robustcode.codec.frames.fields import MAGIC, NOT_A_FRAME
-from robustcode.codec.frames.reader import FrameReader
+from robustcode.codec.frames.fields import NOT_A_FRAME, Totals
+from robustcode.codec.frames.reader import FrameReader, decode_batch
 from robustcode.codec.table import Table
-from robustcode.compression.batches import read_text
+from robustcode.codec.wire import truncated
 from robustcode.compression.sizes import SIZES
 from robustcode.errors import CorruptError, Error, MissingTableError
-from robustcode.files.cursor import FileCursor, can_seek
+from robustcode.files.cursor import FileCursor, descriptor_of
 
 _REMEMBERED_FILES = 256
+
+
+class Ending(NamedTuple):
+    size: int  # of the file's sound part
+    text_size: int
+    frame: Totals | None = None  # of the last frame, if that is open
+    dropped: int = 0  # the bytes after the sound part: a torn record, or zeros
+    torn: bool = False
 
 
 class _Checked(NamedTuple):
@@ -23,81 +34,60 @@ class _Checked(NamedTuple):
 
 
 # A program that appends a line at a time would otherwise decode all the earlier lines each time.
-_checked: dict[str, _Checked] = {}
+_checked: dict[int, _Checked] = {}
 
 
-def check_path(path: str, table: Table | None) -> int:
-    """How much text the file holds. Raises unless it is whole, empty or absent."""
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
-        return 0
-    with open(path, "rb") as file:
-        known, hasher = _checked.get(path, _Checked()), xxh3_128()
-        _hash(file, hasher, known.size)
-        if hasher.digest() != known.digest:
-            known, hasher = _Checked(), xxh3_128()
-        text_size = known.text_size + _text_size(file, known.size, table, path)
-        size = file.tell()
-        file.seek(known.size)
-        _hash(file, hasher, size - known.size)
+def find_ending(file: IO[bytes], start: int | None, table: Table | None, name: str) -> Ending:
+    """Of the frames from `start` on, or of all. Raises if they have any other damage."""
+    if start is not None or (descriptor := descriptor_of(file)) is None:
+        return _check(file, start or 0, table, name)
+    inode, hasher = os.fstat(descriptor).st_ino, xxh3_128()
+    known = _checked.get(inode, _Checked())
+    _hash(file, hasher, 0, known.size)
+    if hasher.digest() != known.digest:
+        known, hasher = _Checked(), xxh3_128()
+    ending = _check(file, known.size, table, name)
+    ending = ending._replace(text_size=known.text_size + ending.text_size)
     if len(_checked) >= _REMEMBERED_FILES:
         _checked.clear()
-    _checked[path] = _Checked(size, hasher.digest(), text_size)
-    return text_size
+    if not ending.frame:
+        _hash(file, hasher, known.size, ending.size)
+        _checked[inode] = _Checked(ending.size, hasher.digest(), ending.text_size)
+    return ending
 
 
-def check_file(file: IO[bytes], table: Table | None) -> int:
-    """The same for an open file, which is left where it stood.
-
-    It may hold anything before our frame, or be unreadable. Then the answer is only 0 or more than 0.
-    """
-    position = file.tell() if can_seek(file) else 0
-    name = getattr(file, "name", None)
-    if position and isinstance(name, str) and _is_at(file, name):
-        file.flush()
-        with open(name, "rb") as again:
-            return check_path(name, table) if again.read(len(MAGIC)) == MAGIC else position
-    if not (position and getattr(file, "readable", bool)()):
-        return position
-    try:
-        file.seek(0)
-        return _text_size(file, 0, table, "the file") if file.read(len(MAGIC)) == MAGIC else position
-    finally:
-        file.seek(position)
-
-
-def _is_at(file: IO[bytes], path: str) -> bool:
-    try:
-        same = os.path.samestat(os.fstat(file.fileno()), os.stat(path))
-    except (AttributeError, OSError):
-        return False
-    return same and os.path.isfile(path) and os.access(path, os.R_OK)
-
-
-def _hash(file: IO[bytes], hasher: xxh3_128, size: int) -> None:
-    while data := file.read(min(size, SIZES.batch)):
-        hasher.update(data)
-        size -= len(data)
-
-
-def _text_size(file: IO[bytes], start: int, table: Table | None, name: str) -> int:
-    """Of the frames from `start` to the end of the file."""
+def _hash(file: IO[bytes], hasher: xxh3_128, start: int, end: int) -> None:
     file.seek(start)
-    cursor = FileCursor(file)
-    if cursor.at_end():
-        return 0
-    try:
+    while data := file.read(min(end - start, SIZES.batch)):
+        hasher.update(data)
+        start += len(data)
+
+
+def _check(file: IO[bytes], start: int, table: Table | None, name: str) -> Ending:
+    file.seek(0)
+    cursor, reader, hop = FileCursor(file), FrameReader(table), False
+    size, cursor.position = cursor.size(), start
+    while True:
+        position, state = cursor.position, reader.state
+        frame = state.totals if state.header else None
         try:
-            return sum(map(len, read_text(FrameReader(table), cursor, SIZES.batch)))
-        except MissingTableError:  # then only the structure can be checked
-            cursor.move_to(0)
-            reader = FrameReader()
-            while not reader.finished(cursor):
-                reader.step(cursor, hop=True)
-            return reader.state.offset
-    except Error as error:
-        if str(error) == NOT_A_FRAME and not start:
-            raise CorruptError(f"cannot append to {name}: {NOT_A_FRAME}") from None
-        raise type(error)(
-            f"cannot append to {name}: {error}. New text after that could not be read. If no other program "
-            "is writing the file, get its text back with `robustcode recover`, and start a new file"
-        ) from None
+            if position >= size or reader.finished(cursor):
+                return Ending(position, state.offset, frame, size - position)
+            if (coded := reader.step(cursor, hop=hop)) and not hop:
+                list(decode_batch([coded]))
+            if cursor.position > size:
+                raise truncated()
+            hop &= reader.state.header is not None
+        except MissingTableError:  # then only the frame's structure can be checked
+            cursor.position, hop = position, True
+        except Error as error:
+            from robustcode.files.recovery.torn import is_torn
+
+            if isinstance(error, CorruptError) and is_torn(cursor, position, state, table):
+                return Ending(position, state.offset, frame, size - position, torn=True)
+            if str(error) == NOT_A_FRAME:
+                raise CorruptError(f"cannot append to {name}: {NOT_A_FRAME}") from None
+            raise type(error)(
+                f"cannot append to {name}: {error}. New text after that could not be read. "
+                "Get its text back with `robustcode recover`, and start a new file"
+            ) from None

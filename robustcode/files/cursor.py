@@ -1,11 +1,15 @@
 """The fields of a frame, read from a file or a pipe."""
 
+import io
 import os
+import time
+from contextlib import suppress
 from typing import IO
 
-from robustcode.codec.wire import Cursor, truncated
+from robustcode.codec.wire import Cursor, Stalled, truncated
 
-_READ_BYTES = 1 << 20
+# How much one read asks for. More from a file would slow down hopping; less from a pipe, decoding.
+_FILE_BYTES, _PIPE_BYTES, _MOST_BYTES = 1 << 13, 1 << 16, 1 << 20
 
 
 def can_seek(file: IO[bytes]) -> bool:
@@ -16,55 +20,114 @@ def can_seek(file: IO[bytes]) -> bool:
         return False
 
 
+def descriptor_of(file: object) -> int | None:
+    try:
+        number: int = file.fileno()  # type: ignore[attr-defined]
+    except (AttributeError, NotImplementedError, OSError, ValueError):
+        return None
+    return number
+
+
 class FileCursor(Cursor):
     """`position` counts from where the file stood when the cursor was made."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._ahead = b""
+        self._file, self.seekable = file, can_seek(file)
+        self._origin = file.tell() if self.seekable else 0
+        self._data, self._data_start = b"", 0  # what was last read
+        self._file_at: int | None = 0
+        self._mark: int | None = None
+        self._patience = 0.0
+        self._descriptor: int | None = None
         self.position = 0
-        self.seekable = can_seek(file)
 
     def take(self, size: int) -> bytes:
-        pieces, self._ahead = [self._ahead[:size]], self._ahead[size:]
-        missing = size - len(pieces[0])
-        while missing:
-            # In pieces, since `size` comes from a header and the file may not hold that much.
-            piece = self._read(min(missing, _READ_BYTES))
-            self.position += len(piece)
-            if not piece:
+        start = self.position - self._data_start
+        if start < 0 or start + size > len(self._data):
+            if not self._fill(size):
                 raise truncated()
-            pieces.append(piece)
-            missing -= len(piece)
-        self.position += len(pieces[0])
-        return b"".join(pieces)
+            start = self.position - self._data_start
+        self.position += size
+        return self._data[start : start + size]
+
+    def peek(self) -> memoryview:
+        if not 0 <= self.position - self._data_start < len(self._data):
+            self._fill(1)
+        return memoryview(self._data)[self.position - self._data_start :]
 
     def skip(self, size: int) -> None:
         if self.seekable:
-            self.move_to(self.position + size)
+            self.position += size
         else:
             self.take(size)
 
-    def move_to(self, position: int) -> None:
-        self._file.seek(position - self.position - len(self._ahead), os.SEEK_CUR)
-        self._ahead = b""
-        self.position = position
+    def mark(self, patience: float) -> None:
+        if not self.seekable:
+            self._patience = patience if self._mark is None else self._patience
+            self._mark = self.position
+
+    def forget(self) -> None:
+        """Read the file again from now on. A log's writer may have mended its end."""
+        self._data = b""
 
     def size(self) -> int:
         """The position of the end of a file that can seek."""
-        here = self._file.tell()
-        end = self._file.seek(0, os.SEEK_END)
-        self._file.seek(here)
-        return self.position + len(self._ahead) + end - here
+        self._file_at = None
+        self._file.seek(0, os.SEEK_END)
+        return self._file.tell() - self._origin
 
-    def at_end(self) -> bool:
-        self._ahead = self._ahead or self._read(1)
-        return not self._ahead
+    def leave_position(self) -> bool:
+        """From now on, do not move the file's position, which a forked child shares. False if it must."""
+        if self.seekable and isinstance(getattr(self._file, "raw", self._file), io.FileIO):
+            self._descriptor = descriptor_of(self._file)
+        return self._descriptor is not None or isinstance(self._file, io.BytesIO)
 
-    def _read(self, size: int) -> bytes:
-        piece: bytes | None = self._file.read(size)
+    def _fill(self, size: int) -> bool:
+        """Have `size` bytes from `position` on in hand, if the file holds so many."""
+        start = self.position if self._mark is None else self._mark
+        pieces = [self._data[start - self._data_start :] if start >= self._data_start else b""]
+        end = start + len(pieces[0])
+        try:
+            # In pieces, since `size` comes from a header and the file may not hold that much.
+            while (missing := self.position + size - end) > 0:
+                if self._mark is not None and (end - start > 2 * _MOST_BYTES or not self._ready()):
+                    self.position, self._mark = start, None
+                    raise Stalled
+                if not (piece := self._read(end, min(missing, _MOST_BYTES))):
+                    return False
+                pieces.append(piece)
+                end += len(piece)
+        finally:
+            self._data, self._data_start = b"".join(pieces), start
+        return True
+
+    def _ready(self) -> bool:
+        """Whether a pipe has more before the patience is spent. What cannot be asked counts as not ready."""
+        import select
+
+        began, ready = time.monotonic(), False
+        with suppress(NotImplementedError, OSError, TypeError, ValueError):
+            ready = bool(select.select([self._file], [], [], max(self._patience, 0))[0])
+        self._patience -= time.monotonic() - began
+        return ready
+
+    def _read(self, position: int, size: int) -> bytes:
+        """It takes more than `size` where that means no waiting."""
+        file, piece = self._file, None
+        if self._descriptor is not None:
+            return os.pread(file.fileno(), max(size, _FILE_BYTES), self._origin + position)
+        if self.seekable:
+            stands_there, self._file_at, size = self._file_at == position, None, max(size, _FILE_BYTES)
+            if not stands_there:
+                file.seek(self._origin + position)
+        elif isinstance(file, io.RawIOBase):
+            size = max(size, _PIPE_BYTES)
+        elif isinstance(file, io.BufferedReader):
+            piece = file.read1(max(size, _PIPE_BYTES))  # which is also empty if the file is not ready
+        piece = piece or file.read(size)
         if piece is None:
             raise BlockingIOError("the file is not ready to be read")
         if isinstance(piece, str):
             raise TypeError("the file must be opened in binary mode")
+        self._file_at = position + len(piece)
         return piece

@@ -9,9 +9,9 @@ from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
-from robustcode.files.appending import check_file, check_path
+from robustcode.files.destination import destination_of
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import FileWriter, TextWriter
+from robustcode.files.writer import TextWriter, open_writer
 
 File = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
 
@@ -56,15 +56,20 @@ def open(  # type: ignore[misc]
         raise TypeError("file must be a path or a binary file object")
 
     def binary() -> IO[bytes]:
-        return builtins.open(file, action + "b") if owned else file  # type: ignore[arg-type,return-value]
+        if not isinstance(file, str | bytes | os.PathLike):
+            return file
+        return builtins.open(file, action + "b", 0, opener=None if action == "r" else _appending)
 
     if action == "r":
         frames = FrameReader(table, max_size)
         reader = FileReader(binary(), frames, owned=owned, threads=threads)
         return io.TextIOWrapper(reader, **text) if form == "t" else reader  # type: ignore[arg-type]
     options = Options(table, level, embed, fit, threads)
-    position = 0
-    if action == "a":
-        position = check_path(os.fsdecode(file), table) if owned else check_file(binary(), table)  # type: ignore[arg-type]
-    writer = FileWriter(binary(), options, owned=owned, position=position)
+    raw = binary()
+    writer = open_writer(destination_of(raw, table, raw if owned else None), options, append=action == "a")
     return TextWriter(writer, **text) if form == "t" else writer  # type: ignore[arg-type]
+
+
+def _appending(path: str, flags: int) -> int:
+    """In every mode, so that a write after a truncation leaves no hole."""
+    return os.open(path, flags | os.O_APPEND, 0o666)

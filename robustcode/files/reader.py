@@ -9,17 +9,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING
 
+from robustcode import hooks
 from robustcode.codec.frames.reader import FrameReader, ReaderState
 from robustcode.codec.wire import byte_view
 from robustcode.compression.batches import read_text
 from robustcode.compression.sizes import SIZES, Sizes
-from robustcode.errors import Error
+from robustcode.errors import CorruptError, Error
 from robustcode.files.cursor import FileCursor
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 _BUFFER_BYTES = 1 << 16
+_orphans: list[object] = []
 
 
 class FileReader(io.BufferedIOBase):
@@ -35,6 +37,7 @@ class FileReader(io.BufferedIOBase):
         self._file = file
         self.raw = _RawReader(file, reader, owned, threads, sizes.batch)
         self._buffer = io.BufferedReader(self.raw, _BUFFER_BYTES)
+        hooks.watch(self, in_child=FileReader._in_child)
 
     @property
     def name(self) -> str:
@@ -77,6 +80,12 @@ class FileReader(io.BufferedIOBase):
         finally:
             super().close()
 
+    def _in_child(self) -> None:
+        if not self.closed and self.raw.after_fork():
+            # The thread that is gone holds the buffer's lock. Even to free that buffer would wait for it.
+            _orphans.append(self._buffer)
+            self._buffer = io.BufferedReader(self.raw, _BUFFER_BYTES)
+
 
 class _RawReader(io.RawIOBase):
     """It seeks by hopping over blocks, without decoding them."""
@@ -90,7 +99,8 @@ class _RawReader(io.RawIOBase):
         self._text_start = 0
         self._texts: Iterator[bytes] | None = None
         self._landmarks = [(ReaderState(), 0)]  # passed while hopping, each with its position in the file
-        self._error: Error | None = None
+        self._error: Exception | None = None
+        self._busy = self._shared = False
 
     def readable(self) -> bool:
         return True
@@ -128,15 +138,21 @@ class _RawReader(io.RawIOBase):
         self._texts = None
         super().close()
 
+    def after_fork(self) -> bool:
+        """Whether another thread was in the middle of a call."""
+        self._shared = not self._cursor.leave_position()
+        busy, self._busy = self._busy, False
+        if busy:
+            self._error = Error("a read in another thread was cut short by a fork; seek to go on")
+        return busy
+
     def _next(self, size: int) -> memoryview:
         if self._error:
             raise self._error
         if self._position < self._text_start:  # a seek from the end was refused
             self._hop_to(self._position)
         if self._texts is None:
-            # Waiting for a batch would hold back what a pipe's writer has flushed.
-            batch = self._batch if self.seekable() or self._threads > 1 else 0
-            self._texts = read_text(self._reader, self._cursor, batch, self._threads)
+            self._texts = read_text(self._reader, self._cursor, self._batch, self._threads)
         while self._position >= self._text_start + len(self._text):
             with self._remembering_errors():
                 text = next(self._texts, b"")
@@ -155,6 +171,7 @@ class _RawReader(io.RawIOBase):
         """
         reader, cursor, landmarks = self._reader, self._cursor, self._landmarks
         self._text, self._texts, self._error = memoryview(b""), None, None
+        cursor.forget()
         passed = 0 if position is None else bisect_right(landmarks, position, key=lambda mark: mark[0].offset)
         start = landmarks[passed - 1]
         with self._remembering_errors():
@@ -171,14 +188,22 @@ class _RawReader(io.RawIOBase):
 
     def _go_to(self, place: ReaderState, position: int) -> None:
         self._reader.state = place
-        self._cursor.move_to(position)
+        self._cursor.position = position
 
     @contextmanager
     def _remembering_errors(self) -> Iterator[None]:
         """Whatever stops a read or a hop leaves the reader astray, so reads fail until the next seek."""
         try:
+            self._busy = True
             yield
         except BaseException as error:
             cut_short = Error("an earlier read or seek of this file was cut short")
             self._error = error if isinstance(error, Error) else cut_short
+            if self._shared and isinstance(error, CorruptError):
+                self._error = OSError(
+                    "this stream was opened before a fork, and another process may be reading it"
+                )
+                raise self._error from error
             raise
+        finally:
+            self._busy = False

@@ -1,81 +1,87 @@
-"""Text into frames, and frames into a file, such that an interruption loses none of the text.
+"""Text into frames, and frames into a file, such that no text is lost on the way.
 
-Nearly all the time goes into encoding, so that is where Ctrl-C strikes. The text is therefore kept until its
-blocks are in the file. After an interruption the frame ends where it stands, and a new one takes the rest.
-Only if the file itself fails are bytes lost. The frame is then never ended, so that it cannot pass for whole.
+The text is kept until its blocks are in the file. Whatever stops a frame, be it Ctrl-C, a full disk or
+another writer, the answer is the same: that frame ends where it stands, and a new one takes the rest.
 """
 
-import io
 from collections import deque
-from collections.abc import Callable
-from typing import IO
 
-from robustcode.codec.frames.fields import Totals, write_end
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
 from robustcode.compression.stream import Stream, preload
+from robustcode.files.destination import Destination
+
+_ATTEMPTS = 4
 
 
 class Sink:
-    def __init__(self, file: IO[bytes], options: Options) -> None:
-        self._file, self._options = file, options
+    """Offsets count the text that it has taken, over all its frames."""
+
+    def __init__(self, destination: Destination, options: Options) -> None:
         preload(options)
-        self._encoder: Stream | None = None  # None while it works: an interrupted one is not used again
-        self.kept: deque[bytes] = deque()  # the text from `_kept_offset` in the frame on
-        self._kept_offset = 0
-        self._sent: Totals | None = None  # of the frame that is open in the file
-        self.failed = False
-        self.on_send: Callable[[], None] | None = None
+        self.destination, self.options = destination, options
+        self._stream: Stream | None = Stream(options)  # None while it works: after an exception it is spoilt
+        self._frame_start = self._fed = 0
+        self.kept: deque[tuple[int, bytes]] = deque([(0, b"")])  # each text with the offset of its end
+        self.owes_frame = True  # a file that is closed without a write holds an empty one
 
-    def encode(self, text: bytes, flush: End) -> None:
-        """Encode the text that was just added to `kept`, and perhaps end the block or the frame."""
-        if self.failed:
-            raise OSError("an earlier write to this file failed")
-        encoder, self._encoder = self._encoder, None
-        if encoder is None:
-            encoder, text = Stream(self._options), self._start_over()
-        data = encoder.encode(text, flush)
-        if data or flush:
-            self.failed = True
-            self._send(data, flush=bool(flush))
-            self._sent = encoder.totals
-            if flush == End.FRAME:
-                self.forget()
-            while self._sent and self.kept and self._kept_offset + len(self.kept[0]) <= self._sent.size:
-                self._kept_offset += len(self.kept.popleft())
-            self.failed = False
-        self._encoder = None if flush == End.FRAME else encoder
+    @property
+    def taken(self) -> int:
+        return self.kept[-1][0]
 
-    def interrupt(self) -> None:
-        self._encoder = None
+    def send(self, end: End) -> None:
+        """Encode the text that was added to `kept`, and perhaps end the block or the frame."""
+        destination = self.destination
+        done = self._fed if self._stream and not end else destination.left.sent
+        if not self.owes_frame or (self.taken == done and end != End.FRAME):
+            return
+        # After a failure, nothing more is taken until the rest is in the file. So what waits stays small.
+        end = end if self._stream else max(end, End.BLOCK)
+        with destination.lock:
+            for _ in range(_ATTEMPTS):
+                if self._try(end):
+                    break
+            else:
+                raise OSError("another program keeps changing the file")
+        self.owes_frame = end != End.FRAME
+        self._drop_sent()
 
-    def forget(self) -> None:
-        """The frame has been ended, with all its text."""
-        self.kept.clear()
-        self._encoder, self._sent, self._kept_offset = None, None, 0
+    def forget(self, *, text: bool) -> None:
+        """The frame is no longer ours to go on with, and perhaps the `text` is not either."""
+        self._stream, self.owes_frame = Stream(self.options) if text else None, False
+        if text:
+            self.destination.left = self.destination.left._replace(sent=self.taken)
+            self._frame_start = self._fed = self.taken
+            self._drop_sent()
 
-    def _start_over(self) -> bytes:
-        """End the frame that is open in the file, and return the text that it lacks."""
-        if self._sent is None:
-            return b"".join(self.kept)
-        self.failed = True
-        text = b"".join(self.kept)[self._sent.size - self._kept_offset :]
-        self._send(write_end(self._sent), flush=False)
-        self.forget()
-        self.kept.append(text)
-        self.failed = False
-        return text
+    def _try(self, end: End) -> bool:
+        destination, stream, self._stream = self.destination, self._stream, None
+        if (destination.catch_up() and stream and stream.totals) or stream is None:
+            stream, self._frame_start = Stream(self.options), destination.left.sent
+            self._fed = self._frame_start
+        # The frame that is open in the file is ours only if this stream has begun it.
+        data = destination.left.end_mark if stream.totals is None else b""
+        data += stream.encode(self._text_from(self._fed), end)
+        self._fed, totals = self.taken, stream.totals
+        sent = self.taken if end else self._frame_start + (totals.size if totals else 0)
+        if data and not destination.write(data, sent, totals, flush=bool(end)):
+            return False
+        if end == End.FRAME:
+            stream, self._frame_start = Stream(self.options), sent
+        self._stream = stream
+        return True
 
-    def _send(self, data: bytes, *, flush: bool) -> None:
-        if self.on_send:
-            self.on_send()
-        while data:
-            written = self._file.write(data)
-            # A raw file may take only a part; objects that are less than files often return nothing.
-            if written is None and isinstance(self._file, io.RawIOBase):
-                raise BlockingIOError("the file is not ready to be written")
-            data = b"" if written is None else data[written:]
-        # A forked child would write once more whatever waits in Python's own buffer.
-        buffered = isinstance(self._file, io.BufferedWriter | io.BufferedRandom)
-        if (flush or buffered) and hasattr(self._file, "flush"):
-            self._file.flush()
+    def _text_from(self, offset: int) -> bytes:
+        texts = []
+        for end, text in reversed(self.kept):
+            if end <= offset:
+                break
+            texts.append(text[max(len(text) - (end - offset), 0) :])
+        return b"".join(reversed(texts))
+
+    def _drop_sent(self) -> None:
+        sent, kept = self.destination.left.sent, self.kept
+        while len(kept) > 1 and kept[0][0] <= sent:
+            kept.popleft()
+        if kept[0][0] == sent:
+            kept[0] = sent, b""

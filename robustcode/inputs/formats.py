@@ -45,6 +45,12 @@ _OTHER_FORMATS = (
     (rb"PAR1\x15", "a Parquet file", f"{_AS_CSV} or plain text"),
     (rb"SQLite format 3\x00", "an SQLite database", f"{_AS_CSV} or plain text"),
 )
+_NOT_DOCUMENTS = (
+    (rb"\x89PNG\r\n", "a PNG image"),
+    (rb"\xff\xd8\xff[\xdb\xe0-\xef]", "a JPEG image"),
+    (rb"GIF8[79]a", "a GIF image"),
+    (rb"\x7fELF", "a program (ELF)"),
+)
 
 
 def find_compression(head: bytes) -> str | None:
@@ -67,3 +73,11 @@ def explain_format(head: bytes) -> str | None:
         if re.match(magic, head, re.DOTALL):
             return f"is {what}, not text; {remedy}"
     return None
+
+
+def name_format(head: bytes) -> str | None:
+    """What a file is, if its first bytes tell."""
+    if compression := find_compression(head):
+        return f"compressed with {compression}"
+    known = [*((magic, what) for magic, what, _ in _OTHER_FORMATS), *_NOT_DOCUMENTS]
+    return next((what for magic, what in known if re.match(magic, head, re.DOTALL)), None)

@@ -4,13 +4,14 @@ import io
 from typing import IO
 
 from fsspec.compression import register_compression
+from fsspec.implementations.local import LocalFileOpener
 
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.compression.options import Options
-from robustcode.files.appending import check_file
+from robustcode.files.destination import destination_of
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import FileWriter
+from robustcode.files.writer import open_writer
 
 __all__ = ["register"]
 
@@ -27,6 +28,7 @@ def register(table: Table | None = None) -> None:
         if mode.startswith("r"):
             return FileReader(file, FrameReader(table, None), owned=True)
         # fsspec says "w" for appending too. A file that is new stands at its start, and passes.
-        return FileWriter(file, options, owned=True, position=check_file(file, table))
+        local = file.f if isinstance(file, LocalFileOpener) else file
+        return open_writer(destination_of(local, table, file), options, append=True)
 
     register_compression("robustcode", wrap, "rhc", force=True)

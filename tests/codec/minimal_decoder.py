@@ -215,7 +215,7 @@ def decode_file(data, known=()):
     """The text of one or more frames. `known` holds the tables that they may name."""
     data = Cursor(data)
     text = read_frame(data, known)
-    while data.left():
+    while any(data.data[data.at :]):
         text += read_frame(data, known)
     return text
 

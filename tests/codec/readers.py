@@ -65,7 +65,9 @@ def incrementally(data, **options):
                 raise rc.TruncatedError("truncated: the data ends too early")
             text += decompressor.decompress(piece, 100)
         rest = decompressor.unused_data or source.read(1)
-        if not rest:
+        if not any(rest):
+            if any(source.read()):
+                raise rc.CorruptError("trailing garbage after the last frame")
             return text
 
 

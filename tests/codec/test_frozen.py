@@ -72,6 +72,9 @@ def test_refused_tables(path):
 
 @each("refused/*/*.rhc")
 def test_refused_frames(backend, path):
+    if path.name == "zero-after-frame.rhc":  # see the folder's README
+        assert {read(path.read_bytes()) for read in READERS} == {rc.decompress(path.read_bytes()[:-1])}
+        return
     for read in READERS:
         assert outcome(read, path.read_bytes())[0] is getattr(rc, path.parent.name), read.__name__
     with pytest.raises(minimal_decoder.Invalid):

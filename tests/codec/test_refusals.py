@@ -141,7 +141,7 @@ FRAMES = {
     "wrong-total": (WHOLE[:-1] + b"\6", CorruptError, "end mark"),
     "no-chain": (b"".join(TWO)[:-4], TruncatedError, "truncated"),
     "no-end-mark": (WHOLE[:-2], TruncatedError, "truncated"),
-    "zero-after-frame": (WHOLE + b"\0", CorruptError, "trailing garbage|not a robustcode file"),
+    "frame-after-zero": (WHOLE + b"\0" + WHOLE, CorruptError, "trailing garbage|not a robustcode file"),
     "second-frame-cut-short": (WHOLE + WHOLE[:2], TruncatedError, "truncated"),
 }
 

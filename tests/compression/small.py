@@ -5,8 +5,9 @@ from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
 from robustcode.compression.sizes import Sizes
 from robustcode.compression.stream import Stream
+from robustcode.files.destination import destination_of
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import FileWriter
+from robustcode.files.writer import open_writer
 
 SIZES = Sizes(block=256, job=1024, gather=0, batch=1024)
 
@@ -20,7 +21,7 @@ def compress(text, table=None, **options):
 
 
 def writer(file, table=None, *, sizes=SIZES, **options):
-    return FileWriter(file, Options(table, sizes=sizes, **options), owned=False)
+    return open_writer(destination_of(file, table), Options(table, sizes=sizes, **options))
 
 
 def reader(file, table=None, max_size=None, *, threads=1, sizes=SIZES):

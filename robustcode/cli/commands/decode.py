@@ -74,9 +74,7 @@ def _decoder(table_name: str | None, max_size: int | None, threads: int) -> Conv
 
     def texts(source: InputFile) -> Iterator[bytes]:
         source.refuse_terminal()
-        # Waiting for a batch would hold back what a pipe's writer has flushed.
-        batch_bytes = SIZES.batch if source.seekable() or threads > 1 else 0
         with suggesting_recovery(source.path):
-            yield from read_text(FrameReader(table, max_size), FileCursor(source), batch_bytes, threads)
+            yield from read_text(FrameReader(table, max_size), FileCursor(source), SIZES.batch, threads)
 
     return texts

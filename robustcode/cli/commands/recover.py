@@ -12,6 +12,8 @@ from robustcode.cli import options
 from robustcode.cli.files import SUFFIX, has_suffix
 from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
 from robustcode.cli.output import check_target, open_output
+from robustcode.cli.process import is_terminal
+from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about, note, say
 from robustcode.codec.frames.fields import NOT_A_FRAME
 from robustcode.errors import CorruptError
@@ -54,9 +56,14 @@ def recover(
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
         target = check_target(output, file_ids([file, *options.table_files(table_name)]), force=force)
+        wanted = not quiet and (target.descriptor is None or not is_terminal(target.descriptor))
         like = source.status if source.is_named_file else None
-        with open_output(target, compressed=False, like=like) as text, errors_about(name):
-            for piece in recovery.recover(source, table):
+        with (
+            open_output(target, compressed=False, like=like) as text,
+            ProgressBar(name, source.size, wanted=wanted) as bar,
+            errors_about(name),
+        ):
+            for piece in recovery.recover(source, table, bar.update):
                 if isinstance(piece, recovery.Loss):
                     losses += 1
                     say(f"robustcode: {name}: {_describe(piece)}")
@@ -74,7 +81,13 @@ def recover(
 def _describe(loss: "Loss") -> str:
     amount = "an unknown amount of text" if loss.size is None else f"{loss.size:,} bytes of text"
     place = f"file bytes {loss.start:,} to {loss.end:,}"
-    return f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
+    line = f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
+    if loss.doubtful is None:
+        return line
+    return (
+        f"{line}. The blocks from file byte {loss.doubtful:,} on are left out as doubtful: they seem to be "
+        f"a file stored in this one. Read them with: tail -c +{loss.doubtful + 1} FILE | robustcode recover"
+    )
 
 
 @contextmanager

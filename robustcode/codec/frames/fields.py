@@ -14,6 +14,7 @@ from robustcode.errors import CorruptError
 
 MAGIC = b"\x89RHC"
 NOT_A_FRAME = "not a robustcode file (.rhc)"
+TRAILING_GARBAGE = "trailing garbage after the last frame"
 _EMBEDS_TABLE, _NAMES_TABLE = 1, 2
 _END = 0
 _NEW_TABLE = 0  # in place of a coding
@@ -78,7 +79,7 @@ def write_header(header: Header) -> bytes:
 
 
 def read_header(cursor: Cursor) -> Header:
-    complaint = "trailing garbage after the last frame" if cursor.position else NOT_A_FRAME
+    complaint = TRAILING_GARBAGE if cursor.position else NOT_A_FRAME
     version = cursor.preamble(MAGIC, complaint, NEWEST_VERSION)
     flags = cursor.integer(1)
     if flags > _EMBEDS_TABLE | _NAMES_TABLE or (version < _FREE_TABLES and not flags):

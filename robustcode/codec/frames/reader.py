@@ -5,7 +5,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Decoder, checksum
-from robustcode.codec.frames.fields import Header, Totals, damaged_block, read_header, read_next
+from robustcode.codec.frames.fields import (
+    TRAILING_GARBAGE,
+    Header,
+    Totals,
+    damaged_block,
+    read_header,
+    read_next,
+)
 from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
@@ -57,8 +64,14 @@ class FrameReader:
         return CodedBlock(record, self.decoder(header, record) if header and not hop else None)
 
     def finished(self, cursor: Cursor) -> bool:
-        """Whether the input ends here, after at least one whole frame."""
-        return self.state.header is None and cursor.position > 0 and cursor.at_end()
+        """Whether the input ends here, after at least one whole frame. Tapes and `dd` add zeros to it."""
+        if self.state.header or not cursor.position or any(cursor.peek()[:1]):
+            return False
+        while padding := bytes(cursor.peek()):
+            if padding.lstrip(b"\0"):
+                raise CorruptError(TRAILING_GARBAGE)
+            cursor.skip(len(padding))
+        return True
 
     def decoder(self, header: Header, block: Block) -> Decoder:
         if not (block.continues and self._decoder):

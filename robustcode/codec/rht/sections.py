@@ -14,7 +14,7 @@ from robustcode.codec.limits import (
     MAX_UNPACKED_TABLE_BYTES,
     TABLE_VERSION,
 )
-from robustcode.codec.wire import BufferCursor, varint
+from robustcode.codec.wire import BufferCursor, Cursor, varint
 from robustcode.errors import CorruptError, LimitError, TableError
 
 MAGIC = b"\x89RHT"
@@ -84,16 +84,28 @@ def write_sections(sections: Sequence[Section]) -> bytes:
     return b"".join([head, directory, *(section.body for section in sections)])
 
 
+def _read_directory(cursor: Cursor) -> list[tuple[int, int, int, int]]:
+    """Each section's kind, size, packed size and digest."""
+    count = cursor.varint()
+    if count >= MAX_CODES + len(Kind):
+        raise LimitError(f"the table has too many sections; the limit is {MAX_CODES} codes")
+    return [(cursor.integer(1), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)]
+
+
+def table_size(cursor: Cursor) -> int:
+    """Of the table that starts at the cursor."""
+    start = cursor.position
+    cursor.skip(len(MAGIC) + 1)
+    size = sum(packed for _, _, packed, _ in _read_directory(cursor)) + cursor.position - start
+    check_table_size(size)
+    return size
+
+
 def read_sections(data: bytes | memoryview) -> list[Section]:
     cursor = BufferCursor(data)
     cursor.preamble(MAGIC, "not a robustcode table (.rht)", TABLE_VERSION)
     check_table_size(len(data))
-    count = cursor.varint()
-    if count >= MAX_CODES + len(Kind):
-        raise LimitError(f"the table has too many sections; the limit is {MAX_CODES} codes")
-    directory = [
-        (cursor.integer(1), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)
-    ]
+    directory = _read_directory(cursor)
     sections = [Section(kind, size, digest, cursor.take(packed)) for kind, size, packed, digest in directory]
     if not cursor.at_end():
         raise CorruptError("damaged table: more bytes follow its last section")

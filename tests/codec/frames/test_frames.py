@@ -79,8 +79,24 @@ def test_joined_frames_are_one_text(table, read):
     assert read(b"".join(frames), table=table) == b"embedded, named, " + b"a" * 20 + b" and built in"
 
 
+@every_reader
+@pytest.mark.parametrize("zeros", [1, 512, 100_000])
+@pytest.mark.parametrize("text", [b"", b"text"])
+def test_zeros_after_the_last_frame_are_padding(read, zeros, text):
+    data = rc.compress(text) * 2 + bytes(zeros)
+    assert read(data) == minimal_decoder.decode_file(data) == text * 2
+
+
+@every_reader
+def test_zeros_stand_for_no_frame_and_for_no_end_mark(read):
+    frame = rc.compress(b"text")
+    for data in (bytes(512), frame[:-2] + bytes(512), frame + bytes(100_000) + frame):
+        with pytest.raises(rc.CorruptError):
+            read(data)
+
+
 @pytest.mark.parametrize(
-    "junk", [b"\0", b"\n", b"\x89RHT", bytes(512)], ids=["nul", "newline", "rht", "zeros"]
+    "junk", [b"\n", b"\x89RHT", bytes(512) + b"!"], ids=["newline", "rht", "after-zeros"]
 )
 def test_trailing_garbage_is_an_error(table, junk):
     with pytest.raises(rc.CorruptError, match="trailing garbage"):

@@ -1,0 +1,104 @@
+"""Finding where a file goes on after damage.
+
+If only payloads were hit, the blocks' headers still lead to the next sound one. Otherwise the bytes after the
+damage are searched for a block that verifies, or for a frame.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.fields import EndMark, Header, Totals
+from robustcode.codec.frames.reader import ReaderState
+from robustcode.compression.sizes import SIZES
+from robustcode.files.recovery.nesting import holds_as_is, nested_until
+from robustcode.files.recovery.offsets import Offsets
+from robustcode.files.recovery.records import Records, Step
+from robustcode.files.recovery.sieve import CHUNK_BYTES, MAGICS, SURE, Sieve
+
+_MOST_FAILURES = 8  # blocks that decode but fail their checksums, before the headers are no longer trusted
+# Within this distance of the damage, any header is tried. Further off it takes a longer and longer chain, so
+# the work grows only as the logarithm. The first damage gets the larger distance, and each later one half.
+_NEAR_BYTES, _FIRST_NEAR_BYTES = 1 << 9, 1 << 15
+
+
+class Found(NamedTuple):
+    position: int
+    state: ReaderState
+    missing: int | None  # bytes of text
+
+
+class Resync:
+    def __init__(self, records: Records, progress: Callable[[int], None] = lambda _: None) -> None:
+        self._records, self._progress, self._offsets = records, progress, Offsets(records)
+        self._sieve = Sieve(records)
+        self._near = _FIRST_NEAR_BYTES
+        self._resume = 0  # the search goes on from here
+
+    def after(self, start: int, state: ReaderState, last: Block | None) -> tuple[Found | None, int | None]:
+        """The first sound place after the damage at `start`, and the first doubtful one before it.
+
+        `last` is the last block that was sound.
+        """
+        records, header, known, first = self._records, state.header, state.totals.size, start
+        if header is None and (header := records.header_at(start)):  # its table is missing, or damaged
+            first = records.cursor.position
+        if header and (found := self._hop(first, records.guess(header.version, header), known)):
+            return found, None
+        claims = records.walk(first, header) if header else iter(())
+        outer, doubtful = next(claims, None), None
+        in_archive = last and last.size == SIZES.block and holds_as_is(last.size, len(last.payload))
+        for found in self._search(start + (state.header is None), header, known):
+            while outer and outer.following <= found.position:
+                outer = next(claims, None)
+            opens = not found.state.header and records.end_mark_before(found.position, known + 1) is None
+            suspect = bool(opens or in_archive or doubtful)
+            if (end := nested_until(records, found.position, found.state.header, outer, suspect)) is None:
+                return found, doubtful
+            self._resume, doubtful = end, doubtful or found.position
+        return None, doubtful
+
+    def _hop(self, position: int, header: Header, known: int) -> Found | None:
+        """Trust the headers of the damaged block and those after it, until a checksum proves them right."""
+        offset, failures = known, 0
+        for step in self._records.walk(position, header):
+            if isinstance(step.record, EndMark):
+                following = self._records.after_end_mark(step) if step.record.size == offset else None
+                return Found(following, ReaderState(), offset - known) if following else None
+            if decoded := self._records.decode(step):
+                if checksum(decoded[1], offset) == step.record.checksum:
+                    return _found(decoded[0], offset, known)
+                if (failures := failures + 1) == _MOST_FAILURES:
+                    break
+            offset += step.record.size
+        return None
+
+    def _search(self, start: int, header: Header | None, known: int) -> Iterator[Found]:
+        records, near, self._resume = self._records, self._near if header else _NEAR_BYTES, start
+        self._near = max(self._near // 2, _NEAR_BYTES)
+
+        def least_chain(position: int) -> int:
+            return min(1 + 2 * ((position - start) // near).bit_length(), SURE)
+
+        while (begin := self._resume) < records.end:
+            self._progress(begin)
+            for position, version, length in self._sieve.starts(begin, least_chain(begin)):
+                if position < self._resume or length < least_chain(position):
+                    continue
+                if version != MAGICS:
+                    if placed := self._offsets.place(position, records.guess(version, header), known):
+                        yield _found(*placed, known)
+                elif records.header_at(position):
+                    yield Found(position, ReaderState(), None)
+                elif table := records.table_at(position):
+                    header = (header or Header(0, None, None))._replace(embedded=table)
+                    start = self._resume = position + len(table)
+                    break
+            else:
+                self._resume = max(self._resume, begin - begin % CHUNK_BYTES + CHUNK_BYTES)
+
+
+def _found(step: Step, offset: int, known: int) -> Found:
+    missing = offset - known if offset >= known else None  # or it is another frame's
+    # One block counts as lost, so that the reader does not take the end mark's chain for garbage.
+    return Found(step.position, ReaderState(step.header, Totals(blocks=1, size=offset)), missing)

@@ -1,0 +1,111 @@
+"""Where a block may start. Nothing marks that, so every byte is tried, many at a time.
+
+Random bytes pass for a block's header about one time in three. A header says where the next one is, so a
+false one soon leads nowhere, while true ones form a long chain. This only sifts: a checksum decides.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustcode.codec.frames.block import CONTINUES
+from robustcode.codec.frames.fields import MAGIC, TAG_BITS, TAGS
+from robustcode.codec.limits import MAX_BLOCK_BYTES
+from robustcode.codec.rht import sections
+from robustcode.compression.sizes import SIZES
+from robustcode.files.recovery.records import LONGEST_END_MARK, Records
+
+Ints = NDArray[np.int32]
+
+CHUNK_BYTES = 1 << 16
+SURE = 16  # so many headers in a row stand by chance at one byte in ten million
+MAGICS = 0  # in place of a version: a frame or a table may start here
+_CHECKSUM_BYTES = 4
+
+
+class Chains(NamedTuple):
+    """For each byte at which a header could stand."""
+
+    starts: Ints
+    lengths: Ints  # how many headers follow each other from there
+    ends: Ints  # where the last one's block ends
+    sizes: Ints  # the text of the first block; 0 if it continues a run
+
+
+def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) -> Chains:
+    """The chains from the first `count` bytes, for at most SURE blocks that lie wholly within the data."""
+    tags, bits = TAGS[version], TAG_BITS[version]
+    expansions, verbatim, continues = np.zeros((3, 1 << bits), np.int32)
+    for tag, coding in tags.items():
+        verbatim[tag], continues[tag] = coding.verbatim, tag - coding.tags[0] & CONTINUES
+        expansions[tag] = coding.expansion if continues[tag] or not only_runs else 0
+    padded = data + bytes(16)
+    quads: NDArray[np.uint32] = np.ndarray(
+        len(padded) - 3, "<u4", padded, strides=(1,)
+    )  # four bytes from each
+
+    def hop(at: Ints) -> tuple[NDArray[np.bool_], Ints, Ints]:
+        tag, at = _varints(quads, at)
+        size, low = tag >> bits, tag & (1 << bits) - 1
+        payload, after = _varints(quads, at)
+        same = verbatim[low] > 0
+        payload, at = np.where(same, size, payload), np.where(same, at, after)
+        following = at + _CHECKSUM_BYTES + payload
+        valid = (payload > 0) & (payload <= size) & (size <= MAX_BLOCK_BYTES) & (following <= len(data))
+        valid &= size <= payload.astype(np.int64) * expansions[low]
+        return valid, following, np.where(continues[low], 0, size)
+
+    starts = np.flatnonzero(np.frombuffer(data, np.uint8)[:count]).astype(np.int32)  # no tag is zero
+    valid, ends, sizes = hop(starts)
+    starts, ends, sizes = starts[valid], ends[valid], sizes[valid]
+    lengths, alive = np.ones_like(starts), np.arange(len(starts))
+    for length in range(2, SURE + 1):
+        if not len(alive):
+            break
+        valid, following, _ = hop(ends[alive])
+        alive = alive[valid]
+        lengths[alive], ends[alive] = length, following[valid]
+    return Chains(starts, lengths, ends, sizes)
+
+
+def _varints(quads: NDArray[np.uint32], at: Ints) -> tuple[Ints, Ints]:
+    """The numbers at these positions, and where they end. One of over four bytes counts as 0."""
+    quad = quads[at]
+    stops = ~quad & 0x80808080
+    first_stop = stops & -stops
+    quad = np.where(stops, quad & (first_stop - 1), 0).astype(np.int32)
+    value = quad & 0x7F | quad >> 1 & 0x7F << 7 | quad >> 2 & 0x7F << 14 | quad >> 3 & 0x7F << 21
+    return value, at + 1 + (first_stop > 0x80) + (first_stop > 0x8000) + (first_stop > 0x800000)
+
+
+class Sieve:
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self._chunk = lru_cache(maxsize=2)(self._sift)  # damage often lies close to damage
+
+    def starts(self, begin: int, least: int) -> Iterator[tuple[int, int, int]]:
+        """From `begin` to the end of its chunk: the position, the version, and how many headers follow."""
+        base = begin - begin % CHUNK_BYTES
+        found = self._chunk(base)
+        found = found[np.searchsorted(found[:, 0], begin - base) :]
+        for position, version, length in found[found[:, 2] >= least]:
+            yield base + int(position), int(version), int(length)
+
+    def _sift(self, base: int) -> Ints:
+        data = self._records.read(base, CHUNK_BYTES + 2 * MAX_BLOCK_BYTES)
+        magics = [match.start() for match in re.finditer(b"%s|%s" % (MAGIC, sections.MAGIC), data)]
+        borders = np.array([*magics, self._records.end - base, self._records.size - base], np.int64)
+        borders.sort()
+        found = [np.array([(at, MAGICS, SURE) for at in magics if at < CHUNK_BYTES], np.int32).reshape(-1, 3)]
+        for version in TAGS:
+            starts, lengths, ends, sizes = follow(data, CHUNK_BYTES, version)
+            # Few chains by chance run into the end of a frame, or far off, or start with the usual size.
+            at_border = borders[np.searchsorted(borders, ends)] - ends <= LONGEST_END_MARK
+            lengths[at_border | (ends > CHUNK_BYTES + MAX_BLOCK_BYTES) | (sizes == SIZES.block)] = SURE
+            found.append(np.stack([starts, np.full_like(starts, version), lengths], axis=1)[sizes > 0])
+        every = np.concatenate(found)
+        return every[np.argsort(every[:, 0], kind="stable")]
