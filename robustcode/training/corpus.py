@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from robustcode.codec.messages.planner import SHORT_BYTES, character_start
-from robustcode.codec.rht.opening import Opening, Style, style_of
+from robustcode.codec.rht.case import characters, mostly_capitals, utf8
+from robustcode.codec.rht.opening import Opening, Style, best_opening, style_of
 from robustcode.training.portable import Ints
 
 # A style and an ending.
@@ -23,6 +24,7 @@ _PIECE_BYTES = 4096  # long enough to parse fast
 _LEAST_PIECES = 48  # so that even a small corpus can hold some out
 _FORM_LINES = 2000  # enough to measure a share to about 1%
 _MAX_WORD_LETTERS = 16  # with fewer spaces than this gives, a script does not put them between words
+_FEW_SPACES, _FIELD_BYTES = 0.25, 40  # per line: with less of both, lines are fields, such as numbers
 _UNCASED_SHARE = 0.9  # with so many lines that start with no capital, a script has none
 _CARELESS = {Style.SPACED: 0.14, Style.SENTENCE: 0.04, Style.CAPITALS: 0.02}  # a guess at hasty messages
 _CAREFUL = 0.8  # the other messages, which start as the lines do
@@ -74,7 +76,7 @@ def split_lines(sample: bytes) -> list[bytes]:
 
 def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
     """How messages like these lines are likely to open, allowing that people type with less care."""
-    messages = [line.rstrip(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
+    messages = _some_messages(lines)
     joined = b"".join(messages).decode(errors="replace")
     if not messages:
         return {PLAIN_FORM: 1.0}
@@ -96,6 +98,38 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
     return {PLAIN_FORM: _RARE_FORM} | forms
 
 
+def _some_messages(lines: Sequence[bytes]) -> list[bytes]:
+    return [line.rstrip(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
+
+
+def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
+    """The corpora of one code, with their forms and texts. The encoder gives them all the same openings."""
+    lines = [corpus.raw[0].pieces for corpus in group]
+    harmful = {style for each in lines for style in _harmful_styles(_some_messages(each))}
+    fallback = Style.PLAIN if Style.SPACED in harmful else Style.SPACED
+    forms: list[dict[Form, float]] = [{} for _ in group]
+    for shares, each in zip(forms, lines, strict=True):
+        for (style, ending), share in message_forms(each).items():
+            form = fallback if style in harmful else style, ending
+            shares[form] = shares.get(form, 0) + share
+    swaps = {(style, b""): 0.0 for shares in forms for style, _ in shares if style > Style.SPACED}
+    return [
+        replace(corpus, texts=(Pieces(as_parsed(each, swaps | shares, running=2)),), forms=shares)
+        for corpus, each, shares in zip(group, lines, forms, strict=True)
+    ]
+
+
+def _harmful_styles(messages: Sequence[bytes]) -> Iterator[Style]:
+    """A style pays if it makes a message more like a long text, which is always coded as it is written."""
+    text = b"\n".join(messages)
+    if text.count(b" ") < len(messages) * _FEW_SPACES and len(text) < len(messages) * _FIELD_BYTES:
+        yield from (Style.SPACED, Style.SENTENCE, Style.CAPITALS)  # each adds a space
+    if mostly_capitals(text):
+        yield Style.CAPITALS
+    if mostly_capitals(utf8("".join(word[0] for word in characters(text).split()))):
+        yield Style.SENTENCE
+
+
 def as_parsed(
     lines: Sequence[bytes], forms: Mapping[Form, float], running: int, joints: Sequence[bytes] = (b"\n",)
 ) -> list[bytes]:
@@ -112,9 +146,7 @@ def as_parsed(
 def _pieces(
     lines: Sequence[bytes], forms: Mapping[Form, float], running: int, joints: Sequence[bytes]
 ) -> Iterator[bytes]:
-    styles = {style for style, _ in forms}
-    endings = sorted({ending for _, ending in forms}, key=len, reverse=True)
-    openings = {form: Opening(0, *form, length=0) for form in forms}
+    openings = [Opening(0, *form, length=0) for form in forms]
     for number, start in enumerate(range(0, len(lines), _RUN_LINES)):
         run = lines[start : start + _RUN_LINES]
         if number % running == 0 or max(map(len, run)) > SHORT_BYTES:
@@ -122,5 +154,4 @@ def _pieces(
             continue
         for line in run:
             message = line.rstrip(b"\n")
-            style = style_of(message) if Style.SENTENCE in styles else max(styles)
-            yield openings[style, next(filter(message.endswith, endings))].coded(message)
+            yield best_opening(openings, message).coded(message)

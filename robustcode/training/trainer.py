@@ -11,7 +11,7 @@ from robustcode.codec.table import Table
 from robustcode.errors import InputError, LimitError
 from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
 from robustcode.training.assembly import Assembly, TableSpec, assemble
-from robustcode.training.corpus import Corpus, Pieces, as_parsed, message_forms, split_lines
+from robustcode.training.corpus import Corpus, Pieces, split_lines, with_messages
 from robustcode.training.lengths import Solver
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
@@ -119,6 +119,8 @@ def train_table(
     groups = (
         [corpora] if codes == 1 else group_corpora(corpora, None if codes == "auto" else codes, order=order)
     )
+    if alphabet == "tokens":
+        groups = list(map(with_messages, groups))
     router = train_router(groups, order=order) if len(groups) > 1 else None
     if method == "milp" and time_limit is None:
         time_limit = MILP_SECONDS
@@ -127,7 +129,7 @@ def train_table(
         spec, max_size = replace(spec, measure=lambda data: len(write_image(Contents(data)))), max_image_size
 
     symbols: dict[str, set[bytes]] = {}
-    for corpus in corpora:
+    for corpus in spec.corpora:
         if progress:
             progress(len(symbols), len(corpora) + 1)
         symbols[corpus.name] = learn_symbols(corpus)
@@ -180,12 +182,9 @@ def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     name = "".join(c if c.isprintable() and c != "\\" else ascii(c)[1:-1] for c in scenario.name)
     counts = {symbol: float(count) for symbol, count in scenario.counts.items()}
     lines = [line for sample in scenario.samples for line in split_lines(sample)]
-    if alphabet != "tokens":
-        return Corpus(name, counts, raw=(Pieces(lines),) if lines and alphabet == "bytes" else ())
-    if not lines:
+    if alphabet == "tokens" and not lines:
         raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
-    forms = message_forms(lines)
-    return Corpus(name, counts, (Pieces(as_parsed(lines, forms, running=2)),), (Pieces(lines),), forms)
+    return Corpus(name, counts, raw=(Pieces(lines),) if lines and alphabet != "chars" else ())
 
 
 def _check_options(alphabet: str, method: str, metric: str, codes: Codes, index: str | None) -> None:

@@ -41,7 +41,9 @@ def learn_symbols(corpus: Corpus) -> set[bytes]:
         bits.append(Tokenized(symbols, learning).bits(held_out))
         return bits[-1] >= bits[-2] * (1 - _LEAST_PROGRESS)
 
-    characters = Symbols.of({*corpus.counts, b" "})  # a message is read as if after a space
+    # Openings add a space and swap case, so the parser meets characters that the corpus may lack.
+    met = {c.encode() for text in corpus.texts for c in set(text.data.decode(errors="ignore"))}
+    characters = Symbols.of({*corpus.counts, *met, b" "})
     grow = partial(grow_tokens, growth=_GROWTH, phrase_rounds=_PHRASE_ROUNDS, discount=_DISCOUNT)
     return set(grow(characters, corpus.texts, partial(_thin, learning), stalled, limit=_MAX_TOKENS).to_list())
 
