@@ -1,5 +1,6 @@
 """SCENARIO arguments: finding them, and reading them with a progress bar and notes."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +21,8 @@ class Corpora:
     def read(self, reader: Callable[..., dict[str, Scenario]]) -> dict[str, Scenario]:
         """Call `reader(sources, encoding=, progress=)`, and say what it converted."""
         size = sum(path.stat().st_size for path in self.files if not is_csv(path))
-        with ProgressBar("reading", size or None) as bar:
+        # Each warning is among the notes too.
+        with ProgressBar("reading", size or None) as bar, warnings.catch_warnings(action="ignore"):
             scenarios = reader(self.sources, encoding=self.encoding, progress=bar.advance)
         # The columns of one file, or a folder of similar files, all have the same notes.
         places: dict[str, dict[str, None]] = {}

@@ -173,20 +173,26 @@ def _gather(
         raise TypeError(
             f"{label} must be text, bytes, a path or a mapping of counts, not {type(source).__name__}"
         )
+    for column in columns:
+        for warning in column.warnings:
+            _warn(f"{column.path}: {warning}")
     return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
 
 
 def _warn_of_file_name(label: str, text: str) -> None:
     short = len(text) <= _LONGEST_PATH and "\n" not in text
     if short and (_FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text))):
-        level, frame = 1, sys._getframe()
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
-            level, frame = level + 1, frame.f_back  # point at the caller's line
-        warnings.warn(
+        _warn(
             f"{label}: {text!r} looks like the name of a file, but a str is read as the text itself. "
-            f"To read the file, pass pathlib.Path({text!r})",
-            stacklevel=level,
+            f"To read the file, pass pathlib.Path({text!r})"
         )
+
+
+def _warn(message: str) -> None:
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
+        level, frame = level + 1, frame.f_back  # point at the caller's line
+    warnings.warn(message, stacklevel=level)
 
 
 def _choose_column(name: str, path: Path, encoding: str | None) -> Column:

@@ -20,6 +20,7 @@ class Column:
     path: Path
     figures: dict[str, Number]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 Counts = (
@@ -55,7 +56,7 @@ def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> 
 def read_columns(path: Path, encoding: str | None) -> dict[str, Column]:
     file = read_frequencies(path, encoding=encoding)
     return {
-        name: Column(path, dict(zip(file.keys, row, strict=True)), file.notes)
+        name: Column(path, dict(zip(file.keys, row, strict=True)), file.notes, file.warnings)
         for name, row in zip(file.names, file.rows, strict=True)
     }
 

@@ -192,6 +192,7 @@ def test_counts_of_characters_give_the_counts_of_their_bytes():
     assert read(Counter("süß ü"), binary=True).counts == read("süß ü", binary=True).counts
 
 
+@pytest.mark.filterwarnings("ignore:.*may hold totals")
 def test_names_of_characters_count_only_among_characters(files):
     files({"letters.csv": "a,1\nSpace,2\n\\n,3\n", "words.csv": "time,1\nspace,2\n"})
     assert found("letters.csv", "words.csv") == {

@@ -11,9 +11,10 @@ from pathlib import Path
 
 from robustcode.errors import InputError
 from robustcode.inputs.csv.cells import Row, parse_number
-from robustcode.inputs.csv.totals import LANGUAGE_CODE, says_total
+from robustcode.inputs.csv.totals import says_total
 from robustcode.inputs.text import Notes
 
+LANGUAGE_CODE = re.compile(r"[a-z]{2}([-_]\w+)?")
 KEY_HEADING = re.compile(r"(?i)(symbol|key|letter|char|character|word|token|digit)s?")
 NO_FIGURE = re.compile(r"(?i)|[-−][\d.,]+%?|[-–—?]+|#.+|=.+|n/?a|nan|-?inf(inity)?|null|none")
 _NUMBER_HEADING = re.compile(r"(?i)(id|number|code|byte|value|year|length|size)s?")

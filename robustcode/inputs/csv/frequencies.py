@@ -7,6 +7,7 @@ refused, and the error names the row.
 import os
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -17,7 +18,7 @@ from robustcode.inputs.csv.columns import check_numeric_keys
 from robustcode.inputs.csv.dialects import parse, read_list
 from robustcode.inputs.csv.figures import read_figures
 from robustcode.inputs.csv.headers import find_header
-from robustcode.inputs.csv.totals import find_totals, says_total
+from robustcode.inputs.csv.totals import find_totals
 from robustcode.inputs.text import Notes, plain_name
 
 T = TypeVar("T")
@@ -33,6 +34,7 @@ class Frequencies:
     keys: tuple[str, ...]
     rows: tuple[tuple[Number, ...], ...]
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # those notes that say the result may be wrong
 
 
 def read_frequencies(path: str | os.PathLike[str], *, encoding: str | None = None) -> Frequencies:
@@ -51,25 +53,36 @@ def read_frequencies(path: str | os.PathLike[str], *, encoding: str | None = Non
     keys = [_read_row(row, len(names), f"{path}, row {row.number}", notes) for row in body]
     columns = read_figures(body, names, delimiter, path, notes)
 
-    total_rows, total_columns = find_totals(columns, names, keys)
-    if total_rows:
-        places = [f"{body[index].number} ({keys[index]!r})" for index in sorted(total_rows)]
-        notes[f"the totals in row {_some(places)} were skipped"] = None
-    if total_columns:
-        places = [repr(names[index]) for index in sorted(total_columns)]
-        notes[f"the totals in column {_some(places)} were skipped"] = None
+    places = [f"{row.number} ({key!r})" for row, key in zip(body, keys, strict=True)]
+    total_rows, warnings = _totals("row", zip(*columns, strict=True), keys, places, notes)
     body, keys = _without(body, total_rows), _without(keys, total_rows)
-    columns = [_without(column, total_rows) for column in _without(columns, total_columns)]
+    columns = [_without(column, total_rows) for column in columns]
+    total_columns, more = _totals("column", columns, names, list(map(repr, names)), notes)
+    columns = _without(columns, total_columns)
     names = _without(names, total_columns) if header else _names(path, len(columns))
 
     check_numeric_keys(header.cells[0].strip() if header else None, keys, path, notes)
     _check_keys(keys, body, path)
     if header:
-        _check_names(names, f"{path}, row {header.number}", notes)
+        _check_names(names, f"{path}, row {header.number}")
     for name, column in zip(names, columns, strict=True):
         if not any(column):
             raise InputError(f"{path}: scenario {name!r} is empty: every figure in its column is zero")
-    return Frequencies(tuple(names), tuple(keys), tuple(map(tuple, columns)), tuple(notes))
+    return Frequencies(tuple(names), tuple(keys), tuple(map(tuple, columns)), tuple(notes), warnings + more)
+
+
+def _totals(
+    what: str, lines: Iterable[Sequence[Number]], labels: list[str], places: list[str], notes: Notes
+) -> tuple[set[int], tuple[str, ...]]:
+    """The rows or columns to skip, and a warning if others may be totals too."""
+    totals, suspects = find_totals(lines, labels, short=1 if what == "row" else 2)  # as "a" and "en" are
+    if totals:
+        notes[f"the totals in {what} {_some(places, totals)} were skipped"] = None
+    if not suspects:
+        return totals, ()
+    warning = f"{what} {_some(places, suspects)} may hold totals, but was read as data; if it does, remove it"
+    notes[warning] = None
+    return totals, (warning,)
 
 
 def _is_entry(row: Row) -> bool:
@@ -88,8 +101,9 @@ def _without(items: list[T], indexes: set[int]) -> list[T]:
     return [item for index, item in enumerate(items) if index not in indexes]
 
 
-def _some(places: list[str]) -> str:
-    return ", ".join(places[:4]) + (f" and {len(places) - 4} more" if len(places) > 4 else "")
+def _some(places: list[str], indexes: set[int]) -> str:
+    first = ", ".join(places[index] for index in sorted(indexes)[:4])
+    return first + (f" and {len(indexes) - 4} more" if len(indexes) > 4 else "")
 
 
 def _read_row(row: Row, columns: int, place: str, notes: Notes) -> str:
@@ -122,11 +136,9 @@ def _check_keys(keys: list[str], body: list[Row], path: Path) -> None:
             )
 
 
-def _check_names(names: list[str], place: str, notes: Notes) -> None:
+def _check_names(names: list[str], place: str) -> None:
     if not all(names):
         raise InputError(f"{place}: a column of figures has no name")
     for name, times in Counter(names).items():
         if times > 1:
             raise InputError(f"{place}: two columns are named {name!r}")
-        if says_total(name) and len(names) > 2:
-            notes[f"column {name!r} is not the sum of the others, so it was read as a scenario"] = None

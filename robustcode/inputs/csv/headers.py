@@ -10,8 +10,7 @@ from pathlib import Path
 from robustcode.errors import InputError
 from robustcode.inputs.csv import columns
 from robustcode.inputs.csv.cells import Row, parse_number
-from robustcode.inputs.csv.columns import KEY_HEADING, NO_FIGURE
-from robustcode.inputs.csv.totals import LANGUAGE_CODE
+from robustcode.inputs.csv.columns import KEY_HEADING, LANGUAGE_CODE, NO_FIGURE
 from robustcode.inputs.text import Notes
 
 _SCENARIO_HEADING = re.compile(r"(?i)(scenario|lang|language)s?")

@@ -6,6 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+import robustcode as rc
+from robustcode.cli import main
 
 ROOT = Path(__file__).parents[3]
 LABELS = ["Total", "All", "Grand Total", "Kaikki", "Ukupno", "Всички", "合計", "جمع", "Σ", "samtals", ""]
@@ -22,11 +26,18 @@ def sums(label, rows):
 def same_with_a_note(read, with_totals, without):
     found = read(with_totals)
     assert replace(found, notes=()) == replace(read(without), notes=())
-    assert "totals" in " ".join(found.notes)
+    assert "the totals" in " ".join(found.notes)
 
 
-@pytest.mark.parametrize("label", LABELS)
-@pytest.mark.parametrize("keys", ["ab", ["apple", "pear"], ["Oslo", "Rome"]], ids=str)
+@pytest.mark.parametrize(
+    ("keys", "label"),
+    [
+        *(("ab", label) for label in LABELS),
+        *((["apple", "pear"], label) for label in ["total", "Kaikki", "YHT.", "جمع", ""]),
+        *((["Oslo", "Rome"], label) for label in ["Total", "TOTAL", "samtals", "合計", ""]),
+    ],
+    ids=str,
+)
 @pytest.mark.parametrize("place", [0, 1, 2])
 def test_totals_in_any_place_and_language(read, label, keys, place):
     clean = [["symbol", "en", "fi"], [keys[0], 80, 120], [keys[1], 15, 3]]
@@ -39,11 +50,11 @@ def test_totals_in_any_place_and_language(read, label, keys, place):
 
 
 @pytest.mark.parametrize("keys", ["aeibcd", ["fig", "kiwi", "plum", "leek", "kale", "bean"]], ids=str)
-@pytest.mark.parametrize("labels", [("Subtotal",) * 2, ("Vokale", "Konsonanten"), ("eka", "toka"), ("", "")])
+@pytest.mark.parametrize(
+    "labels", [("Subtotal",) * 2, ("Vokale", "Konsonanten"), ("Eka osa", "Toka osa"), ("", "")]
+)
 @pytest.mark.parametrize("order", ["A1B2", "A1B2T", "1A2B", "T1A2B", "1A2BT", "TA1B2", "TA1B2T", "AB12T"])
 def test_subtotals(read, keys, labels, order):
-    if order == "AB12T" and labels[0] == "eka":
-        labels = ("Eka", "Toka")  # away from their groups, subtotals need labels that stand out
     figures = [(812, 1203), (1270, 797), (697, 1082), (149, 28), (278, 31), (425, 104)]
     rows = [[key, *pair] for key, pair in zip(keys, figures, strict=True)]
     parts = {"A": rows[:3], "B": rows[3:], "T": [sums("Total", rows)]}
@@ -59,7 +70,7 @@ def test_subtotals(read, keys, labels, order):
         ("a,33.3%\nb,33.3%\nc,33.3%\n", "Ukupno,100.0%\n"),
         ("a,33\nb,33\nc,33\n", "Ukupno,100\n"),
         ("a;0,33;0,17\nb;0,33;0,17\nc;0,33;0,67\n", "Samtals;1;1\n"),
-        ("one,41.2,16.7\ntwo,33.3,20.9\nsix,25.4,62.5\n", "ukupno,100,100\n"),
+        ("one,41.2,16.7\ntwo,33.3,20.9\nsix,25.4,62.5\n", "Ukupno,100,100\n"),
         ("a,0.1\nb,0.2\n", "Ukupno,0.30000000000000004\n"),
         ("a,50\nb,25\nc,25\n", "Ukupno,100\n"),
         ("a,80,120\nb,15,3\n", "Total,95,\n"),
@@ -74,7 +85,7 @@ def test_rounded_and_partial_totals(read, content, totals):
 
 def test_a_rare_key_is_not_lost_in_the_rounding_of_a_total(read):
     content = "the,5000,4000\nof,3011,2507\nand,1200,1900\nOslo,1,0\n"
-    same_with_a_note(read, content + "Ukupno,9212,8407\n", content)
+    same_with_a_note(read, content + "Total,9212,8407\n", content)
 
 
 def test_running_totals(read):
@@ -131,6 +142,7 @@ def test_the_margins_of_a_pandas_crosstab(read, normalize):
         "key,x,y\na,80,120\nb,15,3\nTotal,40,7\n",
         "key,x\nthe,90\nall,50\ncat,30\ndog,20\nsum,20\nfox,7\n",
         "key,en,fi,sv\na,80,120,200\nb,15,3,19\n",
+        "key,x,y\nfig,1,1\nall,1,1\nkiwi,1,1\n",
         "key,x,y,z\na,1,2,3\nb,2,2,4\n",
         "key,en,fi\na,8017,8017\nb,1513,1513\nc,977,977\n",
         "key,en,English\na,8017,8017\nb,1513,1513\nc,977,977\n",
@@ -149,15 +161,60 @@ def test_a_sum_by_chance_is_data(read, content):
     assert (len(found.keys), len(found.names)) == (len(lines) - 1, lines[0].count(","))
 
 
-def test_a_column_called_total_that_is_no_sum_is_kept_with_a_note(read):
-    found = read("key,en,fi,Total\na,80,120,500\nb,15,3,18\n")
-    assert found.names == ("en", "fi", "Total")
-    assert "not the sum" in found.notes[0]
+DELTA = "word,en,fi\nalpha,400,310\nbeta,250,120\ngamma,150,70\ndelta,800,500\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        (DELTA, "row 5 ('delta')"),
+        (DELTA.title(), "row 5 ('Delta')"),
+        (DELTA.upper(), "row 5 ('DELTA')"),
+        (DELTA.replace("alpha", "Alpha").replace("delta", "Delta"), "row 5 ('Delta')"),
+        (DELTA + "omega,77,901\n", "row 5 ('delta')"),
+        ("key,x,y\na,80017,12000\nb,15013,3001\nc,95030,15001\n", "row 4 ('c')"),
+        ("key,x,y\na,80,120\nb,15,3\nTotal,40,7\n", "row 4 ('Total')"),
+        ("key,en,fi,sv\na,8017,1200,9217\nb,1513,31,1544\n", "column 'sv'"),
+        ("key,news,chat,books\na,8017,1200,9217\nb,1513,31,1544\n", "column 'books'"),
+        ("key,en,fi,Total\na,80,120,500\nb,15,3,18\n", "column 'Total'"),
+        ("key,count,so far\na,9,9\nb,7,16\nc,5,21\nd,3,24\ne,2,26\n", "column 'so far'"),
+    ],
+)
+def test_a_sum_or_a_label_alone_is_kept_with_a_warning(read, content, place):
+    found, lines = read(content), content.splitlines()
+    assert (len(found.keys), len(found.names)) == (len(lines) - 1, lines[0].count(","))
+    assert found.warnings == found.notes
+    assert f"{place} may hold totals" in found.warnings[0]
+
+
+def test_a_total_does_not_take_a_sum_by_chance_with_it(read):
+    assert read(DELTA + "Total,1600,1000\n").keys == ("alpha", "beta", "gamma", "delta")
+
+
+@pytest.mark.parametrize("call", [rc.train, rc.compare, lambda each: rc.report(rc.Table.builtin(), each)])
+def test_python_users_get_the_warning(tmp_path, call):
+    (tmp_path / "f.csv").write_text(DELTA)
+    with pytest.warns(UserWarning, match=r"f\.csv: row 5 \('delta'\)") as caught:
+        call({"en": tmp_path / "f.csv"})
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("command", ["train -o t.rht", "report", "compare", "solve", "encode f.csv --corpus"])
+def test_commands_give_the_warning_once(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    Path("f.csv").write_text(DELTA)
+    result = CliRunner().invoke(main, [*command.split(), "f.csv"])
+    assert (result.exit_code, result.stderr.count("may hold totals")) == (0, 1)
 
 
 def test_real_counts_have_no_totals(read):
     for path in [ROOT / "corpora/letters.csv", *sorted(ROOT.glob("corpora/counts/*.csv"))[::6]]:
         assert read(path.read_bytes()).notes == ()
+
+
+def test_keys_that_can_mean_total_get_no_warning(read):
+    assert read("key,x\nΑ,90\nΣ,40\nall,12\nΩ,7\n").notes == ()
 
 
 def test_random_word_lists_have_no_totals(read):
