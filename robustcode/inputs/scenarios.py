@@ -197,13 +197,14 @@ def _warn(message: str) -> None:
 
 def _choose_column(name: str, path: Path, encoding: str | None) -> Column:
     columns = read_columns(path, encoding)
-    if len(columns) > 1 and name not in columns:
+    alike = [heading for heading in columns if len(columns) == 1 or heading.casefold() == name.casefold()]
+    if name not in columns and len(alike) != 1:
         first = next(iter(columns))
         raise InputError(
             f"{path} has {len(columns)} columns of figures and none is named {name!r}; "
             f"give the file alone for all of them, or choose one, as in {first}={path}"
         )
-    return columns.get(name) or next(iter(columns.values()))
+    return columns.get(name) or columns[alike[0]]
 
 
 def _looks_like_figures(text: str) -> bool:

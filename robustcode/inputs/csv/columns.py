@@ -14,7 +14,7 @@ from robustcode.inputs.csv.cells import Row, parse_number
 from robustcode.inputs.csv.totals import says_total
 from robustcode.inputs.text import Notes
 
-LANGUAGE_CODE = re.compile(r"[a-z]{2}([-_]\w+)?")
+LANGUAGE_CODE = re.compile(r"([a-z]{2}|[A-Z]{2})([-_]\w+)?")  # but "No" heads row numbers
 KEY_HEADING = re.compile(r"(?i)(symbol|key|letter|char|character|word|token|digit)s?")
 NO_FIGURE = re.compile(r"(?i)|[-−][\d.,]+%?|[-–—?]+|#.+|=.+|n/?a|nan|-?inf(inity)?|null|none")
 _NUMBER_HEADING = re.compile(r"(?i)(id|number|code|byte|value|year|length|size)s?")
@@ -123,7 +123,8 @@ def _other_content(heading: str | None, cells: list[str], keys: list[str], befor
     if before_keys:  # sorting and filtering leave the row numbers of pandas and R in any order, with gaps
         numbers = named_index or (counts_rows(cells) and not language)
     else:  # here 1, 2, 3 can well be counts, and "no" can be Norwegian
-        numbers = named_index and counts_rows(cells) and not language and heading not in ("x", "X")
+        may_be_counts = (language or heading in ("x", "X")) and len(cells) < _LONG_RUN
+        numbers = named_index and counts_rows(cells) and not may_be_counts
     return "row numbers" if numbers else None
 
 

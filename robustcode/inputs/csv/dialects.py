@@ -13,7 +13,7 @@ MAX_LIST_CHARACTERS = 1 << 24  # frequency files and key lists are read whole; c
 DELIMITERS = "\t;|,"  # the comma is last, since it also splits "a;1,5" into a key and a number
 DECIMAL_MARKS = {",": ".", ";": ","}  # what spreadsheet programs use with each delimiter
 _TRIAL_ROWS = 200
-_DECLARATION = re.compile(r'"?sep=([^"\r\n])"?(?=[\r\n])')  # Excel's first line
+_DECLARATION = re.compile(r'(?i)"?sep=([^"\r\n])"?(?=[\r\n])')  # Excel's first line
 _SPACED = re.compile(r'"\w+"( "\w+")*\n"[^"]*"( "[^"]*")? \d')  # the default of R's write.table
 _FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 

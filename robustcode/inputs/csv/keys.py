@@ -80,7 +80,7 @@ def _body(rows: list[Row], notes: Notes) -> list[Row]:
 
 
 def _unnamed_header(rows: list[Row]) -> int | None:
-    """A word above numbers, or a word in small letters above names. A blank row may set a title apart."""
+    """A word above numbers, or one above names that is not written like them. A title may come first."""
     gaps = (
         index for index in range(1, min(len(rows), MOST_TITLE_ROWS)) if apart(rows[index - 1], rows[index])
     )
@@ -88,6 +88,12 @@ def _unnamed_header(rows: list[Row]) -> int | None:
         first, *keys = (_filled(row)[0] for row in rows[start:])
         names = any(key[0].isupper() for key in keys) and not any(key[0].islower() for key in keys)
         word = len(first) > 1 and first.isidentifier()
-        if word and len(keys) > 1 and ((names and first.islower()) or all(map(str.isdecimal, keys))):
+        unlike = first.islower() or (_in_capitals(first) and not any(map(_in_capitals, keys)))
+        heading = unlike or first.lower() in ("name", "id")
+        if word and len(keys) > 1 and ((names and heading) or all(map(str.isdecimal, keys))):
             return start
     return None
+
+
+def _in_capitals(word: str) -> bool:
+    return word.isupper() and len(word) > 3  # a shorter one is likely a name, such as USA

@@ -16,7 +16,7 @@ Line = Sequence[float]
 _TOTAL_WORD = re.compile(
     r"(?i)\b((grand|sub)?tota(l[eis]?|al|lt|ux)|(zwischen|gesamt)?summ?[ae]?|somm?[ae]|all(es?)?|overall"
     r"|(ins)?gesamt(ergebnis)?|ergebnis|yhteensä|razem|celkem|összesen|toplam|jumlah|tổng|average|mean|[ck]umul\w+"
-    r"|итого?|всего|сумма|разом|σύνολο|(ال)?مجموع)\b|[合总總小][计計]|[합총소]계|कुल|รวม|^[σ∑计計계]$"
+    r"|итого?|всего|сумма|разом|σ[ύυ]νολο|(ال)?مجموع)\b|[合总總小][计計]|[합총소]계|कुल|รวม|^[σ∑计計계]$"
 )
 # These are data among labels of any form, as "th" and "space" are among letters.
 _SYMBOL = re.compile(r"(?s).|(?ai:[a-z]{2,3}|[a-z]{2}[-_]\w+|\d+|\\.|\W?(space|newline|comma|tab|eof)\W?)")

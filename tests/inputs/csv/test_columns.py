@@ -3,6 +3,7 @@
 import pytest
 
 from robustcode.errors import InputError
+from robustcode.inputs.scenarios import read_scenarios
 
 EXPORTS = {
     "pandas": ",ch,en,fi\n0,a,80,120\n1,b,15,3\n",
@@ -66,6 +67,7 @@ def test_counts_that_look_like_row_numbers_are_kept(read, content):
         ",en,fi\n0,80,120\n1,15,3\n2,7,9\n",
         ",en,fi\n0,80,120\n1,15,3\nTotal,95,123\n",
         "80,120\n15,3\n",
+        "EN,FI\n1,2\n3,4\n5,6\n",
     ],
 )
 def test_a_sheet_without_keys_is_refused(read, content):
@@ -86,3 +88,24 @@ def test_a_sheet_without_keys_is_refused(read, content):
 )
 def test_keys_can_be_numbers(read, content, keys):
     assert read(content).keys == keys
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "ch,en,no\na,5,1\nb,9,2\n",
+        "en,fi,ch\n1,5,a\n2,9,b\n",
+        "ch,id,en\na,1,9\nb,2,9\nc,3,9\nd,4,9\ne,5,9\n",
+        "word,rank,en,fi,total\nfig,1,5,3,8\nkiwi,2,9,1,10\n",
+        "sep=;\nletter;en\na;5\nb;9\n",
+    ],
+)
+def test_a_header_in_capitals_means_the_same(read, content):
+    header, body = content.split("\n", 1)
+    small, capitals = read(content), read(f"{header.upper()}\n{body}")
+    assert (capitals.keys, capitals.rows) == (small.keys, small.rows)
+
+
+def test_a_column_is_chosen_in_any_case(tmp_path):
+    (path := tmp_path / "F.CSV").write_text("KEY,EN,FI\na,5,1\nb,9,7\n")
+    assert read_scenarios({"fi": path})[0].counts == {b"a": 1, b"b": 7}

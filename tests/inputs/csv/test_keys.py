@@ -49,6 +49,10 @@ def test_unusable_lists_are_explained(tmp_path, name, content, message):
     "content",
     [
         "city\nOslo\nRome\n",
+        "CITY\nOslo\nRome\n",
+        "NAME\nOslo\nRome\n",
+        "Name\nOslo\nRome\n",
+        "SEP=;\nKEY;\nOslo;\nRome;\n",
         "A report\n\ncity_name\nOslo\nRome\n",
         "2024\n1,Oslo\n2,Rome\n",
         ",City\n0,Oslo\n1,Rome\n",
@@ -70,6 +74,14 @@ def test_a_first_row_that_may_be_a_header_is_noted(tmp_path):
     notes = {}
     assert read_keys(tmp_path / "k.csv", notes=notes) == ["City", "Oslo", "Rome"]
     assert "'City', was read as a key" in " ".join(notes)
+
+
+@pytest.mark.parametrize(
+    "keys", [["USA", "Chad", "Peru"], ["OSLO", "ROME", "BERN"], ["NATO", "OPEC", "Efta"]]
+)
+def test_a_first_key_in_capitals_stays(tmp_path, keys):
+    (tmp_path / "k.csv").write_text("\n".join(keys))
+    assert read_keys(tmp_path / "k.csv") == keys
 
 
 def test_a_second_column_is_explained(tmp_path):
