@@ -1,6 +1,7 @@
 """The files of each scenario. Links are followed, but each file counts once, where it belongs."""
 
 import os
+import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,17 +27,24 @@ def entries(folder: Path) -> list[Path]:
     return sorted(visible, key=lambda entry: entry.name)
 
 
-def walk(path: Path, notes: Notes | None = None, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+@dataclass(frozen=True)
+class Entry:
+    path: Path
+    real: Path  # without links
+    links: tuple[Path, ...] = ()  # the real folder of each link on the way from the root
+
+
+def walk(root: Path, notes: Notes | None = None) -> Iterator[Entry]:
     """The file itself, or the visible files in and below a folder, in sorted order."""
-    if not path.is_dir():
-        yield path
-        return
-    folder = path.resolve()
-    if not any(each.is_relative_to(folder) for each in above):
-        for entry in entries(path):
-            yield from walk(entry, notes, (*above, folder))
-    elif notes is not None:
-        notes[f"the link {path} leads to a folder above it and was skipped"] = None
+    stack = [Entry(root, _real(root))]  # folders can nest deeper than Python's calls
+    while stack:
+        entry = stack.pop()
+        if not entry.path.is_dir():
+            yield entry
+        elif not any(folder.is_relative_to(entry.real) for folder in entry.links):
+            stack += [_child(entry, path) for path in reversed(entries(entry.path))]
+        elif notes is not None:
+            notes[f"the link {entry.path} leads to a folder above it and was skipped"] = None
 
 
 def find_files(roots: Mapping[str, Path]) -> dict[str, Files]:
@@ -47,17 +55,15 @@ def find_files(roots: Mapping[str, Path]) -> dict[str, Files]:
     """
     found = {name: Files() for name in roots}
     walked = {name: list(walk(roots[name], found[name].notes)) for name in sorted(roots)}
-    linked = {
-        name: {path for path in paths if _is_linked(path, roots[name])} for name, paths in walked.items()
-    }
-    owners = {_real(path): name for name, paths in walked.items() for path in set(paths) - linked[name]}
-    for name, paths in walked.items():
-        files, counted = found[name], {_real(path) for path in set(paths) - linked[name]}
+    owners = {entry.real: name for name, each in walked.items() for entry in each if not entry.links}
+    for name, each in walked.items():
+        files, counted = found[name], {entry.real for entry in each if not entry.links}
         links: dict[str, list[Path]] = {}  # by what happened to them
-        for path in paths:
-            if path not in linked[name]:
+        for entry in each:
+            path, target = entry.path, entry.real
+            if not entry.links:
                 files.paths.append(path)
-            elif (target := _real(path)) in counted:
+            elif target in counted:
                 links.setdefault("skipped: it leads to a file that is already counted", []).append(path)
             elif (owner := owners.setdefault(target, name)) != name:
                 links.setdefault(f"skipped: it leads to a file of scenario {owner!r}", []).append(path)
@@ -70,10 +76,14 @@ def find_files(roots: Mapping[str, Path]) -> dict[str, Files]:
     return found
 
 
+def _child(folder: Entry, path: Path) -> Entry:
+    real, status = folder.real / path.name, path.lstat()
+    may_link = stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", False)  # as a junction has
+    if may_link and (target := _real(path)) != real:
+        return Entry(path, target, (*folder.links, folder.real))
+    return Entry(path, real, folder.links)
+
+
 def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))  # unlike Path.resolve, this accepts a loop of links
-
-
-def _is_linked(path: Path, root: Path) -> bool:
-    """Whether the way from the root to a file passes a link. The root itself may be one."""
-    return _real(path) != _real(root) / path.relative_to(root)
+    """A link that leads nowhere stands for itself, and fails when it is opened."""
+    return Path(os.path.realpath(path)) if os.path.exists(path) else path.absolute()

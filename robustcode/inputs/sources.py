@@ -63,7 +63,7 @@ def read_columns(path: Path, encoding: str | None) -> dict[str, Column]:
 
 def files_behind(sources: Mapping[str, Source]) -> list[Path]:
     roots = (source.path if isinstance(source, Column) else source for source in sources.values())
-    return [path for root in roots if isinstance(root, os.PathLike) for path in walk(Path(root))]
+    return [entry.path for root in roots if isinstance(root, os.PathLike) for entry in walk(Path(root))]
 
 
 def _split(argument: str) -> tuple[str | None, Path]:

@@ -63,3 +63,25 @@ def test_a_scenario_of_skipped_links_says_why_it_is_empty():
     Path("c/sv/m.txt").symlink_to("../fi/m.txt")
     with pytest.raises(InputError, match=r"'sv' is empty.*scenario 'fi'"):
         read("c")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs paths of 2,200 bytes")
+def test_folders_nest_deeper_than_calls():
+    folders = [Path("c/en" + "/d" * depth) for depth in range(1, 1101)]
+    for folder in folders:
+        folder.mkdir()
+    (file := folders[-1] / "x.txt").write_text("x")
+    try:
+        assert read("c/en", "c/fi")[0] == {"en": "xe", "fi": "f"}
+    finally:  # shutil.rmtree, which pytest would use, recurses
+        file.unlink()
+        for folder in reversed(folders):
+            folder.rmdir()
+
+
+def test_a_long_chain_of_links_is_an_error_of_the_system():
+    for number in range(1100):
+        Path(f"far/{number}").symlink_to(str(number + 1))
+    Path("c/en/chain").symlink_to("../../far/0")
+    with pytest.raises(OSError, match="chain"):
+        read("c")
