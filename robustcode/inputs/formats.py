@@ -1,14 +1,13 @@
 """Files that are not plain text, known by their first bytes: some are unpacked, and the rest are named."""
 
-import bz2
-import gzip
-import lzma
 import re
-import zlib
+import sys
+from importlib import import_module
 from typing import Any, BinaryIO
 
 from robustcode.codec.frames import fields
 from robustcode.codec.rht import sections
+from robustcode.errors import InputError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst")
 
@@ -19,6 +18,9 @@ _COMPRESSIONS = {
     "lzma": rb"\x5d\x00\x00",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd begins with a skippable frame
 }
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+# Python can be built without any of these, so each is imported only for a file that needs it.
+_MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "lzma": "lzma", "zstd": _ZSTD}
 _UNPACK = "unpack it first, and give the files or their folder"
 _AS_CSV = "save it as CSV"
 _AS_TEXT = "save it as plain text"
@@ -57,14 +59,17 @@ def find_compression(head: bytes) -> str | None:
     return next((name for name, magic in _COMPRESSIONS.items() if re.match(magic, head)), None)
 
 
-def open_compressed(compression: str, file: BinaryIO) -> tuple[Any, tuple[type[Exception], ...]]:
+def open_compressed(compression: str, file: BinaryIO, label: str) -> tuple[Any, tuple[type[Exception], ...]]:
     """A stream of the unpacked bytes, and the errors that it raises for damaged data."""
-    if compression == "zstd":
-        from robustcode.codec.frames.codings.zstd import library
-
-        return library.open(file), (EOFError, library.ZstdError)
-    module: Any = {"gzip": gzip, "bzip2": bz2}.get(compression, lzma)
-    return module.open(file), (EOFError, OSError, zlib.error, lzma.LZMAError)
+    try:
+        module = import_module(_MODULES[compression])
+    except ImportError as error:
+        raise InputError(
+            f"{label} is compressed with {compression}, but this Python lacks the module "
+            f"{error.name or _MODULES[compression]}; unpack the file first"
+        ) from None
+    own = [getattr(module, name) for name in ("LZMAError", "ZstdError") if hasattr(module, name)]
+    return module.open(file), (EOFError, OSError, *([module.zlib.error] if compression == "gzip" else own))
 
 
 def explain_format(head: bytes) -> str | None:

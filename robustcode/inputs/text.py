@@ -86,7 +86,7 @@ class Document:
                 notes[f"{compression} was not unpacked, because bytes are read as they are"] = None
             elif compression:
                 notes[f"unpacked from {compression}"] = None
-                stream, damage = formats.open_compressed(compression, file)
+                stream, damage = formats.open_compressed(compression, file, self.label)
                 stack.enter_context(stream)
             reported = 0
             while True:

@@ -1,15 +1,20 @@
+import bz2
 import gzip
 import io
 import lzma
+import subprocess
+import sys
 import tarfile
 import zipfile
+from importlib import import_module
 
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.codings.zstd import library
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import find_scenarios, read_scenarios
+
+library = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 TEXT = b"Plain words, and many of them.\n" * 300
 
@@ -66,3 +71,27 @@ def test_damaged_zstd_is_refused():
     for damaged in (data[:-3], data[:4] + b"\xff" * 20):
         with pytest.raises(InputError, match="damaged zstd"):
             rc.count(damaged)
+
+
+WITHOUT_MODULE = """
+import sys, pathlib, robustcode as rc
+for name in "gzip", "bz2", "lzma":
+    sys.modules.pop(name, None)
+sys.modules[sys.argv[1]] = None
+import robustcode.inputs.csv.keys
+print(rc.count("aa")["a"])
+try:
+    rc.count(pathlib.Path(sys.argv[2]))
+except rc.InputError as error:
+    print(error)
+"""
+
+
+@pytest.mark.parametrize(
+    ("missing", "module"), [("_bz2", bz2), ("_lzma", lzma), ("zlib", gzip), (library.__name__, library)]
+)
+def test_a_missing_module_stops_only_the_files_that_need_it(tmp_path, missing, module):
+    (path := tmp_path / "en.txt").write_bytes(module.compress(TEXT))
+    output = subprocess.check_output([sys.executable, "-c", WITHOUT_MODULE, missing, path], text=True)
+    assert output.startswith(f"2\n{path} is compressed")
+    assert f"lacks the module {missing};" in output
