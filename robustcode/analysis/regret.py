@@ -13,6 +13,7 @@ from robustcode.compression.compressor import Compressor
 from robustcode.errors import InputError
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
+from robustcode.inputs.sources import NO_LIMITS, Limits
 from robustcode.training.lengths import frequency_matrix
 from robustcode.training.trainer import Training
 from robustcode.trees import balanced_levels, bst_levels, huffman_levels, lower_bound
@@ -82,10 +83,11 @@ def read_for_report(
     *,
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> dict[str, Scenario]:
     """Converted to UTF-8, unless the table is over bytes."""
     binary = table is not None and table.alphabet == "bytes"
-    read = read_scenarios(sources, binary=binary, encoding=encoding, progress=progress)
+    read = read_scenarios(sources, binary=binary, encoding=encoding, progress=progress, limits=limits)
     return {scenario.name: scenario for scenario in read}
 
 

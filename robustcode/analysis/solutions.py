@@ -12,6 +12,7 @@ from robustcode.codec.rht.case import characters
 from robustcode.inputs.csv.frequencies import Frequencies
 from robustcode.inputs.scenarios import Scenario
 from robustcode.trees import Method, Metric, Solution, Tree, solve
+from robustcode.trees.limits import MAX_FREQUENCIES, check_limit
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Solved:
 def frequencies_of(scenarios: Mapping[str, Scenario]) -> Frequencies:
     """A row for each scenario, over all the symbols that any of them has."""
     symbols = sorted({symbol for scenario in scenarios.values() for symbol in scenario.counts})
+    check_limit(
+        len(scenarios) * len(symbols), MAX_FREQUENCIES, "frequencies (scenarios times keys)", "one tree"
+    )
     rows = tuple(
         tuple(scenario.counts.get(symbol, 0) for symbol in symbols) for scenario in scenarios.values()
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.inputs.scenarios import Scenario
-from robustcode.inputs.sources import Column, Source, files_behind, find_scenarios
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, files_behind, find_scenarios
 from robustcode.inputs.text import is_csv
 
 
@@ -35,6 +35,6 @@ class Corpora:
         return scenarios
 
 
-def find_corpora(arguments: Sequence[str], encoding: str | None) -> Corpora:
-    sources = find_scenarios(arguments, encoding=encoding)
+def find_corpora(arguments: Sequence[str], encoding: str | None, limits: Limits = NO_LIMITS) -> Corpora:
+    sources = find_scenarios(arguments, encoding=encoding, limits=limits)
     return Corpora(sources, encoding, files_behind(sources))

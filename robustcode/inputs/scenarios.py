@@ -17,7 +17,7 @@ from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names,
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
-from robustcode.inputs.sources import Column, Source, find_scenarios, read_columns
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, find_scenarios, read_columns
 from robustcode.inputs.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
 
 __all__ = ["Scenario", "Source", "count", "find_scenarios", "read_scenarios"]
@@ -63,6 +63,7 @@ def read_scenarios(
     encoding: str | None = None,
     sample_bytes: int = 0,
     progress: Progress | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> list[Scenario]:
     """Count each source, and keep up to `sample_bytes` of each one's text.
 
@@ -72,6 +73,7 @@ def read_scenarios(
         raise TypeError(
             f"scenarios are a mapping from name to text, path or counts, not {type(sources).__name__}"
         )
+    limits.check(len(sources))
     files = find_files({name: Path(each) for name, each in sources.items() if isinstance(each, os.PathLike)})
     scenarios = []
     for name, source in sources.items():
@@ -80,7 +82,7 @@ def read_scenarios(
         if isinstance(source, Scenario):
             scenarios.append(source)
             continue
-        scenario = _read(name, files.get(name, source), binary, encoding, sample_bytes, progress)
+        scenario = _read(name, files.get(name, source), binary, encoding, sample_bytes, progress, limits)
         if not scenario.counts:
             where = f" in {os.fspath(source)}" if isinstance(source, os.PathLike) else ""
             why = "".join(f"; {note}" for note in files.get(name, Files()).notes)
@@ -106,7 +108,7 @@ def count(source: Source, *, alphabet: str = "chars", encoding: str | None = Non
             f"alphabet must be 'chars' or 'bytes', not {alphabet!r}; tokens are learned from text"
         )
     files = find_files({"shard": Path(source)})["shard"] if isinstance(source, os.PathLike) else None
-    shard = _read("shard", files or source, alphabet == "bytes", encoding, 0, None)
+    shard = _read("shard", files or source, alphabet == "bytes", encoding, 0, None, NO_LIMITS)
     if not shard.counted:
         raise InputError("the source holds shares and not counts; shares cannot be added up")
     if alphabet == "bytes":
@@ -124,10 +126,11 @@ def _read(
     encoding: str | None,
     sample_bytes: int,
     progress: Progress | None,
+    limits: Limits,
 ) -> Scenario:
     codec_name(encoding)
     notes: Notes = {}
-    documents, mappings = _gather(name, source, binary, encoding, notes)
+    documents, mappings = _gather(name, source, binary, encoding, notes, limits)
     counts, forms = _count_text(documents, binary, notes, progress)
     size = plain_size(counts)
     figures: dict[bytes, Number] = dict(counts)
@@ -150,7 +153,7 @@ def _read(
 
 
 def _gather(
-    name: str, source: Source | Files, binary: bool, encoding: str | None, notes: Notes
+    name: str, source: Source | Files, binary: bool, encoding: str | None, notes: Notes, limits: Limits
 ) -> tuple[list[Document], list[tuple[str, Mapping[Any, Any]]]]:
     """Sort a source into its texts and its mappings of figures, each with a label for messages."""
     label = f"scenario {name!r}"
@@ -168,7 +171,7 @@ def _gather(
         if any(plain_name(path).suffix.lower() == ".tsv" for path in paths):  # corpora come as .tsv too
             notes[_NOT_CSV] = None
         documents = [Document(str(p), file_content(p), encoding, binary) for p in paths if not is_csv(p)]
-        columns = [_choose_column(name, path, encoding) for path in paths if is_csv(path)]
+        columns = [_choose_column(name, path, encoding, limits) for path in paths if is_csv(path)]
     else:
         raise TypeError(
             f"{label} must be text, bytes, a path or a mapping of counts, not {type(source).__name__}"
@@ -195,8 +198,8 @@ def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def _choose_column(name: str, path: Path, encoding: str | None) -> Column:
-    columns = read_columns(path, encoding)
+def _choose_column(name: str, path: Path, encoding: str | None, limits: Limits) -> Column:
+    columns = read_columns(path, encoding, limits, whole=False)
     alike = [heading for heading in columns if len(columns) == 1 or heading.casefold() == name.casefold()]
     if name not in columns and len(alike) != 1:
         first = next(iter(columns))

@@ -4,9 +4,10 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import inf
 from pathlib import Path
 
-from robustcode.errors import InputError
+from robustcode.errors import InputError, LimitError
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.csv.frequencies import read_frequencies
 from robustcode.inputs.folders import entries, walk
@@ -23,13 +24,28 @@ class Column:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Limits:
+    """What the work ahead can take. Reading is slow, so more than this is refused before it."""
+
+    scenarios: float = inf
+    keys: float = inf  # of a frequency file
+
+    def check(self, scenarios: int) -> None:
+        if scenarios > self.scenarios:
+            raise LimitError(f"there are {scenarios:,} scenarios; the limit is {self.scenarios:,}")
+
+
+NO_LIMITS = Limits()
 Counts = (
     Mapping[str, float | Fraction] | Mapping[bytes, float | Fraction] | Mapping[str | bytes, float | Fraction]
 )
 Source = str | bytes | os.PathLike[str] | Counts | Column
 
 
-def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> dict[str, Source]:
+def find_scenarios(
+    arguments: Sequence[str], *, encoding: str | None = None, limits: Limits = NO_LIMITS
+) -> dict[str, Source]:
     """Name each file, folder or NAME=PATH. A lone folder gives its entries, and a lone CSV its columns."""
     named = [_split(argument) for argument in arguments]
     if len(named) == 1 and named[0][0] is None:
@@ -39,7 +55,7 @@ def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> 
             if not named:
                 raise InputError(f"{path} holds no scenarios: the folder is empty, or has only hidden files")
         elif is_csv(path):
-            return dict(read_columns(path, encoding))
+            return dict(read_columns(path, encoding, limits, whole=True))
     paths: dict[str, Path] = {}
     for name, path in named:
         name = name or _name(path)
@@ -53,8 +69,8 @@ def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> 
     return dict(paths)
 
 
-def read_columns(path: Path, encoding: str | None) -> dict[str, Column]:
-    file = read_frequencies(path, encoding=encoding)
+def read_columns(path: Path, encoding: str | None, limits: Limits, *, whole: bool) -> dict[str, Column]:
+    file = read_frequencies(path, encoding=encoding, max_keys=limits.keys, whole=whole)
     return {
         name: Column(path, dict(zip(file.keys, row, strict=True)), file.notes, file.warnings)
         for name, row in zip(file.names, file.rows, strict=True)

@@ -1,24 +1,37 @@
 """`train`: from scenarios to a table, one step after another."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from robustcode.codec.limits import MAX_CODES, MAX_TABLE_BYTES
+from robustcode.codec.limits import (
+    MAX_CODE_SYMBOLS,
+    MAX_CODES,
+    MAX_LABELS_BYTES,
+    MAX_TABLE_BYTES,
+    MAX_TABLE_SYMBOLS,
+)
 from robustcode.codec.rht.contents import ALPHABETS, Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table
-from robustcode.errors import InputError, LimitError
+from robustcode.errors import InputError
 from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
+from robustcode.inputs.sources import Limits
 from robustcode.training.assembly import Assembly, TableSpec, assemble
 from robustcode.training.corpus import Corpus, Pieces, split_lines, with_messages
-from robustcode.training.lengths import Solver
+from robustcode.training.lengths import CRLF, Solver
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
 from robustcode.training.vocabulary.budget import allocate, largest_within
 from robustcode.training.vocabulary.learning import learn_symbols, rank_symbols
-from robustcode.trees import Method, Metric, Solution
-from robustcode.trees.limits import MAX_BST_KEYS
+from robustcode.trees import Method, Metric, Solution, milp
+from robustcode.trees.limits import (
+    MAX_BST_CELLS,
+    MAX_BST_KEYS,
+    MAX_FREQUENCIES,
+    MAX_MILP_HUFFMAN_KEYS,
+    check_limit,
+)
 
 Alphabet = Literal["chars", "bytes", "tokens"]
 Codes = int | Literal["auto"]
@@ -78,6 +91,11 @@ def train(
     ).table
 
 
+def input_limits(alphabet: str, scenarios: int = MAX_SCENARIOS) -> Limits:
+    """Only over characters is each key of a frequency file a symbol of the table."""
+    return Limits(scenarios, MAX_CODE_SYMBOLS) if alphabet == "chars" else Limits(scenarios)
+
+
 def read_for_training(
     sources: Mapping[str, Source],
     *,
@@ -86,12 +104,11 @@ def read_for_training(
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> dict[str, Scenario]:
-    if len(sources) > MAX_SCENARIOS:
-        raise LimitError(f"there are {len(sources):,} scenarios; the limit is {MAX_SCENARIOS:,}")
     needs_text = alphabet == "tokens" or (alphabet == "bytes" and codes != 1)
     sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1)) if needs_text else 0
+    binary, limits = alphabet == "bytes", input_limits(alphabet)
     read = read_scenarios(
-        sources, binary=alphabet == "bytes", encoding=encoding, sample_bytes=sample_bytes, progress=progress
+        sources, binary=binary, encoding=encoding, sample_bytes=sample_bytes, progress=progress, limits=limits
     )
     return {scenario.name: scenario for scenario in read}
 
@@ -115,12 +132,22 @@ def train_table(
     if not scenarios:
         raise InputError("there are no scenarios to train on")
     corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
+    names = sum(len(corpus.name.encode()) + 1 for corpus in corpora) * (1 if codes == 1 else 2)
+    check_limit(len(alphabet) + names, MAX_LABELS_BYTES, "bytes of scenarios' names", "a table")
+    # Tokens are not known yet, and are cut down to the limits later.
+    known = [corpus.counts if alphabet != "tokens" else {} for corpus in corpora]
+    keys = check_symbols(known, index=index is not None)
+    if method == "milp":
+        milp.check_usable(keys if max_size is None and max_image_size is None else 0, "huffman")
     order = 3 if alphabet == "tokens" else 1
     groups = (
         [corpora] if codes == 1 else group_corpora(corpora, None if codes == "auto" else codes, order=order)
     )
     if alphabet == "tokens":
         groups = list(map(with_messages, groups))
+    else:
+        in_groups = sum(len({CRLF}.union(*(corpus.counts for corpus in group))) for group in groups)
+        check_limit(keys + in_groups, MAX_TABLE_SYMBOLS, "symbols", "a table")
     router = train_router(groups, order=order) if len(groups) > 1 else None
     if method == "milp" and time_limit is None:
         time_limit = MILP_SECONDS
@@ -128,15 +155,17 @@ def train_table(
     if max_image_size is not None:
         spec, max_size = replace(spec, measure=lambda data: len(write_image(Contents(data)))), max_image_size
 
+    max_size = MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
+    least = assemble(spec, {corpus.name: set() for corpus in corpora})
+    if least.size > max_size:
+        raise InputError(f"no such table fits in {max_size:,} bytes; the minimum is {least.size} bytes")
+
     symbols: dict[str, set[bytes]] = {}
     for corpus in spec.corpora:
         if progress:
             progress(len(symbols), len(corpora) + 1)
         symbols[corpus.name] = learn_symbols(corpus)
-    max_size = MAX_TABLE_BYTES if max_size is None else min(max_size, MAX_TABLE_BYTES)
-    # Finding the size takes many trials, and an exact solver would spend its time limit on each.
-    quick = Solver("refined", metric) if method == "milp" else spec.solver
-    assembly = fit_budget(replace(spec, solver=quick), symbols, max_size)
+    assembly = _fit_budget(spec, symbols, least, max_size)
     if method == "milp" and (exact := assemble(spec, assembly.symbols)).size <= max_size:
         assembly = exact
     if progress:
@@ -144,15 +173,30 @@ def train_table(
     return Training(Table.from_bytes(assembly.data), spec.solver, assembly.solution)
 
 
-def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], max_size: int) -> Assembly:
+def check_symbols(rows: Sequence[Collection[bytes]], *, index: bool = False) -> int:
+    """Refuse scenarios whose symbols no table can hold. Otherwise, how many symbols they have together."""
+    keys = set[bytes]().union(*rows)
+    stored = len(keys) + (CRLF not in keys)
+    check_limit(stored, MAX_CODE_SYMBOLS, "symbols, with CRLF,", "a code")
+    check_limit(len(rows) * len(keys), MAX_FREQUENCIES, "frequencies (scenarios times symbols)", "a code")
+    if index:
+        check_limit(stored, MAX_BST_KEYS, "symbols, with CRLF,", "a BST")
+        cells = sum(len(row) ** 2 for row in rows)
+        check_limit(cells, MAX_BST_CELLS, "cells (each scenario's symbols, squared)", "a BST")
+    return len(keys)
+
+
+def _fit_budget(
+    spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assembly, max_size: int
+) -> Assembly:
     """The table of all the symbols if that fits, and otherwise of those that the scenarios miss most."""
-    whole = assemble(spec, symbols) if _few_enough(spec, symbols) else None
+    # Finding the size takes many trials, and an exact solver would spend its time limit on each.
+    quick = (
+        replace(spec, solver=Solver("refined", spec.solver.metric)) if spec.solver.method == "milp" else spec
+    )
+    whole = assemble(quick, symbols) if _few_enough(spec, symbols) else None
     if whole and whole.size <= max_size:
         return whole
-    least = assemble(spec, {name: set() for name in symbols})
-    if least.size > max_size:
-        raise InputError(f"no such table fits in {max_size:,} bytes; the minimum is {least.size} bytes")
-
     rankings = [rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora]
 
     def chosen(count: int) -> dict[str, set[bytes]]:
@@ -162,19 +206,24 @@ def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], max_size: int
     if whole is None:
         while not _few_enough(spec, chosen(most)):
             most = most * 15 // 16
-        whole = assemble(spec, chosen(most))
+        whole = assemble(quick, chosen(most))
     if whole.size <= max_size:
         return whole
-    return largest_within(max_size, lambda count: assemble(spec, chosen(count)), least, most, whole.size)
+    return largest_within(max_size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
 
 
 def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
+    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
+    keys = len(set().union(*symbols.values()))
+    if spec.solver.method == "milp" and max(sizes) > MAX_MILP_HUFFMAN_KEYS:
+        return False
     if spec.alphabet != "tokens":
         return True
-    if spec.index and len(set().union(*symbols.values())) > _MAX_INDEXED_TOKENS:
+    # A scenario may use any token of its group.
+    used = [size for size, group in zip(sizes, spec.groups, strict=True) for _ in group]
+    if spec.index and (keys > _MAX_INDEXED_TOKENS or sum(size**2 for size in used) > MAX_BST_CELLS):
         return False
-    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
-    return max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS
+    return max(sizes) <= _MAX_CODE_TOKENS and sum(sizes) <= _MAX_TABLE_TOKENS and sum(used) <= MAX_FREQUENCIES
 
 
 def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:

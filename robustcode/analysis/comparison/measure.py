@@ -17,9 +17,11 @@ from robustcode.analysis.languages import language_name
 from robustcode.analysis.regret import is_all_text, read_for_report
 from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table, check_table
-from robustcode.errors import InputError, LimitError
+from robustcode.errors import InputError
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario, Source
+from robustcode.inputs.sources import Limits
+from robustcode.training.trainer import check_symbols, input_limits
 
 MAX_SCENARIOS = 200  # the matrix grows with the square
 _THREADS = 4  # for real sizes; the compressors release the GIL
@@ -45,12 +47,11 @@ def compare(
     check_table(table)
     if holdout is not None and not 0 < holdout < 1:
         raise ValueError(f"holdout must be more than 0 and less than 1, not {holdout!r}")
-    if isinstance(scenarios, Mapping) and len(scenarios) > MAX_SCENARIOS:
-        raise LimitError(f"there are {len(scenarios):,} scenarios to compare; the limit is {MAX_SCENARIOS}")
     # In order of name, so that no tie depends on the caller's order.
-    whole = dict(sorted(read_for_report(table, scenarios, encoding=encoding).items()))
+    whole = dict(sorted(read_for_report(table, scenarios, encoding=encoding, limits=limits(table)).items()))
     if not whole:
         raise InputError("there are no scenarios to compare")
+    check_symbols([scenario.counts for scenario in whole.values()])
     binary = table is not None and table.alphabet == "bytes"
     trained, measured = dict(whole), dict(whole)
     if holdout is not None:
@@ -75,6 +76,10 @@ def compare(
         notes=notes,
         parallel=parallel,
     )
+
+
+def limits(table: Table | None) -> Limits:
+    return input_limits("bytes" if table and table.alphabet == "bytes" else "chars", MAX_SCENARIOS)
 
 
 def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> ScenarioComparison:

@@ -75,10 +75,10 @@ def compare(
     from robustcode.views.terminal import make_console
 
     table = None if table_name is None else options.load_table(table_name)
-    corpora = find_corpora(arguments, encoding)
+    corpora = find_corpora(arguments, encoding, measure.limits(table))
     inputs = file_ids([*corpora.files, *options.table_files(table_name)])
     target = None if page is None else check_target(page, inputs, force=force)
-    scenarios = corpora.read(partial(read_for_report, table))
+    scenarios = corpora.read(partial(read_for_report, table, limits=measure.limits(table)))
     with ProgressBar("comparing", at_once=True):
         comparison = measure.compare(
             scenarios,

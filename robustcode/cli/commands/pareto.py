@@ -47,14 +47,16 @@ def pareto(
     from robustcode.analysis.solutions import order_notes
     from robustcode.inputs.csv.keys import read_keys, spelling_notes
     from robustcode.inputs.text import Notes, argument_path
-    from robustcode.trees import pareto_front
+    from robustcode.trees import limits, pareto_front
     from robustcode.views import fronts
     from robustcode.views.terminal import make_console
 
+    limits.check_limit(len(files), limits.MAX_PARETO_GROUPS, "groups", "an exact front")
     paths, groups = list(map(argument_path, files)), []
     for file, path in zip(files, paths, strict=True):
         notes: Notes = {}
         groups.append(read_keys(path, encoding=encoding, notes=notes))
+        limits.check_limit(len(set().union(*groups)), limits.MAX_PARETO_KEYS, "keys", "an exact front")
         for text in notes:
             note(f"{input_name(file)}: {text}")
     if plot is not None:

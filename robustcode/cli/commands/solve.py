@@ -78,7 +78,7 @@ def solve(
     from robustcode.views.solutions import show
     from robustcode.views.terminal import make_console
 
-    frequencies = _read(arguments, encoding)
+    frequencies = _read(arguments, encoding, tree)
     with errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext():
         solved = solutions.solve_frequencies(
             frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
@@ -91,25 +91,30 @@ def solve(
         show(solved, make_console(), draw=draw)
 
 
-def _read(arguments: tuple[str, ...], encoding: str | None) -> "Frequencies":
+def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Frequencies":
     """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
     from robustcode.analysis.regret import read_for_report
     from robustcode.analysis.solutions import frequencies_of
     from robustcode.cli.corpora import find_corpora
     from robustcode.inputs.csv.frequencies import read_frequencies
-    from robustcode.inputs.text import argument_path, plain_name
+    from robustcode.inputs.sources import NO_LIMITS, Limits
+    from robustcode.inputs.text import argument_path, is_csv, plain_name
+    from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
 
+    limits = Limits(MAX_SCENARIOS, MAX_BST_KEYS if tree == "bst" else MAX_HUFFMAN_KEYS)
     first, is_text = arguments[0], False
     if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
         path = argument_path(first)
         try:
-            return read_frequencies(path, encoding=encoding)
+            return read_frequencies(
+                path, encoding=encoding, max_keys=(limits if is_csv(path) else NO_LIMITS).keys
+            )
         except (InputError, LimitError):
             # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
             if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
                 raise
             is_text = True
-    scenarios = find_corpora(arguments, encoding).read(partial(read_for_report, None))
+    scenarios = find_corpora(arguments, encoding).read(partial(read_for_report, None, limits=limits))
     if is_text:
         note(f"{first} is not a list of keys and counts, so its characters were counted")
     return frequencies_of(scenarios)

@@ -100,10 +100,11 @@ def train(
 
     from robustcode.analysis.advice import advise
     from robustcode.cli.corpora import find_corpora
+    from robustcode.training.trainer import input_limits
     from robustcode.views import report as report_view
     from robustcode.views.terminal import make_console
 
-    corpora = find_corpora(arguments, encoding)
+    corpora = find_corpora(arguments, encoding, input_limits(choices["alphabet"]))
     target = check_target(output, file_ids(corpora.files), force=force)
     refuse_terminal(target)
     to_stdout = target.descriptor == 1

@@ -9,16 +9,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 from typing import TypeVar
 
-from robustcode.errors import InputError
+from robustcode.errors import InputError, LimitError
 from robustcode.inputs.csv.cells import Number, Row, parse_number, read_key
 from robustcode.inputs.csv.columns import check_numeric_keys
 from robustcode.inputs.csv.dialects import parse, read_list
 from robustcode.inputs.csv.figures import read_figures
 from robustcode.inputs.csv.headers import find_header
-from robustcode.inputs.csv.totals import find_totals
+from robustcode.inputs.csv.totals import find_totals, says_total
 from robustcode.inputs.text import Notes, plain_name
 
 T = TypeVar("T")
@@ -37,11 +38,18 @@ class Frequencies:
     warnings: tuple[str, ...] = ()  # those notes that say the result may be wrong
 
 
-def read_frequencies(path: str | os.PathLike[str], *, encoding: str | None = None) -> Frequencies:
-    """Read a CSV of keys and figures. Without a header, the scenarios are named after the file."""
+def read_frequencies(
+    path: str | os.PathLike[str], *, encoding: str | None = None, max_keys: float = inf, whole: bool = True
+) -> Frequencies:
+    """Read a CSV of keys and figures. Without a header, the scenarios are named after the file.
+
+    A file that clearly has more than `max_keys` is refused early. Unless `whole`, each column must have them.
+    """
     path = Path(path)
     notes: Notes = {}
     rows, delimiter = parse(read_list(path, encoding, notes), _is_entry)
+    if len(rows) > max_keys and (count := sum(_has_key(row, whole) for row in rows)) > max_keys:
+        raise LimitError(f"{path} has {count:,} keys; the limit is {max_keys:,}")
     header, body = find_header(rows, path, notes)
     if not body:
         raise InputError(
@@ -83,6 +91,11 @@ def _totals(
     warning = f"{what} {_some(places, suspects)} may hold totals, but was read as data; if it does, remove it"
     notes[warning] = None
     return totals, (warning,)
+
+
+def _has_key(row: Row, whole: bool) -> bool:
+    used = (any(parse_number(cell).values()) for cell in row.cells[1:] or ("",))
+    return (any(used) if whole else all(used)) and not says_total(row.cells[0])
 
 
 def _is_entry(row: Row) -> bool:
