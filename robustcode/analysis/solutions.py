@@ -31,9 +31,7 @@ class Solved:
 def frequencies_of(scenarios: Mapping[str, Scenario]) -> Frequencies:
     """A row for each scenario, over all the symbols that any of them has."""
     symbols = sorted({symbol for scenario in scenarios.values() for symbol in scenario.counts})
-    check_limit(
-        len(scenarios) * len(symbols), MAX_FREQUENCIES, "frequencies (scenarios times keys)", "one tree"
-    )
+    check_limit(len(scenarios) * len(symbols), MAX_FREQUENCIES, "scenarios times keys", "one tree")
     rows = tuple(
         tuple(scenario.counts.get(symbol, 0) for symbol in symbols) for scenario in scenarios.values()
     )

@@ -19,12 +19,8 @@ class Files:
 
 def entries(folder: Path) -> list[Path]:
     """The visible entries of a folder, in sorted order."""
-    visible = (
-        entry
-        for entry in folder.iterdir()
-        if not entry.name.startswith((".", "~$")) and entry.name.lower() not in _CLUTTER
-    )
-    return sorted(visible, key=lambda entry: entry.name)
+    names = sorted(name for name in os.listdir(folder) if not name.startswith((".", "~$")))
+    return [folder / name for name in names if name.lower() not in _CLUTTER]
 
 
 @dataclass(frozen=True)

@@ -89,12 +89,9 @@ def read_scenarios(
             raise InputError(f"scenario {name!r} is empty: there is nothing to count{where}{why}")
         scenarios.append(scenario)
     if any("NFC" in scenario.forms for scenario in scenarios):
-        return [
-            replace(each, notes=(*each.notes, MIXED_FORMS))
-            if "NFD" in each.forms and MIXED_FORMS not in each.notes
-            else each
-            for each in scenarios
-        ]
+        for index, each in enumerate(scenarios):
+            if "NFD" in each.forms and MIXED_FORMS not in each.notes:
+                scenarios[index] = replace(each, notes=(*each.notes, MIXED_FORMS))
     return scenarios
 
 
@@ -157,8 +154,11 @@ def _gather(
 ) -> tuple[list[Document], list[tuple[str, Mapping[Any, Any]]]]:
     """Sort a source into its texts and its mappings of figures, each with a label for messages."""
     label = f"scenario {name!r}"
-    if isinstance(source, str):
-        _warn_of_file_name(label, source)
+    if isinstance(source, str) and _looks_like_file_name(source):
+        _warn(
+            f"{label}: {source!r} looks like the name of a file, but a str is read as the text itself. "
+            f"To read the file, pass pathlib.Path({source!r})"
+        )
     if isinstance(source, str | bytes | bytearray | memoryview):
         return [Document(label, source if isinstance(source, str) else bytes(source), encoding, binary)], []
     if isinstance(source, Mapping):
@@ -182,13 +182,9 @@ def _gather(
     return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
 
 
-def _warn_of_file_name(label: str, text: str) -> None:
+def _looks_like_file_name(text: str) -> bool:
     short = len(text) <= _LONGEST_PATH and "\n" not in text
-    if short and (_FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text))):
-        _warn(
-            f"{label}: {text!r} looks like the name of a file, but a str is read as the text itself. "
-            f"To read the file, pass pathlib.Path({text!r})"
-        )
+    return short and bool(_FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text)))
 
 
 def _warn(message: str) -> None:

@@ -22,14 +22,8 @@ STDIN = Path("/dev/stdin")
 Progress = Callable[[int], object]
 Notes = dict[str, None]  # a set that keeps its order
 
-# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# These have a byte-order mark. UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 # Control characters that neither prose, logs nor formatted manual pages use.
 _CONTROLS = re.compile("[\x00-\x06\x0e-\x19\x1c-\x1f]")
 # Real corpora hold a stray NUL or two. Random bytes are 9% controls, and UTF-16 is up to 50%.
@@ -135,7 +129,7 @@ class Document:
 
     def _choose_codec(self, head: bytes, notes: Notes) -> str:
         """A byte-order mark wins over `encoding`, and so does valid UTF-8, so files can be mixed."""
-        codec = next((codec for mark, codec in _BOMS if head.startswith(mark)), None)
+        codec = next((codec for codec in _MARKED if head.startswith("\ufeff".encode(codec))), None)
         if codec is None:
             codec = codec_name(self.encoding)
             if codec != "utf-8" and _is_utf8_beyond_ascii(self._bytes({})):

@@ -51,9 +51,7 @@ def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
     emitted: list[Mapping[bytes, float]] = []
     for group in spec.groups:
         shared = set().union(*(symbols[corpus.name] for corpus in group))
-        rows, escapes = zip(
-            *(_frequencies(corpus, symbols[corpus.name], shared) for corpus in group), strict=True
-        )
+        rows, escapes = zip(*(_frequencies(c, symbols[c.name], shared) for c in group), strict=True)
         code, solution = make_code(rows, spec.solver, escapes=max(escapes), switch=several, text=text)
         codes.append(code)
         emitted += rows
@@ -66,9 +64,8 @@ def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
         forms.insert(0, {PLAIN_FORM: _BASE_PRIOR * len(spec.corpora)})
         names.insert(0, tuple(sorted(corpus.name for corpus in spec.corpora)))
     index = _index(codes, emitted, spec.solver) if spec.index else ()
-    data = write_contents(
-        codes, make_openings(forms), Labels(spec.alphabet, tuple(names)), spec.router, index
-    )
+    labels = Labels(spec.alphabet, tuple(names))
+    data = write_contents(codes, make_openings(forms), labels, spec.router, index)
     return Assembly(data, None if several else solution, symbols, spec.measure(data))
 
 
@@ -80,10 +77,8 @@ def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[d
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
-        missing, size = (
-            parse.missed / 2 + sum(n <= 1 for n in corpus.counts.values()),
-            parse.total + parse.missed,
-        )
+        missing = parse.missed / 2 + sum(n <= 1 for n in corpus.counts.values())
+        size = parse.total + parse.missed
     else:
         row = {symbol: count for symbol, count in corpus.counts.items() if symbol in shared}
         size = sum(corpus.counts.values())

@@ -59,9 +59,8 @@ def fit_table(text: bytes, *, thorough: bool = False) -> Table:
     parse = Tokenized(symbols, [Pieces(pieces)])
     counts = {s: n for s, n in zip(symbols.to_list(), parse.counts.tolist(), strict=True) if n}
     code, _ = make_code([counts], Solver(), escapes=parse.missed / (parse.total + parse.missed))
-    return Table(
-        Contents(write_contents([code], make_openings([{PLAIN_FORM: 1.0}]), Labels("tokens", ((),))))
-    )
+    data = write_contents([code], make_openings([{PLAIN_FORM: 1.0}]), Labels("tokens", ((),)))
+    return Table(Contents(data))
 
 
 def _sample(pieces: list[bytes], size: int) -> Pieces:

@@ -70,9 +70,7 @@ def make_code(
     if KRAFT_ONE >> escape == free and max([escape, *lengths.values()]) < 8:
         escape += 1
     symbols = sorted(lengths)
-    return Code(
-        tuple(symbols), bytes(map(lengths.__getitem__, symbols)), escape, SWITCH_BITS * switch
-    ), solution
+    return Code(tuple(symbols), bytes(lengths[s] for s in symbols), escape, SWITCH_BITS * switch), solution
 
 
 def make_openings(forms: Sequence[Mapping[Form, float]]) -> list[Opening]:

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 import robustcode as rc
 from robustcode.analysis.comparison import measure
 from robustcode.cli import main
+from robustcode.codec import limits as format_limits
 from robustcode.inputs import scenarios
 from robustcode.inputs.csv import frequencies
 from robustcode.training import trainer
@@ -32,7 +33,7 @@ def refusal(command):
 @pytest.mark.parametrize("command", ["train -o t", "compare", "encode f.csv --corpus", "solve --tree bst"])
 @pytest.mark.parametrize("scenario", ["f.csv", "x=f.csv"])
 def test_too_many_keys_in_a_file(forbid, monkeypatch, command, scenario):
-    monkeypatch.setattr(trainer, "MAX_CODE_SYMBOLS", 20)
+    monkeypatch.setattr(format_limits, "MAX_CODE_SYMBOLS", 20)
     monkeypatch.setattr(solver_limits, "MAX_BST_KEYS", 20)
     forbid(frequencies, "find_header")
     Path("f.csv").write_text("".join(f"k{n},{n + 1}\n" for n in range(21)))
@@ -40,7 +41,7 @@ def test_too_many_keys_in_a_file(forbid, monkeypatch, command, scenario):
 
 
 def test_keys_that_will_be_no_symbols_do_not_count(tmp_path, monkeypatch):
-    monkeypatch.setattr(trainer, "MAX_CODE_SYMBOLS", 20)
+    monkeypatch.setattr(format_limits, "MAX_CODE_SYMBOLS", 20)
     (path := tmp_path / "f.csv").write_text("key,x,y\n" + "".join(f"k{n},{n % 2},1\n" for n in range(30)))
     rc.train({"x": path})
     rc.train({"y": path}, alphabet="bytes")
@@ -69,14 +70,14 @@ def test_too_many_scenarios(forbid, command, limit):
     ],
 )
 def test_a_table_that_cannot_be(forbid, monkeypatch, limit, options):
-    monkeypatch.setattr(solver_limits if "MILP" in limit else trainer, limit, 10)
+    monkeypatch.setattr(solver_limits if hasattr(solver_limits, limit) else format_limits, limit, 10)
     forbid(trainer, "assemble")
     with pytest.raises(rc.LimitError, match="limit is 10"):
         rc.train(TEXTS, **options)
 
 
 def test_compare_checks_the_shared_code_first(forbid, monkeypatch):
-    monkeypatch.setattr(trainer, "MAX_CODE_SYMBOLS", 10)
+    monkeypatch.setattr(format_limits, "MAX_CODE_SYMBOLS", 10)
     forbid(measure, "measure_costs")
     with pytest.raises(rc.LimitError):
         rc.compare(TEXTS)
@@ -97,5 +98,5 @@ def test_too_small_a_size(forbid):
     ],
 )
 def test_tokens_stop_at_the_limits_of_the_solvers(monkeypatch, limit, value, options):
-    monkeypatch.setattr(trainer, limit, value)
+    monkeypatch.setattr(solver_limits, limit, value)
     assert 30 < len(rc.train(TEXTS, alphabet="tokens", **options)._contents.symbols) <= 41  # with CRLF

@@ -15,8 +15,8 @@ import robustcode as rc
 from robustcode.analysis.regret import report_training
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
+from robustcode.training import budget, trainer
 from robustcode.training import lengths as training_lengths
-from robustcode.training import trainer
 from robustcode.training.trainer import read_for_training, train_table
 
 CORPORA = Path(__file__).parents[2] / "corpora"
@@ -156,7 +156,7 @@ def test_large_scripts_are_not_taken_for_one_another():
 
 
 def test_an_index_caps_the_tokens(monkeypatch):
-    monkeypatch.setattr(trainer, "_MAX_INDEXED_TOKENS", 150)
+    monkeypatch.setattr(budget, "_MAX_INDEXED_TOKENS", 150)
     table = rc.train(samples("en", "fi"), alphabet="tokens", index="bst", method="rht")
     assert 100 < len(contents_of(table).index) <= 151  # CRLF comes on top
 

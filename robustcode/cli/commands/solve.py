@@ -4,6 +4,7 @@ import json
 import os
 from contextlib import nullcontext
 from functools import partial
+from math import inf
 from typing import TYPE_CHECKING
 
 import click
@@ -97,7 +98,7 @@ def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Fr
     from robustcode.analysis.solutions import frequencies_of
     from robustcode.cli.corpora import find_corpora
     from robustcode.inputs.csv.frequencies import read_frequencies
-    from robustcode.inputs.sources import NO_LIMITS, Limits
+    from robustcode.inputs.sources import Limits
     from robustcode.inputs.text import argument_path, is_csv, plain_name
     from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
 
@@ -106,9 +107,7 @@ def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Fr
     if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
         path = argument_path(first)
         try:
-            return read_frequencies(
-                path, encoding=encoding, max_keys=(limits if is_csv(path) else NO_LIMITS).keys
-            )
+            return read_frequencies(path, encoding=encoding, max_keys=limits.keys if is_csv(path) else inf)
         except (InputError, LimitError):
             # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
             if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):

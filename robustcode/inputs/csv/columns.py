@@ -103,20 +103,15 @@ def _text_score(cells: Sequence[str]) -> int:
     """0 for a column of figures, even with a typing error in it. Single characters count twice."""
     texts = [cell for cell in cells if not parse_number(cell) and not NO_FIGURE.fullmatch(cell.strip())]
     figures = sum(len(cell) > 1 and bool(parse_number(cell)) for cell in cells)
-    return (
-        sum(1 + (len(text) == 1) for text in set(texts) if not says_total(text))
-        if len(texts) > figures
-        else 0
-    )
+    score = sum(1 + (len(text) == 1) for text in set(texts) if not says_total(text))
+    return score if len(texts) > figures else 0
 
 
 def _other_content(heading: str | None, cells: list[str], keys: list[str], before_keys: bool) -> str | None:
     """What a column holds, if that is not frequencies."""
     if heading and not any(map(parse_number, cells)) and not all(map(NO_FIGURE.fullmatch, cells)):
         return "text"
-    if len(keys) > 1 and all(
-        len(k) == 1 and cell == str(ord(k)) for k, cell in zip(keys, cells, strict=True)
-    ):
+    if len(keys) > 1 and all(len(k) == 1 and c == str(ord(k)) for k, c in zip(keys, cells, strict=True)):
         return "code points"
     named_index = heading is not None and bool(_INDEX_HEADING.fullmatch(heading))
     language = bool(LANGUAGE_CODE.fullmatch(heading or ""))

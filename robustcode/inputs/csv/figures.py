@@ -31,9 +31,8 @@ def read_figures(
     unclear = [cell for cell, found in values.items() if len(set(found.values())) > 1]
     if not shown and unclear and _are_thousands(unclear, values, delimiter):
         shown = {"." if "," in unclear[0] else ","}
-        notes[f"{unclear[0]} was read as {max(values[unclear[0]].values())}, with a thousands separator"] = (
-            None
-        )
+        example = f"{unclear[0]} was read as {max(values[unclear[0]].values())}"
+        notes[f"{example}, with a thousands separator"] = None
     columns = []
     for name, column in zip(names, cells, strict=True):
         nonzero = [cell for cell in column if any(values[cell].values())]

@@ -66,7 +66,7 @@ def read_frequencies(
     body, keys = _without(body, total_rows), _without(keys, total_rows)
     columns = [_without(column, total_rows) for column in columns]
     total_columns, more = _totals("column", columns, names, list(map(repr, names)), notes)
-    columns = _without(columns, total_columns)
+    columns, warnings = _without(columns, total_columns), warnings + more
     names = _without(names, total_columns) if header else _names(path, len(columns))
 
     check_numeric_keys(header.cells[0].strip() if header else None, keys, path, notes)
@@ -76,7 +76,7 @@ def read_frequencies(
     for name, column in zip(names, columns, strict=True):
         if not any(column):
             raise InputError(f"{path}: scenario {name!r} is empty: every figure in its column is zero")
-    return Frequencies(tuple(names), tuple(keys), tuple(map(tuple, columns)), tuple(notes), warnings + more)
+    return Frequencies(tuple(names), tuple(keys), tuple(map(tuple, columns)), (*notes, *warnings), warnings)
 
 
 def _totals(
@@ -86,11 +86,8 @@ def _totals(
     totals, suspects = find_totals(lines, labels, short=1 if what == "row" else 2)  # as "a" and "en" are
     if totals:
         notes[f"the totals in {what} {_some(places, totals)} were skipped"] = None
-    if not suspects:
-        return totals, ()
     warning = f"{what} {_some(places, suspects)} may hold totals, but was read as data; if it does, remove it"
-    notes[warning] = None
-    return totals, (warning,)
+    return totals, (warning,) if suspects else ()
 
 
 def _has_key(row: Row, whole: bool) -> bool:

@@ -70,10 +70,8 @@ def _body(rows: list[Row], notes: Notes) -> list[Row]:
     elif header is None:
         header = _unnamed_header(rows)
     if header is None:
-        notes[
-            f"the first row, {_filled(rows[0])[0]!r}, was read as a key; "
-            "if it is a header, remove it or change it to 'key'"
-        ] = None
+        advice = "if it is a header, remove it or change it to 'key'"
+        notes[f"the first row, {_filled(rows[0])[0]!r}, was read as a key; {advice}"] = None
         return rows
     notes[f"row {rows[header].number} was read as the header"] = None
     return rows[header + 1 :]

@@ -21,6 +21,7 @@ _TOTAL_WORD = re.compile(
 # These are data among labels of any form, as "th" and "space" are among letters.
 _SYMBOL = re.compile(r"(?s).|(?ai:[a-z]{2,3}|[a-z]{2}[-_]\w+|\d+|\\.|\W?(space|newline|comma|tab|eof)\W?)")
 _TOLERANCE = 0.02  # a line called "total" may include a few lines that were cut off
+_EXACT = 1e-9
 _ROUNDING = 0.05  # whole per cents may miss 100 by this much
 _LEAST_SUBTOTAL = 100  # smaller figures often match their neighbours by chance
 _SMALL_SHEET = 200  # lines; in a larger one only the largest line can get a warning
@@ -94,7 +95,7 @@ def _is_sum(totals: Sequence[Line], parts: Sequence[Line], named: bool) -> bool:
     if is_copy or not 1 <= levels <= len(totals):
         return False
     shares = len(totals) == 1 and all(total in (1, 100) for total in claimed)
-    tolerance = _ROUNDING if shares else _TOLERANCE if named else 1e-9
+    tolerance = _ROUNDING if shares else _TOLERANCE if named else _EXACT
     return all(math.isclose(total, levels * part, rel_tol=tolerance) for total, part in pairs)
 
 
@@ -102,10 +103,8 @@ def _is_subtotal(line: Line, parts: Sequence[Line], place: int) -> bool:
     """Whether a line is the sum of two or more parts just before its place, or just after it."""
     size = sum(line)
     for run in (parts[:place][::-1], parts[place:]) if len(line) > 1 and size >= _LEAST_SUBTOTAL else ():
-        terms = sum(
-            1 for _ in takewhile(lambda so_far: so_far < size * (1 - 1e-9), accumulate(map(sum, run)))
-        )
-        if _is_sum([line], run[: terms + 1], False):
+        too_small = takewhile(lambda so_far: so_far < size * (1 - _EXACT), accumulate(map(sum, run)))
+        if _is_sum([line], run[: len(list(too_small)) + 1], False):
             return True
     return False
 
@@ -126,9 +125,6 @@ def _is_average(line: Line, parts: Sequence[Line]) -> bool:
         return all(min(cells) <= figure <= max(cells) for figure, cells in crossing)
     # A mean may leave out empty cells. Where two margins cross, it is not a mean of means.
     return all(
-        any(
-            abs(figure * n - sum(cells)) <= _TOLERANCE * sum(cells)
-            for n in (len(cells), sum(map(bool, cells)))
-        )
-        for figure, cells in crossing[: max(2, len(line) - 1)]
+        any(math.isclose(mean * n, sum(each), rel_tol=_TOLERANCE) for n in (len(each), sum(map(bool, each))))
+        for mean, each in crossing[: max(2, len(line) - 1)]
     )

@@ -27,15 +27,8 @@ _KINDS = (ascii_lowercase, ascii_uppercase, digits)
 
 def ordinary_words(edited_text: str) -> set[str]:
     """In small letters: the words that edited text writes so, and names too common to mean one person."""
-    uses: Counter[str] = Counter()
-    for run, times in Counter(edited_text.split()).items():
-        for word in _WORD.findall(run):
-            uses[word] += times
-    common = {
-        word.lower()
-        for word, times in uses.items()
-        if word.islower() or (word.isascii() and times >= _COMMON_NAME_USES)
-    }
+    uses = Counter(_WORD.findall(edited_text))
+    common = (w.lower() for w, n in uses.items() if w.islower() or (w.isascii() and n >= _COMMON_NAME_USES))
     return {word for word in common if word.isalpha()} | _RADIO_TERMS
 
 
@@ -83,10 +76,7 @@ def _slang(lines: Iterable[str]) -> set[str]:
 
 def find_names(text: str, listed: Iterable[str]) -> dict[str, int]:
     """How often each word stands that always has a capital and is not `listed`, by its small letters."""
-    uses: Counter[str] = Counter()
-    for run, times in Counter(text.split()).items():
-        for word in _LONG_WORD.findall(run):
-            uses[word] += times
+    uses = Counter(_LONG_WORD.findall(text))
     ordinary = {word.strip().lower() for word in listed} | uses.keys()
     return {
         word.lower(): times for word, times in uses.items() if word.istitle() and word.lower() not in ordinary

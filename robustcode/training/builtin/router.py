@@ -46,9 +46,8 @@ def make_router(materials: Sequence[Material]) -> Router:
     reply = [material.name for material in materials].index(REPLIES)
     bits[reply] = np.inf
     costs = _COSTS[np.rint(np.minimum(bits - bits.min(axis=0), MAX_COST)).astype(np.intp)]
-    costs[reply, np.isin(region_of_rows(regions), pages[[ord(c) >> PAGE_BITS for c in _REPLY_SCRIPTS]])] = (
-        _REPLY_COST
-    )
+    reply_regions = pages[[ord(c) >> PAGE_BITS for c in _REPLY_SCRIPTS]]
+    costs[reply, np.isin(region_of_rows(regions), reply_regions)] = _REPLY_COST
     first_letters = Pieces([f"{letter}\n".encode() for letter in ascii_lowercase + "0"])
     costs[reply, _message_rows(first_letters, pages, regions)] = 0
     priors = np.array([_REPLY_LEAD + material.doubt for material in materials])

@@ -40,13 +40,8 @@ def train_router(groups: Sequence[Sequence[Corpus]], *, order: int) -> Router:
     costs[:, 0] = [0] + [MAX_COST // 2] * len(groups)  # the one row of all that no text had
     prior_costs = [MAX_COST] + [0] * len(groups)
     rows = np.minimum(np.column_stack([prior_costs, costs]), MAX_COST).astype(np.uint8)
-    return Router(
-        len(groups) + 1,
-        *(_CHARACTER_SETTINGS if order == 1 else _RUN_SETTINGS),
-        tuple(pages.tolist()),
-        tuple(regions),
-        rows.tobytes(),
-    )
+    settings = _CHARACTER_SETTINGS if order == 1 else _RUN_SETTINGS
+    return Router(len(rows), *settings, tuple(pages.tolist()), tuple(regions), rows.tobytes())
 
 
 def _coarse(bits: Floats, order: int) -> Floats:

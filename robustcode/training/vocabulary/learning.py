@@ -69,9 +69,8 @@ def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
     losses = np.maximum.accumulate(np.array(costs) / costs[0] - 1)
     # Linear between the measured sizes; np.interp may fuse its multiply and add.
     steps = zip(sizes[:0:-1], sizes[-2::-1], losses[:0:-1], losses[-2::-1], strict=True)
-    return Ranking(
-        dropped, np.concatenate([at + (to - at) * np.arange(b - a) / (b - a) for a, b, at, to in steps])
-    )
+    ramps = [at + (to - at) * np.arange(b - a) / (b - a) for a, b, at, to in steps]
+    return Ranking(dropped, np.concatenate(ramps))
 
 
 def _rank_characters(corpus: Corpus) -> Ranking:
@@ -86,12 +85,10 @@ def _hold_out(texts: Sequence[Pieces]) -> tuple[list[Pieces], list[Pieces]]:
     """A text of a few pieces cannot spare one, and is judged on itself."""
     learning, held_out = [], []
     for text in texts:
-        spare = len(text.pieces) >= _HELD_OUT_EVERY
         rest = [piece for i, piece in enumerate(text.pieces, 1) if i % _HELD_OUT_EVERY]
+        spared = text.pieces[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY]
         learning.append(Pieces(rest, text.weight))
-        held_out.append(
-            Pieces(text.pieces[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY] if spare else rest, text.weight)
-        )
+        held_out.append(Pieces(spared or rest, text.weight))
     return learning, held_out
 
 

@@ -161,10 +161,8 @@ def _joining_saves(times: Floats, left: Floats, right: Floats, same: Flags, symb
     first = mass(left) - mass(left - np.where(same, 2 * times, times))
     parts = np.where(same, first, first + mass(right) - mass(right - times))
     # A run costs no entropy, but still a bit a symbol in a prefix code.
-    return np.maximum(
-        mass(symbols) - mass(symbols - times) - parts + mass(times),
-        np.where(same & (2 * left > symbols), times, 0),
-    )
+    least = np.where(same & (2 * left > symbols), times, 0)
+    return np.maximum(mass(symbols) - mass(symbols - times) - parts + mass(times), least)
 
 
 def top(values: Floats, limit: int, floor: float) -> Ints:

@@ -1,0 +1,79 @@
+"""Spending a table's bytes: each next symbol goes to the scenario furthest from a table of its own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from robustcode.training.assembly import Assembly, TableSpec, assemble
+from robustcode.training.lengths import Solver
+from robustcode.training.vocabulary.learning import rank_symbols
+from robustcode.trees import limits
+
+# Past these, more tokens cost speed and gain next to nothing.
+_MAX_CODE_TOKENS = 1 << 16
+_MAX_TABLE_TOKENS = 1 << 20
+_MAX_INDEXED_TOKENS = limits.MAX_BST_KEYS // 2  # a quarter of the time and memory of the largest BST
+_CLOSE_ENOUGH = 0.997
+_MAX_TRIALS = 12
+
+
+def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assembly, size: int) -> Assembly:
+    """The table of all the symbols if it fits in `size`, or else of those that the scenarios miss most."""
+    # Finding the size takes many trials, and an exact solver would spend its time limit on each.
+    quick = replace(spec, solver=Solver(metric=spec.solver.metric)) if spec.solver.method == "milp" else spec
+    whole = assemble(quick, symbols) if _few_enough(spec, symbols) else None
+    if whole and whole.size <= size:
+        return whole
+    rankings = {corpus.name: rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora}
+    owners = np.repeat(np.arange(len(rankings)), [len(ranking.symbols) for ranking in rankings.values()])
+    neediest = owners[np.argsort(-np.concatenate([each.losses for each in rankings.values()]), kind="stable")]
+
+    def chosen(count: int) -> dict[str, set[bytes]]:
+        shares = np.bincount(neediest[:count], minlength=len(rankings)).tolist()
+        return {name: set(rankings[name].symbols[:n]) for name, n in zip(rankings, shares, strict=True)}
+
+    most = sum(map(len, symbols.values()))
+    while not _few_enough(spec, chosen(most)):
+        most = most * 15 // 16
+    whole = whole or assemble(quick, chosen(most))
+    if whole.size <= size:
+        return whole
+    return _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
+
+
+def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
+    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
+    if spec.solver.method == "milp" and max(sizes) > limits.MAX_MILP_HUFFMAN_KEYS:
+        return False
+    if spec.alphabet != "tokens":
+        return True
+    # A scenario may use any token of its group.
+    used = [size for size, group in zip(sizes, spec.groups, strict=True) for _ in group]
+    keys, cells = len(set().union(*symbols.values())), sum(size**2 for size in used)
+    if sum(used) > limits.MAX_FREQUENCIES or max(sizes) > _MAX_CODE_TOKENS or sum(sizes) > _MAX_TABLE_TOKENS:
+        return False
+    return not spec.index or (keys <= _MAX_INDEXED_TOKENS and cells <= limits.MAX_BST_CELLS)
+
+
+def _largest_within(
+    limit: int, build: Callable[[int], Assembly], least: Assembly, most: int, most_size: int
+) -> Assembly:
+    """The result of about the largest count whose size is within `limit`.
+
+    `least` is the result of count 0, which fits, and `most` gives `most_size`, which does not. Size is
+    nearly linear in the count, so interpolating needs only a few builds.
+    """
+    low, best, high, high_size = 0, least, most, most_size
+    for _ in range(_MAX_TRIALS):
+        if high - low < 2 or best.size >= _CLOSE_ENOUGH * limit:
+            break
+        aim = (1 + _CLOSE_ENOUGH) / 2 * limit
+        count = low + int((high - low) * (aim - best.size) / (high_size - best.size))
+        count = min(max(count, low + 1), high - 1)
+        trial = build(count)
+        if trial.size <= limit:
+            low, best = count, trial
+        else:
+            high, high_size = count, trial.size
+    return best
