@@ -19,13 +19,20 @@ class AtomicFile:
 
     It gets the mode, owner and times of `like`. With no `like`, it gets the mode, owner and extended
     attributes of the file that it replaces. A `durable` file is on the disk when the block ends.
+    Without `follow_links`, a link at `path` is itself replaced.
     """
 
     def __init__(
-        self, path: str, *, like: os.stat_result | None = None, overwrite: bool = True, durable: bool = False
+        self,
+        path: str,
+        *,
+        like: os.stat_result | None = None,
+        overwrite: bool = True,
+        durable: bool = False,
+        follow_links: bool = True,
     ) -> None:
-        self._name, self._path = path, os.path.realpath(path)
-        self._folder = os.path.dirname(self._path)
+        self._name, self._path = path, os.path.realpath(path) if follow_links else path
+        self._folder = os.path.dirname(self._path) or os.curdir
         self._temporary = os.path.join(
             self._folder, TEMPORARY_PREFIX + os.urandom(6).hex() + TEMPORARY_SUFFIX
         )
@@ -34,7 +41,8 @@ class AtomicFile:
 
     def __enter__(self) -> io.FileIO:
         try:
-            self._old = os.stat(self._path) if os.path.exists(self._path) else None
+            is_file = os.path.isfile(self._path) and not os.path.islink(self._path)
+            self._old = os.lstat(self._path) if is_file else None
             model = self._like or self._old
             # A new file shows what the umask allows. To ask os.umask would change it for other threads.
             mode = _PRIVATE if model else 0o666

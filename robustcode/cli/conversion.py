@@ -75,7 +75,8 @@ class Conversion:
         self, path: str, convert: Converter, inputs: frozenset[FileId], spared: frozenset[FileId]
     ) -> Outcome:
         with InputFile(path) as source:
-            target = check_target(self._output_for(path, source), inputs, force=self.force)
+            output = self._output_for(path, source)
+            target = check_target(output, inputs, force=self.force, typed=self.output is not None)
             if self._removes:
                 _check_removable(source, target, spared)
             like = source.status if source.is_named_file else None

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from robustcode import atomic
-from robustcode.cli.input import STDIO, FileId, file_id, holds_data
+from robustcode.cli.input import STDIO, FileId, file_id, file_ids, holds_data
 from robustcode.cli.process import exit_by_signal, is_terminal
 from robustcode.cli.stderr import errors_about
 
@@ -27,10 +27,12 @@ class Target:
     descriptor: int | None  # if it is open already
     status: os.stat_result | None  # None if it is not there yet
     force: bool
+    typed: bool
 
     @property
     def is_file(self) -> bool:
-        return self.descriptor is None and (self.status is None or stat.S_ISREG(self.status.st_mode))
+        regular = self.status is None or stat.S_ISREG(self.status.st_mode)
+        return self.descriptor is None and (regular or not self.typed)
 
 
 class OutputFile:
@@ -44,25 +46,29 @@ class OutputFile:
         self.bytes_written += len(data)
 
 
-def check_target(path: str, inputs: frozenset[FileId], *, force: bool) -> Target:
-    """Refuse, before any work is done, an output that cannot be written or would destroy something."""
+def check_target(path: str, inputs: frozenset[FileId], *, force: bool, typed: bool = True) -> Target:
+    """Refuse, before any work is done, an output that cannot be written or would destroy something.
+
+    A name that the user has not `typed`, such as FILE for FILE.rhc, always becomes a regular file. A stranger
+    may have left a link or a pipe there, so that is replaced, and never written through.
+    """
     name = "standard output" if path == STDIO else path
     with errors_about(name):
-        number = 1 if path == STDIO else atomic.descriptor(path)
+        number = 1 if path == STDIO else atomic.descriptor(path) if typed else None
         try:
-            status = os.stat(path if number is None else number)
+            status = os.stat(path, follow_symlinks=typed) if number is None else os.stat(number)
         except FileNotFoundError:
             status = None
-        target = Target(path, name, number, status, force)
+        target = Target(path, name, number, status, force, typed)
         if not os.path.basename(path) or (status and stat.S_ISDIR(status.st_mode)):
             raise OSError("is a folder; name the file to write" if path else "the output has no name")
-        if status and file_id(status) in inputs:
+        if status and inputs & (file_ids([path]) if stat.S_ISLNK(status.st_mode) else {file_id(status)}):
             raise OSError("is also an input, and will not be overwritten")
-        occupied = holds_data(status) if status else os.path.islink(path)
+        occupied = (holds_data(status) or not typed) if status else os.path.islink(path)
         if occupied and number is None and not force:
             raise OSError(_EXISTS)
         if target.is_file:
-            folder = os.path.dirname(os.path.realpath(path))
+            folder = os.path.dirname(os.path.realpath(path) if typed else path) or os.curdir
             if not os.path.isdir(folder):
                 raise OSError("its folder does not exist")
             if not os.access(folder, os.W_OK | os.X_OK):
@@ -97,7 +103,9 @@ def _open(target: Target, like: os.stat_result | None, durable: bool, stack: Exi
         return stack.enter_context(io.FileIO(target.descriptor, "w", closefd=False))
     if not target.is_file:
         return stack.enter_context(io.FileIO(target.path, "w"))
-    file = atomic.AtomicFile(target.path, like=like, overwrite=target.force, durable=durable)
+    file = atomic.AtomicFile(
+        target.path, like=like, overwrite=target.force, durable=durable, follow_links=target.typed
+    )
     stack.enter_context(_before_fatal_signal(file.discard))
     return stack.enter_context(file)
 

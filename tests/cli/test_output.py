@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from robustcode.cli.output import check_target, open_output
 
 
 @pytest.fixture
@@ -77,6 +78,40 @@ def test_an_existing_output_needs_force_and_a_whole_input(run, packed, text, sna
     os.symlink("keep", "link")
     run("decode -f a.rhc -o link")
     assert Path("keep").read_bytes() == text * 100
+
+
+@pytest.mark.parametrize(
+    "target",
+    ["../fi.txt", "../nowhere", "no/where", "..", "../fifo", "/dev/null", "/dev/stdout", "../loop", None],
+)
+@pytest.mark.parametrize("line", ["d/x", "-r d", "-d d/x.rhc", "-dr d"])
+def test_an_output_that_nobody_named_is_never_written_through(run, table, snapshot, line, target):
+    files = [(Path("d/x"), b"text"), (Path("d/x.rhc"), rc.compress(b"text", table))]
+    (source, content), (output, expected) = files[:: -1 if line.startswith("-d") else 1]
+    os.mkdir("d")
+    os.mkfifo("fifo")
+    os.symlink("loop", "loop")
+    source.write_bytes(content)
+    os.symlink(target, output) if target else os.mkfifo(output)
+    before = snapshot()
+    assert "-f replaces it" in run(f"--table t.rht {line}", status=1).stderr
+    assert snapshot() == before
+    assert not run(f"--table t.rht -f {line}").stdout
+    assert stat.S_ISREG(output.lstat().st_mode)
+    assert snapshot() == before | {output: expected}
+
+
+def test_an_output_that_nobody_named_is_no_link_to_an_input(run):
+    os.symlink("fi.txt", "en.txt.rhc")
+    assert "is also an input" in run("--table t.rht -f en.txt fi.txt", status=1).stderr
+
+
+def test_a_link_that_appears_after_the_check_is_not_followed(text):
+    target = check_target("out", frozenset(), force=True, typed=False)
+    os.symlink("en.txt", "out")
+    with open_output(target, compressed=False) as file:
+        file.write(b"new")
+    assert (Path("out").read_bytes(), Path("en.txt").read_bytes()) == (b"new", text)
 
 
 @pytest.mark.parametrize(
