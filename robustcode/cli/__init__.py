@@ -11,7 +11,7 @@ import click
 from robustcode.cli import options
 from robustcode.cli.files import may_exist
 from robustcode.cli.process import is_out_of_memory, is_terminal, own_process
-from robustcode.cli.stderr import EXPECTED_ERRORS, report_error
+from robustcode.cli.stderr import EXPECTED_ERRORS, report_error, visible
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -88,9 +88,9 @@ class _Program(click.Group):
             super().invoke(ctx)
             sys.stdout.flush()
         except click.UsageError as error:
-            if ctx.invoked_subcommand == _NO_COMMAND:
-                error.ctx = ctx
-            raise
+            # click prints the message as it is, and it may quote a file's name or a table's label.
+            context = ctx if ctx.invoked_subcommand == _NO_COMMAND else error.ctx
+            raise click.UsageError(visible(error.format_message()), context) from None
         except EXPECTED_ERRORS as error:
             report_error(error)
             ctx.exit(1)

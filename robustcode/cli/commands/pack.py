@@ -1,6 +1,8 @@
 """robustcode pack and robustcode unpack: short messages, without the header of a file."""
 
 import os
+import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
@@ -17,6 +19,9 @@ from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.errors import CorruptError, Error, MissingTableError
 
 _READ_BYTES = 1 << 16
+# Control codes but for tab and line feed; line separators; and the codes that reorder the text after them.
+# Other invisible characters stay: Persian, Hebrew, Khmer and emoji need their joiners and marks.
+_STEERING = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
 Convert = Callable[[bytes], bytes]
 
@@ -74,7 +79,7 @@ def pack(text: str | None, lines: bool, table_name: str | None, form: str, verbo
 def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -> None:
     """Restore the text of PACKED, or of standard input, byte for byte.
 
-    A word names its built-in table, so it needs no option.
+    A word names its built-in table, so it needs no option. A terminal gets control codes as escapes.
 
     \b
     Examples:
@@ -87,11 +92,14 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
     if form == "raw" and is_terminal(0):
         raise OSError("standard input is a terminal, and a raw message cannot be typed; use < or a pipe")
 
+    to_terminal = is_terminal(1)
+
     def convert(data: bytes) -> bytes:
         if lines and not data.strip():
             return b""
         message, table = _read_message(data, own, form)
-        return table.decode(message)
+        text = table.decode(message)
+        return _for_terminal(text) if to_terminal else text
 
     _run(None if packed == STDIO else packed, convert, lines)
 
@@ -127,6 +135,13 @@ def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Tab
         return read_packed(packed, own)
     except MissingTableError as error:
         raise MissingTableError(f"{error} with --table") from None
+
+
+def _for_terminal(text: bytes) -> bytes:
+    """Nobody can see what a word holds before it is unpacked, so its text must not steer the terminal."""
+    shown = re.sub(_STEERING, lambda found: ascii(found[0])[1:-1], text.decode(errors="backslashreplace"))
+    # In the terminal's own encoding: to one that expects Latin-1, some bytes of UTF-8 are control codes.
+    return shown.encode(sys.stdout.encoding, "backslashreplace")
 
 
 def _explain(table: Table, text: bytes, message: bytes, word_size: int | None) -> None:
