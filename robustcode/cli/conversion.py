@@ -78,7 +78,7 @@ class Conversion:
             output = self._output_for(path, source)
             target = check_target(output, inputs, force=self.force, typed=self.output is not None)
             if self._removes:
-                _check_removable(source, target, spared)
+                _check_removable(source, target, spared, force=self.force)
             like = source.status if source.is_named_file else None
             # A bar would mix with what is being typed, and with text that may be on its way to a pager.
             screen_is_free = (self.compressing or target.is_file) and not is_terminal(source.fileno())
@@ -109,11 +109,16 @@ class Conversion:
         return os.path.join(os.curdir, stem) if stem == STDIO else stem
 
 
-def _check_removable(source: InputFile, target: Target, spared: frozenset[FileId]) -> None:
+def _check_removable(source: InputFile, target: Target, spared: frozenset[FileId], *, force: bool) -> None:
     if not (source.is_named_file and target.is_file):
         raise OSError("--rm needs a regular file as input, and one as output")
     if file_id(source.status) in spared:
         raise OSError("is also the table, which --rm will not remove")
+    # The data would stay under its other name, so no space is saved.
+    if not force and os.path.islink(source.path):
+        raise OSError("is a symbolic link, which --rm removes only with -f")
+    if not force and source.status.st_nlink > 1:
+        raise OSError("has other hard links, so --rm removes it only with -f")
 
 
 def _remove_unless_changed(path: str, before: os.stat_result) -> None:

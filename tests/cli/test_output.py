@@ -204,6 +204,34 @@ def test_rm_is_refused_where_it_would_lose_the_only_copy(run, snapshot, line):
     assert snapshot() == before
 
 
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize(
+    ("line", "real", "name"),
+    [
+        ("x", "en.txt", "x"),
+        ("x -o out", "en.txt", "x"),
+        ("-d x.rhc", "a.rhc", "x.rhc"),
+        ("-d x", "a.rhc", "x.rhc"),
+    ],
+)
+def test_rm_removes_a_link_only_with_force(run, packed, snapshot, line, real, name, link):
+    link(real, name)
+    before = snapshot()
+    assert "only with -f" in run(f"--table t.rht --rm {line}", status=1).stderr
+    assert snapshot() == before
+    run(f"--table t.rht --rm -f {line}")
+    assert not os.path.lexists(name)
+    assert Path(real).read_bytes() == before[Path(real)]
+
+
+def test_rm_in_a_folder_spares_hard_links_and_does_the_rest(run):
+    os.mkdir("d")
+    os.link("en.txt", "d/linked")
+    os.rename("fi.txt", "d/plain")
+    run("--table t.rht -r --rm d", status=1)
+    assert sorted(os.listdir("d")) == ["linked", "plain.rhc"]
+
+
 def test_a_read_only_folder(shell):
     os.mkdir("locked", 0o555)
     # Root writes anywhere, unless it gives up that right.
