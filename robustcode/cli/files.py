@@ -109,21 +109,30 @@ def _select(arguments: Sequence[str], recursive: bool, wanted: Callable[[str], b
 
 def _walk(top: str, wanted: Callable[[str], bool], on_error: Callable[[OSError], None]) -> Iterator[str]:
     """Regular files only. A link may lead out of the folder, and a pipe may never end."""
-    for folder, folders, names in os.walk(top, onerror=on_error):
-        folders.sort()
-        for name in sorted(names + folders):
+    stack = [top]  # before Python 3.12 os.walk calls itself, and folders can nest deeper than calls
+    while stack:
+        folder, subfolders = stack.pop(), []
+        try:
+            with os.scandir(folder) as entries:
+                names = sorted(entry.name for entry in entries)
+        except OSError as error:
+            on_error(error)
+            continue
+        for name in names:
             path = os.path.join(folder, name)
             try:
                 mode = os.lstat(path).st_mode
             except OSError as error:
                 on_error(error)
                 continue
-            if stat.S_ISDIR(mode) or (name.startswith(TEMPORARY_PREFIX) and name.endswith(TEMPORARY_SUFFIX)):
+            temporary = name.startswith(TEMPORARY_PREFIX) and name.endswith(TEMPORARY_SUFFIX)
+            if stat.S_ISDIR(mode):
+                subfolders.append(path)
+            elif temporary or not wanted(path):
                 continue
-            if not wanted(path):
-                continue
-            if stat.S_ISREG(mode):
+            elif stat.S_ISREG(mode):
                 yield path
             else:
                 kind = "a link" if stat.S_ISLNK(mode) else "not a regular file"
                 note(f"{path}: skipped, because it is {kind}")
+        stack += reversed(subfolders)
