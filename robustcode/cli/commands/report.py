@@ -7,16 +7,18 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.progress import ProgressBar
+from robustcode.cli.stderr import note
+from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
 
 
 @click.command(short_help="Measure a table's regret on any text.")
 @options.scenarios
-@options.table(default="builtin", help="The table to measure, such as builtin:v2. The default is builtin:v1.")
+@options.table(help="The table to measure, such as builtin:v2. The default is builtin:v1.")
 @options.encoding
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each scenario.")
 def report(
-    arguments: tuple[str, ...], table_name: str, encoding: str | None, as_json: bool, as_csv: bool
+    arguments: tuple[str, ...], table_name: str | None, encoding: str | None, as_json: bool, as_csv: bool
 ) -> None:
     """Show what each SCENARIO costs with a table, compared with its own Huffman code.
 
@@ -35,9 +37,15 @@ def report(
     from robustcode.analysis import regret
     from robustcode.cli.corpora import find_corpora
     from robustcode.views import report as report_view
-    from robustcode.views.terminal import make_console
+    from robustcode.views.terminal import make_console, printable
 
-    table = options.load_table(table_name)
+    table = options.load_table("builtin" if table_name is None else table_name)
+    builtin = builtin_name(table.hash)
+    about = f"The table is {f'builtin:{builtin}' if builtin else table_name}, hash {table.hash}."
+    if builtin not in (None, NEWEST_BUILTIN):
+        about += f" For the newest, add --table builtin:{NEWEST_BUILTIN}."
+    if table_name is None and (as_json or as_csv):  # standard output is for a program
+        note(about)
     scenarios = find_corpora(arguments, encoding).read(partial(regret.read_for_report, table))
     with ProgressBar("measuring"):
         measured = regret.report(table, scenarios)
@@ -47,4 +55,6 @@ def report(
     elif as_csv:
         click.echo(report_view.to_csv(measured).encode(), nl=False)
     else:
-        report_view.show(measured, make_console())
+        console = make_console()
+        console.print(printable(about, console.encoding), end="\n\n", soft_wrap=True)
+        report_view.show(measured, console)
