@@ -15,7 +15,7 @@ from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
 from robustcode.codec.wire import Buffer, byte_view
-from robustcode.errors import Error
+from robustcode.errors import CorruptError, Error
 
 
 class Table:
@@ -86,10 +86,10 @@ class Table:
         return (self._decode or self._coder.decode)(message)
 
     def encode_many(self, texts: Iterable[Buffer]) -> list[bytes]:
-        return self._coder.encode_many(texts)
+        return _convert_many(self._coder.encode_many, texts)
 
     def decode_many(self, messages: Iterable[Buffer]) -> list[bytes]:
-        return self._coder.decode_many(messages)
+        return _convert_many(self._coder.decode_many, messages)
 
     def encode_prefix(self, text: Buffer, max_bytes: int) -> tuple[bytes, int]:
         """The message of the longest prefix that fits in `max_bytes`, and that prefix's size in bytes.
@@ -142,6 +142,21 @@ def coder_of(table: Table) -> Coder:
 def check_table(table: Table | None, *, optional: bool = True) -> None:
     if not (isinstance(table, Table) or (optional and table is None)):
         raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
+
+
+def _convert_many(convert: Callable[[list[Buffer]], list[bytes]], items: Iterable[Buffer]) -> list[bytes]:
+    """An error names the first bad item. It is sought only after a failure, so good input pays nothing."""
+    batch = items if isinstance(items, list) else list(items)
+    try:
+        return convert(batch)
+    except (CorruptError, TypeError, ValueError):
+        for index, item in enumerate(batch):
+            try:
+                convert([item])
+            except (CorruptError, TypeError, ValueError) as error:
+                error.args = (f"item {index}: {error}",)
+                raise error from None
+        raise
 
 
 @cache

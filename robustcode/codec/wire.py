@@ -28,7 +28,10 @@ def byte_view(data: Buffer) -> memoryview:
     """Any buffer as a flat run of bytes, copied only if it has gaps."""
     if isinstance(data, str):
         raise TypeError("bytes are needed, not str; for a text, pass text.encode()")
-    view = memoryview(data)
+    try:
+        view = memoryview(data)
+    except TypeError:
+        raise TypeError(f"bytes are needed, not {type(data).__name__}") from None
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 

@@ -3,6 +3,7 @@
 import array
 import ctypes
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -84,9 +85,41 @@ def test_many_is_the_same_as_one_by_one(table):
     assert table.encode_many([]) == table.decode_many([]) == []
 
 
-def test_one_damaged_message_fails_the_list(backend):
-    with pytest.raises(rc.CorruptError):
-        table_on(backend, f.table()).decode_many([b"\0"] * 1500 + [b"\x60", b"\0"])
+@pytest.mark.parametrize("kind", [list, iter])
+@pytest.mark.parametrize("index", [0, 1500])
+def test_the_first_damaged_message_of_a_list_is_named(backend, kind, index):
+    messages = [b"\0"] * index + [b"\x60", b"\0", b"\x60", None]
+    with pytest.raises(rc.CorruptError, match=f"^item {index}: damaged message, or not one of this table$"):
+        table_on(backend, f.table()).decode_many(kind(messages))
+
+
+@pytest.mark.parametrize("method", ["encode_many", "decode_many"])
+def test_an_item_that_is_no_buffer_is_named(table, method):
+    with memoryview(b"") as released:
+        pass
+    for wrong, error, cause in [
+        (None, TypeError, "bytes are needed, not NoneType$"),
+        (Fraction(1), TypeError, "bytes are needed, not Fraction$"),
+        ("text", TypeError, "bytes are needed, not str; "),
+        (released, ValueError, "operation forbidden on released"),
+    ]:
+        with pytest.raises(error, match=f"^item 1: {cause}"):
+            getattr(table, method)(iter([b"", wrong]))
+
+
+@pytest.mark.parametrize("method", ["encode_many", "decode_many"])
+@pytest.mark.parametrize("kind", [TypeError, ValueError, rc.CorruptError, KeyError])
+def test_an_error_of_the_callers_iterator_passes_unchanged(table, method, kind):
+    error = kind("mine")
+
+    def items():
+        yield b""
+        raise error
+
+    with pytest.raises(kind) as caught:
+        getattr(table, method)(items())
+    assert caught.value is error
+    assert error.args == ("mine",)
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,15 @@ PyObject *view_bytes(PyObject *object, Bytes *bytes)
         *bytes = (Bytes){(const uint8_t *)data, (size_t)size};
         return Py_NewRef(object);
     }
-    if (PyUnicode_Check(object)) { /* the message of wire.byte_view */
+    if (PyUnicode_Check(object)) { /* the messages of wire.byte_view */
         PyErr_SetString(PyExc_TypeError, "bytes are needed, not str; for a text, pass text.encode()");
+        return NULL;
+    }
+    if (!PyObject_CheckBuffer(object)) {
+        PyObject *name = PyType_GetName(Py_TYPE(object));
+        if (name)
+            PyErr_Format(PyExc_TypeError, "bytes are needed, not %U", name);
+        Py_XDECREF(name);
         return NULL;
     }
     /* The memoryview holds the export, so a bytearray cannot be resized under us. It copies a buffer with gaps. */
