@@ -31,6 +31,10 @@ class MissingTableError(Error):
     """A frame names its table by hash, and that table is not at hand."""
 
 
+class MissingModuleError(Error, ImportError):
+    """This Python lacks a module that the work needs. That says nothing about the data."""
+
+
 class LimitError(Error):
     """The work is larger than a documented limit, or than the caller's `max_size`."""
 

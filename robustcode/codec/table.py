@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import mmap
 import os
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
@@ -163,4 +162,8 @@ def _convert_many(convert: Callable[[list[Buffer]], list[bytes]], items: Iterabl
 def _builtin(name: str) -> Table:
     # Mapped, and not checked in full: each code is read and unpacked only when a message needs it.
     with open(os.path.join(os.path.dirname(__file__), "tables", f"{name}.rht"), "rb") as file:
+        try:
+            import mmap
+        except ImportError:
+            return Table(Contents(file.read()))
         return Table(Contents(memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))))

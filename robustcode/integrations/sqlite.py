@@ -1,13 +1,16 @@
 """SQL functions that keep a text column of SQLite as messages."""
 
-import sqlite3
+from typing import TYPE_CHECKING
 
 from robustcode.codec.table import Table, check_table
+
+if TYPE_CHECKING:
+    import sqlite3
 
 __all__ = ["register"]
 
 
-def register(connection: sqlite3.Connection, table: Table, *, prefix: str = "rc") -> None:
+def register(connection: "sqlite3.Connection", table: Table, *, prefix: str = "rc") -> None:
     """Give the connection `rc_pack(TEXT)` and `rc_unpack(BLOB)`. Both map NULL to NULL.
 
     A message does not name its table, so a column needs the same one for as long as it lives.

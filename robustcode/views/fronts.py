@@ -51,7 +51,9 @@ def show(front: Front[str], names: Sequence[str], console: Console, *, draw: boo
 def check_can_plot() -> None:
     try:
         import matplotlib  # noqa: F401
-    except ImportError:
+    except ImportError as error:
+        if isinstance(error, ModuleNotFoundError) and error.name != "matplotlib":
+            raise  # matplotlib is there, but lacks a module itself, such as zlib
         raise Error("a plot needs matplotlib; install it with: pip install 'robustcode[plot]'") from None
 
 

@@ -13,7 +13,6 @@ from itertools import groupby
 from typing import Any
 
 from bitarray import bitarray, decodetree
-from bitarray.util import ba2int, int2ba
 
 from robustcode.canonical import canonical_codewords
 from robustcode.codec.limits import MAX_CODEWORD_BITS
@@ -38,6 +37,10 @@ class Control(Enum):
 
 def _damaged() -> CorruptError:
     return CorruptError("damaged message, or not one of this table")
+
+
+def _number(value: int, count: int) -> bitarray:
+    return bitarray(f"{value:0{count}b}", "big")  # bitarray.util has this, but needs mmap
 
 
 def _codewords(entries: Sequence[Hashable], lengths: bytes) -> dict[Any, bitarray]:
@@ -103,7 +106,7 @@ class Coder:
             head = bitarray(endian="big")
             if span.opening:
                 if index:
-                    head += self._codewords(code)[Control.SWITCH] + int2ba(span.gap, GAP_BITS, "big")
+                    head += self._codewords(code)[Control.SWITCH] + _number(span.gap, GAP_BITS)
                 head += self._openings[span.opening]
                 code = span.opening.code
             yield head, code, coded_text(span, text)
@@ -140,7 +143,7 @@ class Coder:
         escape, base = self._codewords(code)[Control.ESCAPE], self._codewords(BASE)
         if code != BASE and character in base:
             return escape + base[character]
-        literal = base[Control.ESCAPE] + int2ba(len(character) - 1, LITERAL_SIZE_BITS, "big")
+        literal = base[Control.ESCAPE] + _number(len(character) - 1, LITERAL_SIZE_BITS)
         literal.frombytes(character)
         return literal if code == BASE else escape + literal
 
@@ -164,7 +167,7 @@ class Coder:
             if reader.at_padding():
                 return bytes(text)
             reader.entry(self._tree(opening.code))  # the switch
-            text += GAPS[ba2int(reader.bits(GAP_BITS))]
+            text += GAPS[reader.number(GAP_BITS)]
 
     def decode_many(self, messages: Iterable[Buffer], /) -> list[bytes]:
         return [self.decode(message) for message in messages]
@@ -191,7 +194,7 @@ class Coder:
             if entry is Control.SWITCH:
                 raise _damaged()
             if entry is Control.ESCAPE:
-                entry = reader.bits(8 * (ba2int(reader.bits(LITERAL_SIZE_BITS)) + 1)).tobytes()
+                entry = reader.bits(8 * (reader.number(LITERAL_SIZE_BITS) + 1)).tobytes()
             yield entry
 
 
@@ -209,6 +212,9 @@ class _BitReader:
             raise _damaged()
         self.position += count
         return bits
+
+    def number(self, count: int) -> int:
+        return int(self.bits(count).to01(), 2)
 
     def entry(self, tree: decodetree) -> Any:
         """What the next codeword stands for."""

@@ -5,7 +5,7 @@ tables that the kernel builds in RAM.
 """
 
 import struct
-import zlib
+from binascii import crc32  # the same as zlib's, and every Python has it
 from collections.abc import Collection, Iterable, Sequence
 from itertools import accumulate
 
@@ -32,7 +32,7 @@ def write_image(contents: Contents, codes: Collection[int] | None = None) -> byt
     header = MAGIC + bytes([VERSION, contents.code_count]) + bytes.fromhex(contents.hash)
     offsets = accumulate(map(len, sections), initial=len(header) + 4 * (len(sections) + 1))
     image = b"".join([header, _u32s(offsets), *sections])
-    return image + _u32s([zlib.crc32(image)])
+    return image + _u32s([crc32(image)])
 
 
 def _openings_section(openings: Sequence[Opening]) -> bytes:

@@ -1,9 +1,8 @@
 """The container of a `.rht`: a directory, then sections that are packed and checked one by one."""
 
-import lzma
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
@@ -16,6 +15,12 @@ from robustcode.codec.limits import (
 )
 from robustcode.codec.wire import BufferCursor, Cursor, varint
 from robustcode.errors import CorruptError, LimitError, TableError
+from robustcode.optional import LazyModule
+
+if TYPE_CHECKING:
+    import lzma
+else:
+    lzma = LazyModule("lzma", "a table")
 
 MAGIC = b"\x89RHT"
 _TWO_TRIALS_BYTES = 1 << 15  # a larger section is slow to pack, and a second trial saves it 0.5% at most

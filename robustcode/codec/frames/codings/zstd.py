@@ -7,17 +7,22 @@ import os
 import sys
 from collections.abc import Sequence
 from functools import cache
+from typing import TYPE_CHECKING
 
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
 from robustcode.errors import CorruptError
+from robustcode.optional import LazyModule
 
-if sys.version_info >= (3, 14):
+MODULE = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+if not TYPE_CHECKING:
+    library = LazyModule(MODULE, "zstd")
+elif sys.version_info >= (3, 14):
     from compression import zstd as library
 else:
     from backports import zstd as library
 
-__all__ = ["ZSTD", "RunEncoder", "library", "primer", "quick_size"]
+__all__ = ["MODULE", "ZSTD", "RunEncoder", "library", "primer", "quick_size"]
 _BARE = 2  # a flag: the payload lacks zstd's own block header
 # The fields are those of RFC 8878: the magic, no flags, and a window as long as the longest run.
 _WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1
@@ -30,7 +35,7 @@ _SHORT_RUN_BYTES = 1 << 15
 
 
 @cache
-def primer() -> library.ZstdDict:
+def primer() -> "library.ZstdDict":
     """Common words of source code, markup and logs. Every run may refer to them as if they came before it."""
     with open(os.path.join(os.path.dirname(__file__), os.pardir, "primer.dict"), "rb") as file:
         return library.ZstdDict(file.read(), is_raw=True)
