@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from typing import Any, NoReturn
 
 from robustcode.atomic import write_bytes
+from robustcode.codec.bundled import read_bundled
 from robustcode.codec.limits import MAX_TABLE_BYTES
 from robustcode.codec.messages.backend import Coder, make_coder
 from robustcode.codec.messages.prefix import longest_prefix
@@ -160,10 +161,5 @@ def _convert_many(convert: Callable[[list[Buffer]], list[bytes]], items: Iterabl
 
 @cache
 def _builtin(name: str) -> Table:
-    # Mapped, and not checked in full: each code is read and unpacked only when a message needs it.
-    with open(os.path.join(os.path.dirname(__file__), "tables", f"{name}.rht"), "rb") as file:
-        try:
-            import mmap
-        except ImportError:
-            return Table(Contents(file.read()))
-        return Table(Contents(memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))))
+    # Not checked in full: each code is read and unpacked only when a message needs it.
+    return Table(Contents(read_bundled(f"tables/{name}.rht")))

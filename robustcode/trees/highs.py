@@ -55,6 +55,8 @@ def run(programme: Programme, seconds: float) -> tuple[Floats, float]:
 
 def run_in_child(programme: Programme, seconds: float) -> tuple[Floats, float]:
     """`run`, in a process that ends when this call does."""
+    if getattr(sys, "frozen", False):  # in a bundle sys.executable is the program itself, and no Python
+        return run(programme, seconds)
     command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
     pipe = subprocess.PIPE
     answer: tuple[Floats, float] | str = "its process ended early, perhaps for lack of memory"

@@ -3,12 +3,12 @@
 The payloads hold no zstd frame header. The decoder supplies its own, so no file can ask for a larger window.
 """
 
-import os
 import sys
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
 from robustcode.errors import CorruptError
@@ -37,8 +37,7 @@ _SHORT_RUN_BYTES = 1 << 15
 @cache
 def primer() -> "library.ZstdDict":
     """Common words of source code, markup and logs. Every run may refer to them as if they came before it."""
-    with open(os.path.join(os.path.dirname(__file__), os.pardir, "primer.dict"), "rb") as file:
-        return library.ZstdDict(file.read(), is_raw=True)
+    return library.ZstdDict(bytes(read_bundled("frames/primer.dict")), is_raw=True)
 
 
 def quick_size(text: bytes | memoryview, level: int) -> int:
