@@ -5,10 +5,12 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[1]
 PROJECT = (
@@ -87,3 +89,9 @@ def test_it_installs_from_a_git_url(source, tmp_path):
     for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
         run(*git, *arguments, cwd=source, GIT_CONFIG_GLOBAL=os.devnull)
     install_and_check(f"git+{source.as_uri()}", tmp_path, "native")
+
+
+def test_the_click_that_breaks_a_plain_encode_is_excluded():
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    (click,) = (need for need in map(Requirement, needs) if need.name == "click")
+    assert list(click.specifier.filter(["8.2.1", "8.2.2", "8.3.0"])) == ["8.2.1", "8.3.0"]
