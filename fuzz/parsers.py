@@ -117,7 +117,7 @@ def fuzz_frame(data):
         valid = isinstance(text, bytes)
         # A reader that goes another way may meet another error first.
         assert other == text if valid else not isinstance(other, bytes)
-        if len(file) < 300:  # it tries every byte
+        if len(file) < 3000:
             found = read_file(
                 lambda data, table: list(recovery.recover(io.BytesIO(data), table)), file, "native"
             )

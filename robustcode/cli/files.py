@@ -73,7 +73,7 @@ def select_plain(arguments: Sequence[str], *, recursive: bool, beside: bool, for
         if not (beside and has_suffix(path) and os.path.isfile(path)):
             return False
         # `encode -f *` names both a.txt and a.txt.rhc, and means that the second is to be replaced.
-        return not force or (path.removesuffix(SUFFIX) in named and _starts_a_frame(path))
+        return not force or (path[: -len(SUFFIX)] in named and _starts_a_frame(path))
 
     def skip(path: str) -> bool:
         note(f"{path}: skipped, because it already ends in {SUFFIX}; to compress it, name it alone with -f")

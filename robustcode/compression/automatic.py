@@ -63,7 +63,7 @@ class _Chooser:
             if not settled:
                 run = run or RunEncoder(self.level, offset + len(text) - at, primed=self.primed)
                 block = min(block, run.encode(piece, at), key=lambda block: len(block.payload))
-            if not settled and len(text) < _TINY_BYTES:
+            if not settled and len(piece) == len(text) < _TINY_BYTES:
                 # With so little to go by, a high level may take matches that cost more than they save.
                 plain = RunEncoder(1, len(piece), primed=False).encode(piece, at)
                 block = min(block, plain, key=lambda block: len(block.payload))
@@ -90,7 +90,7 @@ class AutomaticEncoder(FrameEncoder):
     def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
         super().__init__(options, text_bytes)
         self._may_fit, self._builtin = self._effort.fits and options.embed is not False, not options.embed
-        self._flushed = FlushedBlocks(self._sizes.run_blocks)
+        self._flushed = FlushedBlocks(self._sizes)
         self._fitted: Table | None = None
         self._fitted_ratio = 0.0  # on the text that it was fitted to
         self._next_fit = self._fit_wait = 0

@@ -1,7 +1,6 @@
 """Reading a file's text in batches of blocks, which threads can decode side by side."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from robustcode.codec.frames.reader import CodedBlock, FrameReader, decode_batch
 from robustcode.codec.wire import Cursor, Stalled
@@ -17,8 +16,12 @@ def read_text(reader: FrameReader, cursor: Cursor, batch_bytes: int, threads: in
     """All the text from here on, about `batch_bytes` at a time. What precedes an error comes before it."""
     pipeline: Pipeline[tuple[bytes, Error | None]] = Pipeline(threads)
     for batch, error, due in _batches(reader, cursor, batch_bytes, threaded=threads > 1):
-        results = pipeline.submit(_text_until_error, batch, error)
-        for text, damage in chain(results, pipeline.drain() if due else ()):
+        if due or 16 * sum(coded.block.size for coded in batch) < batch_bytes:  # not worth a thread
+            results = [_text_until_error(batch, error)]
+            results[:0] = pipeline.drain()
+        else:
+            results = pipeline.submit(_text_until_error, batch, error)
+        for text, damage in results:
             if text:
                 yield text
             if damage:

@@ -7,15 +7,17 @@ stream when the credit is spent. It then goes on unseen, and gets the stream bac
 
 from robustcode.codec.frames.block import Block
 from robustcode.codec.frames.codings.zstd import RunEncoder
+from robustcode.codec.limits import MAX_RUN_BYTES
 from robustcode.compression.encoder import Coders, table_block
+from robustcode.compression.sizes import Sizes
 
 _FIRST_CREDIT = 96  # a few lines, which is all that prose pays to be told from a log
 _FULL_CREDIT = 512  # more than a new run takes to learn a log's lines
 
 
 class FlushedBlocks:
-    def __init__(self, run_blocks: int) -> None:
-        self._run_blocks = run_blocks
+    def __init__(self, sizes: Sizes) -> None:
+        self._room, self._run_blocks = sizes.first_run, sizes.run_blocks
         self._run: RunEncoder | None = None
         self._credit = _FIRST_CREDIT
         self._zstd_writes = True
@@ -38,5 +40,6 @@ class FlushedBlocks:
 
     def _continue(self, text: memoryview, offset: int, level: int) -> Block:
         if self._run is None or not self._run.takes(len(text)):
-            self._run = RunEncoder(level, blocks=self._run_blocks)
+            self._run = RunEncoder(level, max(self._room, len(text)), self._run_blocks)
+            self._room = MAX_RUN_BYTES
         return self._run.encode(text, offset)

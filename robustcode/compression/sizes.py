@@ -11,6 +11,7 @@ class Sizes(NamedTuple):
     window: int = 4 << 20  # what an encoder sees at once, in whole jobs, and so what a table is fitted to
     short: int = 1 << 16  # a flushed text that is shorter joins the run of those before it
     run_blocks: int = MAX_RUN_BLOCKS  # how many such texts make a run
+    first_run: int = MAX_RUN_BYTES  # the most text in the first such run; a short one is quick to start
     gather: int = 1 << 16  # a file's small writes reach the encoder together
     batch: int = 1 << 20  # what one thread decodes; a reader also notes a place to seek to this often
 

@@ -3,6 +3,7 @@
 A writer that is killed leaves its frame open, and perhaps its last block torn. That much can be mended.
 """
 
+import io
 import os
 from typing import IO, NamedTuple
 
@@ -13,8 +14,8 @@ from robustcode.codec.frames.reader import FrameReader, decode_batch
 from robustcode.codec.table import Table
 from robustcode.codec.wire import truncated
 from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, Error, MissingTableError
-from robustcode.files.cursor import FileCursor, descriptor_of
+from robustcode.errors import CorruptError, Error, MissingModuleError, MissingTableError
+from robustcode.files.cursor import FileCursor
 
 _REMEMBERED_FILES = 256
 
@@ -25,6 +26,7 @@ class Ending(NamedTuple):
     frame: Totals | None = None  # of the last frame, if that is open
     dropped: int = 0  # the bytes after the sound part: a torn record, or zeros
     torn: bool = False
+    foreign: bool = False  # it holds something else, so its text has a size of only 0 or more than 0
 
 
 class _Checked(NamedTuple):
@@ -39,9 +41,9 @@ _checked: dict[int, _Checked] = {}
 
 def find_ending(file: IO[bytes], start: int | None, table: Table | None, name: str) -> Ending:
     """Of the frames from `start` on, or of all. Raises if they have any other damage."""
-    if start is not None or (descriptor := descriptor_of(file)) is None:
+    if start is not None or not isinstance(file, io.FileIO):
         return _check(file, start or 0, table, name)
-    inode, hasher = os.fstat(descriptor).st_ino, xxh3_128()
+    inode, hasher = os.fstat(file.fileno()).st_ino, xxh3_128()
     known = _checked.get(inode, _Checked())
     _hash(file, hasher, 0, known.size)
     if hasher.digest() != known.digest:
@@ -78,13 +80,14 @@ def _check(file: IO[bytes], start: int, table: Table | None, name: str) -> Endin
             if cursor.position > size:
                 raise truncated()
             hop &= reader.state.header is not None
-        except MissingTableError:  # then only the frame's structure can be checked
-            cursor.position, hop = position, True
         except Error as error:
             from robustcode.files.recovery.torn import is_torn
 
-            if isinstance(error, CorruptError) and is_torn(cursor, position, state, table):
+            if is_torn(cursor, position, state, table):
                 return Ending(position, state.offset, frame, size - position, torn=True)
+            if isinstance(error, MissingTableError | MissingModuleError) and not hop:
+                cursor.position, reader.state, hop = position, state, True  # only its structure is checked
+                continue
             if str(error) == NOT_A_FRAME:
                 raise CorruptError(f"cannot append to {name}: {NOT_A_FRAME}") from None
             raise type(error)(

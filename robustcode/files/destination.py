@@ -9,20 +9,22 @@ import io
 import os
 import stat
 import struct
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from typing import IO, NamedTuple, cast
+from contextlib import ExitStack, suppress
+from functools import cached_property
+from typing import IO, Any, NamedTuple
 
 from robustcode.codec.frames.fields import MAGIC, Totals, write_end
 from robustcode.codec.table import Table
 from robustcode.errors import warn
 from robustcode.files.appending import Ending, find_ending
 from robustcode.files.cursor import can_seek, descriptor_of
-from robustcode.files.locks import FileLock
+from robustcode.files.locks import FileLock, appends, lock_of
 
 # The size alone proves too little: after a truncation, another writer may have written just as much.
 _TAIL_BYTES = 1 << 10
-_LEDGER = struct.Struct("q?3q")  # who wrote last, whether that write is over, and the open frame's totals
+# The classes of io, tempfile and fsspec that only pass bytes on. Any other, even a subclass, may do more.
+_INSIDE = dict(BufferedWriter="raw", BufferedRandom="raw", _TemporaryFileWrapper="file", LocalFileOpener="f")  # noqa: C408
+_LEDGER = struct.Struct("q?3q")  # who wrote last, whether that write was torn, and the open frame's totals
 
 
 class Left(NamedTuple):
@@ -33,7 +35,6 @@ class Left(NamedTuple):
     size: int = 0
     tail: bytes = b""
 
-    @property
     def end_mark(self) -> bytes:
         return write_end(self.frame) if self.frame else b""
 
@@ -43,246 +44,217 @@ class Destination:
 
     def __init__(self, file: IO[bytes], table: Table | None, owner: IO[bytes] | None) -> None:
         self.file, self._table, self._owner = file, table, owner
-        self.shared = descriptor_of(file) is not None  # with a forked child
+        self.appends = False  # whether the caller opened it for appending
         self.left = Left()
-        self.lock: AbstractContextManager[None] = nullcontext()
-        self._torn: range | None = None  # where a write that has not come to its end may have left bytes
+        self.lock: FileLock | None = None
+        self._torn = False  # the file may end in half a write
         self._ledger: IO[bytes] | None = None
         name = getattr(file, "name", None)
         self._name = os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else "the file"
 
-    def append(self) -> int:
-        """Check and end the frames before ours, and return the size of their text.
+    @cached_property
+    def shared(self) -> bool:
+        """With a forked child. It is asked only then, since asking moves a spooled file to the disk."""
+        return descriptor_of(self.file) is not None
 
-        A caller's file may hold anything else, or be unreadable. Then the answer is only 0 or more than 0.
-        """
-        position = self.file.tell() if can_seek(self.file) else 0
-        with self._reading(position) as file:
-            if not (file and file.seek(0) == 0 and MAGIC.startswith(file.read(len(MAGIC)))):
-                return position
-            ending = find_ending(file, None, self._table, self._name)
-        self._mend(ending)
-        return ending.text_size
+    def append(self) -> int:
+        """Check and end the frames before ours, and return the size of their text."""
+        if not (position := self._position()):
+            return 0
+        readable = getattr(self.file, "readable", bool)()
+        with ExitStack() as stack:
+            stack.callback(self.file.seek, position)
+            reader = self.file if readable else _reopen(self.file)
+            if reader and not readable:
+                stack.enter_context(reader)
+            ending = self._ending(reader, None, position)
+        return self._mend(ending, warn_if_open=True)
 
     def catch_up(self) -> bool:
         """Whether the file has changed. Afterwards `left` is true of it."""
-        if self._torn is not None:
-            if not (self._torn and self.file.seek(0, os.SEEK_END) in self._torn):
-                raise OSError("an earlier write to this file failed, and cannot be taken back")
-            self._cut(self._torn.start)
-            self._torn = None
-            self._note()
-        if not self._ledger:
-            return False
-        writer, sure, *totals = _LEDGER.unpack(os.pread(self._ledger.fileno(), _LEDGER.size, 0))
-        if changed := bool(writer != os.getpid()):
-            if not sure:
-                raise OSError("another process stopped in the middle of a write to this file")
-            self.left = self.left._replace(frame=Totals(*totals) if totals[0] >= 0 else None)
+        changed, torn = False, self._torn
+        if self._ledger:
+            writer, torn, *totals = _LEDGER.unpack(os.pread(self._ledger.fileno(), _LEDGER.size, 0))
+            if changed := writer != os.getpid():
+                self.left = Left(self.left.sent, Totals(*totals) if totals[0] >= 0 else None)
+        if torn:
+            raise OSError("an earlier write to this file failed, and cannot be taken back")
         return changed
 
     def write(self, data: bytes, sent: int, frame: Totals | None, *, flush: bool) -> bool:
         """All of the data, or in effect none. False if the file changed meanwhile."""
-        file, rest = self.file, data
-        start = file.tell() if can_seek(file) else None
-        self._torn = range(0) if start is None else range(start, start + len(data) + 1)
-        self._note()
+        file, rest, start = self.file, data, self._position()
         try:
+            self._note(torn=True)
             while rest:
-                rest = _write_some(file, rest)
-        except OSError:
-            if isinstance(file, io.RawIOBase) and rest is data:
-                self._torn = None
-                self._note()
+                # A raw file may take only a part; objects that are less than files often return nothing.
+                if (written := file.write(rest)) is None and isinstance(file, io.RawIOBase):
+                    raise BlockingIOError("the file is not ready to be written")
+                rest = b"" if written is None else rest[written:]
+            left = self._finish(data, sent, frame, flush)
+        except BaseException as error:
+            with suppress(OSError, ValueError):
+                if start is not None and file.seek(0, os.SEEK_END) <= start + len(data):
+                    self._cut(start)
+                    self._note(torn=False)
+                elif isinstance(error, OSError) and isinstance(file, io.RawIOBase) and rest is data:
+                    self._note(torn=False)
             raise
-        # A forked child would write once more whatever waits in the file's own buffer.
-        if (flush or self.shared) and hasattr(file, "flush"):
-            file.flush()
-        self.left, self._torn = Left(sent, frame), None
-        self._note()
-        return True
+        self.left, self._torn = left or self.left, False
+        self._note(torn=False)
+        return left is not None
 
-    def before_fork(self, *, idle: bool) -> None:
-        if self.shared and not self._ledger:
+    def before_fork(self) -> None:
+        if not self._ledger:
             import tempfile
 
             ledger = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (until `close`)
-            self.lock, self._ledger = FileLock(ledger), ledger
-            self._note(sure=idle)
+            self.lock, self._ledger = lock_of(ledger), ledger
+            self._note(torn=self._torn)
+
+    def in_child(self) -> None:
+        """A write that another thread of the parent was making goes on there."""
+        self._torn &= not self.shared
 
     def close(self) -> None:
-        if self._ledger:
-            self._ledger.close()
-        if self._owner:
-            self._owner.close()
+        self.lock = None  # which frees its descriptor
+        for file in filter(None, (self._ledger, self._owner)):
+            file.close()
 
-    def _note(self, *, sure: bool = True) -> None:
+    def _position(self) -> int | None:
+        return self.file.tell() if can_seek(self.file) else None
+
+    def _finish(self, data: bytes, sent: int, frame: Totals | None, flush: bool) -> Left | None:
+        # A forked child would write once more whatever waits in the file's own buffer.
+        if (
+            flush or self._ledger or isinstance(self.file, io.BufferedWriter | io.BufferedRandom)
+        ) and hasattr(self.file, "flush"):
+            self.file.flush()
+        return Left(sent, frame)
+
+    def _note(self, *, torn: bool) -> None:
+        self._torn = torn
         if self._ledger:
             totals = (self.left.frame or Totals(blocks=-1))[:3]
-            os.pwrite(
-                self._ledger.fileno(), _LEDGER.pack(os.getpid(), sure and self._torn is None, *totals), 0
-            )
+            os.pwrite(self._ledger.fileno(), _LEDGER.pack(os.getpid(), torn, *totals), 0)
 
-    @contextmanager
-    def _reading(self, position: int) -> Iterator[IO[bytes] | None]:
-        if position and getattr(self.file, "readable", bool)():
-            try:
-                yield self.file
-            finally:
-                self.file.seek(position)
-        else:
-            with (position and _reopen(self.file)) or nullcontext() as file:
-                yield file
+    def _ending(self, reader: IO[bytes] | None, start: int | None, size: int) -> Ending:
+        """A caller's file may hold anything before our frame, or be unreadable. That is passed over."""
+        ours = self._owner is self.file or self.left.frame
+        if reader and (ours or MAGIC.startswith(_read(reader, start or 0, len(MAGIC)))):
+            return find_ending(reader, start, self._table, self._name)
+        if size and self.left.frame:
+            raise OSError(f"{self._name} has changed, and cannot be read to find out how")
+        return Ending(size, text_size=size, foreign=True)
 
-    def _cut(self, size: int) -> None:
-        self.file.seek(size)
-        self.file.truncate()
-
-    def _mend(self, ending: Ending, *, quietly: bool = False) -> None:
-        """Drop what is torn or only padding, and end the open frame."""
+    def _mend(self, ending: Ending, *, warn_if_open: bool) -> int:
+        """Drop what is torn or only padding, and end the open frame. Returns the size of the text."""
         if ending.dropped:
             self._cut(ending.size)
         if ending.frame:
             self.write(write_end(ending.frame), self.left.sent, None, flush=True)
-        if ending.torn or (ending.frame and not quietly):
-            torn = f", and a torn block of {ending.dropped:,} bytes was dropped" if ending.torn else ""
-            warn(f"{self._name} was not closed by its last writer; its frame has been ended{torn}")
+        if ending.torn:
+            warn(f"{self._name} ended in a torn block, whose {ending.dropped:,} bytes were dropped")
+        elif ending.frame and warn_if_open:
+            warn(f"{self._name} had no end, and was given one: its writer was killed, or still has it open")
+        return ending.text_size
+
+    def _cut(self, size: int) -> None:
+        if self.file.seek(0, os.SEEK_END) > size:
+            self.file.truncate(size)
+            self.file.seek(size)
 
 
 class DiskFile(Destination):
     """A regular file, written at its end. Python's buffer is passed by, since it would keep failed writes."""
 
-    lock: FileLock
-
-    def __init__(self, file: IO[bytes], table: Table | None, owner: IO[bytes] | None) -> None:
-        super().__init__(file, table, owner)
-        self._raw: IO[bytes] = getattr(file, "raw", file)
-        self._reader = _reopen(file)
-        self.lock = FileLock(file)
-        self.left = self._start = Left(size=file.tell())  # where the frames begin
+    def __init__(self, raw: IO[bytes], file: IO[bytes], table: Table | None, owner: IO[bytes] | None) -> None:
+        super().__init__(raw, table, owner)
+        self._buffered, self._reader, self.lock = file, _reopen(raw), lock_of(raw)
+        self.appends = owner is not raw and appends(raw)
+        self._start = self.file.seek(0, os.SEEK_END)  # where the frames begin
+        self.left = Left(size=self._start)
 
     def append(self) -> int:
-        with self.lock:
-            self.left = self._start = Left()
-            return self._follow(None)
+        return lock_of(self.file).run(self._follow, None)
 
     def catch_up(self) -> bool:
-        self.file.flush()
-        if self._torn is not None:
-            raise OSError("an earlier write to this file failed, and cannot be taken back")
-        left = self.left
-        if self._read(left.size - len(left.tail), len(left.tail) + 1) == left.tail and (
-            left.tail or self._size() == left.size
+        self._buffered.flush()
+        _, _, size, tail = self.left
+        if self._torn or (
+            _read(self._reader, size - len(tail), len(tail) + 1) == tail if tail else self._size() == size
         ):
-            return False
+            return super().catch_up()
         # Another writer begins by ending our frame. Then only what it added needs checking.
-        expected = left.tail + left.end_mark
-        if left.tail and self._read(left.size - len(left.tail), len(expected)) == expected:
-            self._follow(left.size + len(left.end_mark))
+        ended = tail + self.left.end_mark()
+        if tail and _read(self._reader, size - len(tail), len(ended)) == ended:
+            self._follow(size - len(tail) + len(ended))
         else:
-            self._start = self._start if self._start.size <= self._size() else Left()
-            self._follow(self._start.size)
+            self._follow(self._start if self._start <= self._size() else 0)
         return True
 
-    def write(self, data: bytes, sent: int, frame: Totals | None, *, flush: bool) -> bool:
-        left, rest = self.left, data
-        if self._reader and not left.frame:
-            self.lock.announce(self._reader)
-        try:
-            while rest:
-                rest = _write_some(self._raw, rest)
-            # logrotate takes no lock. If it came after the check, the data has landed at the wrong place.
-            if (end := self._raw.tell()) != left.size + len(data):
-                if end == self._size() >= len(data):
-                    self._cut(end - len(data))
-                return False
-            tail = (left.tail + data[-_TAIL_BYTES:])[-_TAIL_BYTES:] if self._reader else b""
-            self.left = Left(sent, frame, end, tail)
-        except BaseException:
-            self.left, self._torn = left, range(0)
-            self._cut(min(left.size, self._size()))
-            self._torn = None
-            raise
-        return True
-
-    def before_fork(self, *, idle: bool) -> None:
+    def before_fork(self) -> None:
         """The file itself shows where it ends."""
 
     def close(self) -> None:
-        with self.lock.leaving():
-            if self._reader:
-                self._reader.close()
-            super().close()
+        if self._reader:
+            self._reader.close()
+        super().close()
+
+    def _position(self) -> int:
+        return self.left.size
+
+    def _finish(self, data: bytes, sent: int, frame: Totals | None, flush: bool) -> Left | None:
+        if (end := self.file.tell()) == self.left.size + len(data):
+            tail = (self.left.tail + data[-_TAIL_BYTES:])[-_TAIL_BYTES:] if self._reader else b""
+            return Left(sent, frame, end, tail)
+        # logrotate takes no lock. It came after the check, so the data has landed in the wrong place.
+        if end == self._size() >= len(data):
+            self._cut(end - len(data))
+        return None
 
     def _follow(self, start: int | None) -> int:
-        """Move to the file's end, over the frames from `start` on. Returns the size of their text."""
-        size = self._size()
-        foreign = not (self._owner or self.left.frame or MAGIC.startswith(self._read(start or 0, 4)))
-        if self._reader and not foreign:
-            ending = find_ending(self._reader, start, self._table, self._name)
-        elif size and self.left.frame:
-            raise OSError(f"{self._name} has changed, and cannot be read to find out how")
-        else:
-            ending, self._start = Ending(size, text_size=size), Left(size=size)
-        kept = min(ending.size - self._start.size, _TAIL_BYTES)
-        self._raw.seek(ending.size)
-        self.left = Left(self.left.sent, ending.frame, ending.size, self._read(ending.size - kept, kept))
-        self._mend(ending, quietly=self.lock.has_company())
-        return ending.text_size
-
-    def _read(self, position: int, size: int) -> bytes:
-        if not self._reader or position < 0:
-            return b""
-        if hasattr(os, "pread"):  # one call is quicker than two
-            return os.pread(self._reader.fileno(), size, position)
-        self._reader.seek(position)
-        return self._reader.read(size)
+        """Move to the file's end, over the frames from `start` on, or over all."""
+        ending = self._ending(self._reader, start, self._size())
+        self._start = ending.size if ending.foreign else min(self._start, start or 0)
+        kept = min(ending.size - self._start, _TAIL_BYTES)
+        self.left = Left(
+            self.left.sent, ending.frame, ending.size, _read(self._reader, ending.size - kept, kept)
+        )
+        return self._mend(ending, warn_if_open=start is None)
 
     def _size(self) -> int:
-        return os.fstat(self._raw.fileno()).st_size
-
-    def _cut(self, size: int) -> None:
-        if size < self._size():
-            self._raw.truncate(size)
-        self._raw.seek(size)
+        return self.file.seek(0, os.SEEK_END)
 
 
 def destination_of(file: IO[bytes], table: Table | None, owner: IO[bytes] | None = None) -> Destination:
     """`owner` is closed with it: the file, or a wrapper of it. Without one, the file is the caller's."""
-    # A wrapper or a subclass of a buffered file may do more than write, so it is not passed by.
-    raw = file.raw if type(file) in (io.BufferedWriter, io.BufferedRandom) else file  # type: ignore[attr-defined]
+    raw: Any = file
+    while inner := _INSIDE.get(type(raw).__name__):
+        raw = getattr(raw, inner)
     if isinstance(raw, io.FileIO) and raw.writable():
         file.flush()
         status = os.fstat(raw.fileno())
-        if stat.S_ISREG(status.st_mode) and (_appends(raw) or raw.tell() == status.st_size):
-            raw.seek(0, os.SEEK_END)
-            return DiskFile(file, table, owner)
+        # A file without a name has no other writers, and its caller may empty it as a queue.
+        if (
+            stat.S_ISREG(status.st_mode)
+            and status.st_nlink
+            and (raw.tell() == status.st_size or appends(raw))
+        ):
+            return DiskFile(raw, file, table, owner)
     return Destination(file, table, owner)
 
 
-def _appends(file: io.FileIO) -> bool:
-    """A shell's >> shows only in the descriptor's flags."""
-    with suppress(ImportError):
-        import fcntl
-
-        return bool(fcntl.fcntl(file, fcntl.F_GETFL) & os.O_APPEND)
-    return "a" in file.mode
-
-
 def _reopen(file: IO[bytes]) -> IO[bytes] | None:
-    """The same regular file, for reading."""
-    number = descriptor_of(file)
-    for path in (getattr(file, "name", None), f"/proc/self/fd/{number}") if number is not None else ():
-        if isinstance(path, str | bytes | os.PathLike):
-            with suppress(OSError):
-                if os.path.isfile(path) and os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
-                    return cast(IO[bytes], io.FileIO(path))
+    """The same regular file, for reading. Standard output has no name, but Linux gives it one."""
+    for path in (getattr(file, "name", ""), f"/proc/self/fd/{descriptor_of(file)}"):
+        with suppress(AttributeError, OSError, TypeError):
+            if os.path.isfile(os.fspath(path)) and os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                return open(path, "rb", buffering=0)
     return None
 
 
-def _write_some(file: IO[bytes], data: bytes) -> bytes:
-    """The rest. A raw file may take only a part; objects that are less than files often return nothing."""
-    written: int | None = file.write(data)
-    if written is None and isinstance(file, io.RawIOBase):
-        raise BlockingIOError("the file is not ready to be written")
-    return b"" if written is None else data[written:]
+def _read(file: IO[bytes] | None, position: int, size: int) -> bytes:
+    if type(file) is io.FileIO and hasattr(os, "pread"):  # one call is quicker than two
+        return os.pread(file.fileno(), size, position)
+    return file.read(size) if file and file.seek(position) == position else b""

@@ -1,94 +1,94 @@
 """Taking turns at a file, among threads and processes.
 
-These are POSIX record locks: no child inherits one, and a process that dies loses it. They are for a whole
-process, so its threads also share a lock of their own. Where the system has no such locks, only that holds.
+A process takes a record lock, which it loses if it dies. Its threads share a lock of their own. POSIX drops
+a record lock when any descriptor of the file is closed, so on Linux it is tied to a private descriptor.
 """
 
 import errno
 import os
+import struct
 import sys
 import threading
-import time
-from contextlib import AbstractContextManager
-from typing import IO
-from weakref import WeakSet, WeakValueDictionary
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, TypeVar
+from weakref import WeakValueDictionary
 
 from robustcode import hooks
 
 if sys.platform != "win32":
-    from fcntl import LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN, lockf
-else:
-    LOCK_EX = LOCK_NB = LOCK_SH = LOCK_UN = 0
+    import fcntl
 
-# The bytes that are locked. Any would do, since the locks stop no read or write.
-_TURN, _PRESENCE = 0x7FFFFFF0, 0x7FFFFFF1
-
-
-class _Local:
-    """What the users of one file share within a process."""
-
-    def __init__(self) -> None:
-        self._reset()
-        hooks.watch(self, in_child=_Local._reset)
-
-    def _reset(self) -> None:
-        self.turn = threading.RLock()
-        self.present: WeakSet[FileLock] = WeakSet()
-
-
-_locals: WeakValueDictionary[tuple[int, int], _Local] = WeakValueDictionary()
+T = TypeVar("T")
+_TURN, _PROBE = 0x7FFFFFF0, 0x7FFFFFF1  # the bytes that are locked; any would do
+_RANGE = struct.Struct("hhqqi0q")  # Linux's struct flock
 
 
 class FileLock:
-    """`with` waits for the turn. The file must be open for writing."""
+    """One for each file in a process. Get it from `lock_of`."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        status = os.fstat(file.fileno())
-        self._file = file
-        self._local = _locals.setdefault((status.st_dev, status.st_ino), _Local())
+    def __init__(self, descriptor: int) -> None:
+        self._threads, self._descriptor = threading.RLock(), os.dup(descriptor)
+        self._make_private()
+        hooks.watch(self, in_child=FileLock._make_private)
 
-    def __enter__(self) -> None:
-        self._local.turn.acquire()
+    def __del__(self, close: Callable[[int], None] = os.close) -> None:
+        close(self._descriptor)
+
+    def run(self, work: Callable[..., T], *arguments: object) -> T:
+        """No context manager: Ctrl-C could strike as its `__exit__` starts, and leave the lock held."""
+        with self._threads:
+            if sys.platform == "win32":
+                return work(*arguments)
+            try:
+                # A lock on more than our byte is a program's own way to take turns, and may be our caller's.
+                while not self._set(fcntl.F_WRLCK, _TURN) and self._set(fcntl.F_RDLCK, _PROBE):
+                    self._set(fcntl.F_WRLCK, _TURN, wait=True)
+                return work(*arguments)
+            finally:
+                try:
+                    self._set(fcntl.F_UNLCK, _TURN, 2)
+                except KeyboardInterrupt:
+                    self._set(fcntl.F_UNLCK, _TURN, 2)
+                    raise
+
+    def _make_private(self) -> None:
+        """A child does this again, since an inherited descriptor would share its parent's lock."""
+        self._threads, self._private = threading.RLock(), False
+        with suppress(OSError), open(f"/proc/self/fd/{self._descriptor}", "r+b", buffering=0) as again:
+            os.dup2(again.fileno(), self._descriptor, inheritable=False)
+            self._private = hasattr(fcntl, "F_OFD_SETLK")
+
+    def _set(self, kind: int, start: int, size: int = 1, *, wait: bool = False) -> bool:
+        """False only if another process is in the way. A file system may have no locks at all."""
         try:
-            # The system sees a deadlock where threads of two processes merely wait for each other's files.
-            while _lock(self._file, LOCK_EX, _TURN) == errno.EDEADLK:
-                time.sleep(0.001)
-        except BaseException:
-            self.__exit__()
-            raise
-
-    def __exit__(self, *_: object) -> None:
-        try:
-            _lock(self._file, LOCK_UN, _TURN)
-        finally:
-            self._local.turn.release()
-
-    def announce(self, readable: IO[bytes]) -> None:
-        """Show that a writer is alive, until the file is closed. It needs the file open for reading."""
-        self._local.present.add(self)
-        _lock(readable, LOCK_SH | LOCK_NB, _PRESENCE)
-
-    def has_company(self) -> bool:
-        """Whether another writer has announced itself, and is still there."""
-        if any(other is not self for other in self._local.present):
-            return True
-        refusal = _lock(self._file, LOCK_EX | LOCK_NB, _PRESENCE)
-        _lock(self._file, LOCK_UN, _PRESENCE)
-        return refusal in (errno.EAGAIN, errno.EACCES)
-
-    def leaving(self) -> AbstractContextManager[object]:
-        """To hold while closing the file. That frees the process's locks on it, another thread's too."""
-        self._local.present.discard(self)
-        return self._local.turn
-
-
-def _lock(file: IO[bytes], command: int, byte: int) -> int | None:
-    """The number of the error, if there is one."""
-    if sys.platform != "win32":
-        try:
-            lockf(file, command, 1, byte)
+            if self._private:
+                command = fcntl.F_OFD_SETLKW if wait else fcntl.F_OFD_SETLK
+                fcntl.fcntl(self._descriptor, command, _RANGE.pack(kind, os.SEEK_SET, start, size, 0))
+            else:
+                command = {fcntl.F_WRLCK: fcntl.LOCK_EX, fcntl.F_RDLCK: fcntl.LOCK_SH}.get(
+                    kind, fcntl.LOCK_UN
+                )
+                blocks = wait or command == fcntl.LOCK_UN
+                fcntl.lockf(self._descriptor, command if blocks else command | fcntl.LOCK_NB, size, start)
         except OSError as error:
             if error.errno is None:  # from a signal handler
                 raise
-            return error.errno
-    return None
+            return error.errno not in (errno.EAGAIN, errno.EACCES)
+        return True
+
+
+_locks: WeakValueDictionary[tuple[int, int], FileLock] = WeakValueDictionary()
+
+
+def lock_of(file: IO[bytes]) -> FileLock:
+    status = os.fstat(file.fileno())
+    key = status.st_dev, status.st_ino
+    return _locks.get(key) or _locks.setdefault(key, FileLock(file.fileno()))
+
+
+def appends(file: IO[bytes]) -> bool:
+    """Whether the system puts each write at the file's end. A shell's >> shows only in the descriptor."""
+    if sys.platform == "win32":
+        return "a" in file.mode
+    return bool(fcntl.fcntl(file, fcntl.F_GETFL) & os.O_APPEND)

@@ -9,6 +9,7 @@ from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
+from robustcode.compression.stream import preload
 from robustcode.files.destination import destination_of
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import TextWriter, open_writer
@@ -65,6 +66,7 @@ def open(  # type: ignore[misc]
         reader = FileReader(binary(), frames, owned=owned, threads=threads)
         return io.TextIOWrapper(reader, **text) if form == "t" else reader  # type: ignore[arg-type]
     options = Options(table, level, embed, fit, threads)
+    preload(options)
     raw = binary()
     writer = open_writer(destination_of(raw, table, raw if owned else None), options, append=action == "a")
     return TextWriter(writer, **text) if form == "t" else writer  # type: ignore[arg-type]

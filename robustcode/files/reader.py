@@ -201,7 +201,7 @@ class _RawReader(io.RawIOBase):
             self._error = error if isinstance(error, Error) else cut_short
             if self._shared and isinstance(error, CorruptError):
                 self._error = OSError(
-                    "this stream was opened before a fork, and another process may be reading it"
+                    "this stream was opened before a fork; another process may be reading it"
                 )
                 raise self._error from error
             raise

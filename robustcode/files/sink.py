@@ -5,21 +5,25 @@ another writer, the answer is the same: that frame ends where it stands, and a n
 """
 
 from collections import deque
+from dataclasses import replace
 
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
-from robustcode.compression.stream import Stream, preload
+from robustcode.compression.stream import Stream
 from robustcode.files.destination import Destination
 
 _ATTEMPTS = 4
+_BRIEF_BYTES = 1 << 12  # a frame that follows a stopped one may soon be stopped too
 
 
 class Sink:
-    """Offsets count the text that it has taken, over all its frames."""
+    """Offsets count the text that it has taken, over all its frames.
 
-    def __init__(self, destination: Destination, options: Options) -> None:
-        preload(options)
-        self.destination, self.options = destination, options
+    With `whole_writes` the file never ends within a write, where another writer's text would cut a line.
+    """
+
+    def __init__(self, destination: Destination, options: Options, *, whole_writes: bool) -> None:
+        self.destination, self.options, self._whole_writes = destination, options, whole_writes
         self._stream: Stream | None = Stream(options)  # None while it works: after an exception it is spoilt
         self._frame_start = self._fed = 0
         self.kept: deque[tuple[int, bytes]] = deque([(0, b"")])  # each text with the offset of its end
@@ -37,12 +41,11 @@ class Sink:
             return
         # After a failure, nothing more is taken until the rest is in the file. So what waits stays small.
         end = end if self._stream else max(end, End.BLOCK)
-        with destination.lock:
-            for _ in range(_ATTEMPTS):
-                if self._try(end):
-                    break
-            else:
-                raise OSError("another program keeps changing the file")
+        for _ in range(_ATTEMPTS):
+            if destination.lock.run(self._try, end) if destination.lock else self._try(end):
+                break
+        else:
+            raise OSError("another program keeps changing the file")
         self.owes_frame = end != End.FRAME
         self._drop_sent()
 
@@ -57,11 +60,13 @@ class Sink:
     def _try(self, end: End) -> bool:
         destination, stream, self._stream = self.destination, self._stream, None
         if (destination.catch_up() and stream and stream.totals) or stream is None:
-            stream, self._frame_start = Stream(self.options), destination.left.sent
-            self._fed = self._frame_start
+            stream = Stream(replace(self.options, sizes=self.options.sizes._replace(first_run=_BRIEF_BYTES)))
+            self._fed = self._frame_start = destination.left.sent
         # The frame that is open in the file is ours only if this stream has begun it.
-        data = destination.left.end_mark if stream.totals is None else b""
+        data = destination.left.end_mark() if stream.totals is None else b""
         data += stream.encode(self._text_from(self._fed), end)
+        if self._whole_writes and not end and data and stream.totals and stream.totals.size:
+            data += stream.encode(b"", end := End.BLOCK)
         self._fed, totals = self.taken, stream.totals
         sent = self.taken if end else self._frame_start + (totals.size if totals else 0)
         if data and not destination.write(data, sent, totals, flush=bool(end)):

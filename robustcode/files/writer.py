@@ -19,7 +19,10 @@ _TEXT_BUFFER_BYTES = 1 << 13
 
 def open_writer(destination: Destination, options: Options, *, append: bool = False) -> "FileWriter":
     try:
-        return FileWriter(Sink(destination, options), destination.append() if append else 0)
+        position = destination.append() if append or destination.appends else 0
+        return FileWriter(
+            Sink(destination, options, whole_writes=append or destination.appends), position * append
+        )
     except BaseException:
         destination.close()
         raise
@@ -35,7 +38,7 @@ class FileWriter(io.BufferedIOBase):
         self._file, self._sizes, self._lock = sink.destination.file, sink.options.sizes, threading.RLock()
         self._gathered: list[bytes] = []
         self._room = 0  # how much more may be gathered; 0 sends every write through `_write`
-        self._busy = False
+        self._busy = self._flush_due = False
         self._write_ends = End.NONE  # at exit, each write ends a frame
         steps = {"before_fork": FileWriter._before_fork, "in_child": FileWriter._in_child}
         hooks.watch(self, needs=self._destination, at_exit=FileWriter._at_exit, **steps)
@@ -66,22 +69,23 @@ class FileWriter(io.BufferedIOBase):
     def write(self, data: Buffer) -> int:
         if type(data) is memoryview and data.nbytes < self._room:  # as from a text file's buffer
             data = data.tobytes()
-        # An append needs no lock, and `_room` only has to be about right.
-        if type(data) is bytes and 0 < (size := len(data)) < self._room:
-            self._room -= size
-            self._gathered.append(data)
-            return size
-        with self._lock, byte_view(data) as text:
-            self._check_open()
-            if self._busy:  # a signal handler, inside another write
-                self._gathered.append(bytes(text))
-            elif text:
-                self._write(text)
-            return len(text)
+        while not (type(data) is bytes and 0 < (size := len(data)) < self._room):
+            with self._lock, byte_view(data) as text:
+                self._check_open()
+                if self._busy:  # a signal handler, inside another write
+                    self._gathered.append(bytes(text))
+                if self._busy or not text or self._write(text):
+                    return len(text)
+                data = bytes(text)
+        # No call follows, so no signal or thread comes between: a short write that raises has taken nothing.
+        self._room -= size
+        self._gathered += (data,)
+        return size
 
     def flush(self) -> None:
         with self._lock:
             self._check_open()
+            self._flush_due = True
             if not self._busy:
                 self._send(End.BLOCK)
 
@@ -102,24 +106,21 @@ class FileWriter(io.BufferedIOBase):
         finally:
             self._lock.release()
 
-    def _write(self, text: memoryview) -> None:
-        """Earlier text goes first. So a short write that raises has taken nothing, and can be made again."""
+    def _write(self, text: memoryview) -> bool:
+        """Send the earlier text. Then take this one, or return False and make room for it."""
         hooks.watch_exit_of(os.getpid())
         self._send(End.NONE)
-        if len(text) <= self._sizes.gather:
-            self._gathered.append(bytes(text))
-        else:  # in slices, so that its output need not fit in memory
-            for start in range(0, len(text), self._sizes.window):
-                self._send(End.NONE, bytes(text[start : start + self._sizes.window]))
-        if self._write_ends:
-            self._send(self._write_ends)
-        else:
-            self._room = self._sizes.gather
+        if len(text) <= self._sizes.gather and not self._write_ends:
+            self._room = self._sizes.gather + 1
+            return False
+        for start in range(0, len(text), self._sizes.window):  # so that its output need not fit in memory
+            self._send(self._write_ends, bytes(text[start : start + self._sizes.window]))
+        return True
 
     def _send(self, end: End, text: bytes | None = None) -> None:
         """The text, or else what was gathered."""
         try:
-            self._busy = True
+            self._busy, self._flush_due = True, False
             self._keep(text)
             self._sink.send(end)
         except BaseException:
@@ -127,6 +128,8 @@ class FileWriter(io.BufferedIOBase):
             raise
         finally:
             self._busy = False
+        if self._flush_due:  # a signal handler asked for it meanwhile
+            self._send(max(end, End.BLOCK))
 
     def _keep(self, text: bytes | None = None) -> None:
         pieces = [] if text else self._gathered[:]
@@ -151,15 +154,16 @@ class FileWriter(io.BufferedIOBase):
     def _before_fork(self) -> None:
         """The text so far goes into the file, so that neither process holds text that the other may write."""
         if self._destination.shared and not self.closed:
-            if idle := self._lock.acquire(blocking=False):
+            if self._lock.acquire(blocking=False):
                 with suppress(Exception), ExitStack() as stack:  # the text is kept, and the next call raises
                     stack.callback(self._lock.release)
                     self.flush()
-            self._destination.before_fork(idle=idle)
+            self._destination.before_fork()
 
     def _in_child(self) -> None:
         self._lock, self._room, self._busy = threading.RLock(), 0, False
         self._keep()
+        self._destination.in_child()
         self._sink.forget(text=self._destination.shared)
 
 

@@ -2,8 +2,6 @@
 
 import os
 import re
-import sys
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from robustcode.errors import InputError
+from robustcode.errors import InputError, warn
 from robustcode.inputs import cutting
 from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names, whole_numbers
 from robustcode.inputs.csv.cells import Number
@@ -155,7 +153,7 @@ def _gather(
     """Sort a source into its texts and its mappings of figures, each with a label for messages."""
     label = f"scenario {name!r}"
     if isinstance(source, str) and _looks_like_file_name(source):
-        _warn(
+        warn(
             f"{label}: {source!r} looks like the name of a file, but a str is read as the text itself. "
             f"To read the file, pass pathlib.Path({source!r})"
         )
@@ -178,20 +176,13 @@ def _gather(
         )
     for column in columns:
         for warning in column.warnings:
-            _warn(f"{column.path}: {warning}")
+            warn(f"{column.path}: {warning}")
     return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
 
 
 def _looks_like_file_name(text: str) -> bool:
     short = len(text) <= _LONGEST_PATH and "\n" not in text
     return short and bool(_FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text)))
-
-
-def _warn(message: str) -> None:
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
-        level, frame = level + 1, frame.f_back  # point at the caller's line
-    warnings.warn(message, stacklevel=level)
 
 
 def _choose_column(name: str, path: Path, encoding: str | None, limits: Limits) -> Column:

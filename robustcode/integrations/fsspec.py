@@ -4,11 +4,11 @@ import io
 from typing import IO
 
 from fsspec.compression import register_compression
-from fsspec.implementations.local import LocalFileOpener
 
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.compression.options import Options
+from robustcode.compression.stream import preload
 from robustcode.files.destination import destination_of
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import open_writer
@@ -21,14 +21,13 @@ def register(table: Table | None = None) -> None:
 
     Files are written under `table`, as by `robustcode.open`. A later call replaces an earlier one.
     """
-    options = Options(table)  # checked now: by the time of `wrap`, fsspec has emptied the file
+    preload(options := Options(table))  # now: by the time of `wrap`, fsspec has emptied the file
 
     # The wrapper owns the file: a remote one is uploaded only on close, and `fs.open` leaves that to us.
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:
         if mode.startswith("r"):
             return FileReader(file, FrameReader(table, None), owned=True)
         # fsspec says "w" for appending too. A file that is new stands at its start, and passes.
-        local = file.f if isinstance(file, LocalFileOpener) else file
-        return open_writer(destination_of(local, table, file), options, append=True)
+        return open_writer(destination_of(file, table, file), options, append=True)
 
     register_compression("robustcode", wrap, "rhc", force=True)

@@ -87,14 +87,15 @@ def test_a_file_in_a_cycle_is_ended_when_collected(path):
 
 @needs_fork
 @pytest.mark.parametrize("before", ["", "f.flush()"])
-@pytest.mark.parametrize(
-    "child", ["pass", "f.close()", "try: f.write('child')\n except OSError: pass\n else: print('taken')"]
-)
+@pytest.mark.parametrize("child", ["pass", "f.close()", "f.write(' child')"])
+@pytest.mark.parametrize("into", ["path", "pipe"])
 @pytest.mark.slow
-def test_a_forked_child_leaves_the_frame_alone(path, before, child):
-    script = f"f = rc.open(path, 'wt'); f.write('one'); {before}\n"
-    script += f"if not os.fork():\n {child}\n sys.exit()\nos.wait(); f.write(' two')"
-    assert run(path, IMPORT + script) == b"one two"
+def test_a_forked_child_adds_only_its_own_text(path, before, child, into):
+    script = "import subprocess\ncat = subprocess.Popen('cat', stdin=-1, stdout=open(path, 'wb'))\n"
+    script += f"f = rc.open({'path' if into == 'path' else 'cat.stdin'}, 'wt'); f.write('one'); {before}\n"
+    script += f"if not (pid := os.fork()):\n {child}\n sys.exit()\n"
+    script += "os.waitpid(pid, 0); f.write(' two'); f.close(); cat.communicate()"
+    assert run(path, IMPORT + script) == (b"one child two" if "write" in child else b"one two")
 
 
 @needs_fork
@@ -177,6 +178,7 @@ def test_a_write_from_inside_a_write_comes_after_it():
     with rc.open(raw := Signalled(), "wb") as file:
         file.write(b"one")
         file.flush()
+        assert rc.Decompressor().decompress(raw.getvalue()) == b"one two"
     assert rc.decompress(raw.getvalue()) == b"one two"
 
 
@@ -206,10 +208,9 @@ def test_the_callers_wrapper_writes_one_byte_order_mark(path, encoding):
 
 GOOD = rc.compress(log(500))
 BROKEN = {
-    "unfinished": GOOD[:-3],
-    "torn": GOOD + GOOD[:30],
     "flipped": GOOD[:30] + bytes([GOOD[30] ^ 1]) + GOOD[31:] + GOOD,
-    "garbage": GOOD + b"\0",
+    "garbage": GOOD + b"junk",
+    "joined-to-a-torn-one": GOOD[:-20] + GOOD,
 }
 
 

@@ -184,6 +184,8 @@ class Flaky(io.BytesIO):
         return super().read(size)
 
     def write(self, data):
+        if self.fails:
+            super().write(data[:9])
         self._perhaps_fail()
         return super().write(data)
 
@@ -192,28 +194,52 @@ class Flaky(io.BytesIO):
         return super().seek(*arguments)
 
 
-def test_a_frame_that_lost_bytes_is_never_ended(table):
+def test_a_failed_write_is_taken_back_and_made_again(table):
     raw = Flaky()
     with small.writer(raw, table) as file:
         file.write(prose(256))
         raw.fails = True
         with pytest.raises(OSError, match="disk"):
-            file.write(prose(256))
-        with pytest.raises(OSError, match="earlier write"):
-            file.write(b"more")
-    with pytest.raises(rc.TruncatedError):
-        rc.decompress(raw.getvalue())
+            file.flush()
+        file.write(b"more")
+    assert rc.decompress(raw.getvalue()) == prose(256) + b"more"
+
+
+@pytest.mark.parametrize("taken", [0, 1])
+def test_a_pipe_goes_on_only_if_it_lost_no_bytes(table, taken):
+    class Failing(Pipe):
+        calls = 0
+
+        def write(self, data):
+            self.calls += 1
+            if self.calls == taken + 1:
+                raise OSError("no room")
+            return super().write(data)
+
+    file = rc.open(pipe := Failing(), "w", table=table)
+    file.write(prose(256))
+    with pytest.raises(OSError, match="no room"):
+        file.flush()
+    if taken:
+        for call in (file.flush, file.close):
+            with pytest.raises(OSError, match="earlier write"):
+                call()
+        with pytest.raises(rc.TruncatedError):
+            rc.decompress(pipe.buffer.getvalue())
+    else:
+        file.close()
+        assert rc.decompress(pipe.buffer.getvalue()) == prose(256)
 
 
 @pytest.mark.parametrize("call", ["read", "seek"])
 def test_a_failed_call_passes_neither_for_the_end_nor_for_other_text(table, call):
-    text = prose(3000)
+    text = prose(60_000)
     raw = Flaky(small.compress(text, table))
     with small.reader(raw) as file:
         file.read(1024)
         raw.fails = True
         with pytest.raises(OSError, match="disk"):
-            getattr(file, call)(2500)
+            getattr(file, call)(55_000)
         with pytest.raises(rc.Error, match="cut short"):
             file.read()
         file.seek(2000)

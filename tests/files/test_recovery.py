@@ -1,7 +1,11 @@
 """`recover`: every block that still verifies comes back, and every loss is told."""
 
+import bz2
+import gzip
 import io
+import lzma
 import random
+import tarfile
 from itertools import accumulate
 
 import pytest
@@ -9,7 +13,7 @@ import pytest
 import robustcode as rc
 from robustcode.compression.encoder import End
 from robustcode.compression.sizes import SIZES
-from robustcode.files.recovery import Loss, recover
+from robustcode.files.recovery import Loss, offsets, records, recover
 from tests.codec import fields as f
 from tests.codec.backends import table_on
 from tests.codec.generators import english_table, prose
@@ -167,3 +171,125 @@ def test_a_file_stored_inside_a_damaged_block_is_not_taken_for_text():
 def test_what_is_not_ours_is_called_so():
     with pytest.raises(rc.CorruptError, match="not a robustcode file"):
         recovered(random.Random(0).randbytes(2000))
+
+
+@pytest.mark.parametrize(
+    ("data", "name"),
+    [
+        (gzip.compress(log(9000)), "gzip"),
+        (bz2.compress(log(9000)), "bzip2"),
+        (lzma.compress(log(9000)), "xz"),
+        (prose(9000, ("ru", "zh")).decode(errors="ignore").encode(), "plain text"),
+        (english_table(), "a table"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(99), "PNG"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_another_format_is_refused_by_name(data, name):
+    with pytest.raises(rc.CorruptError, match=f"not a robustcode file.*{name}"):
+        recovered(data)
+
+
+def test_padding_is_no_loss_unless_a_frame_follows_it():
+    padded = rc.compress(b"one").ljust(512, b"\0")
+    assert recovered(padded) == (b"one", [])
+    text, (loss,) = recovered(padded * 2)
+    assert (text, loss.end) == (b"oneone", 512)
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """The offsets that have been tried, and the headers that have been read."""
+    done = []
+    for module, name in ((offsets, "xxh3_64_intdigest"), (records, "read_record")):
+        function = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, f=function, **k: done.append(None) or f(*a, **k))
+    return done
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ended", [True, False])
+@pytest.mark.parametrize("lost", [range(8192, 12_288), range(4096)], ids=["bad-sector", "lost-start"])
+def test_the_later_runs_of_a_flushed_log(work, lost, ended):
+    texts = log(400_000).splitlines(keepends=True)[:5000]
+    _, *blocks, end = flushed(texts)
+    data = bytearray(b"".join(blocks) + end * ended)
+    data[lost.start : lost.stop] = bytes(len(lost))
+    before = sum(end <= lost.start for end in accumulate(map(len, blocks)))
+    assert recovered(data)[0] == b"".join(texts[:before] + texts[4096:])
+    assert len(work) < 20 * len(data)
+
+
+@pytest.mark.parametrize("filler", [b"\x55", b"\x09", b"\x09\x11", b"\x0e\x01", b"\x89RHC", b"\x89RHC\2\0"])
+@pytest.mark.parametrize("size", [224, 2240])
+def test_bytes_that_look_like_endless_headers_take_bounded_work(work, filler, size):
+    assert recovered(b"\x89RHC\2\0" + filler * (size // len(filler)))[0] == b""
+    assert len(work) < 1000 * size
+
+
+@pytest.mark.parametrize("lost", [3, 8])
+def test_a_table_outlives_the_start_of_its_frame(lost):
+    assert recovered(rc.compress(prose(900, ("en",)), TABLE)[lost:])[0] == prose(900, ("en",))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_scattered_damage_in_a_log_with_no_end(seed):
+    rng, texts = random.Random(seed), lines(400, seed)
+    head, *blocks, _ = flushed(texts, TABLE)
+    hit = range(20, 400, 40)
+    for number in hit:  # mostly in a size, which leaves the chain of headers whole but wrong
+        blocks[number] = DAMAGE["flipped"](blocks[number], rng)
+    assert recovered(head + b"".join(blocks))[0] == b"".join(x for n, x in enumerate(texts) if n not in hit)
+
+
+def archive_of(inner, rng):
+    with tarfile.open(fileobj=(raw := io.BytesIO()), mode="w") as archive:
+        for number, data in enumerate([rng.randbytes(30_000), inner, rng.randbytes(20_000)]):
+            member = tarfile.TarInfo(str(number))
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return raw.getvalue()
+
+
+HOLDERS = {
+    "noise": lambda inner, rng: rng.randbytes(3000) + inner + rng.randbytes(3000),
+    "first": lambda inner, rng: inner + rng.randbytes(3000),
+    "tar": archive_of,
+}
+HARMS = {
+    "cut": lambda data, at, size: data[:-100],
+    "cut-within": lambda data, at, size: data[: at + size - 20],
+    "header": lambda data, at, size: data[:6] + b"\xff" * 3 + data[9:],
+    "start": lambda data, at, size: data[9:],
+}
+
+
+@pytest.mark.parametrize("harm", HARMS)
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_a_file_inside_is_left_out_as_doubtful(holder, harm):
+    inner = b"".join(flushed(lines(6))[1:])
+    data = rc.compress(HOLDERS[holder](inner, random.Random(0)))
+    damaged = HARMS[harm](data, data.index(inner), len(inner))
+    text, losses = recovered(damaged)
+    assert text == b""
+    assert losses[0].doubtful == damaged.index(inner[:30])
+    assert recovered(damaged[losses[0].doubtful :])[0].startswith(lines(6)[0])
+
+
+def test_the_blocks_around_a_file_inside_are_saved():
+    rng, inner = random.Random(0), rc.compress(log(9000))
+    text = rng.randbytes(SIZES.block + 500) + inner + rng.randbytes(2 * SIZES.block)
+    data = bytearray(rc.compress(text, TABLE))
+    header = data.index(text[SIZES.block :][:20]) - 7
+    data[header : header + 7] = bytes(7)
+    assert recovered(data)[0] == text[: SIZES.block] + text[2 * SIZES.block :]
+
+
+def test_progress_goes_on_through_the_damage():
+    seen, noise = [], random.Random(0).randbytes(300_000)
+    data = rc.compress(log(600_000), level=1)[:-3] + noise
+    list(recover(io.BytesIO(data), None, lambda *state: seen.append(state)))
+    positions = [position for position, _ in seen]
+    assert {size for _, size in seen} == {len(data)}
+    assert positions == sorted(positions)
+    assert sum(position > len(data) - len(noise) for position in positions) >= 4

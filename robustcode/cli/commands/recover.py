@@ -48,6 +48,7 @@ def recover(
 
     if output is not None and stdout:
         raise click.UsageError("give -o or -c, not both")
+    typed = output is not None
     if output is None:
         stem = file[: -len(SUFFIX)] if has_suffix(file) else file
         output = STDIO if stdout or file == STDIO else stem + _RECOVERED
@@ -55,7 +56,9 @@ def recover(
     name, losses = input_name(file), 0
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
-        target = check_target(output, file_ids([file, *options.table_files(table_name)]), force=force)
+        target = check_target(
+            output, file_ids([file, *options.table_files(table_name)]), force=force, typed=typed
+        )
         wanted = not quiet and (target.descriptor is None or not is_terminal(target.descriptor))
         like = source.status if source.is_named_file else None
         with (

@@ -23,6 +23,7 @@ else:
     lzma = LazyModule("lzma", "a table")
 
 MAGIC = b"\x89RHT"
+_NOT_A_TABLE = "not a robustcode table (.rht)"
 _TWO_TRIALS_BYTES = 1 << 15  # a larger section is slow to pack, and a second trial saves it 0.5% at most
 
 
@@ -100,7 +101,7 @@ def _read_directory(cursor: Cursor) -> list[tuple[int, int, int, int]]:
 def table_size(cursor: Cursor) -> int:
     """Of the table that starts at the cursor."""
     start = cursor.position
-    cursor.skip(len(MAGIC) + 1)
+    cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
     size = sum(packed for _, _, packed, _ in _read_directory(cursor)) + cursor.position - start
     check_table_size(size)
     return size
@@ -108,7 +109,7 @@ def table_size(cursor: Cursor) -> int:
 
 def read_sections(data: bytes | memoryview) -> list[Section]:
     cursor = BufferCursor(data)
-    cursor.preamble(MAGIC, "not a robustcode table (.rht)", TABLE_VERSION)
+    cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
     check_table_size(len(data))
     directory = _read_directory(cursor)
     sections = [Section(kind, size, digest, cursor.take(packed)) for kind, size, packed, digest in directory]

@@ -11,14 +11,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import IO
 
-from robustcode.codec.frames.block import Block
 from robustcode.codec.frames.fields import NOT_A_FRAME
 from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
 from robustcode.codec.table import Table
 from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, Error
+from robustcode.errors import CorruptError, Error, MissingModuleError
 from robustcode.files.cursor import FileCursor, can_seek
-from robustcode.files.recovery.records import Records
+from robustcode.files.recovery.records import Records, Step
 from robustcode.files.recovery.resync import Resync
 from robustcode.inputs.formats import name_format
 
@@ -52,17 +51,19 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
     cursor, reader = records.cursor, FrameReader(records.table)
     resync = Resync(records, lambda position: progress(position, records.size))
     text, recovered = bytearray(), 0
-    last: Block | None = None
+    last: Step | None = None
     chain_broken = False  # after a loss, the frame's end mark cannot match
     while True:
         start, state, cause = cursor.position, reader.state, None
         try:
             if finished := reader.finished(cursor):
                 pass
-            elif coded := reader.step(cursor):
+            elif (coded := reader.step(cursor)) and state.header:
                 text += b"".join(decode_batch([coded]))
-                last = coded.block
+                last = Step(start, state.header, coded.block, cursor.position)
             chain_broken &= reader.state.header is not None
+        except MissingModuleError:
+            raise
         except Error as error:
             finished, cause = False, str(error)
         if text and (finished or cause or len(text) >= SIZES.block):
@@ -96,8 +97,9 @@ def _refuse_other_format(records: Records) -> None:
     """It would take a search of all the file to tell it from one of ours that has lost its start."""
     sample = 2 * SIZES.block  # which holds a block's header, even if the text is stored
     head, tail = records.read(0, sample), records.read(max(records.size - sample, 0), sample)
-    is_text = all(
-        b"\0" not in end and "\ufffd" not in end.decode(errors="replace")[3:-1] for end in (head, tail)
-    )
+    ends = head.decode(errors="replace")[:-1] + tail.decode(errors="replace")[3:]  # without cut characters
+    is_text = "\0" not in ends and "\ufffd" not in ends
+    if len(records.table_at(0) or b"") not in (0, records.size):  # a frame's table, and its blocks
+        return
     if name := name_format(head[:4096]) or (is_text and "plain text"):
         raise CorruptError(f"{NOT_A_FRAME}; it is {name}")

@@ -14,6 +14,7 @@ from robustcode.codec.tables import BUILTIN_HASHES
 from robustcode.errors import Error
 from robustcode.files.cursor import FileCursor
 
+_LOST_TABLE = sections.MAGIC  # stands for one, so that its blocks can still be hopped over
 CHAIN_BYTES = 4
 LONGEST_END_MARK = 1 + 9 + CHAIN_BYTES
 
@@ -23,6 +24,14 @@ class Step(NamedTuple):
     header: Header
     record: Block | EndMark  # without a block's payload or an end mark's chain
     following: int  # past the file's end, if the block is cut short
+
+
+def may_decode(step: Step) -> bool:
+    """Whether it is a block that needs no other, and no table that is lost."""
+    block = step.record
+    if isinstance(block, EndMark) or block.continues:
+        return False
+    return block.coding.table != "embedded" or step.header.embedded != _LOST_TABLE
 
 
 class Records:
@@ -46,7 +55,7 @@ class Records:
     def guess(self, version: int, known: Header | None) -> Header:
         """A header under which every block can be hopped over, even if its table is lost."""
         embedded, named = known[1:] if known else (None, None)
-        return Header(version, embedded or sections.MAGIC, named or self._hashes[0])
+        return Header(version, embedded or _LOST_TABLE, named or self._hashes[0])
 
     def header_at(self, position: int) -> Header | None:
         """The cursor then stands after it."""
@@ -103,7 +112,7 @@ class Records:
 
     def decode(self, step: Step) -> tuple[Step, bytes] | None:
         """The unchecked text of a block that needs no other, and the step with the header that gave it."""
-        if isinstance(step.record, EndMark) or step.record.continues or step.following > self.size:
+        if not may_decode(step) or step.following > self.size:
             return None
         self.cursor.position = step.position
         block = read_record(self.cursor, step.header, 0)

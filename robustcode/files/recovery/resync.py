@@ -7,7 +7,7 @@ damage are searched for a block that verifies, or for a frame.
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.block import checksum
 from robustcode.codec.frames.fields import EndMark, Header, Totals
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.compression.sizes import SIZES
@@ -19,7 +19,7 @@ from robustcode.files.recovery.sieve import CHUNK_BYTES, MAGICS, SURE, Sieve
 _MOST_FAILURES = 8  # blocks that decode but fail their checksums, before the headers are no longer trusted
 # Within this distance of the damage, any header is tried. Further off it takes a longer and longer chain, so
 # the work grows only as the logarithm. The first damage gets the larger distance, and each later one half.
-_NEAR_BYTES, _FIRST_NEAR_BYTES = 1 << 9, 1 << 15
+_NEAR_BYTES, _FIRST_NEAR_BYTES = 1 << 9, 1 << 13
 
 
 class Found(NamedTuple):
@@ -35,7 +35,7 @@ class Resync:
         self._near = _FIRST_NEAR_BYTES
         self._resume = 0  # the search goes on from here
 
-    def after(self, start: int, state: ReaderState, last: Block | None) -> tuple[Found | None, int | None]:
+    def after(self, start: int, state: ReaderState, last: Step | None) -> tuple[Found | None, int | None]:
         """The first sound place after the damage at `start`, and the first doubtful one before it.
 
         `last` is the last block that was sound.
@@ -47,15 +47,22 @@ class Resync:
             return found, None
         claims = records.walk(first, header) if header else iter(())
         outer, doubtful = next(claims, None), None
-        in_archive = last and last.size == SIZES.block and holds_as_is(last.size, len(last.payload))
-        for found in self._search(start + (state.header is None), header, known):
+        archive = bool(last and last.record.size == SIZES.block and holds_as_is(last))
+        for found in self._search(start, header, known):
+            if found.position == start and not (state.header or found.state.header):
+                continue  # the frame that has just failed
             while outer and outer.following <= found.position:
                 outer = next(claims, None)
-            opens = not found.state.header and records.end_mark_before(found.position, known + 1) is None
-            suspect = bool(opens or in_archive or doubtful)
-            if (end := nested_until(records, found.position, found.state.header, outer, suspect)) is None:
+            position, inside = found.position, found.state.header
+            # A frame that follows our own end mark needs no other explanation.
+            follows = not inside and (records.end_mark_before(position, known + 1) or -1) >= first
+            unsure = doubtful is not None or (last is None and not follows and bool(header or not inside))
+            end = nested_until(
+                records, position, inside, None if follows else outer, in_archive=archive or unsure
+            )
+            if end is None:
                 return found, doubtful
-            self._resume, doubtful = end, doubtful or found.position
+            self._resume, doubtful = end, doubtful or position
         return None, doubtful
 
     def _hop(self, position: int, header: Header, known: int) -> Found | None:
@@ -75,6 +82,7 @@ class Resync:
 
     def _search(self, start: int, header: Header | None, known: int) -> Iterator[Found]:
         records, near, self._resume = self._records, self._near if header else _NEAR_BYTES, start
+        self._offsets.forget()
         self._near = max(self._near // 2, _NEAR_BYTES)
 
         def least_chain(position: int) -> int:

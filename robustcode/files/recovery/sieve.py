@@ -57,6 +57,8 @@ def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) ->
         following = at + _CHECKSUM_BYTES + payload
         valid = (payload > 0) & (payload <= size) & (size <= MAX_BLOCK_BYTES) & (following <= len(data))
         valid &= size <= payload.astype(np.int64) * expansions[low]
+        # A disk's filler, one byte over and over, would give endless chains. No checksums repeat like that.
+        valid &= quads[at] != quads[at + 1]
         return valid, following, np.where(continues[low], 0, size)
 
     starts = np.flatnonzero(np.frombuffer(data, np.uint8)[:count]).astype(np.int32)  # no tag is zero
@@ -92,8 +94,10 @@ class Sieve:
         base = begin - begin % CHUNK_BYTES
         found = self._chunk(base)
         found = found[np.searchsorted(found[:, 0], begin - base) :]
-        for position, version, length in found[found[:, 2] >= least]:
-            yield base + int(position), int(version), int(length)
+        for some in np.split(found, [256, 4096]):  # most searches end soon
+            yield from (
+                (base + at, version, length) for at, version, length in some[some[:, 2] >= least].tolist()
+            )
 
     def _sift(self, base: int) -> Ints:
         data = self._records.read(base, CHUNK_BYTES + 2 * MAX_BLOCK_BYTES)

@@ -10,7 +10,7 @@ from robustcode.files.recovery.resync import Resync
 from robustcode.files.recovery.sieve import SURE, follow
 
 # How many blocks of a run lead exactly to the file's end by chance less than once in 10,000 times.
-_SHORT_BYTES, _TELLING_IF_SHORT, _TELLING = 4096, 3, 5
+_SHORT_BYTES, _TELLING_IF_SHORT, _TELLING = 256, 2, 5
 
 
 def is_torn(cursor: FileCursor, position: int, state: ReaderState, table: Table | None) -> bool:

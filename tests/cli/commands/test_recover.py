@@ -1,6 +1,8 @@
 """recover saves what it can, and never passes that off as whole."""
 
+import gzip
 import os
+import random
 from pathlib import Path
 
 import pytest
@@ -69,3 +71,37 @@ def test_errors_about_damage_give_a_command_that_works(run, shell, blocks, comma
     assert os.path.exists("-my log.recovered")
     Path("plain.rhc").write_text("never compressed")
     assert "recover" not in run(f"{command} plain.rhc", status=1).stderr
+
+
+def test_another_format_is_named(run, text):
+    Path("a.rhc").write_bytes(gzip.compress(text))
+    assert (
+        "a.rhc: not a robustcode file (.rhc); it is compressed with gzip"
+        in run("recover a.rhc", status=1).stderr
+    )
+
+
+def test_a_file_inside_is_left_out_with_a_command_that_reads_it(run, shell):
+    noise = random.Random(0).randbytes(3000)
+    Path("FILE").write_bytes(rc.compress(noise[:2000] + rc.compress(PIECES[0]) + noise[2000:])[:-100])
+    done = run("recover -c FILE", status=1)
+    assert (done.stdout, "doubtful" in done.stderr) == (b"", True)
+    assert shell(done.stderr.splitlines()[0].partition("with: ")[2], status=1).stdout == PIECES[0]
+
+
+def test_a_link_at_the_outputs_name_is_not_followed(run, blocks, text):
+    Path("a.rhc").write_bytes(b"".join(blocks))
+    Path("a.recovered").symlink_to("en.txt")
+    run("recover -f a.rhc")
+    assert (Path("en.txt").read_bytes(), Path("a.recovered").read_bytes()) == (text, b"".join(PIECES))
+
+
+@pytest.mark.slow
+def test_every_command_takes_zeros_after_the_last_frame(shell):
+    padded = "echo hello | robustcode | dd bs=512 conv=sync status=none"
+    for command in ("-d", "-d -T 2", "recover"):
+        assert shell(f"{padded} | robustcode {command}").stdout == b"hello\n"
+    assert shell(f"{padded} | robustcode -t && {padded} | robustcode -lq").stdout.split()[:2] == [
+        b"512",
+        b"6",
+    ]

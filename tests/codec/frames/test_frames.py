@@ -83,7 +83,7 @@ def test_joined_frames_are_one_text(table, read):
 @pytest.mark.parametrize("zeros", [1, 512, 100_000])
 @pytest.mark.parametrize("text", [b"", b"text"])
 def test_zeros_after_the_last_frame_are_padding(read, zeros, text):
-    data = rc.compress(text) * 2 + bytes(zeros)
+    data = rc.compress(text, embed=True) * 2 + bytes(zeros)
     assert read(data) == minimal_decoder.decode_file(data) == text * 2
 
 

@@ -1,0 +1,91 @@
+"""`recover` on damaged logs, and the cost of a flushed line: `python -m benchmarks.recovery`."""
+
+import argparse
+import io
+import random
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import robustcode as rc
+from benchmarks.data import print_table
+from benchmarks.files import server_log
+from robustcode.files.recovery import recover
+
+SECTOR = 4096
+
+
+def bad_sector(data: bytes) -> bytes:
+    at = len(data) // 3 // SECTOR * SECTOR
+    return data[:at] + bytes(SECTOR) + data[at + SECTOR :]
+
+
+def random_damage(data: bytes) -> bytes:
+    """One wrong byte in every 200 kB, on average."""
+    draw, damaged = random.Random(0), bytearray(data)
+    for at in draw.sample(range(len(data)), len(data) // 200_000):
+        damaged[at] ^= draw.randrange(1, 256)
+    return bytes(damaged)
+
+
+DAMAGE: dict[str, Callable[[bytes], bytes]] = {
+    "none": lambda data: data,
+    "a bad sector": bad_sector,
+    "a lost start": lambda data: data[SECTOR:],
+    "a cut": lambda data: data[: len(data) * 9 // 10],
+    "random damage": random_damage,
+    "random damage and a cut": lambda data: random_damage(data)[:-SECTOR],
+}
+
+
+def compressed_log(size: int, *, flushed: bool) -> tuple[bytes, int]:
+    """One frame of about `size` bytes, and the size of its text."""
+    lines = server_log(10_000_000).splitlines(keepends=True)
+    compressor, data, count, text_size = rc.Compressor(level=3), bytearray(), 0, 0
+    while len(data) < size:
+        line = lines[count % len(lines)]
+        data += compressor.compress(line) + (compressor.flush(compressor.FLUSH_BLOCK) if flushed else b"")
+        count, text_size = count + 1, text_size + len(line)
+    return bytes(data + compressor.flush()), text_size
+
+
+def recovery_rows(megabytes: Sequence[int]) -> Iterator[list[str]]:
+    for flushed in (False, True):
+        logs = [compressed_log(size * 10**6, flushed=flushed) for size in megabytes]
+        for name, damage in DAMAGE.items():
+            row = ["each line" if flushed else "never", name]
+            for data, text_size in logs:
+                file, began = io.BytesIO(damage(data)), time.perf_counter()
+                saved = sum(len(piece) for piece in recover(file) if isinstance(piece, bytes))
+                row.append(f"{time.perf_counter() - began:.2f} s, {saved / text_size:.0%}")
+            yield row
+
+
+def line_rows(path: Path) -> Iterator[list[object]]:
+    lines = server_log(300_000).decode().splitlines(keepends=True)
+    for writers in (1, 2):
+        path.unlink(missing_ok=True)
+        files, began = [rc.open(path, "at") for _ in range(writers)], time.perf_counter()
+        for number, line in enumerate(lines):
+            files[number % writers].write(line)
+            files[number % writers].flush()
+        seconds = time.perf_counter() - began
+        for file in files:
+            file.close()
+        yield [writers, f"{1e6 * seconds / len(lines):.0f} µs", path.stat().st_size / sum(map(len, lines))]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--megabytes", type=int, nargs="+", default=[1, 10, 100], help="sizes of the .rhc")
+    megabytes = parser.parse_args().megabytes
+    with tempfile.TemporaryDirectory() as folder:
+        heads = ["writers, in turn", "time for a line", "size over the text's"]
+        print_table("A log that is flushed after every line", heads, line_rows(Path(folder, "log.rhc")))
+    heads = ["flushed", "damage", *(f"{size} MB" for size in megabytes)]
+    print_table("The time of `recover`, and how much of the text it saves", heads, recovery_rows(megabytes))
+
+
+if __name__ == "__main__":
+    main()
