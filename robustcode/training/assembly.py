@@ -71,8 +71,8 @@ def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
 
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
     """How often the corpus will emit each of its group's symbols, and the share that it will escape."""
-    if corpus.texts:
-        parse = Tokenized(Symbols.of(shared), corpus.texts)
+    if corpus.text:
+        parse = Tokenized(Symbols.of(shared), [corpus.text])
         # New text is not the training text: each symbol counts once more than it was seen, and characters
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)

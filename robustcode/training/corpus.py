@@ -55,8 +55,8 @@ class Pieces:
 class Corpus:
     name: str
     counts: Mapping[bytes, float]  # of its characters
-    texts: tuple[Pieces, ...] = ()  # to learn tokens from, as the parser will meet them
-    raw: tuple[Pieces, ...] = ()  # to recognise it by, as it was written
+    lines: Sequence[bytes] = ()  # to recognise it by, as it was written
+    text: Pieces | None = None  # to learn tokens from, as the parser will meet it
     forms: Mapping[Form, float] = field(default_factory=lambda: {PLAIN_FORM: 1.0})  # shares of its messages
 
 
@@ -104,18 +104,17 @@ def _some_messages(lines: Sequence[bytes]) -> list[bytes]:
 
 def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
     """The corpora of one code, with their forms and texts. The encoder gives them all the same openings."""
-    lines = [corpus.raw[0].pieces for corpus in group]
-    harmful = {style for each in lines for style in _harmful_styles(_some_messages(each))}
+    harmful = {style for corpus in group for style in _harmful_styles(_some_messages(corpus.lines))}
     fallback = Style.PLAIN if Style.SPACED in harmful else Style.SPACED
     forms: list[dict[Form, float]] = [{} for _ in group]
-    for shares, each in zip(forms, lines, strict=True):
-        for (style, ending), share in message_forms(each).items():
+    for shares, corpus in zip(forms, group, strict=True):
+        for (style, ending), share in message_forms(corpus.lines).items():
             form = fallback if style in harmful else style, ending
             shares[form] = shares.get(form, 0) + share
     swaps = {(style, b""): 0.0 for shares in forms for style, _ in shares if style > Style.SPACED}
     return [
-        replace(corpus, texts=(Pieces(as_parsed(each, swaps | shares, running=2)),), forms=shares)
-        for corpus, each, shares in zip(group, lines, forms, strict=True)
+        replace(corpus, text=Pieces(as_parsed(corpus.lines, swaps | shares, running=2)), forms=shares)
+        for corpus, shares in zip(group, forms, strict=True)
     ]
 
 

@@ -54,13 +54,10 @@ def make_code(
     solution = None
     if symbols:
         frequencies = frequency_matrix([row for row in rows if row], symbols)
-        solution = solve(
-            frequencies, method=solver.method, metric=solver.metric, time_limit=solver.time_limit
-        )
+        metric = solver.metric
+        solution = solve(frequencies, method=solver.method, metric=metric, time_limit=solver.time_limit)
         reserved = sum((Fraction(1, 1 << bits) for bits in added), Fraction(0))
-        levels = make_room(
-            frequencies, solution.levels, reserved=reserved, max_level=max_bits, metric=solver.metric
-        )
+        levels = make_room(frequencies, solution.levels, reserved=reserved, max_level=max_bits, metric=metric)
         lengths.update(zip(symbols, levels.tolist(), strict=True))
 
     # Space that no symbol could use shortens the escape. Some always stays free, for the padding.

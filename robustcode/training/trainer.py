@@ -13,7 +13,7 @@ from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
 from robustcode.inputs.sources import Limits
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import fit_budget
-from robustcode.training.corpus import Corpus, Pieces, split_lines, with_messages
+from robustcode.training.corpus import Corpus, split_lines, with_messages
 from robustcode.training.lengths import CRLF, Solver
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
@@ -182,4 +182,4 @@ def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     lines = [line for sample in scenario.samples for line in split_lines(sample)]
     if alphabet == "tokens" and not lines:
         raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
-    return Corpus(name, counts, raw=(Pieces(lines),) if lines and alphabet != "chars" else ())
+    return Corpus(name, counts, () if alphabet == "chars" else lines)

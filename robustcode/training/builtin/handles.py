@@ -38,12 +38,8 @@ def thin_out_handles(lines: Sequence[str], ordinary: set[str]) -> list[str]:
     draw = itertools.count()
 
     def first_only(found: re.Match[str]) -> str:
-        word = found[0].lower()
-        if (
-            word in harmless
-            or found[0].translate(LOOKALIKES).lower() in harmless
-            or _QUANTITY.fullmatch(word)
-        ):
+        word, in_cyrillic = found[0].lower(), found[0].translate(LOOKALIKES).lower()
+        if word in harmless or in_cyrillic in harmless or _QUANTITY.fullmatch(word):
             return found[0]
         # By its start, since "Zorblat1" and "Zorblat2" would together make a token of the name.
         seen[word[:_STEM_LETTERS]] += 1
@@ -78,9 +74,7 @@ def find_names(text: str, listed: Iterable[str]) -> dict[str, int]:
     """How often each word stands that always has a capital and is not `listed`, by its small letters."""
     uses = Counter(_LONG_WORD.findall(text))
     ordinary = {word.strip().lower() for word in listed} | uses.keys()
-    return {
-        word.lower(): times for word, times in uses.items() if word.istitle() and word.lower() not in ordinary
-    }
+    return {word.lower(): n for word, n in uses.items() if word.istitle() and word.lower() not in ordinary}
 
 
 def may_name_someone(token: str, names: Mapping[str, int]) -> bool:

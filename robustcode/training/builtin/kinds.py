@@ -79,22 +79,15 @@ def _learned(name: str, lines: Sequence[str], bits: int, price: float) -> Materi
     forms, pieces = {PLAIN_FORM: 1.0}, [SEPARATOR.join(line[:-1] for line in encoded)]
     if name in _WORDY:
         encoded[::3] = [line.upper() for line in encoded[::3]]
-        forms = {PLAIN_FORM: 0.01} | {
-            (style, b""): share for style, share in zip(_STYLES, _WORDY[name], strict=True)
-        }
+        styles = zip(_STYLES, _WORDY[name], strict=True)
+        forms = {PLAIN_FORM: 0.01} | {(style, b""): share for style, share in styles}
         pieces = as_parsed(encoded, forms, len(encoded))
     elif name in _ALSO_IN_CAPITALS:
         forms[Style.CAPITALS, b""] = _ALSO_IN_CAPITALS[name]
-    extras = (
-        shares(PRINTABLE, 13)
-        | shares(["\n", " "], 8)
-        | shares(["@", ".com", ".org", ".net"], 11)
-        | shares(_given_tokens(name), 16)
-    )
-    written = [Pieces(encoded)]
-    return Material(
-        name, 2.0**-bits, written, [Pieces(pieces)], extras, forms, price, _HANDICAPS.get(name, 0.0)
-    )
+    extras = shares(PRINTABLE, 13) | shares(["\n", " "], 8) | shares(["@", ".com", ".org", ".net"], 11)
+    extras |= shares(_given_tokens(name), 16)
+    handicap = _HANDICAPS.get(name, 0.0)
+    return Material(name, 2.0**-bits, [Pieces(encoded)], [Pieces(pieces)], extras, forms, price, handicap)
 
 
 def _given_tokens(name: str) -> list[str]:

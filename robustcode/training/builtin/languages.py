@@ -93,12 +93,9 @@ def language_materials(languages: Mapping[str, Language]) -> Iterator[Material]:
 
 def name_words(languages: Mapping[str, Language], script: str) -> list[str]:
     """The words with a capital inside a sentence. Each stands once, so only its syllables are learned."""
-    webs = (
-        each.files.get("web", [])
-        for name, each in languages.items()
-        if each.script == script and name != "de"
-    )
-    found = re.findall(r"(?<=[^.!?] )[^\W\d_]{3,}", "".join(map("".join, webs)))
+    kin = (each for name, each in languages.items() if each.script == script and name != "de")
+    text = "".join(line for each in kin for line in each.files.get("web", []))
+    found = re.findall(r"(?<=[^.!?] )[^\W\d_]{3,}", text)
     return sorted({word for word in found if word.istitle()})
 
 
@@ -132,9 +129,8 @@ def _material(
     listed = _WORD_LIST_OF.get(name, name)
     words = checked_words(listed, languages) if listed in languages else {}
     lack = max(math.sqrt(_ENOUGH_CHARACTERS / sum(map(len, language.lines))), 1)
-    texts += as_pieces(
-        words, size * (min(_LEAST_LISTED * lack, _MOST_LISTED) if listed == name else _LISTED_FOR_CHAT)
-    )
+    listed_share = min(_LEAST_LISTED * lack, _MOST_LISTED) if listed == name else _LISTED_FOR_CHAT
+    texts += as_pieces(words, size * listed_share)
     if names:
         pool = SEPARATOR.join(f" {word}".encode() for word in names)
         texts.append(Pieces([pool], _NAMES * size / len(pool)))

@@ -71,15 +71,10 @@ def _ids() -> Iterator[Material]:
         lines = {kind: [line[:-1] for line in made_up_lines(kind, 2000, examples)] for kind in examples}
         zeros = shares(runs("0" + singles[-1], [8, 16]), 12)
         yield _listed(f"hex{case}", 8, rest | zeros | shares(pairs, 8), lines["hex"])
-        yield _listed(
-            f"UUID{case}", 6, rest | _evenly(pairs, 0.74) | shares(pairs_of("-", pairs), 10), lines["uuid"]
-        )
-    symbols = (
-        _evenly(ascii_letters + digits, 0.93)
-        | shares("+/", 7)
-        | shares("-_", 8)
-        | shares(["=", "==", "\n", "."], 8)
-    )
+        dashed = shares(pairs_of("-", pairs), 10)
+        yield _listed(f"UUID{case}", 6, rest | _evenly(pairs, 0.74) | dashed, lines["uuid"])
+    symbols = _evenly(ascii_letters + digits, 0.93) | shares("+/", 7)
+    symbols |= shares("-_", 8) | shares(["=", "==", "\n", "."], 8)
     random = made_up_lines("base64", 4000, {"base64": ["`b64*40`", "`b64*22`=="]})
     yield replace(_listed("base64", 8, symbols, random), handicap=_BASE64_HANDICAP)
 
@@ -94,11 +89,8 @@ def _runs() -> Iterator[Material]:
     yield _listed("runs of signs", 7, symbols | _evenly(patterns, 0.02), lines)
 
     laughs = [*_LAUGHS, *map(str.upper, _LAUGHS)]
-    symbols = (
-        _evenly(runs(ascii_letters), 0.2)
-        | _evenly(runs(laughs), 0.12)
-        | _evenly([*ascii_letters, *" !"], 0.12)
-    )
+    symbols = _evenly(runs(ascii_letters), 0.2) | _evenly(runs(laughs), 0.12)
+    symbols |= _evenly([*ascii_letters, *" !"], 0.12)
     symbols |= _evenly(longest_runs(ascii_letters), 0.4) | _evenly(longest_runs(laughs), 0.1)
     symbols |= _evenly([run.capitalize() for run in runs(_LAUGHS)], 0.04)
     yield _listed("runs of letters", 7, symbols, longest_runs([*ascii_lowercase * 2, *_LAUGHS]))
@@ -106,12 +98,9 @@ def _runs() -> Iterator[Material]:
     # The router sees a run only where it hashes several characters. Other scripts have runs in their codes.
     letters = scripts.characters_in([(0x00C0, 0x00FF), (0x0410, 0x0457), (0x0627, 0x064A)])
     laughs = ["ха", "ах", "хи", "хе", "ХА", "АХ", "ХИ", "ХЕ"]
-    symbols = (
-        _evenly(runs(letters), 0.4) | _evenly(longest_runs(letters), 0.3) | _evenly([*letters, *" !)"], 0.2)
-    )
-    yield _listed(
-        "runs of other letters", 10, symbols | _evenly(runs(laughs), 0.08), runs([*letters, *laughs], [4, 8])
-    )
+    symbols = _evenly(runs(letters), 0.4) | _evenly(longest_runs(letters), 0.3)
+    symbols |= _evenly([*letters, *" !)"], 0.2) | _evenly(runs(laughs), 0.08)
+    yield _listed("runs of other letters", 10, symbols, runs([*letters, *laughs], [4, 8]))
 
 
 def _pictures(uses: Mapping[str, int]) -> Iterator[Material]:
@@ -142,7 +131,5 @@ def _numerals() -> Iterator[Material]:
     for name, zeros in scripts.ZEROS.items():
         numerals = [[chr(zero + digit) for digit in range(10)] for zero in zeros]
         symbols = _evenly([digit for row in numerals for digit in row], 0.8) | _evenly(" .,:/-+٫٬", 0.18)
-        in_each = (
-            line.translate(dict(zip(b"0123456789", row, strict=True))) for row in numerals for line in lines
-        )
-        yield _listed(name, 10, symbols, in_each)
+        spellings = (dict(zip(b"0123456789", row, strict=True)) for row in numerals)
+        yield _listed(name, 10, symbols, (line.translate(each) for each in spellings for line in lines))

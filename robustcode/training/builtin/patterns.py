@@ -202,7 +202,5 @@ identifiers = `part`_`last`×3|`part`_`part`_`last`×2|is_`part`|`part``Word`|`W
     |`Word`_`Word`_`Word`|`name`_`name`|`part`-`part`|`part`.`last`|get`Word``Word`
 """
 
-FIELDS: Fields = {
-    **_RANGES,
-    **_read("".join(map(str.lstrip, [_NUMBERS, _TIMES, _ADDRESSES, _RECORDS, _NAMES]))),
-}
+_GRAMMAR = "".join(map(str.lstrip, [_NUMBERS, _TIMES, _ADDRESSES, _RECORDS, _NAMES]))
+FIELDS: Fields = {**_RANGES, **_read(_GRAMMAR)}

@@ -15,7 +15,7 @@ from robustcode.training.builtin.listed import listed_materials
 from robustcode.training.builtin.material import Material, count_characters, learn_code
 from robustcode.training.builtin.router import make_router
 from robustcode.training.builtin.sources import Language, read_languages
-from robustcode.training.corpus import PLAIN_FORM, Form, Pieces
+from robustcode.training.corpus import PLAIN_FORM, Pieces
 from robustcode.training.lengths import Solver, make_code, make_openings
 
 # Shares of all messages: those that suit no code, and those in one script that has no text.
@@ -28,7 +28,12 @@ _SPACE_SHARE = 0.14  # words of six letters
 
 def build(data: Path) -> Table:
     materials = list(all_materials(read_languages(data)))
-    return put_together(materials, [base_code(materials), *map(learn_code, materials)])
+    codes = [base_code(materials), *map(learn_code, materials)]
+    names = [material.name for material in materials]
+    labels = Labels("tokens", (tuple(sorted(names)), *((name,) for name in names)))
+    forms = [{form: each.share * share for form, share in each.forms.items()} for each in materials]
+    openings = make_openings([{PLAIN_FORM: _BASE_SHARE}, *forms])
+    return Table.from_bytes(write_contents(codes, openings, labels, make_router(materials)))
 
 
 def all_materials(languages: Mapping[str, Language]) -> Iterator[Material]:
@@ -37,13 +42,6 @@ def all_materials(languages: Mapping[str, Language]) -> Iterator[Material]:
     yield from listed_materials(languages)
     for name, ranges in scripts.without_text(languages).items():
         yield _script(name, scripts.characters_in(ranges))
-
-
-def put_together(materials: Sequence[Material], codes: Sequence[Code]) -> Table:
-    names = [material.name for material in materials]
-    labels = Labels("tokens", (tuple(sorted(names)), *((name,) for name in names)))
-    openings = make_openings([{PLAIN_FORM: _BASE_SHARE}, *_opening_shares(materials)])
-    return Table.from_bytes(write_contents(codes, openings, labels, make_router(materials)))
 
 
 def base_code(materials: Sequence[Material]) -> Code:
@@ -58,12 +56,6 @@ def base_code(materials: Sequence[Material]) -> Code:
             usual = {c.encode(): n / size for c, n in counts.items() if n > size * _BASE_CHARACTER_SHARE}
             rows.append({s: usual.get(s, 0) + extras.get(s, 0) for s in {*usual, *extras}})
     return make_code(rows, Solver(), escapes=2.0**-6, switch=True)[0]
-
-
-def _opening_shares(materials: Sequence[Material]) -> list[dict[Form, float]]:
-    return [
-        {form: material.share * share for form, share in material.forms.items()} for material in materials
-    ]
 
 
 def _script(name: str, letters: Sequence[str]) -> Material:

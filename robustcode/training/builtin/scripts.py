@@ -149,7 +149,6 @@ def rest_of_script(language: str) -> list[str]:
     if language in NATIONAL_SETS:
         codec, first, last = NATIONAL_SETS[language]
         pairs = (bytes([lead, trail]) for lead in range(first, last + 1) for trail in range(0x40, 0xFF))
-        rest += [
-            text for pair in pairs if len(text := pair.decode(codec, "ignore")) == 1 and not text.isascii()
-        ]
+        decoded = (pair.decode(codec, "ignore") for pair in pairs)
+        rest += [text for text in decoded if len(text) == 1 and not text.isascii()]
     return rest

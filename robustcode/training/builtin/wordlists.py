@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from robustcode.training.builtin.sources import Language
 from robustcode.training.corpus import SEPARATOR, Pieces
@@ -41,15 +41,15 @@ def checked_words(name: str, languages: Mapping[str, Language]) -> dict[str, tup
     unrelated = _shares_in(_UNRELATED, name, languages)
     nouns = _noun_endings(inside) if name == "de" else set()
     most = _MOST_EXCESS / anywhere.total()
+    repairs = str.maketrans(*_REPAIRS.get(name, ("", "")))
     checked = {}
-    for word, count in _repaired(name, language.words).items():
+    for word, count in _recounted(language.words, lambda word: word.translate(repairs)).items():
         small, capital, share = inside[word], inside[word.capitalize()], count / size
         foreign = any(each.get(word, 0) > share for each in lenders)
         everywhere = bool(unrelated) and all(each.get(word, 0) > _NAME_SHARE * share for each in unrelated)
         a_name = capital > small and name != "de"
-        if not letters.issuperset(word) or (
-            word != "i" and (a_name or (not small and (foreign or everywhere)))
-        ):
+        unwanted = a_name or (not small and (foreign or everywhere))
+        if not letters.issuperset(word) or (unwanted and word != "i"):
             continue
         has_capital = capital > small or (not small and word[-_NOUN_ENDING:] in nouns)
         share = min(share, most * (anywhere[word] + 1), _MOST_SHARE)
@@ -75,12 +75,12 @@ def as_pieces(words: Mapping[str, tuple[int, float]], size: float) -> list[Piece
     ]
 
 
-def _repaired(name: str, words: Counter[str]) -> Counter[str]:
-    letters = str.maketrans(*_REPAIRS.get(name, ("", "")))
-    repaired: Counter[str] = Counter()
+def _recounted(words: Counter[str], respell: Callable[[str], str]) -> Counter[str]:
+    """Words that get the same spelling add up."""
+    counts: Counter[str] = Counter()
     for word, count in words.items():
-        repaired[word.translate(letters)] += count
-    return repaired
+        counts[respell(word)] += count
+    return counts
 
 
 def _rounded(number: int) -> int:
@@ -90,10 +90,7 @@ def _rounded(number: int) -> int:
 
 
 def _count_words(runs: Iterable[str]) -> Counter[str]:
-    words: Counter[str] = Counter()
-    for run, count in Counter(runs).items():
-        words[run.strip(_PUNCTUATION)] += count
-    return words
+    return _recounted(Counter(runs), lambda run: run.strip(_PUNCTUATION))
 
 
 def _noun_endings(words: Iterable[str]) -> set[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from robustcode.codec.rht.router import MAX_COST, PAGE_BITS, PAGES, Router
 from robustcode.training.corpus import Corpus
 from robustcode.training.portable import Floats, Ints, bincount, log2, total
-from robustcode.training.routing.features import governing_pages, rows_of, weighted_points
+from robustcode.training.routing.features import corpus_points, governing_pages, rows_of
 
 # Ranges that one script spreads over, so that they share their rows. Every other page stands alone.
 _LATIN = ((0x0000, 0x0300), (0x1E00, 0x1F00))
@@ -67,11 +67,8 @@ def _areas() -> Ints:
 def _usage(group: Sequence[Corpus], areas: Ints) -> Floats:
     """For each area, the largest share that it has of any member's text."""
     usage = np.zeros(PAGES)
-    for corpus in group:
-        counts = np.zeros(PAGES)
-        for points, weight in weighted_points(corpus):
-            counts += weight * bincount(areas[governing_pages(points)], PAGES)
-        usage = np.maximum(usage, counts / total(counts))
+    for points in map(corpus_points, group):
+        usage = np.maximum(usage, bincount(areas[governing_pages(points)], PAGES) / len(points))
     return usage
 
 
@@ -89,9 +86,8 @@ def _regions(usage: Floats, areas: Ints, order: int) -> tuple[Ints, list[tuple[i
 
 def _group_shares(group: Sequence[Corpus], pages: Ints, regions: Sequence[tuple[int, int]]) -> Floats:
     shares = np.zeros(len(region_of_rows(regions)))
-    for corpus in group:
-        rows = ((rows_of(points, pages, regions), weight) for points, weight in weighted_points(corpus))
-        shares += row_shares(rows, regions) / len(group)
+    for points in map(corpus_points, group):
+        shares += row_shares([(rows_of(points, pages, regions), 1.0)], regions) / len(group)
     return shares + LEAST_SHARE
 
 

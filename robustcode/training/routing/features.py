@@ -16,11 +16,9 @@ Points = NDArray[np.uint32]
 _SCRAMBLED_CHARACTERS = 1 << 17
 
 
-def weighted_points(corpus: Corpus) -> list[tuple[Points, float]]:
+def corpus_points(corpus: Corpus) -> Points:
     """The corpus's text as folded code points. Without text, its characters in a scrambled order."""
-    if not corpus.raw:
-        return [(_scrambled(corpus.counts), 1.0)]
-    return [(folded_points(text.data), text.weight) for text in corpus.raw]
+    return folded_points(b"".join(corpus.lines)) if corpus.lines else _scrambled(corpus.counts)
 
 
 def hashes(points: Points, order: int) -> NDArray[np.uint64]:

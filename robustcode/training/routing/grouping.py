@@ -10,7 +10,7 @@ import numpy as np
 from robustcode.codec.limits import MAX_CODES
 from robustcode.training.corpus import Corpus
 from robustcode.training.portable import Ints, bincount, log2, total
-from robustcode.training.routing.features import hashes, weighted_points
+from robustcode.training.routing.features import corpus_points, hashes
 
 Group = tuple[int, ...]
 
@@ -76,11 +76,10 @@ def _joined(a: Group, b: Group) -> Group:
 
 
 def _profile(corpus: Corpus, order: int) -> Ints:
-    counts = np.zeros(1 << _FEATURE_BITS)
-    for points, weight in weighted_points(corpus):
-        hashed = np.where(points < _FIRST_LARGE_SCRIPT, hashes(points, order), hashes(points, 1))
-        counts += weight * bincount(hashed >> np.uint64(64 - _FEATURE_BITS), len(counts))
-    return (counts / total(counts) * (1 << _SHARE_BITS)).astype(np.int64)
+    points = corpus_points(corpus)
+    hashed = np.where(points < _FIRST_LARGE_SCRIPT, hashes(points, order), hashes(points, 1))
+    counts = bincount(hashed >> np.uint64(64 - _FEATURE_BITS), 1 << _FEATURE_BITS)
+    return (counts / len(points) * (1 << _SHARE_BITS)).astype(np.int64)
 
 
 def _lengths(shares: Ints) -> Ints:

@@ -30,36 +30,37 @@ class Ranking:
 
 def learn_symbols(corpus: Corpus) -> set[bytes]:
     """The corpus's characters, and as many tokens as still shorten text that they were not learned from."""
-    if not corpus.texts:
+    if not corpus.text:
         return set(corpus.counts)
-    learning, held_out = _hold_out(corpus.texts)
+    learning, held_out = _hold_out(corpus.text)
     bits = [np.inf]
 
     def stalled(_: Symbols, symbols: Symbols, sample: Sequence[Pieces]) -> bool:
-        if sample is not learning:
+        if sample[0] is not learning:
             return False
-        bits.append(Tokenized(symbols, learning).bits(held_out))
+        bits.append(Tokenized(symbols, sample).bits([held_out]))
         return bits[-1] >= bits[-2] * (1 - _LEAST_PROGRESS)
 
     # Openings add a space and swap case, so the parser meets characters that the corpus may lack.
-    met = {c.encode() for text in corpus.texts for c in set(text.data.decode(errors="ignore"))}
+    met = {c.encode() for c in set(corpus.text.data.decode(errors="ignore"))}
     characters = Symbols.of({*corpus.counts, *met, b" "})
     grow = partial(grow_tokens, growth=_GROWTH, phrase_rounds=_PHRASE_ROUNDS, discount=_DISCOUNT)
-    return set(grow(characters, corpus.texts, partial(_thin, learning), stalled, limit=_MAX_TOKENS).to_list())
+    learned = grow(characters, [corpus.text], partial(_thin, learning), stalled, limit=_MAX_TOKENS)
+    return set(learned.to_list())
 
 
 def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
     """Give up the least valuable symbols, a quarter at a time, and see what held-out text then costs."""
-    if not corpus.texts:
+    if not corpus.text:
         return _rank_characters(corpus)
-    _, held_out = _hold_out(corpus.texts)
+    _, held_out = _hold_out(corpus.text)
     kept = Symbols.of(symbols)
     dropped: list[bytes] = []
     sizes, costs = [], []
     while True:
-        parse = Tokenized(kept, _thin(corpus.texts, len(kept) + 32))
+        parse = Tokenized(kept, _thin(corpus.text, len(kept) + 32))
         sizes.append(len(kept))
-        costs.append(parse.bits(held_out) + 1)
+        costs.append(parse.bits([held_out]) + 1)
         if not len(kept):
             break
         ranked = np.argsort(-parse.worth(discount=_DISCOUNT), kind="stable")
@@ -81,18 +82,14 @@ def _rank_characters(corpus: Corpus) -> Ranking:
     return Ranking(symbols, np.cumsum(escaped[::-1])[::-1] / bits)
 
 
-def _hold_out(texts: Sequence[Pieces]) -> tuple[list[Pieces], list[Pieces]]:
+def _hold_out(text: Pieces) -> tuple[Pieces, Pieces]:
     """A text of a few pieces cannot spare one, and is judged on itself."""
-    learning, held_out = [], []
-    for text in texts:
-        rest = [piece for i, piece in enumerate(text.pieces, 1) if i % _HELD_OUT_EVERY]
-        spared = text.pieces[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY]
-        learning.append(Pieces(rest, text.weight))
-        held_out.append(Pieces(spared or rest, text.weight))
-    return learning, held_out
+    rest = [piece for i, piece in enumerate(text.pieces, 1) if i % _HELD_OUT_EVERY]
+    spared = text.pieces[_HELD_OUT_EVERY - 1 :: _HELD_OUT_EVERY]
+    return Pieces(rest), Pieces(spared or rest)
 
 
-def _thin(texts: Sequence[Pieces], symbols: int) -> Sequence[Pieces]:
-    """An even part of the texts that is enough to judge so many symbols by."""
-    step = sum(len(text.data) for text in texts) // (_BYTES_PER_SYMBOL * symbols)
-    return [Pieces(text.pieces[::step], text.weight) for text in texts] if step > 1 else texts
+def _thin(text: Pieces, symbols: int) -> list[Pieces]:
+    """An even part of the text that is enough to judge so many symbols by."""
+    step = len(text.data) // (_BYTES_PER_SYMBOL * symbols)
+    return [Pieces(text.pieces[::step]) if step > 1 else text]

@@ -50,13 +50,7 @@ class Tokenized:
         return math.fsum(t.weight * total(lengths[self.symbols.parse(t.data, t.bounds)]) for t in texts)
 
     def best_joins(
-        self,
-        limit: int,
-        *,
-        discount: float,
-        price: float,
-        phrases: bool,
-        theft_bits: float = _PHRASE_THEFT_BITS,
+        self, limit: int, *, discount: float, price: float, phrases: bool, theft_bits: float
     ) -> Symbols:
         """Up to `limit` new symbols, each a pair of neighbours that would save more than `price` bits."""
         count, sizes = len(self.symbols), self.symbols.sizes

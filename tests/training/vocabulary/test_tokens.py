@@ -14,7 +14,7 @@ from robustcode.training.corpus import Pieces
 from robustcode.training.fitting import fit_table
 from robustcode.training.portable import log2
 from robustcode.training.vocabulary.symbols import Symbols
-from robustcode.training.vocabulary.tokens import Tokenized
+from robustcode.training.vocabulary.tokens import _PHRASE_THEFT_BITS, Tokenized
 
 SAMPLES = Path(__file__).parents[3] / "corpora" / "samples"
 
@@ -64,7 +64,9 @@ def test_a_phrase_is_not_offered_if_it_would_steal_the_start_of_another_word():
 
     def offers(text):
         parse = Tokenized(words, [Pieces([filler, *text])])
-        return parse.best_joins(100, discount=0.5, price=0, phrases=True).to_list()
+        return parse.best_joins(
+            100, discount=0.5, price=0, phrases=True, theft_bits=_PHRASE_THEFT_BITS
+        ).to_list()
 
     assert b" of the" in offers([b" of the"] * 20)
     assert b" of the" not in offers([b" of the"] * 20 + [b" of their"] * 20)
