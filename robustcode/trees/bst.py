@@ -148,9 +148,8 @@ def _knuth(weights: Ints, gaps: Ints) -> Ints:
         first = choices.cumsum() - choices
         start = keys[:count].repeat(choices)
         root = np.arange(len(start)) - start + roots[0]
-        best = np.minimum.reduceat(
-            cost[row[start] + root] + cost[row[root + 1] + start + length] + root, first
-        )
+        subtrees = cost[row[start] + root] + cost[row[root + 1] + start + length]
+        best = np.minimum.reduceat(subtrees + root, first)
         roots = (best & ((1 << _ROOT_BITS) - 1)).astype(np.intp)  # as `repeat` needs on a 32-bit machine
         cost[row[:count] + keys[length:]] = best - roots + through[length:] - before[:count]
 

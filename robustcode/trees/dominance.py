@@ -42,9 +42,8 @@ def _by_grid(costs: NDArray[np.int16], shape: tuple[int, ...]) -> Ints:
 def _by_elimination(costs: NDArray[np.int16]) -> Ints:
     """Sorted by their sums, columns dominate only later ones. Each block strikes out all that it can."""
     sums = costs.sum(axis=0, dtype=np.int32)
-    rest = sums.astype(np.min_scalar_type(sums.max())).argsort(
-        kind="stable"
-    )  # a radix sort, if they are small
+    narrow = sums.astype(np.min_scalar_type(sums.max()))
+    rest = narrow.argsort(kind="stable")  # a radix sort, if they are small
     kept = []
     while len(rest):
         remaining = costs.take(rest, axis=1)

@@ -50,6 +50,9 @@ class _Subtrees:
     right: Ints
 
 
+_Fronts: TypeAlias = dict[tuple[int, int], _Subtrees]  # by the start and stop of their interval
+
+
 def pareto_front(groups: Sequence[Iterable[Key]]) -> Front[Key]:
     """The exact front for one BST over the keys of all `groups`. A key may be in several groups.
 
@@ -66,7 +69,7 @@ def pareto_front(groups: Sequence[Iterable[Key]]) -> Front[Key]:
     sizes = tuple(map(len, members))
     regrets = fronts[0, len(keys)].costs.T - [uniform_optimum(size) for size in sizes]
     points = [
-        FrontPoint(tuple(regret), _levels(fronts, len(keys), index))
+        FrontPoint(tuple(regret), _levels(fronts, 0, len(keys), index))
         for index, regret in enumerate(regrets.tolist())
     ]
     return Front(tuple(keys), sizes, tuple(sorted(points, key=lambda point: point.regret)))
@@ -78,7 +81,7 @@ def uniform_optimum(size: int) -> int:
     return (size + 1) * height - (1 << height) + 1
 
 
-def _all_fronts(membership: NDArray[np.bool_]) -> dict[tuple[int, int], _Subtrees]:
+def _all_fronts(membership: NDArray[np.bool_]) -> _Fronts:
     """The front of every interval, shortest first. Both subtrees of an undominated tree are undominated."""
     k, n = membership.shape
     nothing = np.zeros(1, dtype=np.int64)
@@ -92,9 +95,8 @@ def _all_fronts(membership: NDArray[np.bool_]) -> dict[tuple[int, int], _Subtree
             stop = start + length
             pattern = membership[:, start:stop]
             if (name := pattern.tobytes()) not in alike:
-                sides = [
-                    (fronts[start, root].costs, fronts[root + 1, stop].costs) for root in range(start, stop)
-                ]
+                roots = range(start, stop)
+                sides = [(fronts[start, root].costs, fronts[root + 1, stop].costs) for root in roots]
                 alike[name] = _join(sides, pattern.sum(axis=1, dtype=np.int16))
             fronts[start, stop] = alike[name]
         mean_sizes.append(float(np.mean([len(fronts[a, a + length].root) for a in range(n - length + 1)])))
@@ -105,9 +107,8 @@ def _join(sides: list[tuple[_Costs, _Costs]], counts: NDArray[np.int16]) -> _Sub
     """The front over all roots, given the fronts to the left and right of each. A root adds a level."""
     widths = np.array([right.shape[1] for _, right in sides])
     pairs = np.array([left.shape[1] for left, _ in sides]) * widths
-    costs = np.concatenate(
-        [(left[:, :, None] + right[:, None, :]).reshape(len(counts), -1) for left, right in sides], axis=1
-    )
+    sums = [(left[:, :, None] + right[:, None, :]).reshape(len(counts), -1) for left, right in sides]
+    costs = np.concatenate(sums, axis=1)
     kept = undominated(costs)
     root = pairs.cumsum().searchsorted(kept, side="right")
     left_index, right_index = np.divmod(kept - (pairs.cumsum() - pairs)[root], widths[root])
@@ -122,9 +123,8 @@ def _check_work(mean_sizes: list[float], k: int, n: int) -> None:
     # The fronts grow about as a power of the interval's length.
     power = np.log(mean_sizes[known] / mean_sizes[known // 2]) / np.log(known / (known // 2))
     lengths = np.arange(n + 1)
-    sizes = np.append(
-        mean_sizes, mean_sizes[known] * (lengths[known + 1 :] / known) ** np.clip(power, 0, k - 1)
-    )
+    growth = (lengths[known + 1 :] / known) ** np.clip(power, 0, k - 1)
+    sizes = np.append(mean_sizes, mean_sizes[known] * growth)
     trees = np.convolve(sizes, sizes)[:n] * (n - lengths[:n])
     # Beyond four groups no grid holds the costs, and each tree is compared with much of the front.
     steps = trees * (k / 2 if k <= 4 else k * (1 + sizes[1:] / 100))
@@ -136,17 +136,11 @@ def _check_work(mean_sizes: list[float], k: int, n: int) -> None:
         )
 
 
-def _levels(fronts: dict[tuple[int, int], _Subtrees], n: int, index: int) -> tuple[int, ...]:
-    levels = [0] * n
-    pending = [(0, n, index, 1)]
-    while pending:
-        start, stop, index, level = pending.pop()
-        if start < stop:
-            front = fronts[start, stop]
-            root = start + int(front.root[index])
-            levels[root] = level
-            pending += [
-                (start, root, front.left[index], level + 1),
-                (root + 1, stop, front.right[index], level + 1),
-            ]
-    return tuple(levels)
+def _levels(fronts: _Fronts, start: int, stop: int, index: int, level: int = 1) -> tuple[int, ...]:
+    if start == stop:
+        return ()
+    front = fronts[start, stop]
+    root = start + int(front.root[index])
+    left = _levels(fronts, start, root, front.left[index], level + 1)
+    right = _levels(fronts, root + 1, stop, front.right[index], level + 1)
+    return (*left, level, *right)

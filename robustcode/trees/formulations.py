@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from robustcode.trees.arrays import Floats, Ints
 from robustcode.trees.bst import split
-from robustcode.trees.problem import Problem, metric_terms
+from robustcode.trees.problem import Problem
 
 SCALE = 1024.0  # of the objective: it shrinks the solver's absolute tolerances, in the metric's units
 _SAFETY = 1e-9
@@ -80,9 +80,9 @@ def bst_programme(problem: Problem, start: Ints, weights: Floats) -> Programme:
     A choice is left out if even the best tree with it has a weighted mean score above the start's worst.
     """
     n = len(start)
-    divisors, offsets = metric_terms(problem.metric, problem.optima)
-    mixture = (problem.shares * (weights / divisors)[:, None]).sum(axis=0)
-    first, root, stop = _promising(mixture, problem.worst(start) + float((weights * offsets).sum()) + _SAFETY)
+    mixture = (problem.shares * (weights / problem.divisors)[:, None]).sum(axis=0)
+    budget = problem.worst(start) + float((weights * problem.baselines).sum()) + _SAFETY
+    first, root, stop = _promising(mixture, budget)
 
     in_start = np.full((n + 1, n + 1), -1)
 
@@ -121,12 +121,10 @@ def _minimax(problem: Problem, start: Ints) -> tuple[Programme, Ints]:
     programme = Programme()
     worst = programme.add_columns([SCALE * max(0.0, problem.worst(start))], np.inf, integer=False)
     level = programme.add_columns(start, len(start), integer=True)
-    divisors, offsets = metric_terms(problem.metric, problem.optima)
-    scores = programme.add_rows(np.full(len(offsets), -np.inf), SCALE * offsets)
+    scores = programme.add_rows(np.full(len(problem.baselines), -np.inf), SCALE * problem.baselines)
     scenario, key = np.nonzero(problem.shares)
-    programme.add_terms(
-        scores[scenario], level[key], SCALE * problem.shares[scenario, key] / divisors[scenario]
-    )
+    coefficients = SCALE * problem.shares[scenario, key] / problem.divisors[scenario]
+    programme.add_terms(scores[scenario], level[key], coefficients)
     programme.add_terms(scores, worst, -1)
     return programme, level
 

@@ -48,9 +48,8 @@ def rht_levels(own_levels: Ints, pooled: Ints) -> Ints:
 
 def is_prefix_code(levels: Sequence[int]) -> bool:
     """Whether codewords of these lengths exist: Kraft's inequality, in exact arithmetic."""
-    return (
-        min(levels) >= 1 and sum(Fraction(count, 1 << level) for level, count in Counter(levels).items()) <= 1
-    )
+    shares = (Fraction(count, 1 << level) for level, count in Counter(levels).items())
+    return min(levels) >= 1 and sum(shares) <= 1
 
 
 def _levels_in_order(weights: NDArray[Any], order: NDArray[np.intp]) -> Ints:

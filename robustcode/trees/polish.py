@@ -52,9 +52,8 @@ def _exchanges(rows: Ints, levels: Ints, wanted: Ints, mixture: Ints) -> _Moves:
     one_up = triples(light, light, 0, 0)
     two_up = triples(heavy, light, 0, -2)
     keys = np.concatenate([swaps, one_up, two_up])
-    shifts = np.concatenate(
-        [swap_shifts, np.tile([-1, 1, 1], (len(one_up), 1)), np.tile([-1, -1, 1], (len(two_up), 1))]
-    )
+    triple_shifts = np.repeat([[-1, 1, 1], [-1, -1, 1]], [len(one_up), len(two_up)], axis=0)
+    shifts = np.concatenate([swap_shifts, triple_shifts])
 
     def make(move: int) -> Ints:
         moved = levels.copy()

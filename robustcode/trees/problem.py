@@ -1,10 +1,10 @@
 """One robust-tree problem: the scenarios, their own optima, and the metric to minimise."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from robustcode.errors import InputError, LimitError
 from robustcode.trees import bst, huffman, limits
@@ -31,6 +31,8 @@ class Problem:
     shares: Floats  # k x n, each row with a sum of one
     own_levels: Ints  # k x n, each scenario's optimal tree; 0 for a key it does not use
     optima: Floats
+    divisors: Floats  # a scenario's metric is its cost / divisor - baseline
+    baselines: Floats
     rows: Ints
     offsets: Ints
 
@@ -45,16 +47,15 @@ class Problem:
         return np.array([total(row * levels) for row in self.shares])
 
     def worst(self, levels: Ints) -> float:
-        divisors, offsets = metric_terms(self.metric, self.optima)
-        return float((self.costs(levels) / divisors - offsets).max())
+        return float((self.costs(levels) / self.divisors - self.baselines).max())
 
     def bound(self, weights: Floats) -> float:
         """A tree's worst score is at least its weighted mean score, which the mixture's optimum minimises."""
-        divisors, offsets = metric_terms(self.metric, self.optima)
         mixture = np.zeros(self.shares.shape[1])
-        for factor, row in zip(weights / divisors, self.shares, strict=True):
+        for factor, row in zip(weights / self.divisors, self.shares, strict=True):
             mixture += factor * row
-        return max(0.0, total(mixture * optimal_levels(self.tree, mixture)) - total(weights * offsets))
+        optimal_levels = huffman.optimal_levels if self.tree == "huffman" else bst.optimal_levels
+        return max(0.0, total(mixture * optimal_levels(mixture)) - total(weights * self.baselines))
 
     def in_callers_order(self, values: Floats) -> tuple[float, ...]:
         return tuple(values[np.argsort(self.order)].tolist())
@@ -79,19 +80,10 @@ def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
         own_optimum = huffman.huffman_levels if tree == "huffman" else bst.bst_levels
         levels[used] = own_optimum(given[index, used])
     optima = np.array([total(row * levels) for row, levels in zip(shares, own_levels, strict=True)])
-    divisors, offsets = metric_terms(metric, optima)
-    rows = fixed_point(shares / divisors[:, None], SCORE_BITS)
-    return Problem(tree, metric, order, shares, own_levels, optima, rows, fixed_point(offsets, SCORE_BITS))
-
-
-def metric_terms(metric: Metric, optima: Floats) -> tuple[Floats, Floats]:
-    """The divisors and offsets that turn each scenario's cost into its metric: cost / divisor - offset."""
     divisors = optima if metric == "ratio" else np.ones_like(optima)
-    return divisors, optima if metric == "regret" else np.zeros_like(optima)
-
-
-def optimal_levels(tree: Tree, weights: NDArray[Any]) -> Ints:
-    return huffman.optimal_levels(weights) if tree == "huffman" else bst.optimal_levels(weights)
+    baselines = optima if metric == "regret" else np.zeros_like(optima)
+    rows, offsets = fixed_point(shares / divisors[:, None], SCORE_BITS), fixed_point(baselines, SCORE_BITS)
+    return Problem(tree, metric, order, shares, own_levels, optima, divisors, baselines, rows, offsets)
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

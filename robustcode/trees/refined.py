@@ -3,7 +3,7 @@
 The effort depends on the problem's size alone, never on a clock, so the result is the same everywhere.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from robustcode.trees import bst, huffman
 from robustcode.trees.arrays import Ints
@@ -46,8 +46,7 @@ def _candidates(problem: Problem) -> Iterator[Candidate]:
     n = problem.rows.shape[1]
     if problem.tree == "huffman":
         return search(problem, huffman.optimal_levels, _ROUNDS)
+    rounds = min(_ROUNDS, _KNUTH_WORK // min(n, _TOP_KEYS))
     if n <= _TOP_KEYS:
-        best_tree: Callable[[Ints], Ints] = bst.optimal_levels
-    else:
-        best_tree = bst.approximate_solver(problem.rows.max(axis=0), _TOP_KEYS)
-    return search(problem, best_tree, min(_ROUNDS, _KNUTH_WORK // min(n, _TOP_KEYS)))
+        return search(problem, bst.optimal_levels, rounds)
+    return search(problem, bst.approximate_solver(problem.rows.max(axis=0), _TOP_KEYS), rounds)

@@ -124,10 +124,9 @@ def lower_bound(
     """The value that no tree's worst scenario can beat, as proved by one weight for each scenario."""
     given = checked(weights, 1, "weights")
     problem = make_problem(frequencies, tree, metric)
-    if len(given) != len(problem.order) or not given.any():
-        raise InputError(
-            f"there must be {len(problem.order)} weights, one for each scenario, and not all zero"
-        )
+    count = len(problem.order)
+    if len(given) != count or not given.any():
+        raise InputError(f"there must be {count} weights, one for each scenario, and not all zero")
     return problem.bound(normalised(given[problem.order]))
 
 
