@@ -6,6 +6,7 @@ import os
 import stat
 import sys
 from contextlib import suppress
+from functools import partial
 
 _WINDOWS = os.name == "nt"
 _MAX_LINKS = 40  # as many as Linux follows in one path
@@ -33,9 +34,8 @@ class AtomicFile:
     ) -> None:
         self._name, self._path = path, os.path.realpath(path) if follow_links else path
         self._folder = os.path.dirname(self._path) or os.curdir
-        self._temporary = os.path.join(
-            self._folder, TEMPORARY_PREFIX + os.urandom(6).hex() + TEMPORARY_SUFFIX
-        )
+        name = TEMPORARY_PREFIX + os.urandom(6).hex() + TEMPORARY_SUFFIX
+        self._temporary = os.path.join(self._folder, name)
         self._like, self._overwrite, self._durable = like, overwrite, durable
         self._file: io.FileIO | None = None
 
@@ -46,9 +46,7 @@ class AtomicFile:
             model = self._like or self._old
             # A new file shows what the umask allows. To ask os.umask would change it for other threads.
             mode = _PRIVATE if model else 0o666
-            self._file = io.FileIO(
-                self._temporary, "x", opener=lambda name, flags: os.open(name, flags, mode)
-            )
+            self._file = io.FileIO(self._temporary, "x", opener=partial(os.open, mode=mode))
             self._model = model or os.fstat(self._file.fileno())
             with suppress(OSError):
                 os.chmod(self._temporary, _PRIVATE)

@@ -72,9 +72,8 @@ def _exact(value: object, what: str) -> Number:
     except ValueError:
         raise InputError(f"{what} is {value}, not a finite number") from None
     if figure and not SMALLEST_FIGURE <= figure <= LARGEST_FIGURE:
-        raise InputError(
-            f"{what} is {'negative' if figure < 0 else 'outside the range from 1e-100 to 1e100'}"
-        )
+        cause = "negative" if figure < 0 else "outside the range from 1e-100 to 1e100"
+        raise InputError(f"{what} is {cause}")
     return figure
 
 

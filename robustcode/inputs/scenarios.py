@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from robustcode.errors import InputError, warn
+from robustcode.errors import InputError, LimitError, warn
 from robustcode.inputs import cutting
 from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names, whole_numbers
 from robustcode.inputs.csv.cells import Number
@@ -71,7 +71,8 @@ def read_scenarios(
         raise TypeError(
             f"scenarios are a mapping from name to text, path or counts, not {type(sources).__name__}"
         )
-    limits.check(len(sources))
+    if len(sources) > limits.scenarios:
+        raise LimitError(f"there are {len(sources):,} scenarios; the limit is {limits.scenarios:,}")
     files = find_files({name: Path(each) for name, each in sources.items() if isinstance(each, os.PathLike)})
     scenarios = []
     for name, source in sources.items():

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import inf
 from pathlib import Path
 
-from robustcode.errors import InputError, LimitError
+from robustcode.errors import InputError
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.csv.frequencies import read_frequencies
 from robustcode.inputs.folders import entries, walk
@@ -31,15 +31,10 @@ class Limits:
     scenarios: float = inf
     keys: float = inf  # of a frequency file
 
-    def check(self, scenarios: int) -> None:
-        if scenarios > self.scenarios:
-            raise LimitError(f"there are {scenarios:,} scenarios; the limit is {self.scenarios:,}")
-
 
 NO_LIMITS = Limits()
-Counts = (
-    Mapping[str, float | Fraction] | Mapping[bytes, float | Fraction] | Mapping[str | bytes, float | Fraction]
-)
+_Figure = float | Fraction
+Counts = Mapping[str, _Figure] | Mapping[bytes, _Figure] | Mapping[str | bytes, _Figure]
 Source = str | bytes | os.PathLike[str] | Counts | Column
 
 

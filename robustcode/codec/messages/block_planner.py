@@ -7,15 +7,8 @@ and its cost says whether the router must see a sample of it.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from robustcode.codec.messages.planner import (
-    CHUNK_BYTES,
-    CountBits,
-    Span,
-    chunk_end,
-    keeps_code,
-    plan,
-    plan_chunk,
-)
+from robustcode.codec.messages import planner
+from robustcode.codec.messages.planner import CHUNK_BYTES, CountBits, Span, chunk_end
 from robustcode.codec.rht.contents import Contents
 
 # The router takes this much at a time, until it finds no switch. Less confuses close languages.
@@ -35,7 +28,7 @@ class _Usual(NamedTuple):
 
 def plan_block(contents: Contents, text: bytes, count_bits: CountBits) -> Iterator[Span]:
     if len(text) <= CHUNK_BYTES or contents.code_count == 1:
-        yield from plan(contents, text, count_bits)
+        yield from planner.plan(contents, text, count_bits)
         return
 
     def cost_of(code: int, chunk: bytes) -> int:
@@ -49,7 +42,7 @@ def plan_block(contents: Contents, text: bytes, count_bits: CountBits) -> Iterat
         rose, fell = cost > usual.cost + margin, cost < usual.cost - margin
         if not rose and not fell and usual.age < MAX_UNSAMPLED_CHUNKS:
             return [Span(start, end, None)], _Usual(usual.cost, usual.age + 1)
-        if not keeps_code(contents.router, text[start:end], code):
+        if not planner.keeps_code(contents.router, text[start:end], code):
             return [], _Usual()
         # A sample is too small to tell close languages apart, so a rise has the next chunk routed.
         return [Span(start, end, None)], _Usual(0 if rose else cost)
@@ -60,7 +53,7 @@ def plan_block(contents: Contents, text: bytes, count_bits: CountBits) -> Iterat
             spans, usual = unrouted(start, code, usual)
         else:
             end = chunk_end(text, start, ROUTED_BYTES)
-            spans, code = plan_chunk(contents, text, start, end, code if start else None)
+            spans, code = planner.plan_chunk(contents, text, start, end, code if start else None)
             switched = spans[-1].opening is not None
             usual = _Usual(0 if switched else cost_of(code, text[start:end]))
         yield from spans

@@ -43,11 +43,6 @@ def plan(contents: Contents, text: bytes, count_bits: CountBits) -> list[Span]:
     return list(_plan_long(contents, text))
 
 
-def coded_text(span: Span, text: bytes) -> bytes:
-    piece = text[span.start : span.end]
-    return span.opening.coded(piece) if span.opening else piece
-
-
 def _plan_short(contents: Contents, text: bytes, count_bits: CountBits) -> list[Span]:
     """Every bit counts in a short text, so the router only names candidates, and real sizes decide."""
     router = contents.router

@@ -18,7 +18,7 @@ from robustcode.canonical import canonical_codewords
 from robustcode.codec.limits import MAX_CODEWORD_BITS
 from robustcode.codec.messages.block_planner import plan_block
 from robustcode.codec.messages.parser import Parser, TreeParser
-from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, coded_text, plan
+from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, plan
 from robustcode.codec.rht.case import characters, utf8
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import STORED, Opening, Style
@@ -103,13 +103,13 @@ class Coder:
         """For each span of a plan: the switch and opening before it, if any; its code; its coded text."""
         code = BASE
         for index, span in enumerate(spans):
-            head = bitarray(endian="big")
+            head, coded = bitarray(endian="big"), text[span.start : span.end]
             if span.opening:
                 if index:
                     head += self._codewords(code)[Control.SWITCH] + _number(span.gap, GAP_BITS)
                 head += self._openings[span.opening]
-                code = span.opening.code
-            yield head, code, coded_text(span, text)
+                code, coded = span.opening.code, span.opening.coded(coded)
+            yield head, code, coded
 
     def symbols(self, code: int, coded: bytes) -> Iterator[bytes]:
         """The symbols of a coded text. Each character that the code lacks is one symbol."""

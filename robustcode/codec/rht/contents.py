@@ -45,7 +45,7 @@ def write_contents(
 class Contents:
     def __init__(self, data: bytes | memoryview) -> None:
         self.data = data
-        sections = read_sections(data)
+        self._all_sections = sections = read_sections(data)
         kinds = [section.kind for section in sections]
         self.code_count = kinds.count(Kind.CODE)
         self._code_sections = sections[: self.code_count]
@@ -75,9 +75,7 @@ class Contents:
         _ = self.openings, self.router, self.index, self.labels
 
     def sections(self, kind: Kind) -> list[Section]:
-        return [
-            section for section in (*self._code_sections, *self._sections.values()) if section.kind == kind
-        ]
+        return [section for section in self._all_sections if section.kind == kind]
 
     def code(self, number: int, *, keep: bool = True) -> Code:
         """The base code is number 0. To `keep` every code of a large table takes much memory."""

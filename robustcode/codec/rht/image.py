@@ -36,19 +36,14 @@ def write_image(contents: Contents, codes: Collection[int] | None = None) -> byt
 
 
 def _openings_section(openings: Sequence[Opening]) -> bytes:
-    records = (
-        struct.pack(
-            f"3B{MAX_ENDING_BYTES}s", opening.code, opening.style, len(opening.ending), opening.ending
-        )
-        for opening in openings
-    )
+    record = struct.Struct(f"3B{MAX_ENDING_BYTES}s")
+    records = (record.pack(each.code, each.style, len(each.ending), each.ending) for each in openings)
     return _prefix_code(bytes(opening.length for opening in openings)) + b"".join(records)
 
 
 def _code_section(code: Code, first_opening: int) -> bytes:
-    blocks = [
-        _block(code.symbols[at : at + BLOCK_SYMBOLS]) for at in range(0, len(code.symbols), BLOCK_SYMBOLS)
-    ]
+    firsts = range(0, len(code.symbols), BLOCK_SYMBOLS)
+    blocks = [_block(code.symbols[first : first + BLOCK_SYMBOLS]) for first in firsts]
     *starts, _ = accumulate(map(len, blocks), initial=0)
     prefix_code = _prefix_code(code.lengths + bytes([code.escape, code.switch]))
     return b"".join([_u32s([first_opening]), prefix_code, _u32s(starts), *blocks])
@@ -64,9 +59,8 @@ def _prefix_code(lengths: bytes) -> bytes:
     row = list(accumulate(all_lengths[:-1], lambda first, n: (first + lengths.count(n)) << 1, initial=0))
     rows = [_u32s(row)]
     for at in range(0, len(lengths), ROW_ENTRIES):
-        row = [
-            first + lengths.count(n, at, at + ROW_ENTRIES) for n, first in zip(all_lengths, row, strict=True)
-        ]
+        entries = lengths[at : at + ROW_ENTRIES]
+        row = [first + entries.count(n) for n, first in zip(all_lengths, row, strict=True)]
         rows.append(_u32s(row))
     return b"".join([_u32s([len(lengths)]), lengths, *rows])
 

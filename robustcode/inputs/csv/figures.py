@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
 
 from robustcode.errors import InputError
@@ -19,9 +20,7 @@ def read_figures(
 ) -> list[list[Number]]:
     """One list of exact figures for each column after the keys."""
     cells = [[row.cells[index + 1].strip() for row in body] for index in range(len(names))]
-    values = {
-        cell: parse_number("0" if cell in _DASHES else cell or "0") for column in cells for cell in column
-    }
+    values = {cell: parse_number("0" if cell in _DASHES else cell or "0") for cell in chain(*cells)}
     if "" in values:
         notes["empty cells were read as 0"] = None
     if not _DASHES.isdisjoint(values):
@@ -75,10 +74,9 @@ def _likely_points(cells: list[str], delimiter: str) -> set[str]:
 
 def _figure(cell: str, values: dict[str, Number], points: set[str], percent: bool) -> Number:
     if not values:
-        negative = cell[0] in "-−" and parse_number(cell[1:])
-        raise ValueError(
-            "is negative" if negative else "is not a number; write a count, or 0 if there is none"
-        )
+        if cell[0] in "-−" and parse_number(cell[1:]):
+            raise ValueError("is negative")
+        raise ValueError("is not a number; write a count, or 0 if there is none")
     choices = set(values.values())
     if len(choices) > 1:
         choices = {values[point] for point in points}

@@ -68,12 +68,8 @@ def _holds_units(row: Row, key: int) -> bool:
 def _without_empty_cells(rows: list[Row]) -> list[Row]:
     """Drop empty columns, and the empty row and column that a pivot table calls "(blank)"."""
     rows = [row for row in rows if row.width > 1 or not _PIVOT_BLANK.fullmatch(row.cells[0])]
-    used = {
-        index
-        for row in rows
-        for index, cell in enumerate(row.cells)
-        if cell.strip() and not _PIVOT_BLANK.fullmatch(cell)
-    }
+    cells = (pair for row in rows for pair in enumerate(row.cells))
+    used = {index for index, cell in cells if cell.strip() and not _PIVOT_BLANK.fullmatch(cell)}
     if any(row.cells[0] for row in rows):
         used.add(0)  # a space is a key
     return columns.select(rows, sorted(used))

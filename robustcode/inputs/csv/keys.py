@@ -3,7 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from robustcode.errors import InputError
@@ -79,9 +79,7 @@ def _body(rows: list[Row], notes: Notes) -> list[Row]:
 
 def _unnamed_header(rows: list[Row]) -> int | None:
     """A word above numbers, or one above names that is not written like them. A title may come first."""
-    gaps = (
-        index for index in range(1, min(len(rows), MOST_TITLE_ROWS)) if apart(rows[index - 1], rows[index])
-    )
+    gaps = (index for index, pair in enumerate(pairwise(rows[:MOST_TITLE_ROWS]), 1) if apart(*pair))
     for start in (0, *islice(gaps, 1)):
         first, *keys = (_filled(row)[0] for row in rows[start:])
         names = any(key[0].isupper() for key in keys) and not any(key[0].islower() for key in keys)
