@@ -78,9 +78,8 @@ class _Program(click.Group):
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         """An argument that starts no command is a file."""
-        return super().shell_complete(ctx, incomplete) or options.PATH.shell_complete(
-            ctx, self.params[0], incomplete
-        )
+        commands = super().shell_complete(ctx, incomplete)
+        return commands or options.PATH.shell_complete(ctx, self.params[0], incomplete)
 
     def invoke(self, ctx: click.Context) -> None:
         # Errors are caught here, because click would report a truncated file, an EOFError, as "Aborted!".

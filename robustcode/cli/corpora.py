@@ -1,22 +1,20 @@
 """SCENARIO arguments: finding them, and reading them with a progress bar and notes."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.inputs.scenarios import Scenario
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, files_behind, find_scenarios
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, files_behind, find_scenarios
 from robustcode.inputs.text import is_csv
 
 
-@dataclass(frozen=True)
 class Corpora:
-    sources: Mapping[str, Source]
-    encoding: str | None
-    files: list[Path]  # every file behind the sources, which no output may replace
+    def __init__(self, arguments: Sequence[str], encoding: str | None, limits: Limits = NO_LIMITS) -> None:
+        self.sources = find_scenarios(arguments, encoding=encoding, limits=limits)
+        self.encoding = encoding
+        self.files = files_behind(self.sources)  # no output may replace these
 
     def read(self, reader: Callable[..., dict[str, Scenario]]) -> dict[str, Scenario]:
         """Call `reader(sources, encoding=, progress=)`, and say what it converted."""
@@ -33,8 +31,3 @@ class Corpora:
         for text, names in places.items():
             note(f"{', '.join(names)}: {text}")
         return scenarios
-
-
-def find_corpora(arguments: Sequence[str], encoding: str | None, limits: Limits = NO_LIMITS) -> Corpora:
-    sources = find_scenarios(arguments, encoding=encoding, limits=limits)
-    return Corpora(sources, encoding, files_behind(sources))

@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -18,6 +18,8 @@ from robustcode.compression.pipeline import MAX_THREADS
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
 
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
 
 def load_table(name: str) -> Table:
     """A `.rht`, or `builtin` or `builtin:NAME`."""
@@ -25,9 +27,8 @@ def load_table(name: str) -> Table:
         return Table.load(name)
     _, colon, version = name.partition(":")
     if colon and version not in BUILTIN_NAMES:
-        raise click.UsageError(
-            f"no built-in table is called {version!r}; there is {', '.join(BUILTIN_NAMES)}"
-        )
+        known = ", ".join(BUILTIN_NAMES)
+        raise click.UsageError(f"no built-in table is called {version!r}; there is {known}")
     return Table.builtin(version) if colon else Table.builtin()
 
 
@@ -73,6 +74,11 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
+def choice(*names: str, among: Sequence[str], help: str) -> Callable[[_Command], _Command]:
+    """An option whose default is its first choice."""
+    return click.option(*names, type=click.Choice(among), default=among[0], show_default=True, help=help)
+
+
 def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     """-1 to -9. The last one counts."""
     shown = {
@@ -82,9 +88,8 @@ def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     for level in range(9, 0, -1):
         *long_names, text = shown.get(level, (None,))
         flags = f"-{level}", *long_names
-        command = click.option(*flags, "level", flag_value=level, type=int, help=text, hidden=not text)(
-            command
-        )
+        option = click.option(*flags, "level", flag_value=level, type=int, help=text, hidden=not text)
+        command = option(command)
     return command
 
 
@@ -92,20 +97,15 @@ files = click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH)
 scenarios = click.argument("arguments", metavar="SCENARIO...", nargs=-1, required=True, type=PATH)
 
 output = click.option("-o", "--output", metavar="OUT", type=PATH, help="Write to this file.")
-stdout = click.option("-c", "--stdout", is_flag=True, help="Write to standard output.")
-force = click.option("-f", "--force", is_flag=True, help="Replace an existing output.")
-keep = click.option("-k", "--keep", is_flag=True, help="Keep the input files. This is the default.")
-remove = click.option(
-    "--rm", "remove", is_flag=True, help="Remove each input when its output is on the disk."
-)
-recursive = click.option(
-    "-r", "--recursive", is_flag=True, help="Take the files in each folder and its subfolders."
-)
+_flag = partial(click.option, is_flag=True)
+stdout = _flag("-c", "--stdout", help="Write to standard output.")
+force = _flag("-f", "--force", help="Replace an existing output.")
+keep = _flag("-k", "--keep", help="Keep the input files. This is the default.")
+remove = _flag("--rm", "remove", help="Remove each input when its output is on the disk.")
+recursive = _flag("-r", "--recursive", help="Take the files in each folder and its subfolders.")
 verbosity = partial(click.option, "-v/-q", "--verbose/--quiet", default=None, callback=_remember_quiet)
 verbose = verbosity(help="Print each file's sizes, or print errors only.")
-version = click.option(
-    "-V", "--version", is_flag=True, is_eager=True, expose_value=False, callback=_show_version
-)
+version = _flag("-V", "--version", is_eager=True, expose_value=False, callback=_show_version)
 threads = click.option(
     "-T",
     "--threads",
@@ -119,15 +119,11 @@ size = partial(click.option, metavar="BYTES", callback=_parse_size)
 max_size = partial(size, "--max-size")
 table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)
 frame_table = table(help="The table of a file that was made with --no-embed.")
-metric = click.option(
-    "--metric",
-    type=click.Choice(["regret", "ratio", "cost"]),
-    default="regret",
-    show_default=True,
-    help="What to minimise in the worst scenario.",
-)
+metric = choice("--metric", among=["regret", "ratio", "cost"], help="What to minimise in the worst scenario.")
+time_limit = partial(click.option, "--time-limit", type=float, metavar="SECONDS")
 encoding = click.option("--encoding", metavar="NAME", help="The scenarios' encoding, if it is not UTF-8.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+as_json = _flag("--json", "as_json", help="Print JSON.")
+as_csv = _flag("--csv", "as_csv", help="Print CSV, with one row for each scenario.")
 
 
 def conversion(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -32,7 +32,7 @@ def _check_fraction(_: click.Context, __: click.Parameter, fraction: float | Non
 )
 @options.encoding
 @options.as_json
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each scenario.")
+@options.as_csv
 @click.option("--html", "page", metavar="OUT", type=options.PATH, help="Write a web page with a chart.")
 @options.force
 def compare(
@@ -70,22 +70,19 @@ def compare(
 
     from robustcode.analysis.comparison import measure
     from robustcode.analysis.regret import read_for_report
-    from robustcode.cli.corpora import find_corpora
+    from robustcode.cli.corpora import Corpora
     from robustcode.views.comparison import csv_view, html_view, terminal_view, wording
     from robustcode.views.terminal import make_console
 
     table = None if table_name is None else options.load_table(table_name)
-    corpora = find_corpora(arguments, encoding, measure.limits(table))
+    corpora = Corpora(arguments, encoding, measure.limits(table))
     inputs = file_ids([*corpora.files, *options.table_files(table_name)])
     target = None if page is None else check_target(page, inputs, force=force)
     scenarios = corpora.read(partial(read_for_report, table, limits=measure.limits(table)))
+    in_full = details or as_json or as_csv or page is not None
     with ProgressBar("comparing", at_once=True):
         comparison = measure.compare(
-            scenarios,
-            table=table,
-            holdout=holdout,
-            parallel=parallel,
-            details=details or as_json or as_csv or page is not None,
+            scenarios, table=table, holdout=holdout, parallel=parallel, details=in_full
         )
     for warning in wording.warnings(comparison):
         note(warning)

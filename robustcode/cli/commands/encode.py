@@ -87,12 +87,12 @@ def encode(
     table, corpus_files = None if table_name is None else options.load_table(table_name), []
     if corpus:
         from robustcode.cli.commands.train import train_for_encode
-        from robustcode.cli.corpora import find_corpora
+        from robustcode.cli.corpora import Corpora
         from robustcode.training.trainer import input_limits
 
         if STDIO in (conversion.files or [STDIO]) and any(a.rpartition("=")[2] == STDIO for a in corpus):
             raise click.UsageError("standard input cannot be both a corpus and the text to encode")
-        corpora = find_corpora(corpus, encoding, input_limits("chars"))
+        corpora = Corpora(corpus, encoding, input_limits("chars"))
         table, corpus_files = train_for_encode(corpora, lookup == "bst", verbose), corpora.files
     with errors_about(table_name or "the table"):  # a table that cannot be used is refused once
         chosen = Options(table, level, embed, fit, threads, lookup)

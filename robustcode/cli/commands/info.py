@@ -104,9 +104,8 @@ def _list(selection: Selection, verbose: bool) -> None:
     def print_row(file_bytes: int, text: Mapping[Coding, int], name: str) -> None:
         size = sum(text.values())
         codings = (sum(text[coding] for coding in text if coding.kind == kind) for kind in columns)
-        _print_cells(
-            *codings, file_bytes, size, saved=f"{1 - file_bytes / size if size else 0:.1%}", name=name
-        )
+        saved = 1 - file_bytes / size if size else 0
+        _print_cells(*codings, file_bytes, size, saved=f"{saved:.1%}", name=name)
 
     count, all_bytes, all_text = 0, 0, Counter[Coding]()
     try:

@@ -25,12 +25,10 @@ _STEERING = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
 Convert = Callable[[bytes], bytes]
 
-_format = click.option(
+_format = options.choice(
     "--format",
     "form",
-    type=click.Choice(["text", "hex", "raw"]),
-    default="text",
-    show_default=True,
+    among=["text", "hex", "raw"],
     help="A word, or the bare message. hex and raw need --table.",
 )
 
@@ -60,15 +58,15 @@ def pack(text: str | None, lines: bool, table_name: str | None, form: str, verbo
 
     def convert(text: bytes) -> bytes:
         message = table.encode(text)
-        packed = message if form == "raw" else _as_text(message, table, form).encode()
+        packed = _write_message(message, table, form)
         if verbose:
-            _explain(table, text, message, len(packed) if form == "text" else None)
-        return packed
+            from robustcode.views.message import show
+            from robustcode.views.terminal import make_console
 
-    def convert_to_line(text: bytes) -> bytes:
-        return convert(text) + b"\n"
+            show(table, text, message, len(packed) if form == "text" else None, make_console(stderr=True))
+        return packed if lines or form == "raw" else packed + b"\n"
 
-    _run(text, convert if lines or form == "raw" else convert_to_line, lines, batched=not verbose)
+    _run(text, convert, lines, batched=not verbose)
 
 
 @click.command(short_help="Restore a message from its word.")
@@ -115,8 +113,10 @@ def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
     return None if name is None else options.load_table(name)
 
 
-def _as_text(message: bytes, table: Table, form: str) -> str:
-    return message.hex() if form == "hex" else write_packed(message, table)
+def _write_message(message: bytes, table: Table, form: str) -> bytes:
+    if form == "raw":
+        return message
+    return (message.hex() if form == "hex" else write_packed(message, table)).encode()
 
 
 def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Table]:
@@ -142,13 +142,6 @@ def _for_terminal(text: bytes) -> bytes:
     shown = re.sub(_STEERING, lambda found: ascii(found[0])[1:-1], text.decode(errors="backslashreplace"))
     # In the terminal's own encoding: to one that expects Latin-1, some bytes of UTF-8 are control codes.
     return shown.encode(sys.stdout.encoding, "backslashreplace")
-
-
-def _explain(table: Table, text: bytes, message: bytes, word_size: int | None) -> None:
-    from robustcode.views.message import show
-    from robustcode.views.terminal import make_console
-
-    show(table, text, message, word_size, make_console(stderr=True))
 
 
 def _run(argument: str | None, convert: Convert, lines: bool, *, batched: bool = True) -> None:

@@ -16,7 +16,7 @@ from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
 @options.table(help="The table to measure, such as builtin:v2. The default is builtin:v1.")
 @options.encoding
 @options.as_json
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each scenario.")
+@options.as_csv
 def report(
     arguments: tuple[str, ...], table_name: str | None, encoding: str | None, as_json: bool, as_csv: bool
 ) -> None:
@@ -35,7 +35,7 @@ def report(
         raise click.UsageError("give only one of --json and --csv")
 
     from robustcode.analysis import regret
-    from robustcode.cli.corpora import find_corpora
+    from robustcode.cli.corpora import Corpora
     from robustcode.views import report as report_view
     from robustcode.views.terminal import make_console, printable
 
@@ -46,7 +46,7 @@ def report(
         about += f" For the newest, add --table builtin:{NEWEST_BUILTIN}."
     if table_name is None and (as_json or as_csv):  # standard output is for a program
         note(about)
-    scenarios = find_corpora(arguments, encoding).read(partial(regret.read_for_report, table))
+    scenarios = Corpora(arguments, encoding).read(partial(regret.read_for_report, table))
     with ProgressBar("measuring"):
         measured = regret.report(table, scenarios)
     if as_json:

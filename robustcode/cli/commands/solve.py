@@ -23,24 +23,14 @@ _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 
 @click.command(short_help="Find one Huffman tree or search tree for several scenarios.")
 @options.scenarios
-@click.option(
-    "--tree",
-    type=click.Choice(["huffman", "bst"]),
-    default="huffman",
-    show_default=True,
-    help="A prefix code, or a binary search tree (BST).",
-)
-@click.option(
+@options.choice("--tree", among=["huffman", "bst"], help="A prefix code, or a binary search tree (BST).")
+@options.choice(
     "--method",
-    type=click.Choice(["refined", "rht", "rbst", "milp"]),
-    default="refined",
-    show_default=True,
+    among=["refined", "rht", "rbst", "milp"],
     help="refined is fast and gives a lower bound. rht and rbst are the paper's. milp is exact.",
 )
 @options.metric
-@click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="Stop milp after this time, with its best tree."
-)
+@options.time_limit(help="Stop milp after this time, with its best tree.")
 @options.encoding
 @click.option("--draw", is_flag=True, help="Draw the tree.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level and codeword of every key.")
@@ -96,7 +86,7 @@ def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Fr
     """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
     from robustcode.analysis.regret import read_for_report
     from robustcode.analysis.solutions import frequencies_of
-    from robustcode.cli.corpora import find_corpora
+    from robustcode.cli.corpora import Corpora
     from robustcode.inputs.csv.frequencies import read_frequencies
     from robustcode.inputs.sources import Limits
     from robustcode.inputs.text import argument_path, is_csv, plain_name
@@ -113,7 +103,7 @@ def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Fr
             if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
                 raise
             is_text = True
-    scenarios = find_corpora(arguments, encoding).read(partial(read_for_report, None, limits=limits))
+    scenarios = Corpora(arguments, encoding).read(partial(read_for_report, None, limits=limits))
     if is_text:
         note(f"{first} is not a list of keys and counts, so its characters were counted")
     return frequencies_of(scenarios)

@@ -36,18 +36,14 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
 @options.scenarios
 @click.option("-o", "--output", metavar="T.rht", type=options.PATH, required=True, help="The table to write.")
 @options.force
-@click.option(
+@options.choice(
     "--alphabet",
-    type=click.Choice(["chars", "bytes", "tokens"]),
-    default="chars",
-    show_default=True,
+    among=["chars", "bytes", "tokens"],
     help="What gets a codeword. Tokens are common strings; they compress best.",
 )
-@click.option(
+@options.choice(
     "--method",
-    type=click.Choice(["refined", "rht", "milp"]),
-    default="refined",
-    show_default=True,
+    among=["refined", "rht", "milp"],
     help="refined is fast and nearly optimal. rht is the paper's R-HT. milp is exact, but slow.",
 )
 @options.metric
@@ -64,12 +60,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
 @click.option(
     "--index", type=click.Choice(["bst"]), help="Also store a robust binary search tree of the symbols."
 )
-@click.option(
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help="Stop milp after this time, and keep its best code.  [default: 60]",
-)
+@options.time_limit(help="Stop milp after this time, and keep its best code.  [default: 60]")
 @options.encoding
 @options.as_json
 def train(
@@ -99,12 +90,12 @@ def train(
     options.check_time_limit(choices["time_limit"], choices["method"])
 
     from robustcode.analysis.advice import advise
-    from robustcode.cli.corpora import find_corpora
+    from robustcode.cli.corpora import Corpora
     from robustcode.training.trainer import input_limits
     from robustcode.views import report as report_view
     from robustcode.views.terminal import make_console
 
-    corpora = find_corpora(arguments, encoding, input_limits(choices["alphabet"]))
+    corpora = Corpora(arguments, encoding, input_limits(choices["alphabet"]))
     target = check_target(output, file_ids(corpora.files), force=force)
     refuse_terminal(target)
     to_stdout = target.descriptor == 1
