@@ -33,10 +33,8 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
         )
     missing = left_out(table, scenarios)
     shares = {row.name: _share(row, scenarios[row.name]) for row in report.scenarios}
-    useless = sorted(
-        (row for row in report.scenarios if shares[row.name] > _USELESS_SHARE),
-        key=lambda row: -shares[row.name],
-    )
+    worst_first = sorted(report.scenarios, key=lambda row: -shares[row.name])
+    useless = [row for row in worst_first if shares[row.name] > _USELESS_SHARE]
     if useless:
         first, share = useless[0], shares[useless[0].name]
         advice.append(
@@ -52,12 +50,8 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
             f"To fit its size the table leaves out {len(missing):,} of the scenarios' symbols. They are "
             "written byte by byte, at a high cost; a larger --max-size or --max-image-size keeps them.",
         ]
-    if (
-        not useless
-        and len(table.groups) == 1
-        and len(scenarios) > 1
-        and report.worst.regret > _NOTABLE_REGRET
-    ):
+    share_one_code = len(table.groups) == 1 and len(scenarios) > 1
+    if not useless and share_one_code and report.worst.regret > _NOTABLE_REGRET:
         worst = max(report.scenarios, key=lambda row: row.regret)
         advice.append(
             f"--codes auto makes a larger table, with a code for each group of similar scenarios: "

@@ -28,6 +28,19 @@ class CodeInfo:
     scenarios: tuple[str, ...]
     code: Code | None  # only if the codewords were asked for
 
+    def to_dict(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"symbols": self.symbols, "scenarios": self.scenarios}
+        if not self.code:
+            return found
+        found |= {"codewords": [], "escape": None, "switch": None}
+        for codeword, meaning in codewords(self.code):
+            if isinstance(meaning, str):
+                found[meaning] = codeword
+            else:
+                shown = meaning.decode(errors="backslashreplace")
+                found["codewords"].append({"symbol": shown, "hex": meaning.hex(), "codeword": codeword})
+        return found
+
 
 @dataclass(frozen=True)
 class TableInfo:
@@ -40,6 +53,9 @@ class TableInfo:
     alphabet: str | None = None
     index: str | None = None
     codes: tuple[CodeInfo, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"codes": [code.to_dict() for code in self.codes] if self.codes else None}
 
 
 @dataclass(frozen=True)
@@ -58,7 +74,7 @@ class FileInfo:
         """What --json prints."""
         found = {key: value for key, value in vars(self).items() if "_by_" not in key and key != "tables"}
         found |= {f"{coding.name}_blocks": self.blocks_by_coding.get(coding) for coding in _COUNTED[::-1]}
-        return found | {"tables": [vars(table) | _codes_as_dict(table) for table in self.tables]}
+        return found | {"tables": [table.to_dict() for table in self.tables]}
 
 
 def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
@@ -111,24 +127,3 @@ def _table_info(table: Table, with_codes: bool) -> TableInfo:
     index = "bst" if contents_of(table).index else None
     size = len(table.to_bytes())
     return TableInfo(table.hash, builtin_name(table.hash), True, size, table.alphabet, index, tuple(codes))
-
-
-def _codes_as_dict(table: TableInfo) -> dict[str, Any]:
-    codes = [
-        {"symbols": each.symbols, "scenarios": each.scenarios}
-        | (_codewords_as_dict(each.code) if each.code else {})
-        for each in table.codes or ()
-    ]
-    return {"codes": codes or None}
-
-
-def _codewords_as_dict(code: Code) -> dict[str, Any]:
-    symbols = []
-    others: dict[str, str | None] = {"escape": None, "switch": None}
-    for codeword, meaning in codewords(code):
-        if isinstance(meaning, str):
-            others[meaning] = codeword
-        else:
-            shown = meaning.decode(errors="backslashreplace")
-            symbols.append({"symbol": shown, "hex": meaning.hex(), "codeword": codeword})
-    return {"codewords": symbols, **others}

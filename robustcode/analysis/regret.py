@@ -64,10 +64,9 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """What the command line prints as JSON. A scenario leaves out the figures that it does not have."""
-        rows = [
-            {key: value for key, value in asdict(row).items() if value is not None} for row in self.scenarios
-        ]
-        return asdict(self) | {"scenarios": rows}
+        found = asdict(self)
+        rows = [{key: value for key, value in row.items() if value is not None} for row in found["scenarios"]]
+        return found | {"scenarios": rows}
 
 
 def report(
@@ -172,11 +171,9 @@ def _comparisons(table: Table, tally: Tally) -> Comparisons | None:
     if not used:
         return None
     counts = [tally.counts[contents_of(table).symbols[at]] for at in used]
-    balanced = balanced_levels(len(index))
     own = bst_levels(np.array(counts, dtype=np.float64)).tolist()
-    return Comparisons(
-        _mean([index[at] for at in used], counts), _mean(own, counts), _mean(balanced[used].tolist(), counts)
-    )
+    balanced = balanced_levels(len(index))[used].tolist()
+    return Comparisons(_mean([index[at] for at in used], counts), _mean(own, counts), _mean(balanced, counts))
 
 
 def _mean(levels: Sequence[int], counts: Sequence[int]) -> float:

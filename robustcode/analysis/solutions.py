@@ -32,9 +32,7 @@ def frequencies_of(scenarios: Mapping[str, Scenario]) -> Frequencies:
     """A row for each scenario, over all the symbols that any of them has."""
     symbols = sorted({symbol for scenario in scenarios.values() for symbol in scenario.counts})
     check_limit(len(scenarios) * len(symbols), MAX_FREQUENCIES, "scenarios times keys", "one tree")
-    rows = tuple(
-        tuple(scenario.counts.get(symbol, 0) for symbol in symbols) for scenario in scenarios.values()
-    )
+    rows = tuple(tuple(each.counts.get(symbol, 0) for symbol in symbols) for each in scenarios.values())
     return Frequencies(tuple(scenarios), tuple(map(characters, symbols)), rows)
 
 

@@ -1,7 +1,6 @@
 """Fonts for a name in a chart. matplotlib's own font lacks most scripts, and would draw empty boxes."""
 
 import unicodedata
-from collections.abc import Iterator
 
 _SHAPES_TEXT_SINCE = (3, 11)  # older versions of matplotlib neither join letters nor write from right to left
 _PLACEHOLDER_FONT = "Last Resort"  # it has a box for every character
@@ -30,14 +29,13 @@ def fonts_for(text: str) -> list[str] | None:
     return None if missing else needed
 
 
-def _families() -> Iterator[str]:
+def _families() -> list[str]:
     """Those without serifs first, to match the default font."""
     from matplotlib.font_manager import fontManager
 
     names = {font.name for font in fontManager.ttflist if (font.weight, font.style) == _REGULAR}
-    for name in sorted(names, key=lambda name: ("Sans" not in name, name)):
-        if not name.startswith(_PLACEHOLDER_FONT):
-            yield name
+    real = (name for name in names if not name.startswith(_PLACEHOLDER_FONT))
+    return sorted(real, key=lambda name: ("Sans" not in name, name))
 
 
 def _needs_shaping(character: str) -> bool:

@@ -70,12 +70,10 @@ def to_csv(report: Report) -> str:
     """The keys of the JSON as columns. A figure that a scenario does not have is an empty cell."""
     records = [asdict(row) for row in report.scenarios]
     indexed = any(row.comparisons for row in report.scenarios)
+    keys = [field.name for field in fields(Comparisons)] if indexed else []
     for record in records:
         comparisons = record.pop("comparisons") or {}
-        if indexed:
-            record |= {
-                f"comparisons_{field.name}": comparisons.get(field.name) for field in fields(Comparisons)
-            }
+        record |= {f"comparisons_{key}": comparisons.get(key) for key in keys}
     return write_csv(records)
 
 

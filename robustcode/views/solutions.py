@@ -48,9 +48,8 @@ def show(solved: Solved, console: Console, *, draw: bool = False) -> None:
 def summary(solution: Solution, tree: Tree) -> str:
     """One line, such as "worst regret 0.1549 bits per symbol; no code can do better than 0.1460"."""
     unit, noun = (" bits per symbol", "code") if tree == "huffman" else (" comparisons per search", "tree")
-    result = (
-        f"worst {solution.metric} {solution.worst:.{_DECIMALS}f}{'' if solution.metric == 'ratio' else unit}"
-    )
+    worst = f"{solution.worst:.{_DECIMALS}f}"
+    result = f"worst {solution.metric} {worst}{'' if solution.metric == 'ratio' else unit}"
     if solution.proven:
         return f"{result}; proven optimal"
     if solution.lower_bound is None:
@@ -61,11 +60,9 @@ def summary(solution: Solution, tree: Tree) -> str:
 def _show_codewords(codewords: Mapping[str, str], console: Console) -> None:
     """Shortest first, in as many columns as fit."""
     listed = sorted(codewords, key=codewords.__getitem__)[:_LISTED_KEYS]
-    labels = [key_label(key, console.encoding) for key in listed]
-    width = max(map(cell_len, labels))
-    cells = [
-        f"{set_cell_size(label, width)} {codewords[key]}" for label, key in zip(labels, listed, strict=True)
-    ]
+    labels = {key: key_label(key, console.encoding) for key in listed}
+    width = max(map(cell_len, labels.values()))
+    cells = [f"{set_cell_size(label, width)} {codewords[key]}" for key, label in labels.items()]
     console.print("Codewords:")
     console.print(Columns(cells, padding=(0, 3), column_first=True))
     if len(listed) < len(codewords):
@@ -79,8 +76,7 @@ def _show_levels(solved: Solved, console: Console) -> None:
         return
     table = make_table("comparisons")
     table.add_column("keys", overflow="fold")
-    for level, pairs in groupby(
-        sorted(zip(solved.solution.levels, keys, strict=True)), key=lambda pair: pair[0]
-    ):
+    by_level = sorted(zip(solved.solution.levels, keys, strict=True))
+    for level, pairs in groupby(by_level, key=lambda pair: pair[0]):
         table.add_row(str(level), " ".join(key_label(key, console.encoding) for _, key in pairs))
     console.print(table)

@@ -41,9 +41,8 @@ def measure_costs(
     by_owner: dict[str, dict[str, float]] = {name: {} for name in trained}
     if matrix or held_out:
         for name, scenario in trained.items():
-            by_owner[name] = _costs(
-                train({name: scenario}).table, measured if matrix else {name: measured[name]}
-            )
+            users = measured if matrix else {name: measured[name]}
+            by_owner[name] = _costs(train({name: scenario}).table, users)
     if held_out:
         pooled = _costs(train({"pooled": _pooled(trained)}).table, measured)
     else:

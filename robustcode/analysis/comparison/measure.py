@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -85,9 +84,7 @@ def limits(table: Table | None) -> Limits:
 def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> ScenarioComparison:
     size = plain_size(whole.counts)
     # Counting first bytes works for a table over bytes too, whose symbols are parts of characters.
-    length = sum(
-        len(symbol.translate(None, _CONTINUATION_BYTES)) * times for symbol, times in whole.counts.items()
-    )
+    length = sum(len(symbol.translate(None, _CONTINUATION_BYTES)) * n for symbol, n in whole.counts.items())
     row = ScenarioComparison(
         name=name,
         symbols=sum(measured.counts.values()),
@@ -116,9 +113,7 @@ def _with_details(
     rows: Mapping[str, ScenarioComparison], order: Sequence[str], measured: Scenarios, costs: Costs
 ) -> dict[str, ScenarioComparison]:
     with ThreadPoolExecutor(_THREADS) as pool:
-        sizes = pool.map(
-            partial(real_sizes, costs.table, among=len(order)), (measured[name] for name in order)
-        )
+        sizes = pool.map(lambda name: real_sizes(costs.table, measured[name], among=len(order)), order)
         return {
             name: replace(rows[name], under=costs.under(name, order), lines=lines, file=file)
             for name, (lines, file) in zip(order, sizes, strict=True)
@@ -132,11 +127,10 @@ def _check_parallel(scenarios: Scenarios) -> list[str]:
             raise InputError(f"scenario {name!r} is given as counts, and --parallel needs text")
     lines = {name: scenario.counts.get(b"\n", 0) for name, scenario in scenarios.items()}
     shortest, longest = min(lines, key=lines.__getitem__), max(lines, key=lines.__getitem__)
-    if lines[longest] - lines[shortest] <= 1:  # the last line may lack its end
+    least, most = lines[shortest], lines[longest]
+    if most - least <= 1:  # the last line may lack its end
         return []
-    return [
-        f"{NOT_PARALLEL}: {shortest} has {lines[shortest]:,} lines, and {longest} has {lines[longest]:,}."
-    ]
+    return [f"{NOT_PARALLEL}: {shortest} has {least:,} lines, and {longest} has {most:,}."]
 
 
 def _unit(scenarios: Scenarios) -> Unit:

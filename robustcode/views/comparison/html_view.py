@@ -74,8 +74,9 @@ def _row(name: str, cells: Iterable[str], mark: str = "") -> str:
     return f'<tr><th scope="row">{_name(name)}{mark}</th>{"".join(cells)}</tr>'
 
 
-def _headings(labels: Iterable[str]) -> str:
-    return "".join(f'<th scope="col">{label}</th>' for label in labels)
+def _head(labels: Iterable[str]) -> str:
+    headings = "".join(f'<th scope="col">{label}</th>' for label in labels)
+    return f"<tr><td></td>{headings}</tr>"
 
 
 def _table(kind: str, head: str, rows: Iterable[str]) -> str:
@@ -125,16 +126,12 @@ def _ranking_table(ranking: Ranking) -> str:
         f'<th colspan="{len(list(members))}"><small>{group}</small></th>'
         for group, members in groupby(column.group for column in ranking.columns)
     )
-    labels = _headings(column.heading for column in ranking.columns)
-    rows = (
-        _row(
-            row.name,
-            (f"<td>{column.cells[at]}</td>" for column in ranking.columns),
-            f"<small>{_name(row.language)}</small>" if row.language else "",
-        )
-        for at, row in enumerate(ranking.rows)
-    )
-    head = f'<tr class="groups"><td></td>{groups}</tr><tr><td></td>{labels}</tr>'
+    labels = _head(column.heading for column in ranking.columns)
+    rows = []
+    for at, row in enumerate(ranking.rows):
+        language = f"<small>{_name(row.language)}</small>" if row.language else ""
+        rows.append(_row(row.name, (f"<td>{column.cells[at]}</td>" for column in ranking.columns), language))
+    head = f'<tr class="groups"><td></td>{groups}</tr>{labels}'
     return _paragraphs(ranking.title) + _table("figures", head, rows)
 
 
@@ -181,19 +178,15 @@ def _heat_map(comparison: Comparison) -> str:
 
     names = [row.name for row in comparison.scenarios]
     upright = with_figures and len(names) * max(map(len, names)) <= _UPRIGHT_LETTERS
-    table = _table(
-        "heat" if upright else "heat turned",
-        f"<tr><td></td>{_headings(map(_name, names))}</tr>",
-        (_row(row.name, cells(row.name, row.under.items())) for row in comparison.scenarios),
-    )
+    rows = (_row(row.name, cells(row.name, row.under.items())) for row in comparison.scenarios)
+    table = _table("heat" if upright else "heat turned", _head(map(_name, names)), rows)
     hint = "Scroll sideways for the other columns." if len(names) > _FIT_ON_A_PHONE else ""
     if not with_figures:
         hint = "The columns are in the same order as the rows."
     steps = [*(f"≤ {limit:g}" for limit in _SHADE_LIMITS), "more"]
     key = "".join(f'<li><i class="s{shade}"></i>{step}</li>' for shade, step in enumerate(steps))
-    families = "".join(
-        f"<li>{', '.join(map(_name, family))}</li>" for family in comparison.families if len(family) > 1
-    )
+    related = (family for family in comparison.families if len(family) > 1)
+    families = "".join(f"<li>{', '.join(map(_name, family))}</li>" for family in related)
     return (
         f'<ul class="key">{key}</ul>\n<p class="narrow">{hint}</p>\n{table}\n'
         f'<p>{_text(wording.families_meaning(comparison))}</p>\n<ul class="families">{families}</ul>'
@@ -209,7 +202,7 @@ def _costs(comparison: Comparison) -> str:
         cells = [*map(figure, figures), _name(wording.closest(row) or "–")]
         rows.append(_row(row.name, (f"<td>{cell}</td>" for cell in cells)))
     meanings = "".join(f"<li>{_text(meaning)}</li>" for meaning in wording.costs_meanings(comparison))
-    table = _table("figures", f"<tr><td></td>{_headings(labels)}</tr>", rows)
+    table = _table("figures", _head(labels), rows)
     return f'<ul class="meanings">{meanings}</ul>\n{table}'
 
 
@@ -223,7 +216,7 @@ def _sizes(comparison: Comparison) -> str:
             else _row(name, ["<td>–</td>"] * len(labels))
             for name, sizes in found.items()
         )
-        table = _table("figures", f"<tr><td></td>{_headings(labels)}</tr>", rows)
+        table = _table("figures", _head(labels), rows)
         tables.append(f"<div><h3>{title}</h3>{table}</div>")
     return f'<div class="pair">{"".join(tables)}</div>'
 

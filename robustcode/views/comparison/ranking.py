@@ -55,22 +55,21 @@ def by_compression(comparison: Comparison) -> Ranking:
         bars = [Bar(1, share, f"{share:.1%}") for share in shares]
         title = f"Ranked by size with the built-in table {comparison.builtin}"
         legend = "the text in UTF-8", f"compressed with the built-in table {comparison.builtin}"
-        result, last_result = f"to {bars[0].label} of its size", f"to {bars[-1].label}"
+        result = f"to {bars[0].label} of its size"
     else:
         bars = [Bar(0, row.cost["own"], figure(row.cost["own"])) for row in rows]
         title = f"Ranked by {bits}"
         legend = "", f"{bits} under its own Huffman code"
-        result, last_result = f"to {bars[0].label} {bits}", f"to {bars[-1].label}"
+        result = f"to {bars[0].label} {bits}"
     first, last = wording.full_name(rows[0]), wording.full_name(rows[-1])
     if len(rows) == 1:
         answer = f"{first} compresses {result}."
     elif bars[0].label == bars[-1].label:
         answer = f"All compress equally well, {result.replace('its', 'their')}."
     else:
-        answer = f"{first} compresses best, {result}, and {last} least, {last_result}."
-    return Ranking(
-        rows, f"{title}. Bits are for the {comparison.measured_on}.", columns, bars, legend, answer
-    )
+        answer = f"{first} compresses best, {result}, and {last} least, to {bars[-1].label}."
+    title += f". Bits are for the {comparison.measured_on}."
+    return Ranking(rows, title, columns, bars, legend, answer)
 
 
 def by_bytes_needed(comparison: Comparison) -> Ranking:
@@ -87,14 +86,10 @@ def by_bytes_needed(comparison: Comparison) -> Ranking:
             f"{wording.full_name(rows[0])} needs the fewest bytes, {packed[0]:,} compressed, "
             f"and {wording.full_name(rows[-1])} needs {packed[-1] / packed[0]:.2f} times as many."
         )
-    return Ranking(
-        rows,
-        f"Bytes to say the same thing (built-in table {comparison.builtin}). Ratios are to the smallest.",
-        columns,
-        [Bar(before, after, f"{after:,}") for before, after in zip(raw, packed, strict=True)],
-        ("bytes in UTF-8", f"bytes with the built-in table {comparison.builtin}"),
-        answer,
-    )
+    title = f"Bytes to say the same thing (built-in table {comparison.builtin}). Ratios are to the smallest."
+    bars = [Bar(before, after, f"{after:,}") for before, after in zip(raw, packed, strict=True)]
+    legend = "bytes in UTF-8", f"bytes with the built-in table {comparison.builtin}"
+    return Ranking(rows, title, columns, bars, legend, answer)
 
 
 def main_ranking(comparison: Comparison) -> Ranking:

@@ -168,10 +168,8 @@ def _show_shades(comparison: Comparison, screen: Screen) -> None:
     rows, headings = _labels(list(screen.names.values()), _TALLEST_HEADING)
     room = screen.width - screen.name_width - 1
     width = 2 if 2 * len(headings) <= room else 1
-    grid = [
-        [shades[bisect_left(_SHADE_LIMITS, regret)] for regret in row.under.values()]
-        for row in comparison.scenarios
-    ]
+    regrets = (row.under.values() for row in comparison.scenarios)
+    grid = [[shades[bisect_left(_SHADE_LIMITS, regret)] for regret in row] for row in regrets]
     key = (f"{shade} up to {limit:g}" for shade, limit in zip(shades, _SHADE_LIMITS, strict=False))
     screen.line()
     screen.line("   ".join(key), f"   {shades[-1]} more")

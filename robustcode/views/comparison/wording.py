@@ -81,9 +81,8 @@ def costs_meanings(comparison: Comparison) -> list[str]:
 
 
 def regret_meaning(comparison: Comparison) -> str:
-    meaning = (
-        f"Regret is the extra {bits_per(comparison)}, compared with the best Huffman code for that text."
-    )
+    bits = bits_per(comparison)
+    meaning = f"Regret is the extra {bits}, compared with the best Huffman code for that text."
     if comparison.lower_bound is None or len(comparison.scenarios) == 1:
         return meaning
     return f"{meaning} No single code can keep every regret below {rounded_down(comparison.lower_bound, 3)}."
