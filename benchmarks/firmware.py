@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
 from benchmarks.peers import Codec, messages, unishox2
+from robustcode.canonical import children
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.trees import Method, solve
-from robustcode.trees.bst import children
 
 SOURCE = Path(__file__).parents[1] / "c" / "robustcode.c"
 COMPILERS = {

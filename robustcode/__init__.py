@@ -29,50 +29,25 @@ if _TYPE_CHECKING:
 
 __version__ = "1.1.0"
 
-__all__ = [
-    "Comparison",
-    "Compressor",
-    "CorruptError",
-    "Decompressor",
-    "Error",
-    "InputError",
-    "LimitError",
-    "MissingTableError",
-    "Report",
-    "ScenarioReport",
-    "Table",
-    "TableError",
-    "TruncatedError",
-    "VersionError",
-    "compare",
-    "compress",
-    "count",
-    "decompress",
-    "open",
-    "pack",
-    "report",
-    "train",
-    "trees",
-    "unpack",
-]
+__all__ = ["Table", "pack", "unpack"]
+__all__ += ["Compressor", "Decompressor", "compress", "decompress", "open"]
+__all__ += ["Comparison", "Report", "ScenarioReport", "compare", "count", "report", "train", "trees"]
+__all__ += ["CorruptError", "Error", "InputError", "LimitError", "MissingTableError", "TableError"]
+__all__ += ["TruncatedError", "VersionError"]
 
 # Each is imported on first use, so that a program pays only for what it needs. Training needs numpy.
-_LATE = {
-    "Compressor": "compression.compressor",
-    "compress": "compression.compressor",
-    "open": "files.opening",
-    "Decompressor": "compression.decompressor",
-    "decompress": "compression.decompressor",
-    "pack": "codec.packed",
-    "unpack": "codec.packed",
-    "Comparison": "analysis.comparison.results",
-    "Report": "analysis.regret",
-    "ScenarioReport": "analysis.regret",
-    "compare": "analysis.comparison.measure",
-    "count": "inputs.scenarios",
-    "report": "analysis.regret",
-    "train": "training.trainer",
+_LATE_BY_MODULE = {
+    "compression.compressor": ("Compressor", "compress"),
+    "compression.decompressor": ("Decompressor", "decompress"),
+    "files.opening": ("open",),
+    "codec.packed": ("pack", "unpack"),
+    "analysis.comparison.results": ("Comparison",),
+    "analysis.comparison.measure": ("compare",),
+    "analysis.regret": ("Report", "ScenarioReport", "report"),
+    "inputs.scenarios": ("count",),
+    "training.trainer": ("train",),
 }
+_LATE = {name: module for module, names in _LATE_BY_MODULE.items() for name in names}
 
 if not _TYPE_CHECKING:
 

@@ -1,4 +1,4 @@
-"""Canonical codewords. The trees and the codec both need them, and may not import each other."""
+"""A tree from its levels. The solvers and the codec both need this, and may not import each other."""
 
 from collections.abc import Sequence
 
@@ -11,3 +11,16 @@ def canonical_codewords(lengths: Sequence[int]) -> list[str]:
         codewords[entry] = f"{number:0{lengths[entry]}b}"
         number, previous = number + 1, lengths[entry]
     return codewords
+
+
+def children(levels: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The left and the right child of each key, or -1 where it has none."""
+    left, right = [-1] * len(levels), [-1] * len(levels)
+    spine: list[int] = []  # the path from the root to the latest key
+    for key, level in enumerate(levels):
+        while spine and levels[spine[-1]] > level:
+            left[key] = spine.pop()
+        if spine:
+            right[spine[-1]] = key
+        spine.append(key)
+    return left, right

@@ -15,6 +15,7 @@ import robustcode as rc
 from robustcode.cli import _COMMANDS, _load
 from robustcode.codec import bundled
 from robustcode.codec.frames.codings import zstd
+from tests.compression.texts import source
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -34,7 +35,7 @@ def test_a_zipapp_gives_the_same_bytes(tmp_path):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    code = Path(__file__).read_bytes()  # which goes to zstd, with the primer
+    code = source(3000)  # which goes to zstd, with the primer
     assert run(given=code) == rc.compress(code)
     assert run("-d", given=rc.compress(code)) == code
     assert run("pack", "Hyvää yötä!") == f"{rc.pack('Hyvää yötä!')}\n".encode()

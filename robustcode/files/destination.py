@@ -9,7 +9,7 @@ import io
 import os
 import stat
 import struct
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import cached_property
 from typing import IO, Any, NamedTuple
 
@@ -59,15 +59,12 @@ class Destination:
 
     def append(self) -> int:
         """Check and end the frames before ours, and return the size of their text."""
-        if not (position := self._position()):
-            return 0
-        readable = getattr(self.file, "readable", bool)()
-        with ExitStack() as stack:
-            stack.callback(self.file.seek, position)
-            reader = self.file if readable else _reopen(self.file)
-            if reader and not readable:
-                stack.enter_context(reader)
-            ending = self._ending(reader, None, position)
+        if not ((position := self._position()) and getattr(self.file, "readable", bool)()):
+            return position or 0
+        try:
+            ending = self._ending(self.file, None, position)
+        finally:
+            self.file.seek(position)
         return self._mend(ending, warn_if_open=True)
 
     def catch_up(self) -> bool:
@@ -94,11 +91,11 @@ class Destination:
             left = self._finish(data, sent, frame, flush)
         except BaseException as error:
             with suppress(OSError, ValueError):
-                if start is not None and file.seek(0, os.SEEK_END) <= start + len(data):
+                untouched = isinstance(error, OSError) and isinstance(file, io.RawIOBase) and rest is data
+                if not untouched and start is not None and self._size() <= start + len(data):
                     self._cut(start)
-                    self._note(torn=False)
-                elif isinstance(error, OSError) and isinstance(file, io.RawIOBase) and rest is data:
-                    self._note(torn=False)
+                    untouched = True
+                self._note(torn=not untouched)
             raise
         self.left, self._torn = left or self.left, False
         self._note(torn=False)
@@ -126,9 +123,8 @@ class Destination:
 
     def _finish(self, data: bytes, sent: int, frame: Totals | None, flush: bool) -> Left | None:
         # A forked child would write once more whatever waits in the file's own buffer.
-        if (
-            flush or self._ledger or isinstance(self.file, io.BufferedWriter | io.BufferedRandom)
-        ) and hasattr(self.file, "flush"):
+        buffered = isinstance(self.file, io.BufferedWriter | io.BufferedRandom)
+        if (flush or buffered or self._ledger) and hasattr(self.file, "flush"):
             self.file.flush()
         return Left(sent, frame)
 
@@ -159,8 +155,11 @@ class Destination:
             warn(f"{self._name} had no end, and was given one: its writer was killed, or still has it open")
         return ending.text_size
 
+    def _size(self) -> int:
+        return self.file.seek(0, os.SEEK_END)
+
     def _cut(self, size: int) -> None:
-        if self.file.seek(0, os.SEEK_END) > size:
+        if self._size() > size:
             self.file.truncate(size)
             self.file.seek(size)
 
@@ -172,7 +171,7 @@ class DiskFile(Destination):
         super().__init__(raw, table, owner)
         self._buffered, self._reader, self.lock = file, _reopen(raw), lock_of(raw)
         self.appends = owner is not raw and appends(raw)
-        self._start = self.file.seek(0, os.SEEK_END)  # where the frames begin
+        self._start = self._size()  # where the frames begin
         self.left = Left(size=self._start)
 
     def append(self) -> int:
@@ -181,9 +180,8 @@ class DiskFile(Destination):
     def catch_up(self) -> bool:
         self._buffered.flush()
         _, _, size, tail = self.left
-        if self._torn or (
-            _read(self._reader, size - len(tail), len(tail) + 1) == tail if tail else self._size() == size
-        ):
+        found = _read(self._reader, size - len(tail), len(tail) + 1)
+        if self._torn or (found == tail and (tail or self._size() == size)):
             return super().catch_up()
         # Another writer begins by ending our frame. Then only what it added needs checking.
         ended = tail + self.left.end_mark()
@@ -218,13 +216,9 @@ class DiskFile(Destination):
         ending = self._ending(self._reader, start, self._size())
         self._start = ending.size if ending.foreign else min(self._start, start or 0)
         kept = min(ending.size - self._start, _TAIL_BYTES)
-        self.left = Left(
-            self.left.sent, ending.frame, ending.size, _read(self._reader, ending.size - kept, kept)
-        )
+        tail = _read(self._reader, ending.size - kept, kept)
+        self.left = Left(self.left.sent, ending.frame, ending.size, tail)
         return self._mend(ending, warn_if_open=start is None)
-
-    def _size(self) -> int:
-        return self.file.seek(0, os.SEEK_END)
 
 
 def destination_of(file: IO[bytes], table: Table | None, owner: IO[bytes] | None = None) -> Destination:
@@ -236,19 +230,16 @@ def destination_of(file: IO[bytes], table: Table | None, owner: IO[bytes] | None
         file.flush()
         status = os.fstat(raw.fileno())
         # A file without a name has no other writers, and its caller may empty it as a queue.
-        if (
-            stat.S_ISREG(status.st_mode)
-            and status.st_nlink
-            and (raw.tell() == status.st_size or appends(raw))
-        ):
+        named = stat.S_ISREG(status.st_mode) and status.st_nlink
+        if named and (raw.tell() == status.st_size or appends(raw)):
             return DiskFile(raw, file, table, owner)
     return Destination(file, table, owner)
 
 
 def _reopen(file: IO[bytes]) -> IO[bytes] | None:
     """The same regular file, for reading. Standard output has no name, but Linux gives it one."""
-    for path in (getattr(file, "name", ""), f"/proc/self/fd/{descriptor_of(file)}"):
-        with suppress(AttributeError, OSError, TypeError):
+    for path in (file.name, f"/proc/self/fd/{file.fileno()}"):
+        with suppress(OSError, TypeError):
             if os.path.isfile(os.fspath(path)) and os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
                 return open(path, "rb", buffering=0)
     return None
@@ -257,4 +248,6 @@ def _reopen(file: IO[bytes]) -> IO[bytes] | None:
 def _read(file: IO[bytes] | None, position: int, size: int) -> bytes:
     if type(file) is io.FileIO and hasattr(os, "pread"):  # one call is quicker than two
         return os.pread(file.fileno(), size, position)
-    return file.read(size) if file and file.seek(position) == position else b""
+    if file:
+        file.seek(position)
+    return file.read(size) if file else b""

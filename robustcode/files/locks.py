@@ -10,7 +10,6 @@ import struct
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import IO, TypeVar
 from weakref import WeakValueDictionary
 
@@ -28,9 +27,8 @@ class FileLock:
     """One for each file in a process. Get it from `lock_of`."""
 
     def __init__(self, descriptor: int) -> None:
-        self._threads, self._descriptor = threading.RLock(), os.dup(descriptor)
-        self._make_private()
-        hooks.watch(self, in_child=FileLock._make_private)
+        self._make_private(descriptor)
+        hooks.watch(self, in_child=FileLock._in_child)
 
     def __del__(self, close: Callable[[int], None] = os.close) -> None:
         close(self._descriptor)
@@ -52,12 +50,18 @@ class FileLock:
                     self._set(fcntl.F_UNLCK, _TURN, 2)
                     raise
 
-    def _make_private(self) -> None:
-        """A child does this again, since an inherited descriptor would share its parent's lock."""
-        self._threads, self._private = threading.RLock(), False
-        with suppress(OSError), open(f"/proc/self/fd/{self._descriptor}", "r+b", buffering=0) as again:
-            os.dup2(again.fileno(), self._descriptor, inheritable=False)
+    def _make_private(self, descriptor: int) -> None:
+        self._threads = threading.RLock()
+        try:
+            self._descriptor = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
             self._private = hasattr(fcntl, "F_OFD_SETLK")
+        except OSError:
+            self._descriptor, self._private = os.dup(descriptor), False
+
+    def _in_child(self) -> None:
+        """The inherited descriptor would share the parent's lock."""
+        self._make_private(inherited := self._descriptor)
+        os.close(inherited)
 
     def _set(self, kind: int, start: int, size: int = 1, *, wait: bool = False) -> bool:
         """False only if another process is in the way. A file system may have no locks at all."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from robustcode.canonical import children
 from robustcode.trees.arrays import Ints, checked, fixed_point, normalised
 from robustcode.trees.limits import MAX_BST_KEYS, check_limit
 
@@ -98,19 +99,6 @@ def split(n: int, root_of: Callable[[int, int], int]) -> Ints:
             levels[root] = level
             pending += [(start, root, level + 1), (root + 1, stop, level + 1)]
     return levels
-
-
-def children(levels: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The left and the right child of each key, or -1 where it has none."""
-    left, right = [-1] * len(levels), [-1] * len(levels)
-    spine: list[int] = []  # the path from the root to the latest key
-    for key, level in enumerate(levels):
-        while spine and levels[spine[-1]] > level:
-            left[key] = spine.pop()
-        if spine:
-            right[spine[-1]] = key
-        spine.append(key)
-    return left, right
 
 
 def is_bst(levels: Sequence[int]) -> bool:

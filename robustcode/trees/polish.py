@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from robustcode.canonical import children
 from robustcode.trees.arrays import Ints
-from robustcode.trees.bst import children
 from robustcode.trees.problem import Problem
 
 _HEAVY_KEYS = 24  # of the worst scenario: the keys that a move may lift

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Generic, Protocol, TypeVar
 
+from robustcode.canonical import children
 from robustcode.errors import InputError
-from robustcode.trees.bst import children, is_bst
+from robustcode.trees.bst import is_bst
 from robustcode.trees.problem import Metric
 from robustcode.trees.solver import Method, solve
 

@@ -56,9 +56,8 @@ def recover(
     name, losses = input_name(file), 0
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
-        target = check_target(
-            output, file_ids([file, *options.table_files(table_name)]), force=force, typed=typed
-        )
+        inputs = file_ids([file, *options.table_files(table_name)])
+        target = check_target(output, inputs, force=force, typed=typed)
         wanted = not quiet and (target.descriptor is None or not is_terminal(target.descriptor))
         like = source.status if source.is_named_file else None
         with (

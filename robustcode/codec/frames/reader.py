@@ -4,15 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from robustcode.codec.frames import fields
 from robustcode.codec.frames.block import Block, Decoder, checksum
-from robustcode.codec.frames.fields import (
-    TRAILING_GARBAGE,
-    Header,
-    Totals,
-    damaged_block,
-    read_header,
-    read_next,
-)
+from robustcode.codec.frames.fields import Header, Totals
 from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
@@ -48,7 +42,7 @@ class FrameReader:
     def step(self, cursor: Cursor, *, hop: bool = False) -> CodedBlock | None:
         """Read one record, and return it if it is a block. A `hop` reads no payload and unpacks no table."""
         header, totals, offset = self.state
-        record = read_next(cursor, header, totals, hop=hop) if header else read_header(cursor)
+        record = fields.read_next(cursor, header, totals, hop=hop) if header else fields.read_header(cursor)
         if record is None:
             self.state = ReaderState(offset=offset)
             return None
@@ -69,7 +63,7 @@ class FrameReader:
             return False
         while padding := bytes(cursor.peek()):
             if padding.lstrip(b"\0"):
-                raise CorruptError(TRAILING_GARBAGE)
+                raise CorruptError(fields.TRAILING_GARBAGE)
             cursor.skip(len(padding))
         return True
 
@@ -117,7 +111,7 @@ def decode_batch(batch: Sequence[CodedBlock]) -> Iterator[bytes]:
             continue
         for block in blocks:
             if not (text := _checked_text(decoder, [block])):
-                raise damaged_block(block.offset, "fails its checksum")
+                raise fields.damaged_block(block.offset, "fails its checksum")
             yield text
 
 

@@ -4,6 +4,7 @@ import struct
 from array import array
 from collections.abc import Sequence
 
+from robustcode.canonical import children
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
 
 
@@ -50,15 +51,8 @@ class TreeParser:
         self._count = len(symbols)
         self._numbers = dict(zip(symbols, range(self._count), strict=True))
         self._keys = keys
-        self._left, self._right = [-1] * len(keys), [-1] * len(keys)
-        spine: list[int] = []  # from the root down the right edge of the tree so far
-        for node, level in enumerate(levels):
-            while spine and levels[spine[-1]] > level:
-                self._left[node] = spine.pop()
-            if spine:
-                self._right[spine[-1]] = node
-            spine.append(node)
-        self._root = spine[0] if spine else -1
+        self._left, self._right = children(levels)
+        self._root = levels.index(min(levels)) if levels else -1
 
     def parse_one(self, text: bytes) -> list[int]:
         found, position = [], 0

@@ -114,13 +114,8 @@ class Offsets:
             size = step.record.size
             telling, usual = 12 < step.following - step.position < size, size == SIZES.block
             # Plain text forms long chains of stored blocks, so their number proves less.
-            odds = (
-                min(index, _FALSE_STEPS // (2 - telling))
-                + 14 * telling
-                + 6 * ends_well
-                + 8 * usual
-                - 2 * failures
-            )
+            odds = min(index, _FALSE_STEPS if telling else _FALSE_STEPS // 2) - 2 * failures
+            odds += 14 * telling + 6 * ends_well + 8 * usual
             if (alone := telling or usual or ends_well) or index + 1 < len(path):
                 yield _Anchor(16 << max(odds, 0), alone, *decoded, distance)
 

@@ -125,10 +125,8 @@ class Records:
 
     def verify(self, step: Step, offset: int, blocks: int) -> bool:
         """Whether so many blocks in a row pass their checksums, if the first has this offset."""
-        self.cursor.position, self._reader.state = (
-            step.position,
-            ReaderState(step.header, Totals(size=offset)),
-        )
+        self.cursor.position = step.position
+        self._reader.state = ReaderState(step.header, Totals(size=offset))
         with suppress(Error):
             while blocks and self._reader.state.header:
                 if coded := self._reader.step(self.cursor):
