@@ -23,6 +23,7 @@ else:
     from backports import zstd as library
 
 __all__ = ["MODULE", "ZSTD", "RunEncoder", "library", "primer", "quick_size"]
+
 _BARE = 2  # a flag: the payload lacks zstd's own block header
 # The fields are those of RFC 8878: the magic, no flags, and a window as long as the longest run.
 _WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1
