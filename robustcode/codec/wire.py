@@ -16,6 +16,8 @@ _MAX_VARINT_BYTES = 9
 
 def varint(value: int) -> bytes:
     """Seven bits per byte, lowest first; the top bit says that more follow."""
+    if value < 0x80:
+        return value.to_bytes()
     out = []
     while value >= 0x80:
         out.append(value & 0x7F | 0x80)

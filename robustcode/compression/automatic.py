@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings.prefix import EMBEDDED, NAMED
@@ -13,7 +13,7 @@ from robustcode.codec.frames.writer import FrameWriter, Output
 from robustcode.codec.table import Table, coder_of
 from robustcode.codec.tables import BUILTIN_HASHES, NEWEST_BUILTIN
 from robustcode.compression import probes
-from robustcode.compression.encoder import Coders, End, FrameEncoder, coders_of, cut, table_block
+from robustcode.compression.encoder import Coders, End, FrameEncoder, cut, table_block
 from robustcode.compression.flushed import FlushedBlocks
 from robustcode.compression.options import Options
 
@@ -36,9 +36,8 @@ _LONGEST_WAIT = 16
 _TINY_BYTES, _TINY_LEVEL = 1 << 13, 11
 
 
-@dataclass(frozen=True)
-class _Chooser:
-    """Picks each block's coding. It is a `Job`, so threads share it."""
+class _Chooser(NamedTuple):
+    """Picks each block's coding. Threads share it."""
 
     fitted: Table | None
     builtin: bool  # whether the built-in table may be used
@@ -53,10 +52,12 @@ class _Chooser:
         return not self.thorough and size < share * quick
 
     def coders(self, text: memoryview) -> Coders:
-        builtin = self.builtin and probes.is_utf8(text)
-        return coders_of(self.fitted, Table.builtin(NEWEST_BUILTIN) if builtin else None)
+        coders = [(EMBEDDED, coder_of(self.fitted))] if self.fitted else []
+        if self.builtin and probes.is_utf8(text):
+            coders.append((NAMED, coder_of(Table.builtin(NEWEST_BUILTIN))))
+        return coders
 
-    def __call__(self, text: memoryview, offset: int) -> list[Block]:
+    def blocks(self, text: memoryview, offset: int) -> list[Block]:
         blocks, run = [], None
         for piece, at in cut(text, offset, self.block_bytes):
             block, settled = self._without_zstd(piece, at)
@@ -108,7 +109,7 @@ class AutomaticEncoder(FrameEncoder):
             fitted, blocks = self._try_fit(text, prose, chooser)
             self._flushed.interrupt()
         else:
-            earlier, blocks = [], self._run_jobs(chooser, text, wait=end != End.NONE)
+            earlier, blocks = [], self._run_jobs(chooser.blocks, text, wait=end != End.NONE)
             self._flushed.interrupt()
         self._offset += len(text)
 
@@ -135,9 +136,6 @@ class AutomaticEncoder(FrameEncoder):
         named = BUILTIN_HASHES[NEWEST_BUILTIN] if self._builtin and NAMED in used else None
         return header_for(used, fitted.to_bytes() if fitted else None, named)
 
-    def _finish_jobs(self) -> list[Block]:
-        return [block for blocks in self._pipeline.drain() for block in blocks]
-
     def _flushed_block(self, text: memoryview, chooser: _Chooser, end: End) -> list[Block]:
         if not text:
             return []
@@ -161,13 +159,13 @@ class AutomaticEncoder(FrameEncoder):
         self._fit_wait = min(2 * (self._fit_wait or self.unit), _LONGEST_WAIT * self.unit)
         table = self._fit(prose)
         if table is None:
-            return None, self._run_jobs(chooser, text, wait=True)
-        blocks = self._run_jobs(replace(chooser, fitted=table), text, wait=True)
+            return None, self._run_jobs(chooser.blocks, text, wait=True)
+        blocks = self._run_jobs(chooser._replace(fitted=table).blocks, text, wait=True)
         size = _size(blocks) + len(table.to_bytes())
         # The blocks that the table took were judged against zstd, but without the table's own bytes.
         quick = sum(quick_size(piece, _QUICK_LEVEL) for piece, _ in cut(text, 0, self._sizes.job))
         if self._fitted or len(prose) < _LEAST_SURE_BYTES or not chooser.clearly_wins(size, quick):
-            without = self._run_jobs(chooser, text, wait=True)
+            without = self._run_jobs(chooser.blocks, text, wait=True)
             if _size(without) <= size:
                 return None, without
         self._fitted, self._fitted_ratio = table, probes.table_ratio(coder_of(table), memoryview(prose))

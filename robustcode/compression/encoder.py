@@ -52,10 +52,13 @@ class FrameEncoder:
         """The blocks that are ready, those of earlier texts first. With `wait`, that is all of them."""
         if wait and 0 < len(text) <= self._sizes.job:  # to start a thread for it would only take longer
             own = job(text, self._offset)
-            return list(chain(*self._pipeline.drain(), own))
+            return self._finish_jobs() + own
         pieces = cut(text, self._offset, self._sizes.job)
         done = [blocks for piece in pieces for blocks in self._pipeline.submit(job, *piece)]
-        return list(chain(*done, *(self._pipeline.drain() if wait else ())))
+        return list(chain(*done, self._finish_jobs() if wait else ()))
+
+    def _finish_jobs(self) -> list[Block]:
+        return list(chain(*self._pipeline.drain())) if self._options.threads > 1 else []
 
     def _fit(self, text: bytes) -> Table | None:
         """None while Python shuts down, when numpy can no longer be imported."""
@@ -84,6 +87,8 @@ class TableEncoder(FrameEncoder):
         return self.writer.blocks(blocks) + (self.writer.end() if end == End.FRAME else [])
 
     def _blocks(self, text: memoryview, offset: int) -> list[Block]:
+        if len(text) <= self._sizes.block:
+            return [table_block(self._coders, text, offset)]
         return [table_block(self._coders, *piece) for piece in cut(text, offset, self._sizes.block)]
 
     def _header(self, text: memoryview, end: End) -> Header:
@@ -96,16 +101,11 @@ class TableEncoder(FrameEncoder):
             # What follows may be in another language, and can then fall back on the built-in table.
             falls_back = embedded is None or (end != End.FRAME and not embed)
             named = Table.builtin(NEWEST_BUILTIN) if falls_back else None
-        self._coders = coders_of(embedded, named, _walker if self._options.lookup == "bst" else coder_of)
+        coder = _walker if self._options.lookup == "bst" else coder_of
+        tables = (prefix.EMBEDDED, embedded), (prefix.NAMED, named)
+        self._coders = [(coding, coder(table)) for coding, table in tables if table]
         codings = stored.STORED, prefix.EMBEDDED, prefix.NAMED
         return header_for(codings, embedded.to_bytes() if embedded else None, named.hash if named else None)
-
-
-def coders_of(
-    embedded: Table | None, named: Table | None, coder: Callable[[Table], Coder] = coder_of
-) -> Coders:
-    tables = (prefix.EMBEDDED, embedded), (prefix.NAMED, named)
-    return [(coding, coder(table)) for coding, table in tables if table]
 
 
 def _walker(table: Table) -> Coder:
@@ -122,7 +122,8 @@ def cut(text: memoryview, offset: int, size: int) -> Iterator[tuple[memoryview, 
 
 def table_block(coders: Coders, text: memoryview, offset: int) -> Block:
     """The text under whichever table makes it smallest; or stored, if none makes it smaller."""
-    choices: list[tuple[Coding, bytes | memoryview]] = [(stored.STORED, text)]
-    choices += [(coding, coder.encode_block(text)) for coding, coder in coders]
-    coding, payload = min(choices, key=lambda choice: len(choice[1]))
-    return coding.block(text, offset, payload)
+    best: tuple[Coding, bytes | memoryview] = stored.STORED, text
+    for coding, coder in coders:
+        if len(payload := coder.encode_block(text)) < len(best[1]):
+            best = coding, payload
+    return best[0].block(text, offset, best[1])

@@ -21,46 +21,66 @@ def check_threads(threads: int) -> None:
         raise ValueError(f"threads must be at least 1 and at most {MAX_THREADS}")
 
 
-class _Job(threading.Thread, Generic[T]):
-    """A thread for each job, since a pool's workers do not survive a fork. It starts `after` another."""
-
-    def __init__(self, work: Callable[[], T], after: threading.Thread | None) -> None:
-        super().__init__()
-        self._work, self._after = work, after
-        self._outcome: list[T] | BaseException = Error("a job on another thread was cut short by a fork")
-        self.start()
-        hooks.watch(self, before_fork=_Job.join)  # then a child has its result too
-
-    def run(self) -> None:
-        if self._after:
-            self._after.join()
-        try:
-            self._outcome = [self._work()]
-        except BaseException as error:
-            self._outcome = error
-        del self._work, self._after
+class _Job(Generic[T]):
+    def __init__(self, work: Callable[[], T]) -> None:
+        self.work, self.done = work, threading.Event()
+        self.outcome: list[T] | BaseException = Error("a job on another thread was cut short by a fork")
 
     def result(self) -> T:
-        self.join()
-        if isinstance(self._outcome, BaseException):
-            raise self._outcome
-        return self._outcome.pop()
+        self.done.wait()
+        if isinstance(self.outcome, BaseException):
+            raise self.outcome
+        return self.outcome.pop()
 
 
 class Pipeline(Generic[T]):
+    """Its threads end when they find no job. The standard library's pool would hang in a forked child."""
+
     def __init__(self, threads: int) -> None:
         self._threads = threads
         self._jobs: deque[_Job[T]] = deque()
+        if threads > 1:
+            self._reset()
+            hooks.watch(self, before_fork=Pipeline._wait, in_child=Pipeline._reset)
 
     def submit(self, job: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> list[T]:
         """Start a job, and return the results that are now due. With one thread that is its own."""
         # Once the main thread has ended, Python starts no more threads.
         if self._threads == 1 or not threading.main_thread().is_alive():
             return [*self.drain(), job(*args, **kwargs)]
-        after = self._jobs[-self._threads] if len(self._jobs) >= self._threads else None
-        self._jobs.append(_Job(partial(job, *args, **kwargs), after))
+        with self._lock:
+            if self._workers < self._threads:
+                threading.Thread(target=self._work).start()
+                self._workers += 1
+            self._waiting.append(new := _Job(partial(job, *args, **kwargs)))
+        self._jobs.append(new)
         return [self._jobs.popleft().result()] if len(self._jobs) > 2 * self._threads else []
 
     def drain(self) -> Iterator[T]:
         while self._jobs:
             yield self._jobs.popleft().result()
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                if not self._waiting:
+                    self._workers -= 1
+                    return
+                job = self._waiting.popleft()
+            try:
+                job.outcome = [job.work()]
+            except BaseException as error:
+                job.outcome = error
+            job.done.set()
+
+    def _wait(self) -> None:
+        """So that a child has the results too."""
+        for job in list(self._jobs):
+            job.done.wait()
+
+    def _reset(self) -> None:
+        self._lock, self._workers = threading.Lock(), 0
+        self._waiting: deque[_Job[T]] = deque()
+        for job in self._jobs:
+            job.done = threading.Event()
+            job.done.set()

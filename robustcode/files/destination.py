@@ -98,7 +98,8 @@ class Destination:
                 self._note(torn=not untouched)
             raise
         self.left, self._torn = left or self.left, False
-        self._note(torn=False)
+        if self._ledger:
+            self._note(torn=False)
         return left is not None
 
     def before_fork(self) -> None:
@@ -178,11 +179,12 @@ class DiskFile(Destination):
         return lock_of(self.file).run(self._follow, None)
 
     def catch_up(self) -> bool:
-        self._buffered.flush()
+        if self._buffered is not self.file:
+            self._buffered.flush()
         _, _, size, tail = self.left
         found = _read(self._reader, size - len(tail), len(tail) + 1)
         if self._torn or (found == tail and (tail or self._size() == size)):
-            return super().catch_up()
+            return self._torn and super().catch_up()
         # Another writer begins by ending our frame. Then only what it added needs checking.
         ended = tail + self.left.end_mark()
         if tail and _read(self._reader, size - len(tail), len(ended)) == ended:

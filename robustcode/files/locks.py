@@ -10,6 +10,7 @@ import struct
 import sys
 import threading
 from collections.abc import Callable
+from functools import cache
 from typing import IO, TypeVar
 from weakref import WeakValueDictionary
 
@@ -20,7 +21,11 @@ if sys.platform != "win32":
 
 T = TypeVar("T")
 _TURN, _PROBE = 0x7FFFFFF0, 0x7FFFFFF1  # the bytes that are locked; any would do
-_RANGE = struct.Struct("hhqqi0q")  # Linux's struct flock
+
+
+@cache
+def _request(kind: int, start: int, size: int) -> bytes:
+    return struct.pack("hhqqi0q", kind, os.SEEK_SET, start, size, 0)  # Linux's struct flock
 
 
 class FileLock:
@@ -68,7 +73,7 @@ class FileLock:
         try:
             if self._private:
                 command = fcntl.F_OFD_SETLKW if wait else fcntl.F_OFD_SETLK
-                fcntl.fcntl(self._descriptor, command, _RANGE.pack(kind, os.SEEK_SET, start, size, 0))
+                fcntl.fcntl(self._descriptor, command, _request(kind, start, size))
             else:
                 command = {fcntl.F_WRLCK: fcntl.LOCK_EX, fcntl.F_RDLCK: fcntl.LOCK_SH}.get(
                     kind, fcntl.LOCK_UN

@@ -6,6 +6,7 @@ another writer, the answer is the same: that frame ends where it stands, and a n
 
 from collections import deque
 from dataclasses import replace
+from itertools import takewhile
 
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
@@ -35,9 +36,9 @@ class Sink:
 
     def send(self, end: End) -> None:
         """Encode the text that was added to `kept`, and perhaps end the block or the frame."""
-        destination = self.destination
+        destination, taken = self.destination, self.taken
         done = self._fed if self._stream and not end else destination.left.sent
-        if not self.owes_frame or (self.taken == done and end != End.FRAME):
+        if not self.owes_frame or (taken == done and end != End.FRAME):
             return
         # After a failure, nothing more is taken until the rest is in the file. So what waits stays small.
         end = end if self._stream else max(end, End.BLOCK)
@@ -47,7 +48,10 @@ class Sink:
         else:
             raise OSError("another program keeps changing the file")
         self.owes_frame = end != End.FRAME
-        self._drop_sent()
+        if end:
+            self.kept = deque([(taken, b"")])
+        while len(self.kept) > 1 and self.kept[0][0] <= destination.left.sent:
+            self.kept.popleft()
 
     def forget(self, *, text: bool) -> None:
         """The frame is no longer ours to go on with, and perhaps the `text` is not either."""
@@ -55,7 +59,7 @@ class Sink:
         if text:
             self.destination.left = self.destination.left._replace(sent=self.taken)
             self._frame_start = self._fed = self.taken
-            self._drop_sent()
+            self.kept = deque([(self.taken, b"")])
 
     def _try(self, end: End) -> bool:
         destination, stream, self._stream = self.destination, self._stream, None
@@ -63,12 +67,12 @@ class Sink:
             stream = Stream(replace(self.options, sizes=self.options.sizes._replace(first_run=_BRIEF_BYTES)))
             self._fed = self._frame_start = destination.left.sent
         # The frame that is open in the file is ours only if this stream has begun it.
-        data = destination.left.end_mark() if stream.totals is None else b""
+        data = b"" if stream.totals else destination.left.end_mark()
         data += stream.encode(self._text_from(self._fed), end)
         if self._whole_writes and not end and data and stream.totals and stream.totals.size:
             data += stream.encode(b"", end := End.BLOCK)
         self._fed, totals = self.taken, stream.totals
-        sent = self.taken if end else self._frame_start + (totals.size if totals else 0)
+        sent = self._fed if end else self._frame_start + (totals.size if totals else 0)
         if data and not destination.write(data, sent, totals, flush=bool(end)):
             return False
         if end == End.FRAME:
@@ -77,16 +81,8 @@ class Sink:
         return True
 
     def _text_from(self, offset: int) -> bytes:
-        texts = []
-        for end, text in reversed(self.kept):
-            if end <= offset:
-                break
-            texts.append(text[max(len(text) - (end - offset), 0) :])
-        return b"".join(reversed(texts))
-
-    def _drop_sent(self) -> None:
-        sent, kept = self.destination.left.sent, self.kept
-        while len(kept) > 1 and kept[0][0] <= sent:
-            kept.popleft()
-        if kept[0][0] == sent:
-            kept[0] = sent, b""
+        end, text = self.kept[-1]
+        if end - len(text) == offset:  # as for each line of a log
+            return text
+        texts = takewhile(lambda kept: kept[0] > offset, reversed(self.kept))
+        return b"".join([text[max(len(text) - (end - offset), 0) :] for end, text in texts][::-1])

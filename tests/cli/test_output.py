@@ -51,6 +51,7 @@ def test_no_input_is_overwritten_under_any_name(run, packed, snapshot, line, vic
     assert snapshot() == before
 
 
+@pytest.mark.slow
 def test_an_input_is_known_behind_a_redirection(shell, snapshot):
     before = snapshot()
     for line in ("encode -f -o en.txt < en.txt", "encode -c en.txt >> en.txt"):
@@ -146,6 +147,7 @@ def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_signal_leaves_the_old_output(start, packed, snapshot, number):
     def heed_signals():  # the tests may run in the background or under nohup, which ignore these
         for each in (signal.SIGINT, signal.SIGHUP):

@@ -184,6 +184,7 @@ def test_the_bare_name_at_a_keyboard_shows_the_help(shell, terminal):
     assert b"Commands:" in shell("robustcode", status=2, stdin=terminal.device).stderr
 
 
+@pytest.mark.slow
 def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
     piped = start("robustcode encode --table t.rht -o piped")
     while not list(Path().glob(".robustcode-*")):
@@ -194,6 +195,7 @@ def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
     assert piped.communicate() == (b"", b"")
 
 
+@pytest.mark.slow
 def test_a_locale_that_is_not_utf8(shell):
     shutil.copy("fi.txt", "русский.txt")
     said = shell("""set -e; export LC_ALL=C PYTHONIOENCODING=ascii

@@ -266,6 +266,7 @@ def test_a_fitted_stream_that_changes_language_falls_back_on_the_builtin_table()
 
 @pytest.mark.parametrize("size", [WINDOW - 1, WINDOW, WINDOW + 1, 3 * WINDOW + 100])
 @pytest.mark.parametrize("fit", [False, True])
+@pytest.mark.slow
 def test_the_frame_does_not_depend_on_how_the_text_was_cut(size, fit):
     text = (invented(WINDOW // 2) + log(2 * WINDOW) + invented(WINDOW, seed=1))[:size]
     data = small.compress(text, fit=fit, sizes=SHORT)

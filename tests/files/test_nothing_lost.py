@@ -116,6 +116,7 @@ def test_a_daemon_takes_over_from_its_parent(path, before, parent):
 
 @needs_fork
 @pytest.mark.parametrize("opens", ["parent", "worker"])
+@pytest.mark.slow
 def test_a_worker_of_multiprocessing_ends_its_frame(path, opens):
     script = f"""import multiprocessing
 f = rc.open(path, 'wt') if {opens == "parent"} else None

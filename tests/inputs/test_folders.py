@@ -66,6 +66,7 @@ def test_a_scenario_of_skipped_links_says_why_it_is_empty():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs paths of 2,200 bytes")
+@pytest.mark.slow
 def test_folders_nest_deeper_than_calls():
     folders = [Path("c/en" + "/d" * depth) for depth in range(1, 1101)]
     for folder in folders:

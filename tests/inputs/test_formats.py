@@ -90,6 +90,7 @@ except rc.InputError as error:
 @pytest.mark.parametrize(
     ("missing", "module"), [("_bz2", bz2), ("_lzma", lzma), ("zlib", gzip), (library.__name__, library)]
 )
+@pytest.mark.slow
 def test_a_missing_module_stops_only_the_files_that_need_it(tmp_path, missing, module):
     (path := tmp_path / "en.txt").write_bytes(module.compress(TEXT))
     output = subprocess.check_output([sys.executable, "-c", WITHOUT_MODULE, missing, path], text=True)

@@ -110,6 +110,7 @@ def test_files_share_the_sample_by_size(files):
     assert sizes == pytest.approx([6000, 2000], rel=0.03)
 
 
+@pytest.mark.slow
 def test_counting_and_sampling_stream(files):
     files({"big.txt.gz": "Ein Satz über nichts.\n" * 1_500_000})
     tracemalloc.start()

@@ -39,6 +39,7 @@ def lengths(table, number=0):
 
 
 @pytest.mark.parametrize(("method", "limit"), [("rht", 0.65), ("refined", 0.205)])
+@pytest.mark.slow
 def test_the_papers_ten_languages_share_a_small_table_at_little_regret(method, limit):
     table, report = trained({name: CORPORA / "counts" / f"{name}.csv" for name in TEN}, method=method)
     assert report.worst.regret <= limit
@@ -99,6 +100,7 @@ def test_the_least_of_corpora_train(alphabet, text):
     st.sampled_from(["chars", "bytes", "tokens"]),
     st.sampled_from([1, 2, "auto"]),
 )
+@pytest.mark.slow
 def test_any_corpora_give_a_table_that_round_trips_them(texts, alphabet, codes):
     table = rc.train({f"s{i}": text for i, text in enumerate(texts)}, alphabet=alphabet, codes=codes)
     messages = [text.encode() for text in texts]
@@ -118,6 +120,7 @@ def test_a_bytes_table_has_no_crlf_symbol_and_takes_binary():
     assert set(lengths(table)) == {bytes([byte]) for byte in range(256)}
 
 
+@pytest.mark.slow
 def test_groups_follow_the_families_and_lower_the_worst_regret():
     texts = samples("da", "sv", "es", "pt", "ru")
     table = rc.train(texts, codes=3)

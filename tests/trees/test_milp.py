@@ -35,6 +35,7 @@ def test_from_any_tree_it_reaches_the_brute_force_optimum(rows, tree, metric, da
     assert bound == pytest.approx(best, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_it_looks_deeper_than_the_tree_it_starts_from():
     row = [2 ** (15 - key) for key in range(16)]
     levels, bound = milp.improve(
@@ -62,6 +63,7 @@ def test_the_optima_on_the_letters(tree, metric, optimum):
     assert solution.lower_bound == solution.worst == pytest.approx(optimum, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_an_unproven_tree_no_worse_than_refined():
     quick, stopped = solve(HARD), solve(HARD, method="milp", time_limit=1e-6)
     assert not stopped.proven
@@ -81,6 +83,7 @@ def children(monkeypatch):
     return started
 
 
+@pytest.mark.slow
 def test_ctrl_c_kills_the_solver(monkeypatch, children):
     monkeypatch.setattr(pickle, "load", mock.Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):

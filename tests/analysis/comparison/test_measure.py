@@ -121,6 +121,7 @@ def test_compressors_that_are_not_installed_are_left_out(three, monkeypatch):
     assert list(rc.compare({"a": "abc"}).scenarios[0].file.bytes) == ["robustcode", "gzip", "xz"]
 
 
+@pytest.mark.slow
 def test_the_result_is_plain_and_ignores_the_order_given(three):
     assert rc.compare(dict(reversed(TEXTS.items()))) == three == pickle.loads(pickle.dumps(three))
     assert json.loads(json.dumps(three.to_dict(), allow_nan=False)) == three.to_dict()
@@ -150,6 +151,7 @@ def test_a_table_over_bytes_is_measured_by_the_byte_even_where_it_escapes_charac
     assert row.cost["table"] * row.symbols / 8 == pytest.approx(len(table.encode(text.encode())), abs=2)
 
 
+@pytest.mark.slow
 def test_counts_give_the_same_figures_without_real_sizes(three):
     result = rc.compare({name: Counter(text) for name, text in TEXTS.items()})
     for row, full in zip(result.scenarios, three.scenarios, strict=True):

@@ -46,6 +46,7 @@ def test_the_most_groups_fit_80_columns():
 @pytest.mark.parametrize(
     ("more", "name", "magic"), [([], "f.png", b"\x89PNG"), (["two.txt"], "f.SVG", b"<?xml")]
 )
+@pytest.mark.slow
 def test_plot(more, name, magic):
     assert run(*more, "--plot", name).exit_code == 0
     assert Path(name).read_bytes().startswith(magic)

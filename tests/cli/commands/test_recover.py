@@ -65,6 +65,7 @@ def test_nothing_is_written_or_replaced_by_mistake(run, blocks, table, snapshot)
 
 
 @pytest.mark.parametrize("command", ["decode", "test", "-dc"])
+@pytest.mark.slow
 def test_errors_about_damage_give_a_command_that_works(run, shell, blocks, command):
     Path("-my log.rhc").write_bytes(damaged(blocks))
     shell(run(f"{command} --", "-my log.rhc", status=1).stderr.partition("run: ")[2], status=1)
@@ -81,6 +82,7 @@ def test_another_format_is_named(run, text):
     )
 
 
+@pytest.mark.slow
 def test_a_file_inside_is_left_out_with_a_command_that_reads_it(run, shell):
     noise = random.Random(0).randbytes(3000)
     Path("FILE").write_bytes(rc.compress(noise[:2000] + rc.compress(PIECES[0]) + noise[2000:])[:-100])

@@ -79,6 +79,7 @@ def test_the_table_marks_the_worst_scenario_and_states_the_bound(run):
     assert "* worst regret 0.1549 bits per symbol; no code can do better than 0.1460" in lines
 
 
+@pytest.mark.slow
 def test_a_time_limit_says_that_nothing_is_proven(run):
     assert "not proven" in run(LETTERS.read_text(), "--method=milp", "--time-limit=1e-6").stdout
 

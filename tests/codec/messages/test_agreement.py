@@ -77,6 +77,7 @@ def test_the_random_texts_are_mostly_coded():
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_short_texts_under_a_random_table(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     for size in SIZES:
@@ -86,6 +87,7 @@ def test_short_texts_under_a_random_table(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_messages_that_no_encoder_writes(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     messages = [
@@ -97,6 +99,7 @@ def test_messages_that_no_encoder_writes(seed):
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow
 def test_long_texts_under_a_random_table(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     text = b"".join(text_for(rng, seed, 3000) for _ in range(20))
@@ -154,6 +157,7 @@ def test_a_long_text_that_changes_language_under_the_builtin_table():
 
 
 @pytest.mark.parametrize("languages", [("en", "ru"), ("de", "nl"), ("sv", "da"), ("ja", "zh")])
+@pytest.mark.slow
 def test_a_block_follows_its_text_into_another_language(languages):
     """The first is long enough to be sampled by its age alone."""
     first, second = (prose(10 * CHUNK_BYTES, (language,)) for language in languages)

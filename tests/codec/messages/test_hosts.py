@@ -103,6 +103,7 @@ threading.Thread(target=work).start()
 """
 
 
+@pytest.mark.slow
 def test_a_thread_with_the_smallest_stack(backend):
     run(SMALL_STACK, backend)
 

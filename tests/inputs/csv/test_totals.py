@@ -39,6 +39,7 @@ def same_with_a_note(read, with_totals, without):
     ids=str,
 )
 @pytest.mark.parametrize("place", [0, 1, 2])
+@pytest.mark.slow
 def test_totals_in_any_place_and_language(read, label, keys, place):
     clean = [["symbol", "en", "fi"], [keys[0], 80, 120], [keys[1], 15, 3]]
     with_row = [*clean[: place + 1], sums(label, clean[1:]), *clean[place + 1 :]]
@@ -192,6 +193,7 @@ def test_a_total_does_not_take_a_sum_by_chance_with_it(read):
 
 
 @pytest.mark.parametrize("call", [rc.train, rc.compare, lambda each: rc.report(rc.Table.builtin(), each)])
+@pytest.mark.slow
 def test_python_users_get_the_warning(tmp_path, call):
     (tmp_path / "f.csv").write_text(DELTA)
     with pytest.warns(UserWarning, match=r"f\.csv: row 5 \('delta'\)") as caught:
@@ -201,6 +203,7 @@ def test_python_users_get_the_warning(tmp_path, call):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("command", ["train -o t.rht", "report", "compare", "solve", "encode f.csv --corpus"])
+@pytest.mark.slow
 def test_commands_give_the_warning_once(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     Path("f.csv").write_text(DELTA)
@@ -217,6 +220,7 @@ def test_keys_that_can_mean_total_get_no_warning(read):
     assert read("key,x\nΑ,90\nΣ,40\nall,12\nΩ,7\n").notes == ()
 
 
+@pytest.mark.slow
 def test_random_word_lists_have_no_totals(read):
     rng = random.Random(3)
     for _ in range(200):
