@@ -73,7 +73,7 @@ def test_refused_tables(path):
 @each("refused/*/*.rhc")
 @pytest.mark.slow
 def test_refused_frames(backend, path):
-    if path.name == "zero-after-frame.rhc":  # see the folder's README
+    if path.name == "zero-after-frame.rhc":  # see refused/README.md
         assert {read(path.read_bytes()) for read in READERS} == {rc.decompress(path.read_bytes()[:-1])}
         return
     for read in READERS:
