@@ -7,7 +7,7 @@
 #   make test-js        the npm package, installed elsewhere, against Python; needs Node 20 and npm
 #   make test-browser   the HTML page and the playground in the system's Chromium
 #   make fuzz           the parsers under libFuzzer, for FUZZ_SECONDS; needs clang
-#   make fuzz-kernel    the C encoder and decoder alone, in the same way
+#   make fuzz-kernel    the C kernel alone, in the same way
 
 PYTHON ?= python3
 FUZZ_SECONDS ?= 600
@@ -96,7 +96,7 @@ $(SANITIZED): $(VENV)/.dev
 	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec.messages._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
-	    tests/files/test_recovery.py tests/compression/test_streams.py
+	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py
 
 # A second make, which sees the kernel that pip may just have built.
 kernel: $(VENV)/.base

@@ -1,13 +1,14 @@
 """Whole files and streams beside gzip and its like: `python -m benchmarks.files [--data FOLDER]`."""
 
+import bz2
+import compileall
 import gzip
 import io
+import lzma
 import random
 import subprocess
 import sys
-import sysconfig
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -17,11 +18,11 @@ from typing import IO, Any
 import robustcode as rc
 from benchmarks import peers, timing
 from benchmarks.data import SAMPLES, data_parser, print_table
+from benchmarks.texts import read_all, server_log, shuffled_lines, standard_library, wordless
 from robustcode.codec.messages.planner import character_start
 from robustcode.codec.tables import NEWEST_BUILTIN
 
 SYSTEM_LOG = Path("/var/log/dpkg.log")
-SOURCE_FILES = 30
 COMMAND = (sys.executable, "-m", "robustcode")
 
 Row = Sequence[object]
@@ -39,7 +40,7 @@ def prefix_codes_alone(text: bytes) -> bytes:
 CODECS = {
     "robustcode": at_level(None),
     "`-1`": at_level(1),
-    "`-9`": at_level(9),
+    "`-8`": at_level(8),
     "prefix codes alone": peers.Codec(prefix_codes_alone, rc.decompress),
     "gzip -9": peers.GZIP,
     "zstd -19": peers.zstd(19),
@@ -47,39 +48,6 @@ CODECS = {
     "brotli -11": peers.BROTLI,
     "bzip2 -9": peers.BZIP2,
 }
-
-
-def read_all(paths: Sequence[Path]) -> dict[str, bytes]:
-    return {path.name: path.read_bytes() for path in paths if path.is_file()}
-
-
-def standard_library() -> dict[str, bytes]:
-    """Modules from 1 kB up, at even steps in the order of size."""
-    modules = Path(sysconfig.get_path("stdlib")).glob("*.py")
-    paths = sorted((path.stat().st_size, path) for path in modules if path.stat().st_size >= 1000)
-    return read_all([paths[i * (len(paths) - 1) // (SOURCE_FILES - 1)][1] for i in range(SOURCE_FILES)])
-
-
-def server_log(size: int) -> bytes:
-    """A made-up web server's log. A real one, repeated to this size, would be too easy."""
-    draw, lines, length, second = random.Random(0), [], 0, 0
-    hosts = [".".join(str(draw.randrange(1, 255)) for _ in range(4)) for _ in range(2000)]
-    pages = ["/", "/login", "/static/app.js", "/search?q=", "/api/v2/orders/", "/api/v2/users/", "/img/"]
-    agents = [f"Mozilla/5.0 ({system}) Gecko/20100101 Firefox/1{draw.randrange(40):02}.0" for system in
-              ("X11; Linux x86_64", "Windows NT 10.0; Win64; x64", "Android 14; Mobile") * 4]  # fmt: skip
-    while length < size:
-        host, page, second = (
-            int(draw.paretovariate(0.4)) % len(hosts),
-            draw.choice(pages),
-            second + draw.randrange(2),
-        )
-        stamp = time.strftime("%d/%b/%Y:%H:%M:%S", time.gmtime(1_770_000_000 + second))
-        number = draw.randrange(100_000) if page[-1] in "/=" else ""
-        status = draw.choices((200, 304, 404, 500), (90, 6, 3, 1))[0]
-        request = f'"GET {page}{number} HTTP/1.1" {status} {draw.randrange(9000)}'
-        lines.append(f'{hosts[host]} - - [{stamp} +0000] {request} "-" "{agents[host % len(agents)]}"\n')
-        length += len(lines[-1])
-    return "".join(lines).encode()
 
 
 def everyday(files: Texts) -> None:
@@ -125,6 +93,24 @@ def prose(short: Sequence[bytes], books: Texts) -> None:
     print(f"\n{len(noise):,} random bytes grow by {at_level(None).size(noise) - len(noise)} bytes.")
 
 
+def many_languages(texts: Texts) -> None:
+    rows = [
+        (f"{name}, {len(text) / 1e6:.1f} MB", *(codec.share([text]) for codec in CODECS.values()))
+        for name, text in texts.items()
+    ]
+    print_table("Shuffled lines of many languages: size over the original's", ["", *CODECS], rows)
+
+
+def order_of_levels(texts: Texts) -> None:
+    """A higher level must not give a larger file."""
+    sizes = {name: [at_level(level).size(text) for level in (1, None, 8)] for name, text in texts.items()}
+    rows = [
+        (label, *max((size[step + 1] / size[step], name) for name, size in sizes.items()))
+        for step, label in enumerate(["the default over `-1`", "`-8` over the default"])
+    ]
+    print_table(f"The order of the levels, on {len(texts)} files", ["size of", "at worst", "on"], rows)
+
+
 def race(ours: timing.Work, theirs: timing.Work) -> Row:
     result = timing.race(ours, theirs, 5)
     return f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
@@ -142,6 +128,32 @@ def written(opener: Callable[..., Any], mode: str, pieces: Sequence[object], *, 
             if flush:
                 file.flush()
     return raw.tell()
+
+
+def book_speeds(folder: Path, books: Texts) -> Iterator[Row]:
+    def summary(races: Sequence[timing.Race]) -> Row:
+        ratio, ours, theirs = map(geometric_mean, zip(*races, strict=True))
+        return f"{ratio:.2f}×", f"{1000 * ours:.1f} ms", f"{1000 * theirs:.1f} ms"
+
+    packing = [timing.race(partial(rc.compress, t), partial(bz2.compress, t), 7) for t in books.values()]
+    yield f"`compress` of a book, geometric mean of {len(books)}", "`bz2.compress`", *summary(packing)
+    unpacking = [
+        timing.race(partial(rc.decompress, rc.compress(t)), partial(lzma.decompress, lzma.compress(t)), 21)
+        for t in books.values()
+    ]
+    yield "`decompress` of it", "`lzma.decompress`", *summary(unpacking)
+    size = (book := folder / "book.txt").write_bytes(max(books.values(), key=len))
+    commands = shell(*COMMAND, "-c", book), shell("bzip2", "-c", book)
+    yield f"the command, on a book of {size / 1e6:.1f} MB", "`bzip2`", *race(*commands)
+
+
+def slowest(texts: Texts) -> Row:
+    result, name = min(
+        (timing.race(partial(rc.compress, text), partial(gzip.compress, text, 6), 5), name)
+        for name, text in texts.items()
+    )
+    times = f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
+    return f"the slowest of {len(texts)} wordless megabytes: {name}", "`gzip.compress`, level 6", *times
 
 
 def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:
@@ -197,16 +209,24 @@ def main() -> None:
         print("No --data: measuring the checkout's samples, Python's library and made-up logs, and no books.")
     short = list(read_all(sorted((data / "test" / "news" if data else SAMPLES).glob("*.txt"))).values())
     books = read_all(sorted(data.glob("prose/*")) if data else [])
+    columns = read_all(sorted(data.glob("columns/*")) if data else []) | wordless()
     if options.only != "speeds":
-        everyday(read_all(sorted([*data.glob("everyday/*"), *data.glob("other/*")]) if data else []) | system)
+        files = read_all(sorted([*data.glob("everyday/*"), *data.glob("other/*")]) if data else []) | system
+        languages = [*data.glob("test/news/*.txt"), *data.glob("test/short/*.txt")] if data else []
+        lines = shuffled_lines(sorted(languages or SAMPLES.glob("*.txt")))
+        everyday(files)
         prose(short, books)
+        many_languages(lines)
+        order_of_levels(files | standard_library() | books | lines | columns)
         heads = ["", "robustcode", "gzip", "over gzip"]
         logs = system | {"a made-up server log": server_log(1_000_000)}
         print_table("A log flushed after every line: size over the original's", heads, flushed(logs))
     if options.only != "sizes":
+        compileall.compile_dir(Path(rc.__file__).parent, quiet=1)  # as pip does
         with tempfile.TemporaryDirectory() as folder:
             heads = ["work", "against", "as fast", "robustcode", "the other"]
-            print_table("Speed", heads, speeds(Path(folder), short))
+            rows = [*(book_speeds(Path(folder), books) if books else ()), slowest(columns)]
+            print_table("Speed", heads, [*rows, *speeds(Path(folder), short)])
 
 
 if __name__ == "__main__":

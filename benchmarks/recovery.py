@@ -10,7 +10,7 @@ from pathlib import Path
 
 import robustcode as rc
 from benchmarks.data import print_table
-from benchmarks.files import server_log
+from benchmarks.texts import server_log
 from robustcode.files.recovery import recover
 
 SECTOR = 4096

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
-from benchmarks.files import server_log
 from benchmarks.speed import SAMPLE_BOOKS, shuffled_book
+from benchmarks.texts import server_log
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
 TEN_LANGUAGES = ("da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv")

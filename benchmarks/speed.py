@@ -1,13 +1,11 @@
-"""Speed against zstd, zlib and xz: `python -m benchmarks.speed [--data FOLDER]`.
+"""Speed against zstd and zlib: `python -m benchmarks.speed [--data FOLDER]`.
 
 Each figure is the median, over alternating pairs of runs, of the peer's time over ours.
 """
 
 import compileall
-import lzma
 import random
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -121,23 +119,13 @@ def commands(books: Sequence[bytes], table: str, folder: Path) -> Iterator[Row]:
     large.write_bytes(b"".join(books) * (400_000_000 // sum(map(len, books))))
     book.write_bytes(max(books, key=len))
     note.write_bytes(rc.compress(books[0][10_000:12_000]))
-    xz: Work = (
-        run("xz", "-6", "-T1", "-c", book) if shutil.which("xz") else lambda: lzma.compress(book.read_bytes())
-    )
 
     two, one = (ours("encode", "--table", f"builtin:{table}", "-c", "-T", threads, large) for threads in "21")
     yield timed_row("`encode -T 2`, 400 MB", "`-T 1`", race(two, one, 5), "s", 1)
-    yield timed_row(
-        f"`encode` of a {book.stat().st_size / 1e6:.1f} MB book, no option",
-        "`xz -6`",
-        race(ours("encode", "-c", book), xz, 15),
-        "s",
-        1,
-    )
     (frame := folder / "book.rhc").write_bytes(rc.compress(book.read_bytes(), rc.Table.builtin(table)))
     for words in (("encode", "--table", f"builtin:{table}", "-c", book), ("decode", "-c", frame)):
         slow = run("env", "ROBUSTCODE_BACKEND=bitarray", sys.executable, "-m", "robustcode", *words)
-        work = f"`{words[0]}` of that book, built-in table, no C kernel"
+        work = f"`{words[0]}` of the longest book, built-in table, no C kernel"
         yield timed_row(work, "with the kernel", race(slow, ours(*words), 3), "s", 1)
     start = race(ours("decode", "-c", note), run(sys.executable, "-c", "import click"), 31)
     yield timed_row("`decode` of 2 kB, whole process", '`python -c "import click"`', start, "ms", 1e3)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.compression.texts import invented
 
 ROOT = Path(__file__).parents[1]
 HEAVY = {"numpy", "rich", "highspy", "matplotlib", "fsspec", "sqlite3", "pandas", "dask"}
@@ -92,6 +93,14 @@ def test_coding_under_a_given_table_loads_nothing_heavy(tmp_path, backend, table
     assert not heavy_imports(tmp_path, backend, "-m", "robustcode", "encode", "--table", table, "fi.txt")
     assert not heavy_imports(tmp_path, backend, "-m", "robustcode", "decode", "fi.txt.rhc", "-o", "copy.txt")
     assert not heavy_imports(tmp_path, backend, "-c", script)
+
+
+@pytest.mark.parametrize(("backend", "option"), [("native", "-6"), ("native", "-9"), ("bitarray", "--fit")])
+@pytest.mark.slow
+def test_fitting_a_table_loads_nothing_heavy(tmp_path, backend, option):
+    (tmp_path / "book.txt").write_bytes(invented(50_000))
+    assert not heavy_imports(tmp_path, backend, "-m", "robustcode", option, "book.txt")
+    assert b"\x89RHT" in (tmp_path / "book.txt.rhc").read_bytes()[:16]
 
 
 def test_training_is_seen_to_load_numpy(tmp_path):

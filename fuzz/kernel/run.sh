@@ -1,5 +1,5 @@
 #!/bin/sh
-# Fuzz the kernel's encoder and decoder: fuzz/kernel/run.sh [SECONDS [LIBFUZZER OPTION or INPUT...]]
+# Fuzz the kernel: fuzz/kernel/run.sh [SECONDS [LIBFUZZER OPTION or INPUT...]]
 #
 # Needs clang with libFuzzer, and a $PYTHON that has robustcode's dev extra. CFLAGS=-DROBUSTCODE_PORTABLE takes
 # the portable loops. The corpus and any failing input (crash-*) stay in $FUZZ_DIR. Name such a file to run it again.

@@ -1,8 +1,8 @@
-/* A libFuzzer target for the kernel's encoder and decoder, with no Python in the loop. run.sh builds and runs it.
+/* A libFuzzer target for the kernel, with no Python in the loop. run.sh builds and runs it.
  *
  * An input is the number of a table, an action, and a text or a message. Every buffer has exactly the size that
- * the kernel asks for, so that AddressSanitizer sees any byte beyond it. Tables are fixed: Python checks a table
- * before the kernel sees it, and fuzz/parsers.py covers that.
+ * the kernel asks for, so that AddressSanitizer sees any byte beyond it. The numbered tables are fixed. Other
+ * actions read a code's section, or learn one, and then use it as a table.
  */
 #undef NDEBUG
 #include <assert.h>
@@ -20,7 +20,7 @@ enum {
     MAX_LONG_BYTES = 3 * CHUNK_BYTES,
 };
 
-typedef enum { DECODE, ENCODE, ENCODE_LONG, ACTIONS } Action;
+typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ACTIONS } Action;
 
 typedef struct {
     Table table; /* first, so that `load` can find the rest */
@@ -114,6 +114,59 @@ static void check_encode(Table *table, Bytes text, Status (*encode)(Table *, Byt
     free(out);
 }
 
+/* A code that the kernel accepts must serve any text. */
+static Status check_code(Bytes content, Bytes text)
+{
+    Code *code;
+    TRY(code_read(content, &code));
+    free(code);
+    Fixture *fixture = calloc(1, sizeof(Fixture));
+    Openings *openings = openings_new((Bytes){(const uint8_t[]){BASE, PLAIN, 1, 0}, 4}, 1);
+    fixture->table = (Table){NULL, openings, &fixture->cache, load};
+    fixture->codes[BASE] = content;
+    check_encode(&fixture->table, text, encode_block);
+    cache_free(&fixture->cache);
+    free(fixture->table.workspace);
+    free(openings);
+    free(fixture);
+    return OK;
+}
+
+/* The input is a few words, and says in which order to repeat them. */
+static void check_learn(Bytes input, unsigned choice)
+{
+    const size_t size = input.size * (choice % 8 ? 1 + choice % 8 : 60);
+    uint8_t *text = malloc(size + !size);
+    for (size_t at = 0, from = 0; at < size; at++) {
+        text[at] = input.data[from];
+        from = (text[at] % 8 ? from + 1 : from * text[at] + at) % input.size;
+    }
+    Bytes content;
+    assert(learn_code((Bytes){text, size}, 1 + choice / 8 % 4, &content) == OK);
+    assert(check_code(content, (Bytes){text, size}) == OK);
+    free((void *)content.data);
+    free(text);
+}
+
+/* Each byte is a count's order of size, so that codes which are too deep are common. */
+static void check_huffman(Bytes input)
+{
+    if (input.size < 2)
+        return;
+    uint32_t *counts = malloc(input.size * sizeof *counts), kraft = 0;
+    uint8_t *lengths = malloc(input.size);
+    for (size_t i = 0; i < input.size; i++)
+        counts[i] = (1u << input.data[i] % 27) + input.data[i] / 27;
+    assert(huffman_lengths(counts, (uint32_t)input.size, lengths) == OK);
+    for (size_t i = 0; i < input.size; i++) {
+        assert(lengths[i] >= 1 && lengths[i] <= MAX_CODEWORD_BITS);
+        kraft += 1u << (MAX_CODEWORD_BITS - lengths[i]);
+    }
+    assert(kraft == 1u << MAX_CODEWORD_BITS);
+    free(lengths);
+    free(counts);
+}
+
 /* Each half of the input is repeated for a while, so that the text changes its code and its cost. */
 static void check_long(Table *table, Bytes input)
 {
@@ -141,7 +194,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_decode(table, rest);
     else if (action == ENCODE)
         check_encode(table, rest, encode_message);
-    else
+    else if (action == ENCODE_LONG)
         check_long(table, rest);
+    else if (action == READ_CODE)
+        check_code(rest, rest);
+    else if (action == LEARN)
+        check_learn(rest, data[0]);
+    else
+        check_huffman(rest);
     return 0;
 }

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from robustcode.atomic import write_bytes
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.limits import MAX_TABLE_BYTES
-from robustcode.codec.messages.backend import Coder, make_coder
+from robustcode.codec.messages.backend import Coder, count_symbols, make_coder
 from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
@@ -43,7 +43,7 @@ class Table:
     def from_bytes(data: Buffer) -> Table:
         """The table in the bytes of a `.rht`, checked in full."""
         contents = Contents(bytes(byte_view(data)))
-        contents.check()
+        contents.check(count_symbols)
         return Table(contents)
 
     @staticmethod

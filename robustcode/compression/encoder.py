@@ -13,6 +13,7 @@ from robustcode.codec.frames.writer import FrameWriter, Output
 from robustcode.codec.messages.backend import Coder
 from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
+from robustcode.compression import fitting
 from robustcode.compression.levels import effort_of
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import Pipeline
@@ -60,18 +61,12 @@ class FrameEncoder:
     def _finish_jobs(self) -> list[Block]:
         return list(chain(*self._pipeline.drain())) if self._options.threads > 1 else []
 
-    def _fit(self, text: bytes) -> Table | None:
-        """None while Python shuts down, when numpy can no longer be imported."""
-        if sys.is_finalizing():
-            return None
-        from robustcode.training.fitting import fit_table
-
-        return fit_table(text, thorough=self._effort.thorough)
-
 
 class TableEncoder(FrameEncoder):
     """Under the given table, or with none under one that is fitted to the first window."""
 
+    _embedded: Table | None
+    _named: Table | None
     _coders: Coders
 
     def begin(self) -> Output:
@@ -81,8 +76,11 @@ class TableEncoder(FrameEncoder):
         if self.writer is None:
             if not text and end == End.BLOCK:
                 return []
-            self.writer, self.unit = FrameWriter(self._header(text, end), self._text_bytes), self._sizes.block
+            self._set_tables(text, end)
         blocks = self._run_jobs(self._blocks, text, wait=end != End.NONE)
+        if self.writer is None:
+            header = self._header(blocks if end == End.FRAME else None)
+            self.writer, self.unit = FrameWriter(header, self._text_bytes), self._sizes.block
         self._offset += len(text)
         return self.writer.blocks(blocks) + (self.writer.end() if end == End.FRAME else [])
 
@@ -91,21 +89,31 @@ class TableEncoder(FrameEncoder):
             return [table_block(self._coders, text, offset)]
         return [table_block(self._coders, *piece) for piece in cut(text, offset, self._sizes.block)]
 
-    def _header(self, text: memoryview, end: End) -> Header:
+    def _set_tables(self, text: memoryview, end: End) -> None:
         embed = self._options.embed
         if table := self._options.table:
             embed = builtin_name(table.hash) is None if embed is None else embed
             embedded, named = (table, None) if embed else (None, table)
         else:
-            embedded = self._fit(bytes(text))
+            passes = max(self._effort.passes, fitting.USUAL_PASSES)
+            # While Python shuts down, the learner can no longer be imported.
+            embedded = None if sys.is_finalizing() else fitting.fit_table(text, passes)
             # What follows may be in another language, and can then fall back on the built-in table.
             falls_back = embedded is None or (end != End.FRAME and not embed)
             named = Table.builtin(NEWEST_BUILTIN) if falls_back else None
         coder = _walker if self._options.lookup == "bst" else coder_of
         tables = (prefix.EMBEDDED, embedded), (prefix.NAMED, named)
         self._coders = [(coding, coder(table)) for coding, table in tables if table]
+        self._embedded, self._named = embedded, named
+
+    def _header(self, all_blocks: Sequence[Block] | None) -> Header:
+        """A given table always stands in it, and a fitted one unless the blocks are known not to use it."""
+        table = self._embedded.to_bytes() if self._embedded else None
+        if self._embedded and self._options.fit:
+            used = all_blocks is None or any(block.coding is prefix.EMBEDDED for block in all_blocks)
+            table = fitting.packed(self._embedded) if used else None
         codings = stored.STORED, prefix.EMBEDDED, prefix.NAMED
-        return header_for(codings, embedded.to_bytes() if embedded else None, named.hash if named else None)
+        return header_for(codings, table, self._named.hash if self._named else None)
 
 
 def _walker(table: Table) -> Coder:

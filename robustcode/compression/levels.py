@@ -3,32 +3,37 @@
 import operator
 from typing import NamedTuple
 
+from robustcode.compression.fitting import USUAL_PASSES
+
 DEFAULT_LEVEL = 6
-# zstd's best levels cost a fraction of a second on a small text, and minutes on a large one.
-_SMALL_BYTES = 1 << 20
+# zstd's best levels can take twenty times as long as gzip. Up to here that is a fraction of a second.
+_SMALL_BYTES = 1 << 19
 
 
 class Effort(NamedTuple):
-    small: int  # zstd's level for a text of up to 1 MiB
+    small: int  # zstd's level for a text of up to 512 KiB
     medium: int  # for one that fits the encoder's window
     large: int  # for any other
-    fits: bool  # whether prose gets a table of its own
-    thorough: bool = False  # whether close choices are all tried, and not guessed
+    passes: int = 0  # of the learner that fits a table; with 0, none is fitted unless it is asked for
+    thorough: bool = False  # whether every candidate is encoded, whatever its estimate
 
-    def zstd_level(self, size: int, *, large: bool) -> int:
-        return self.large if large else self.small if size <= _SMALL_BYTES else self.medium
+    def zstd_levels(self, size: int, *, large: bool) -> list[int]:
+        """A higher level can be worse, as on a list of numbers. To be thorough is to try the default too."""
+        efforts = [self, _EFFORTS[DEFAULT_LEVEL]] if self.thorough else [self]
+        return sorted({e.large if large else e.small if size <= _SMALL_BYTES else e.medium for e in efforts})
 
 
+_SMALLEST = Effort(22, 22, 19, USUAL_PASSES + 2, thorough=True)
 _EFFORTS = {
-    1: Effort(1, 1, 1, fits=False),
-    2: Effort(4, 3, 2, fits=False),
-    3: Effort(7, 5, 3, fits=False),
-    4: Effort(9, 7, 4, fits=True),
-    5: Effort(13, 9, 5, fits=True),
-    6: Effort(17, 12, 6, fits=True),
-    7: Effort(18, 16, 12, fits=True),
-    8: Effort(19, 18, 16, fits=True),
-    9: Effort(22, 22, 19, fits=True, thorough=True),
+    1: Effort(1, 1, 1),
+    2: Effort(4, 3, 2),
+    3: Effort(7, 5, 3),
+    4: Effort(9, 7, 4, USUAL_PASSES),
+    5: Effort(13, 9, 5, USUAL_PASSES),
+    6: Effort(17, 12, 6, USUAL_PASSES),
+    7: Effort(19, 17, 12, USUAL_PASSES + 1),
+    8: _SMALLEST,
+    9: _SMALLEST,
 }
 
 

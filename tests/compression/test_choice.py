@@ -5,6 +5,8 @@ import random
 import zlib
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.codec.frames.codings.prefix import EMBEDDED, NAMED
@@ -14,14 +16,15 @@ from robustcode.codec.frames.fields import Header, read_header
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.codec.wire import BufferCursor
+from robustcode.compression import fitting
 from robustcode.compression.encoder import End
 from robustcode.compression.sizes import SIZES, Sizes
 from tests.codec import minimal_decoder
 from tests.codec.backends import BACKENDS, using
-from tests.codec.generators import AWKWARD_TEXTS, english_table, prose, sample
+from tests.codec.generators import AWKWARD_TEXTS, LANGUAGES, english_table, prose, sample
 from tests.codec.readers import READERS
 from tests.compression import small
-from tests.compression.texts import invented, log, source
+from tests.compression.texts import invented, log, shuffled_lines, source
 
 WINDOW = 1 << 16
 # A window of two jobs, each of two blocks.
@@ -56,6 +59,14 @@ def line_by_line(text, sizes=SIZES, **options):
 
 def sentences(language):
     return sample(language).replace(b". ", b".\n")
+
+
+@pytest.fixture
+def fitted_sizes(monkeypatch):
+    """Of the texts that tables are fitted to."""
+    sizes, fit_table = [], fitting.fit_table
+    monkeypatch.setattr(fitting, "fit_table", lambda text, *a: sizes.append(len(text)) or fit_table(text, *a))
+    return sizes
 
 
 def test_a_window_is_whole_jobs_and_a_job_whole_blocks():
@@ -111,15 +122,20 @@ def test_a_table_that_was_asked_for_gives_prefix_codes_alone(options):
         (log(300_000), {}),
         (random.Random(0).randbytes(300_000), {}),
         (invented(10_000), {}),
-        (prose(30_000, ("ru",)), {}),
         (invented(100_000), {"level": 1}),
         (invented(100_000), {"embed": False}),
     ],
-    ids=["log", "random", "short", "known", "fast", "no-embed"],
+    ids=["log", "random", "short", "fast", "no-embed"],
 )
-def test_no_table_is_fitted_where_it_cannot_win_or_is_not_wanted(monkeypatch, text, options):
-    monkeypatch.delattr("robustcode.training.fitting.fit_table")
+def test_no_table_is_fitted_where_it_cannot_win_or_is_not_wanted(fitted_sizes, text, options):
     assert rc.decompress(rc.compress(text, **options)) == text
+    assert not fitted_sizes
+
+
+def test_many_languages_keep_the_builtin_table_after_a_trial_on_a_sample(fitted_sizes):
+    text = b"".join(map(sample, LANGUAGES))
+    assert rc.compress(text) == rc.compress(text, level=1)
+    assert len(fitted_sizes) == 1
 
 
 def test_the_choice_follows_the_text():
@@ -139,11 +155,70 @@ def test_the_format_has_room_for_a_later_table():
     assert minimal_decoder.decode_file(data) == text
 
 
-def test_a_table_that_still_suits_is_not_fitted_again(monkeypatch):
-    stream, text = small.stream(sizes=SHORT), invented(4 * WINDOW)
-    data = stream.encode(text[: WINDOW + 1])
-    monkeypatch.delattr("robustcode.training.fitting.fit_table")
-    assert set(codings(data + stream.encode(text[WINDOW + 1 :], End.FRAME))) == {EMBEDDED}
+def test_a_table_that_still_suits_is_not_fitted_again(fitted_sizes):
+    assert set(codings(small.compress(invented(4 * WINDOW), sizes=SHORT))) == {EMBEDDED}
+    assert fitted_sizes.count(WINDOW) == 1
+
+
+def test_tables_that_do_not_pay_are_fitted_ever_more_seldom(fitted_sizes, monkeypatch):
+    monkeypatch.setattr(fitting, "packed", lambda table: bytes(WINDOW))
+    assert set(codings(small.compress(invented(12 * WINDOW), sizes=SHORT))) == {ZSTD}
+    assert fitted_sizes.count(WINDOW) == 4  # in the windows 0, 1, 3 and 7
+
+
+def test_without_the_kernel_the_default_fits_no_table():
+    with using("bitarray"):
+        assert codings(rc.compress(invented(40_000))) == [ZSTD]
+
+
+def test_a_table_does_not_cut_off_repeats_from_far_back():
+    once = invented(SHORT.block + 500)
+    data = small.compress(once * 3, sizes=SHORT._replace(job=WINDOW))
+    assert len(data) < 1.02 * len(rc.compress(once, embed=False))
+
+
+KINDS = {
+    "log": log,
+    "source": source,
+    "invented": invented,
+    "other words": lambda size: invented(size, seed=1),
+    "languages": shuffled_lines,
+    "random": lambda size: random.Random(0).randbytes(size),
+    "hex": lambda size: random.Random(0).randbytes(size // 2).hex().encode(),
+    "numbers": lambda size: b"".join(b"%d\n" % number for number in range(size))[:size],
+}
+PARTS = st.lists(st.tuples(st.sampled_from(list(KINDS)), st.sampled_from([300, 17_000, 70_000])), max_size=4)
+
+
+@settings(max_examples=30)
+@given(
+    PARTS, st.sampled_from([4, 6, 8]), st.sampled_from([End.NONE, End.BLOCK]), st.sampled_from([None, True])
+)
+@pytest.mark.slow
+def test_no_frame_holds_a_table_that_it_does_not_use(parts, level, end, embed):
+    stream, texts = small.stream(sizes=SHORT, level=level, embed=embed), [KINDS[kind](n) for kind, n in parts]
+    data = b"".join(stream.encode(text, end) for text in texts) + stream.encode(b"", End.FRAME)
+    reader, cursor, held, used = FrameReader(), BufferCursor(data), set(), set()
+    while not reader.finished(cursor):
+        coded = reader.step(cursor, hop=True)
+        if table := reader.state.header and reader.state.header.embedded:
+            held.add(table)
+            used |= {table} if coded and coded.block.coding is EMBEDDED else set()
+    assert held == used
+    assert rc.decompress(data) == b"".join(texts)
+
+
+def test_a_table_that_was_fitted_on_request_is_left_out_if_no_block_uses_it():
+    assert header(rc.compress(random.Random(0).randbytes(300_000), fit=True)).embedded is None
+
+
+@pytest.mark.parametrize("size", [300, 20_000, 300_000])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
+def test_the_levels_are_in_order(kind, size):
+    fast, usual, best = (len(rc.compress(KINDS[kind](size), level=level)) for level in (1, None, 8))
+    assert usual <= 1.01 * fast
+    assert best <= 1.01 * usual
 
 
 def test_flushed_lines_share_their_history():
@@ -297,12 +372,12 @@ def test_each_frame_chooses_anew():
 
 
 def test_an_interrupted_fit_does_not_give_a_frame_without_its_head(monkeypatch):
-    def interrupt(text, thorough):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
     compressor = rc.Compressor()
     compressor.compress(invented(100_000))
-    monkeypatch.setattr("robustcode.training.fitting.fit_table", interrupt)
+    monkeypatch.setattr("robustcode.compression.fitting.fit_table", interrupt)
     with pytest.raises(KeyboardInterrupt):
         compressor.flush()
     with pytest.raises(rc.Error, match="earlier call"):

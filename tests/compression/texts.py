@@ -3,6 +3,8 @@
 import random
 from functools import cache
 
+from tests.codec.generators import LANGUAGES, sample
+
 
 @cache
 def log(size):
@@ -36,3 +38,12 @@ def source(size):
     )
     functions = (function.format(*rng.sample(names, 4), rng.randrange(99)) for _ in range(size // 100))
     return "".join(functions).encode()[:size]
+
+
+@cache
+def shuffled_lines(size):
+    """Each line is a few words in another language."""
+    rng, languages = random.Random(0), [sample(language).split(b" ") for language in LANGUAGES]
+    languages = [words for words in languages if len(words) > 100]
+    lines = (b" ".join(rng.choices(rng.choice(languages), k=12)) for _ in range(size // 50))
+    return b"\n".join(lines)[:size]

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
-from robustcode.training.fitting import fit_table
 
 SAMPLES = Path(__file__).parents[2] / "corpora" / "samples"
 
@@ -55,11 +54,3 @@ def test_short_fields_are_not_much_worse_than_with_characters(shape, most, other
     draw = random.Random(0)
     lines = [shape.format(draw.randrange(65, most)) for _ in range(800)]
     assert size(lines, *others) < 1.08 * size(lines, *others, alphabet="chars")
-
-
-def test_a_fitted_table_is_as_good_in_capitals():
-    def fitted(lines):
-        return sum(map(len, fit_table(b"\n".join(lines)).encode_many(lines)))
-
-    lines = [line.encode() for line in lines_of("en")]
-    assert fitted([line.upper() for line in lines]) < 1.02 * fitted(lines)

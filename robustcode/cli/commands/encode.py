@@ -62,7 +62,7 @@ def encode(
     """Compress each FILE to FILE.rhc. With no FILE, read standard input and write to standard output.
 
     With no table option, each part of a file gets the coding that suits it: the newest built-in table,
-    a table fitted to the file, or zstd. With --table, --corpus or --fit, only that table is used.
+    a table fitted to the file, or zstd. With --table, --corpus or --fit, zstd is not used.
     Any bytes come back exactly, under any table.
 
     \b

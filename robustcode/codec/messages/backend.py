@@ -60,6 +60,15 @@ def make_coder(contents: Contents) -> Coder:
     return reference.Coder(contents)
 
 
+def count_symbols(content: bytes, needs_switch: bool) -> int | None:
+    """Of a code's section, if the kernel vouches for it. Otherwise `read_code` must judge it."""
+    if backend_name() != "native":
+        return None
+    from robustcode.codec.messages import _kernel
+
+    return _kernel.count_symbols(content, needs_switch)
+
+
 def make_parser(records: bytes) -> Parser:
     """Each record is a symbol padded to 16 bytes, and then its size. They must be in ascending order."""
     if backend_name() == "native":

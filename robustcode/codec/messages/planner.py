@@ -120,7 +120,7 @@ def _sample(chunk: bytes) -> bytes:
     )
 
 
-def character_start(text: bytes, position: int) -> int:
+def character_start(text: bytes | memoryview, position: int) -> int:
     """Step back over up to three continuation bytes of UTF-8."""
     floor = max(position - 3, 0)
     while floor < position < len(text) and text[position] & 0xC0 == 0x80:

@@ -45,10 +45,9 @@ def write_contents(
 class Contents:
     def __init__(self, data: bytes | memoryview) -> None:
         self.data = data
-        self._all_sections = sections = read_sections(data)
+        self._all_sections = sections = read_sections(data)  # the codes come first
         kinds = [section.kind for section in sections]
         self.code_count = kinds.count(Kind.CODE)
-        self._code_sections = sections[: self.code_count]
         self._sections = {section.kind: section for section in sections[self.code_count :]}
         if not (
             self.code_count
@@ -65,11 +64,16 @@ class Contents:
         self.hash = xxh3_64_hexdigest(b"".join(s.digest.to_bytes(8, "little") for s in meaning))
         self._codes: dict[int, Code] = {}
 
-    def check(self) -> None:
-        """Unpack everything now, so that a bad table is refused before anything relies on it."""
+    def check(self, count_symbols: Callable[[bytes, bool], int | None]) -> None:
+        """Unpack everything now, so that a bad table is refused before anything relies on it.
+
+        `count_symbols` is a quick way to accept a code. One that it does not accept is read here.
+        """
         total = 0
-        for number in range(self.code_count):
-            total += len(self.code(number).symbols)
+        for number, section in enumerate(self.sections(Kind.CODE)):
+            content = section.content()
+            self._all_sections[number] = section._replace(body=content)  # to unpack it again is slow
+            total += count_symbols(content, self.code_count > 1) or len(self.code(number).symbols)
             if total > MAX_TABLE_SYMBOLS:
                 raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")
         _ = self.openings, self.router, self.index, self.labels
@@ -79,7 +83,7 @@ class Contents:
 
     def code(self, number: int, *, keep: bool = True) -> Code:
         """The base code is number 0. To `keep` every code of a large table takes much memory."""
-        code = self._codes.get(number) or _read(self._code_sections[number], read_code)
+        code = self._codes.get(number) or _read(self._all_sections[number], read_code)
         if self.code_count > 1 and not code.switch:
             raise TableError("invalid table: one of its several codes has no switch")
         if keep:

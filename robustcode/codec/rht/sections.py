@@ -48,19 +48,23 @@ class Section(NamedTuple):
         return content
 
 
-def make_section(kind: Kind, content: bytes) -> Section:
+def unpacked_section(kind: Kind, content: bytes) -> Section:
+    return Section(kind, len(content), xxh3_64_intdigest(content, kind), content)
+
+
+def make_section(kind: Kind, content: bytes, *, quick: bool = False) -> Section:
     # Zeros after the packed stream keep a very regular section within the limit on expansion.
-    packed = _pack(content).ljust(-(-len(content) // MAX_EXPANSION), b"\0")
-    return Section(kind, len(content), xxh3_64_intdigest(content, kind), min(content, packed, key=len))
+    packed = _pack(content, quick).ljust(-(-len(content) // MAX_EXPANSION), b"\0")
+    return unpacked_section(kind, content)._replace(body=min(content, packed, key=len))
 
 
 def _lzma2(size: int, **options: int) -> list[dict[str, int]]:
     return [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096), **options}]
 
 
-def _pack(content: bytes) -> bytes:
+def _pack(content: bytes, quick: bool) -> bytes:
     # How much of the previous byte is worth knowing (lc) depends on the script.
-    choices = (0, 4) if len(content) < _TWO_TRIALS_BYTES else (0,)
+    choices = (0,) if quick or len(content) >= _TWO_TRIALS_BYTES else (0, 4)
     trials = (_lzma2(len(content), lc=lc, pb=0) for lc in choices)
     return min((lzma.compress(content, lzma.FORMAT_RAW, filters=filters) for filters in trials), key=len)
 

@@ -8,10 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import robustcode as rc
-from robustcode.codec.table import contents_of
 from robustcode.training.corpus import Pieces
-from robustcode.training.fitting import fit_table
 from robustcode.training.portable import log2
 from robustcode.training.vocabulary.symbols import Symbols
 from robustcode.training.vocabulary.tokens import _PHRASE_THEFT_BITS, Tokenized
@@ -70,29 +67,6 @@ def test_a_phrase_is_not_offered_if_it_would_steal_the_start_of_another_word():
 
     assert b" of the" in offers([b" of the"] * 20)
     assert b" of the" not in offers([b" of the"] * 20 + [b" of their"] * 20)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [b"", b"a", b"\0" * 100_000, b"\xff" * 5000, b"caf\xe9 " * 999, random.Random(1).randbytes(20_000)],
-    ids=["empty", "letter", "zeros", "ff", "latin-1", "random"],
-)
-def test_a_table_can_be_fitted_to_any_bytes(text):
-    table = rc.Table.from_bytes(fit_table(text).to_bytes())
-    assert table.decode(table.encode(text)) == text
-
-
-def test_a_run_shrinks_to_the_longest_tokens():
-    assert len(rc.compress(b"\0" * 1_000_000, fit=True)) < 1_000_000 / 16 / 8 * 1.1
-
-
-def test_fitted_tokens_pay_for_their_place_in_the_header():
-    words = (SAMPLES / "de.txt").read_text("utf-8").split()
-    text = " ".join(random.Random(0).choices(words, k=30_000))
-    entropy_bytes = -sum(n * math.log2(n / 30_000) for n in Counter(text.split()).values()) / 8
-    assert len(rc.compress(text.encode(), fit=True)) < 1.2 * entropy_bytes
-    noise = random.Random(0).randbytes(100_000)
-    assert len(contents_of(fit_table(noise)).code(0).symbols) < 300
 
 
 def test_what_a_token_loses_in_new_text_goes_to_the_symbols_that_stand_in_for_it():

@@ -36,6 +36,33 @@
 
 static inline size_t min_size(size_t a, size_t b) { return a < b ? a : b; }
 
+static inline size_t shared_bytes(Bytes a, Bytes b)
+{
+    size_t size = 0;
+    while (size < min_size(a.size, b.size) && a.data[size] == b.data[size])
+        size++;
+    return size;
+}
+
+static inline bool ascend(Bytes a, Bytes b)
+{
+    const size_t shared = shared_bytes(a, b);
+    return shared < b.size && (shared == a.size || a.data[shared] < b.data[shared]);
+}
+
+/* The place of the highest bit that is set, in a number that is not 0. */
+static inline unsigned highest_bit(uint32_t number)
+{
+#if defined(__GNUC__) && !defined(ROBUSTCODE_PORTABLE)
+    return 31 - (unsigned)__builtin_clz(number);
+#else
+    unsigned place = 0;
+    while (number >>= 1)
+        place++;
+    return place;
+#endif
+}
+
 /* Compilers turn each of these two into one load or store and a byte swap. */
 static inline uint64_t load_big_endian(const uint8_t *p)
 {

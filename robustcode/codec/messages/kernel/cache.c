@@ -9,10 +9,11 @@ Status cache_fill(Cache *cache, const Openings *openings, CacheItem item, unsign
         cache->router_known = cache->router || !content.size;
         return cache->router_known ? OK : NO_MEMORY;
     }
-    Code *code = code_new(content);
-    if (code && item == ENCODE_TABLE && !cache->encode_tables[number])
+    Code *code;
+    TRY(code_read(content, &code));
+    if (item == ENCODE_TABLE && !cache->encode_tables[number])
         cache->encode_tables[number] = encode_table_new(code);
-    if (code && item == DECODE_TABLE && !cache->decode_tables[number])
+    if (item == DECODE_TABLE && !cache->decode_tables[number])
         cache->decode_tables[number] = decode_table_new(code);
     free(code);
     const bool built =

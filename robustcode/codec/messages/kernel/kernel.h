@@ -1,9 +1,9 @@
 /* The hot loops of robustcode, in portable C11.
  *
  * The Python modules beside this folder define what each loop must do, and each file here names its own.
- * Python has checked a table before the kernel sees it. Texts and messages are trusted for nothing, and
- * may even change while they are read. Only the files that include module.h know of Python. No function keeps more
- * than a few kB on the stack, since a thread may have only 32.
+ * The kernel checks a table's codes, and Python the rest. Texts and messages are trusted for nothing, and
+ * may even change while they are encoded or decoded. Only the files that include module.h know of Python.
+ * No function keeps more than a few kB on the stack, since a thread may have only 32.
  */
 #ifndef ROBUSTCODE_KERNEL_H
 #define ROBUSTCODE_KERNEL_H
@@ -73,8 +73,24 @@ typedef struct {
     Bytes symbols[];
 } Code;
 
-/* One allocation. NULL if memory runs out, or if `content` is not what write_code gives. */
-Code *code_new(Bytes content);
+static inline size_t entry_count(const Code *code) { return code->count + 1 + code->has_switch; }
+
+/* One allocation. DAMAGED for exactly the contents that read_code refuses. */
+Status code_read(Bytes content, Code **code);
+/* The section of a code with no switch; the escape's length follows the symbols'. The caller frees its data. */
+Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, Bytes *content);
+
+/* huffman.c */
+
+/* For at least one entry. Rare entries count as less rare, until no length is over MAX_CODEWORD_BITS. */
+Status huffman_lengths(const uint32_t *counts, uint32_t count, uint8_t *lengths);
+
+/* learner.c */
+
+enum { MAX_LEARNED_BYTES = 1 << 26 };
+
+/* The section of a code for this text, which must not change meanwhile. The caller frees its data. */
+Status learn_code(Bytes text, unsigned passes, Bytes *content);
 
 /* lookup.c: a code as the encoder and as the decoder need it */
 

@@ -1,8 +1,6 @@
 /* The look-up structures of one code. Each is built once, and only read afterwards. */
 #include "parse.h"
 
-static size_t entry_count(const Code *code) { return code->count + 1 + code->has_switch; }
-
 EncodeTable *encode_table_new(const Code *code)
 {
     EncodeTable *lookup = calloc(1, sizeof(EncodeTable));

@@ -26,6 +26,44 @@ static PyObject *set_case_pairs(PyObject *module, PyObject *pairs)
     return count < 0 ? NULL : Py_NewRef(Py_None);
 }
 
+static PyObject *count_symbols(PyObject *module, PyObject *args)
+{
+    (void)module;
+    const uint8_t *content;
+    Py_ssize_t size;
+    int needs_switch;
+    if (!PyArg_ParseTuple(args, "y#p", &content, &size, &needs_switch))
+        return NULL;
+    Code *code;
+    if (code_read((Bytes){content, (size_t)size}, &code) == NO_MEMORY)
+        return PyErr_NoMemory();
+    const bool sound = code && (code->has_switch || !needs_switch);
+    PyObject *result = sound ? PyLong_FromUnsignedLong(code->count) : Py_NewRef(Py_None);
+    free(code);
+    return result;
+}
+
+static PyObject *learn(PyObject *module, PyObject *args)
+{
+    (void)module;
+    PyObject *object; /* bytes, which cannot change */
+    int passes;
+    if (!PyArg_ParseTuple(args, "Si", &object, &passes))
+        return NULL;
+    const Bytes text = {(const uint8_t *)PyBytes_AsString(object), (size_t)PyBytes_Size(object)};
+    if (text.size > MAX_LEARNED_BYTES || passes < 1)
+        return PyErr_Format(PyExc_ValueError, "learning takes at most %d bytes, and a pass", MAX_LEARNED_BYTES);
+    Bytes content;
+    PyThreadState *state = PyEval_SaveThread();
+    const Status status = learn_code(text, (unsigned)passes, &content);
+    PyEval_RestoreThread(state);
+    if (status)
+        return PyErr_NoMemory();
+    PyObject *result = PyBytes_FromStringAndSize((const char *)content.data, (Py_ssize_t)content.size);
+    free((void *)content.data);
+    return result;
+}
+
 static bool add_type(PyObject *module, PyType_Spec *spec)
 {
     PyObject *type = PyType_FromSpec(spec);
@@ -39,7 +77,12 @@ static int add_types(PyObject *module)
     return add_type(module, &coder_spec) && add_type(module, &parser_spec) ? 0 : -1;
 }
 
-static PyMethodDef functions[] = {{"set_case_pairs", set_case_pairs, METH_O, NULL}, {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {
+    {"set_case_pairs", set_case_pairs, METH_O, NULL},
+    {"count_symbols", count_symbols, METH_VARARGS, NULL},
+    {"learn_code", learn, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
 
 static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)add_types}, {0, NULL}};
 

@@ -93,26 +93,15 @@ static bool add_node(Builder *builder, size_t slot, uint32_t first, uint32_t end
     return true;
 }
 
-static size_t shared_bytes(Bytes a, Bytes b)
-{
-    size_t size = 0;
-    while (size < min_size(a.size, b.size) && a.data[size] == b.data[size])
-        size++;
-    return size;
-}
-
 Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count)
 {
     Builder builder = {.symbols = symbols, .matches = matches, .used = BYTE_VALUES, .first_hole = BYTE_VALUES};
     size_t nodes = 4 * BYTE_VALUES; /* the first bytes, and the room that `claim_base` asks for */
     for (size_t i = 0; i < count; i++) {
         const Bytes symbol = symbols[i], before = i ? symbols[i - 1] : slice(symbol, 0, 0);
-        if (symbol.size > MAX_SYMBOL_BYTES)
+        if (symbol.size > MAX_SYMBOL_BYTES || !ascend(before, symbol))
             return NULL;
-        const size_t shared = shared_bytes(before, symbol);
-        if (shared == symbol.size || (shared < before.size && before.data[shared] > symbol.data[shared]))
-            return NULL;
-        nodes += symbol.size - shared;
+        nodes += symbol.size - shared_bytes(before, symbol);
     }
     bool built = count <= MAX_CODE_SYMBOLS && reserve(&builder, nodes);
     for (uint32_t byte = 0, first = 0, end; built && byte < BYTE_VALUES; byte++, first = end) {

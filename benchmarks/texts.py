@@ -1,0 +1,72 @@
+"""Texts that the benchmarks of files gather or make up."""
+
+import base64
+import json
+import random
+import sysconfig
+import time
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.data import read_lines
+
+SOURCE_FILES = 30
+MEGABYTE = 10**6
+
+
+def read_all(paths: Sequence[Path]) -> dict[str, bytes]:
+    return {path.name: path.read_bytes() for path in paths if path.is_file()}
+
+
+def standard_library() -> dict[str, bytes]:
+    """Modules from 1 kB up, at even steps in the order of size."""
+    modules = Path(sysconfig.get_path("stdlib")).glob("*.py")
+    paths = sorted((path.stat().st_size, path) for path in modules if path.stat().st_size >= 1000)
+    return read_all([paths[i * (len(paths) - 1) // (SOURCE_FILES - 1)][1] for i in range(SOURCE_FILES)])
+
+
+def server_log(size: int) -> bytes:
+    """A made-up web server's log. A real one, repeated to this size, would be too easy."""
+    draw, lines, length, second = random.Random(0), [], 0, 0
+    hosts = [".".join(str(draw.randrange(1, 255)) for _ in range(4)) for _ in range(2000)]
+    pages = ["/", "/login", "/static/app.js", "/search?q=", "/api/v2/orders/", "/api/v2/users/", "/img/"]
+    agents = [f"Mozilla/5.0 ({system}) Gecko/20100101 Firefox/1{draw.randrange(40):02}.0" for system in
+              ("X11; Linux x86_64", "Windows NT 10.0; Win64; x64", "Android 14; Mobile") * 4]  # fmt: skip
+    while length < size:
+        host, page, second = (
+            int(draw.paretovariate(0.4)) % len(hosts),
+            draw.choice(pages),
+            second + draw.randrange(2),
+        )
+        stamp = time.strftime("%d/%b/%Y:%H:%M:%S", time.gmtime(1_770_000_000 + second))
+        number = draw.randrange(100_000) if page[-1] in "/=" else ""
+        status = draw.choices((200, 304, 404, 500), (90, 6, 3, 1))[0]
+        request = f'"GET {page}{number} HTTP/1.1" {status} {draw.randrange(9000)}'
+        lines.append(f'{hosts[host]} - - [{stamp} +0000] {request} "-" "{agents[host % len(agents)]}"\n')
+        length += len(lines[-1])
+    return "".join(lines).encode()
+
+
+def shuffled_lines(paths: Sequence[Path]) -> dict[str, bytes]:
+    """The lines of files that are each named for their language."""
+    rows = [{"lang": path.stem, "text": line.decode()} for path in paths for line in read_lines(path)]
+    random.Random(0).shuffle(rows)
+    numbered = ({"id": number, **row} for number, row in enumerate(rows))
+    return {
+        "bare": "".join(f"{row['text']}\n" for row in rows).encode(),
+        "as JSON Lines": "".join(f"{json.dumps(row, ensure_ascii=False)}\n" for row in numbered).encode(),
+    }
+
+
+def wordless() -> dict[str, bytes]:
+    """A megabyte of each kind of text on which a search for repeats is slow and finds little."""
+    draw = random.Random(0)
+    uuids = (uuid.UUID(bytes=draw.randbytes(16), version=4) for _ in range(MEGABYTE // 36))
+    texts = {
+        "hex": draw.randbytes(MEGABYTE).hex().encode(),
+        "UUIDs": "".join(f"{value}\n" for value in uuids).encode(),
+        "base64": base64.encodebytes(draw.randbytes(MEGABYTE)),
+        "seq": "".join(f"{number}\n" for number in range(1, MEGABYTE // 5)).encode(),
+    }
+    return {name: text[:MEGABYTE] for name, text in texts.items()}
