@@ -136,21 +136,15 @@ def as_parsed(
 
     The lines of a longer text are joined by each of `joints` in turn.
     """
-    texts = list(_pieces(lines, forms, running, joints))
-    # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
-    count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
-    return [SEPARATOR.join(texts[first::count]) for first in range(count)]
-
-
-def _pieces(
-    lines: Sequence[bytes], forms: Mapping[Form, float], running: int, joints: Sequence[bytes]
-) -> Iterator[bytes]:
     openings = [Opening(0, *form, length=0) for form in forms]
+    texts = []
     for number, start in enumerate(range(0, len(lines), _RUN_LINES)):
         run = lines[start : start + _RUN_LINES]
         if number % running == 0 or max(map(len, run)) > SHORT_BYTES:
-            yield b"".join(run).replace(b"\n", joints[number // running % len(joints)], len(run) - 1)
-            continue
-        for line in run:
-            message = line.rstrip(b"\n")
-            yield best_opening(openings, message).coded(message)
+            texts.append(b"".join(run).replace(b"\n", joints[number // running % len(joints)], len(run) - 1))
+        else:
+            messages = (line.rstrip(b"\n") for line in run)
+            texts += [best_opening(openings, message).coded(message) for message in messages]
+    # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
+    count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
+    return [SEPARATOR.join(texts[first::count]) for first in range(count)]

@@ -23,7 +23,6 @@ _PRUNED_AT_ONCE, _SETTLED = 1 / 12, 1 / 100  # shares of the symbols: the most t
 _MAX_TOKENS = 1 << 16
 # These were chosen on lines held out of the training text.
 _LEAST_GROWTH = 1.05
-_PHRASE_ROUNDS = 3
 _THEFT_BITS = 3
 _LEARNING_DISCOUNT, _PRUNING_DISCOUNT, _COUNTING_DISCOUNT = 0.3, 0.7, 0.8
 _FAST_BITS = 19  # the kernel leaves its fast loop for a longer codeword
@@ -90,7 +89,6 @@ def _expected_shares(material: Material) -> tuple[dict[bytes, float], float]:
         lambda before, after, _: len(after) < _LEAST_GROWTH * len(before),
         limit=_MAX_TOKENS,
         growth=2,
-        phrase_rounds=_PHRASE_ROUNDS,
         discount=_LEARNING_DISCOUNT,
         price_per_byte=_GROWING_BYTES * price / sum(len(text.data) for text in texts),
         theft_bits=_THEFT_BITS,

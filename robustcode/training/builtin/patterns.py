@@ -44,7 +44,7 @@ def _padded(first: int, last: int) -> list[str]:
     return [f"{number:02}" for number in range(first, last + 1)]
 
 
-_RANGES: Fields = {
+FIELDS: Fields = {
     "d": digits,
     "x": "0123456789abcdef",
     "X": "0123456789ABCDEF",
@@ -58,6 +58,5 @@ _RANGES: Fields = {
     "hour": _padded(0, 23),
     "sixty": _padded(0, 59) + ["00"] * 8 + ["30", "59"] * 2,
     "byte": [str(number) for number in (*range(256), *range(20), *[0, 1, 255] * 12)],
+    **_read(files(__package__).joinpath("patterns.txt").read_text("utf-8")),
 }
-
-FIELDS: Fields = {**_RANGES, **_read(files(__package__).joinpath("patterns.txt").read_text("utf-8"))}

@@ -1,7 +1,7 @@
 """A code for each language, for each kind of odd message, and for languages and scripts with no text."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from robustcode.codec.rht.code import Code
@@ -14,7 +14,7 @@ from robustcode.training.builtin.languages import language_materials
 from robustcode.training.builtin.listed import listed_materials
 from robustcode.training.builtin.material import Material, count_characters, learn_code
 from robustcode.training.builtin.router import make_router
-from robustcode.training.builtin.sources import Language, read_languages
+from robustcode.training.builtin.sources import read_languages
 from robustcode.training.corpus import PLAIN_FORM, Pieces
 from robustcode.training.lengths import Solver, make_code, make_openings
 
@@ -27,21 +27,15 @@ _SPACE_SHARE = 0.14  # words of six letters
 
 
 def build(data: Path) -> Table:
-    materials = list(all_materials(read_languages(data)))
+    languages = read_languages(data)
+    materials = [*language_materials(languages), *kind_materials(languages), *listed_materials(languages)]
+    materials += [_script(name, ranges) for name, ranges in scripts.without_text(languages).items()]
     codes = [base_code(materials), *map(learn_code, materials)]
     names = [material.name for material in materials]
     labels = Labels("tokens", (tuple(sorted(names)), *((name,) for name in names)))
     forms = [{form: each.share * share for form, share in each.forms.items()} for each in materials]
     openings = make_openings([{PLAIN_FORM: _BASE_SHARE}, *forms])
     return Table.from_bytes(write_contents(codes, openings, labels, make_router(materials)))
-
-
-def all_materials(languages: Mapping[str, Language]) -> Iterator[Material]:
-    yield from language_materials(languages)
-    yield from kind_materials(languages)
-    yield from listed_materials(languages)
-    for name, ranges in scripts.without_text(languages).items():
-        yield _script(name, scripts.characters_in(ranges))
 
 
 def base_code(materials: Sequence[Material]) -> Code:
@@ -58,8 +52,9 @@ def base_code(materials: Sequence[Material]) -> Code:
     return make_code(rows, Solver(), escapes=2.0**-6, switch=True)[0]
 
 
-def _script(name: str, letters: Sequence[str]) -> Material:
+def _script(name: str, ranges: scripts.Ranges) -> Material:
     """All letters are equally likely. Runs of code points pack to almost nothing."""
+    letters = scripts.characters_in(ranges)
     extras = typed_anywhere(name, latin=False) | shares("،؟।", 10) | shares(".,", 7) | {b" ": _SPACE_SHARE}
     extras |= dict.fromkeys((letter.encode() for letter in letters), (1 - _SPACE_SHARE) / len(letters))
     extras |= shares(longest_runs(letter for letter in letters if letter in _DRAWN), 11)

@@ -17,7 +17,6 @@ _MAX_TOKENS = 1 << 15
 _DISCOUNT = 0.5
 _GROWTH = 1.5
 _LEAST_PROGRESS = 0.002
-_PHRASE_ROUNDS = 3
 _HELD_OUT_EVERY = 12
 _BYTES_PER_SYMBOL = 200
 
@@ -38,13 +37,13 @@ def learn_symbols(corpus: Corpus) -> set[bytes]:
     def stalled(_: Symbols, symbols: Symbols, sample: Sequence[Pieces]) -> bool:
         if sample[0] is not learning:
             return False
-        bits.append(Tokenized(symbols, sample).bits([held_out]))
+        bits.append(Tokenized(symbols, sample).bits(held_out))
         return bits[-1] >= bits[-2] * (1 - _LEAST_PROGRESS)
 
     # Openings add a space and swap case, so the parser meets characters that the corpus may lack.
     met = {c.encode() for c in set(corpus.text.data.decode(errors="ignore"))}
     characters = Symbols.of({*corpus.counts, *met, b" "})
-    grow = partial(grow_tokens, growth=_GROWTH, phrase_rounds=_PHRASE_ROUNDS, discount=_DISCOUNT)
+    grow = partial(grow_tokens, growth=_GROWTH, discount=_DISCOUNT)
     learned = grow(characters, [corpus.text], partial(_thin, learning), stalled, limit=_MAX_TOKENS)
     return set(learned.to_list())
 
@@ -60,7 +59,7 @@ def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
     while True:
         parse = Tokenized(kept, _thin(corpus.text, len(kept) + 32))
         sizes.append(len(kept))
-        costs.append(parse.bits([held_out]) + 1)
+        costs.append(parse.bits(held_out) + 1)
         if not len(kept):
             break
         ranked = np.argsort(-parse.worth(discount=_DISCOUNT), kind="stable")

@@ -3,7 +3,6 @@
 Both count what the greedy parser really emits, and measure in bits saved over all the text.
 """
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -21,6 +20,7 @@ _PHRASE_THEFT_BITS = 10
 _WORD_THEFT_BITS = 1
 _HAND_ONS = 3  # after so many steps next to nothing is left to hand on
 _START_TOKENS = 256  # the first round grows from this size
+_PHRASE_ROUNDS = 3  # chosen on held-out text
 
 _IS_WHITE = np.array([bytes([byte]).isspace() for byte in range(256)])
 
@@ -43,11 +43,11 @@ class Tokenized:
         self.missed = total(weighted[count : count + SEPARATOR[0]])
         self.total = total(self.counts) + 1
 
-    def bits(self, texts: Sequence[Pieces]) -> float:
-        """What other texts would cost, with lengths fitted to these and smoothed by one."""
+    def bits(self, text: Pieces) -> float:
+        """What another text would cost, with lengths fitted to these and smoothed by one."""
         known = log2((self.total + len(self.symbols)) / (self.counts + 1))
         lengths = np.concatenate([known, np.full(SEPARATOR[0], MISSED_BYTE_BITS), [0, 0]])
-        return math.fsum(t.weight * total(lengths[self.symbols.parse(t.data, t.bounds)]) for t in texts)
+        return text.weight * total(lengths[self.symbols.parse(text.data, text.bounds)])
 
     def best_joins(
         self, limit: int, *, discount: float, price: float, phrases: bool, theft_bits: float
@@ -173,8 +173,7 @@ def grow_tokens(
     *,
     limit: int,
     growth: float,
-    phrase_rounds: int,
-    discount: float = 0.0,
+    discount: float,
     price_per_byte: float = 0.0,
     theft_bits: float = _PHRASE_THEFT_BITS,
 ) -> Symbols:
@@ -200,6 +199,6 @@ def grow_tokens(
         before, symbols = symbols, grown(symbols, part, size, phrases=False)
         if size < limit and stalled(before, symbols, part):
             break
-    for _ in range(phrase_rounds):
+    for _ in range(_PHRASE_ROUNDS):
         symbols = grown(symbols, texts, limit if price_per_byte else size, phrases=True)
     return symbols
