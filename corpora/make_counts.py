@@ -14,7 +14,8 @@ from collections import Counter
 from pathlib import Path
 
 from robustcode.errors import Error
-from robustcode.inputs.scenarios import count, find_scenarios
+from robustcode.inputs.scenarios import count
+from robustcode.inputs.sources import find_scenarios
 
 
 def spell(character: str) -> str:

@@ -1,6 +1,6 @@
 """`report`: what each scenario pays under a table, against the best code that it could have to itself."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -11,9 +11,8 @@ from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table, contents_of
 from robustcode.compression.compressor import Compressor
 from robustcode.errors import InputError
-from robustcode.inputs.counts import plain_size
-from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
-from robustcode.inputs.sources import NO_LIMITS, Limits
+from robustcode.inputs.scenarios import Scenario, read_scenarios
+from robustcode.inputs.sources import Source
 from robustcode.training.lengths import frequency_matrix
 from robustcode.training.trainer import Training
 from robustcode.trees import balanced_levels, bst_levels, huffman_levels, lower_bound
@@ -77,17 +76,11 @@ def report(
 
 
 def read_for_report(
-    table: Table | None,
-    sources: Mapping[str, Source | Scenario],
-    *,
-    encoding: str | None = None,
-    progress: Callable[[int], None] | None = None,
-    limits: Limits = NO_LIMITS,
+    table: Table | None, sources: Mapping[str, Source | Scenario], **options: Any
 ) -> dict[str, Scenario]:
-    """Converted to UTF-8, unless the table is over bytes."""
+    """Converted to UTF-8, unless the table is over bytes. `options` are those of `read_scenarios`."""
     binary = table is not None and table.alphabet == "bytes"
-    read = read_scenarios(sources, binary=binary, encoding=encoding, progress=progress, limits=limits)
-    return {scenario.name: scenario for scenario in read}
+    return {scenario.name: scenario for scenario in read_scenarios(sources, binary=binary, **options)}
 
 
 def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Report:
@@ -111,16 +104,12 @@ def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
     return used.difference(contents_of(table).symbols)
 
 
-def is_all_text(scenario: Scenario) -> bool:
-    return scenario.size == plain_size(scenario.counts)
-
-
 def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:
     if not scenarios:
         raise InputError("there are no scenarios to report on")
     counter, rows, tallies = SymbolCounter(table), [], {}
     for name, scenario in scenarios.items():
-        if is_all_text(scenario):
+        if scenario.is_all_text:
             tally, sizes = _measure_text(table, counter, scenario)
         else:
             tally, sizes = counter.of_counts(scenario.counts), {}

@@ -15,10 +15,8 @@ from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names,
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, find_scenarios, read_columns
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns
 from robustcode.inputs.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
-
-__all__ = ["Scenario", "Source", "count", "find_scenarios", "read_scenarios"]
 
 _NOT_CSV = "read as text; if the file holds symbols and counts, name it .csv"
 _FIGURES_LINE = re.compile(r'.{1,20}[,;\t] *"?\d[-\d.,;%"\t eE]*')
@@ -43,6 +41,10 @@ class Scenario:
     @property
     def has_text(self) -> bool:
         return self.size > 0
+
+    @property
+    def is_all_text(self) -> bool:
+        return self.size == plain_size(self.counts)
 
     def pieces(self, size: int) -> Iterator[bytes]:
         """Read the converted text again, in pieces of at most `size` bytes, cut between characters."""

@@ -9,8 +9,8 @@ from robustcode.codec.rht.contents import ALPHABETS, Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import Scenario, Source, read_scenarios
-from robustcode.inputs.sources import Limits
+from robustcode.inputs.scenarios import Scenario, read_scenarios
+from robustcode.inputs.sources import Limits, Source
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import fit_budget
 from robustcode.training.corpus import Corpus, split_lines, with_messages
@@ -96,19 +96,13 @@ def input_limits(alphabet: str, scenarios: int = MAX_SCENARIOS) -> Limits:
 
 
 def read_for_training(
-    sources: Mapping[str, Source],
-    *,
-    alphabet: Alphabet = "chars",
-    codes: Codes = 1,
-    encoding: str | None = None,
-    progress: Callable[[int], None] | None = None,
+    sources: Mapping[str, Source], *, alphabet: Alphabet = "chars", codes: Codes = 1, **options: Any
 ) -> dict[str, Scenario]:
+    """`options` are those of `read_scenarios`."""
     needs_text = alphabet == "tokens" or (alphabet == "bytes" and codes != 1)
     sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1)) if needs_text else 0
     binary, limits = alphabet == "bytes", input_limits(alphabet)
-    read = read_scenarios(
-        sources, binary=binary, encoding=encoding, sample_bytes=sample_bytes, progress=progress, limits=limits
-    )
+    read = read_scenarios(sources, binary=binary, sample_bytes=sample_bytes, limits=limits, **options)
     return {scenario.name: scenario for scenario in read}
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import count, find_scenarios, read_scenarios
+from robustcode.inputs.scenarios import count, read_scenarios
+from robustcode.inputs.sources import find_scenarios
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
 

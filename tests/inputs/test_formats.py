@@ -12,7 +12,8 @@ import pytest
 
 import robustcode as rc
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import find_scenarios, read_scenarios
+from robustcode.inputs.scenarios import read_scenarios
+from robustcode.inputs.sources import find_scenarios
 
 library = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 

@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import count, find_scenarios, read_scenarios
+from robustcode.inputs.scenarios import count, read_scenarios
+from robustcode.inputs.sources import find_scenarios
 
 texts = st.text(st.characters(codec="utf-8", exclude_characters="\r\ufeff"), min_size=1)
 
@@ -173,7 +174,8 @@ def test_unusable_arguments_are_explained(files, arguments, message):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/stdin")
 def test_standard_input_is_a_scenario():
     script = (
-        "from robustcode.inputs.scenarios import *\n"
+        "from robustcode.inputs.scenarios import read_scenarios\n"
+        "from robustcode.inputs.sources import find_scenarios\n"
         "[s] = read_scenarios(find_scenarios(['-']))\n"
         "print(s.name, s.size, *s.pieces(9))"
     )

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from robustcode.inputs.scenarios import find_scenarios, read_scenarios
+from robustcode.inputs.scenarios import read_scenarios
+from robustcode.inputs.sources import find_scenarios
 
 CORPORA = Path(__file__).parents[2] / "corpora"
 PAPER = {"da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv"}

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from robustcode.analysis.regret import is_all_text
 from robustcode.errors import InputError
 from robustcode.inputs import cutting
 from robustcode.inputs.counts import plain_size
@@ -30,7 +29,7 @@ class _HeldOut(Scenario):
 
 def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenario, Scenario]:
     """The counts to train on, and the held-out text."""
-    if not is_all_text(scenario):
+    if not scenario.is_all_text:
         raise InputError(f"scenario {scenario.name!r} is given as counts, and --holdout needs lines of text")
     held = _HeldOut(scenario.name, {}, lines=partial(_held_lines, scenario, fraction), binary=binary)
     found: Counter[str] = Counter()

@@ -13,13 +13,13 @@ from robustcode.analysis.comparison.holdout import split
 from robustcode.analysis.comparison.results import NOT_PARALLEL, Comparison, ScenarioComparison, Unit
 from robustcode.analysis.comparison.sizes import builtin_bytes, real_sizes
 from robustcode.analysis.languages import language_name
-from robustcode.analysis.regret import is_all_text, read_for_report
+from robustcode.analysis.regret import read_for_report
 from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table, check_table
 from robustcode.errors import InputError
 from robustcode.inputs.counts import plain_size
-from robustcode.inputs.scenarios import Scenario, Source
-from robustcode.inputs.sources import Limits
+from robustcode.inputs.scenarios import Scenario
+from robustcode.inputs.sources import Limits, Source
 from robustcode.training.trainer import check_symbols, input_limits
 
 MAX_SCENARIOS = 200  # the matrix grows with the square
@@ -98,7 +98,7 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
         language=None if (language := language_name(name)) == name else language,
         bytes_per_char=size / (length or size),
     )
-    if not is_all_text(whole):
+    if not whole.is_all_text:
         return row
     packed = builtin_bytes(whole)
     return replace(row, characters=length, text_bytes=size, builtin_bytes=packed, builtin_share=packed / size)
@@ -123,7 +123,7 @@ def _with_details(
 def _check_parallel(scenarios: Scenarios) -> list[str]:
     """Refuse counts. Give a note if the texts differ in their number of lines, as translations rarely do."""
     for name, scenario in scenarios.items():
-        if not is_all_text(scenario):
+        if not scenario.is_all_text:
             raise InputError(f"scenario {name!r} is given as counts, and --parallel needs text")
     lines = {name: scenario.counts.get(b"\n", 0) for name, scenario in scenarios.items()}
     shortest, longest = min(lines, key=lines.__getitem__), max(lines, key=lines.__getitem__)
@@ -154,7 +154,7 @@ def _notes(scenarios: Scenarios, table: Table | None) -> Iterator[str]:
             "The table codes tokens. Its regret here is per character, against a Huffman code for single "
             "characters, so it can be below zero. The report command gives the regret per token instead."
         )
-        if not all(map(is_all_text, scenarios.values())):
+        if not all(scenario.is_all_text for scenario in scenarios.values()):
             yield "Counts have no tokens, so a scenario given as counts costs more here than its text would."
     if len(table.groups) > 1:
         yield "The table picks among several codes, so it can do better than any one shared code."

@@ -4,7 +4,6 @@ A file with one sensible meaning is accepted, and each decision gets a note. A f
 refused, and the error names the row.
 """
 
-import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -39,13 +38,12 @@ class Frequencies:
 
 
 def read_frequencies(
-    path: str | os.PathLike[str], *, encoding: str | None = None, max_keys: float = inf, whole: bool = True
+    path: Path, *, encoding: str | None = None, max_keys: float = inf, whole: bool = True
 ) -> Frequencies:
     """Read a CSV of keys and figures. Without a header, the scenarios are named after the file.
 
     A file that clearly has more than `max_keys` is refused early. Unless `whole`, each column must have them.
     """
-    path = Path(path)
     notes: Notes = {}
     rows, delimiter = parse(read_list(path, encoding, notes), _is_entry)
     if len(rows) > max_keys and (count := sum(_has_key(row, whole) for row in rows)) > max_keys:

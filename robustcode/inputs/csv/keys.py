@@ -1,6 +1,5 @@
 """Key lists: one key a line."""
 
-import os
 import unicodedata
 from collections.abc import Iterable
 from itertools import islice, pairwise
@@ -14,11 +13,8 @@ from robustcode.inputs.csv.headers import MOST_TITLE_ROWS, apart, named_header
 from robustcode.inputs.text import Notes, is_csv
 
 
-def read_keys(
-    path: str | os.PathLike[str], *, encoding: str | None = None, notes: Notes | None = None
-) -> list[str]:
+def read_keys(path: Path, *, encoding: str | None = None, notes: Notes | None = None) -> list[str]:
     """The keys in the file's order, repeats included. Blank lines and unquoted padding are dropped."""
-    path = Path(path)
     notes = {} if notes is None else notes
     text = read_list(path, encoding, notes)
     if is_csv(path):
