@@ -1,13 +1,28 @@
-"""SCENARIO arguments: finding them, and reading them with a progress bar and notes."""
+"""SCENARIO arguments: finding them, reading them and training on them, with progress bars and notes."""
 
+import os
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
+from math import inf
+from typing import Any
 
+import click
+
+from robustcode.analysis.regret import Report, read_for_report, report_training
+from robustcode.analysis.solutions import frequencies_of
+from robustcode.cli.input import STDIO
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
+from robustcode.codec.table import Table
+from robustcode.errors import Error, InputError, LimitError
+from robustcode.inputs.csv.frequencies import Frequencies, read_frequencies
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.sources import NO_LIMITS, Column, Limits, files_behind, find_scenarios
-from robustcode.inputs.text import is_csv
+from robustcode.inputs.text import argument_path, is_csv, plain_name
+from robustcode.training.trainer import Alphabet, Codes, Training, read_for_training, train_table
+from robustcode.trees import Tree
+from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
 
 
 class Corpora:
@@ -16,7 +31,21 @@ class Corpora:
         self.encoding = encoding
         self.files = files_behind(self.sources)  # no output may replace these
 
-    def read(self, reader: Callable[..., dict[str, Scenario]]) -> dict[str, Scenario]:
+    def read_for(self, table: Table | None, limits: Limits = NO_LIMITS) -> dict[str, Scenario]:
+        return self._read(partial(read_for_report, table, limits=limits))
+
+    def train(self, alphabet: Alphabet, codes: Codes, **choices: Any) -> tuple[Training, dict[str, Scenario]]:
+        try:
+            scenarios = self._read(partial(read_for_training, alphabet=alphabet, codes=codes))
+            with ProgressBar("training") as bar:
+                choices |= {"alphabet": alphabet, "codes": codes}
+                return train_table(scenarios, progress=bar.update, **choices), scenarios
+        except Error:  # an InputError is a ValueError too, but not a usage error
+            raise
+        except ValueError as misuse:
+            raise click.UsageError(str(misuse)) from None
+
+    def _read(self, reader: Callable[..., dict[str, Scenario]]) -> dict[str, Scenario]:
         """Call `reader(sources, encoding=, progress=)`, and say what it converted."""
         size = sum(path.stat().st_size for path in self.files if not is_csv(path))
         # Each warning is among the notes too.
@@ -31,3 +60,37 @@ class Corpora:
         for text, names in places.items():
             note(f"{', '.join(names)}: {text}")
         return scenarios
+
+
+def measure_training(training: Training, scenarios: dict[str, Scenario]) -> Report:
+    with ProgressBar("measuring"):
+        return report_training(training, scenarios)
+
+
+def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
+    training, scenarios = corpora.train(alphabet="chars", codes=1, index="bst" if indexed else None)
+    if verbose:
+        from robustcode.views import report as report_view
+        from robustcode.views.terminal import make_console
+
+        report_view.show(measure_training(training, scenarios), make_console(stderr=True))
+    return training.table
+
+
+def read_for_tree(arguments: tuple[str, ...], encoding: str | None, tree: Tree) -> Frequencies:
+    """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
+    limits = Limits(MAX_SCENARIOS, MAX_BST_KEYS if tree == "bst" else MAX_HUFFMAN_KEYS)
+    first, is_text = arguments[0], False
+    if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
+        path = argument_path(first)
+        try:
+            return read_frequencies(path, encoding=encoding, max_keys=limits.keys if is_csv(path) else inf)
+        except (InputError, LimitError):
+            # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
+            if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
+                raise
+            is_text = True
+    scenarios = Corpora(arguments, encoding).read_for(None, limits)
+    if is_text:
+        note(f"{first} is not a list of keys and counts, so its characters were counted")
+    return frequencies_of(scenarios)

@@ -1,7 +1,6 @@
 """robustcode compare"""
 
 import json
-from functools import partial
 
 import click
 
@@ -69,7 +68,6 @@ def compare(
         raise click.UsageError("give only one of --json, --csv and --html")
 
     from robustcode.analysis.comparison import measure
-    from robustcode.analysis.regret import read_for_report
     from robustcode.cli.corpora import Corpora
     from robustcode.views.comparison import csv_view, html_view, terminal_view, wording
     from robustcode.views.terminal import make_console
@@ -78,7 +76,7 @@ def compare(
     corpora = Corpora(arguments, encoding, measure.limits(table))
     inputs = file_ids([*corpora.files, *options.table_files(table_name)])
     target = None if page is None else check_target(page, inputs, force=force)
-    scenarios = corpora.read(partial(read_for_report, table, limits=measure.limits(table)))
+    scenarios = corpora.read_for(table, measure.limits(table))
     in_full = details or as_json or as_csv or page is not None
     with ProgressBar("comparing", at_once=True):
         comparison = measure.compare(

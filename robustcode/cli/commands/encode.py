@@ -86,8 +86,7 @@ def encode(
 
     table, corpus_files = None if table_name is None else options.load_table(table_name), []
     if corpus:
-        from robustcode.cli.commands.train import train_for_encode
-        from robustcode.cli.corpora import Corpora
+        from robustcode.cli.corpora import Corpora, train_for_encode
         from robustcode.training.trainer import input_limits
 
         if STDIO in (conversion.files or [STDIO]) and any(a.rpartition("=")[2] == STDIO for a in corpus):

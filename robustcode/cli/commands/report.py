@@ -1,7 +1,6 @@
 """robustcode report"""
 
 import json
-from functools import partial
 
 import click
 
@@ -46,7 +45,7 @@ def report(
         about += f" For the newest, add --table builtin:{NEWEST_BUILTIN}."
     if table_name is None and (as_json or as_csv):  # standard output is for a program
         note(about)
-    scenarios = Corpora(arguments, encoding).read(partial(regret.read_for_report, table))
+    scenarios = Corpora(arguments, encoding).read_for(table)
     with ProgressBar("measuring"):
         measured = regret.report(table, scenarios)
     if as_json:

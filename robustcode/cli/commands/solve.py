@@ -1,21 +1,16 @@
 """robustcode solve"""
 
 import json
-import os
 from contextlib import nullcontext
-from functools import partial
-from math import inf
 from typing import TYPE_CHECKING
 
 import click
 
 from robustcode.cli import options
-from robustcode.cli.input import STDIO, input_name
+from robustcode.cli.input import input_name
 from robustcode.cli.stderr import errors_about, note
-from robustcode.errors import InputError, LimitError
 
 if TYPE_CHECKING:
-    from robustcode.inputs.csv.frequencies import Frequencies
     from robustcode.trees import Method, Metric, Tree
 
 _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
@@ -66,10 +61,11 @@ def solve(
         raise click.UsageError("give only one of --draw and --json")
 
     from robustcode.analysis import solutions
+    from robustcode.cli.corpora import read_for_tree
     from robustcode.views.solutions import show
     from robustcode.views.terminal import make_console
 
-    frequencies = _read(arguments, encoding, tree)
+    frequencies = read_for_tree(arguments, encoding, tree)
     with errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext():
         solved = solutions.solve_frequencies(
             frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
@@ -80,30 +76,3 @@ def solve(
         click.echo(json.dumps(solutions.as_json(solved), indent=2))
     else:
         show(solved, make_console(), draw=draw)
-
-
-def _read(arguments: tuple[str, ...], encoding: str | None, tree: "Tree") -> "Frequencies":
-    """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
-    from robustcode.analysis.regret import read_for_report
-    from robustcode.analysis.solutions import frequencies_of
-    from robustcode.cli.corpora import Corpora
-    from robustcode.inputs.csv.frequencies import read_frequencies
-    from robustcode.inputs.sources import Limits
-    from robustcode.inputs.text import argument_path, is_csv, plain_name
-    from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
-
-    limits = Limits(MAX_SCENARIOS, MAX_BST_KEYS if tree == "bst" else MAX_HUFFMAN_KEYS)
-    first, is_text = arguments[0], False
-    if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
-        path = argument_path(first)
-        try:
-            return read_frequencies(path, encoding=encoding, max_keys=limits.keys if is_csv(path) else inf)
-        except (InputError, LimitError):
-            # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
-            if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
-                raise
-            is_text = True
-    scenarios = Corpora(arguments, encoding).read(partial(read_for_report, None, limits=limits))
-    if is_text:
-        note(f"{first} is not a list of keys and counts, so its characters were counted")
-    return frequencies_of(scenarios)

@@ -1,27 +1,15 @@
-"""robustcode train, and the training that `encode --corpus` does first."""
-
-from __future__ import annotations
+"""robustcode train"""
 
 import json
-from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import click
 
 from robustcode.cli import options
 from robustcode.cli.input import file_ids
 from robustcode.cli.output import check_target, open_output, refuse_terminal
-from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.limits import MAX_CODES
-from robustcode.errors import Error
-
-if TYPE_CHECKING:
-    from robustcode.analysis.regret import Report
-    from robustcode.cli.corpora import Corpora
-    from robustcode.codec.table import Table
-    from robustcode.inputs.scenarios import Scenario
-    from robustcode.training.trainer import Alphabet, Codes, Training
 
 
 def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str:
@@ -64,13 +52,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
 @options.encoding
 @options.as_json
 def train(
-    arguments: tuple[str, ...],
-    output: str,
-    force: bool,
-    encoding: str | None,
-    as_json: bool,
-    metric: Literal["regret", "ratio", "cost"],
-    **choices: Any,
+    arguments: tuple[str, ...], output: str, force: bool, encoding: str | None, as_json: bool, **choices: Any
 ) -> None:
     """Train one table that is good for every SCENARIO.
 
@@ -90,7 +72,7 @@ def train(
     options.check_time_limit(choices["time_limit"], choices["method"])
 
     from robustcode.analysis.advice import advise
-    from robustcode.cli.corpora import Corpora
+    from robustcode.cli.corpora import Corpora, measure_training
     from robustcode.training.trainer import input_limits
     from robustcode.views import report as report_view
     from robustcode.views.terminal import make_console
@@ -101,11 +83,11 @@ def train(
     to_stdout = target.descriptor == 1
     if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")
-    training, scenarios = _train(corpora, metric=metric, **choices)
+    training, scenarios = corpora.train(**choices)
     with open_output(target, compressed=True) as file:
         file.write(training.table.to_bytes())
 
-    report = _measure(training, scenarios)
+    report = measure_training(training, scenarios)
     advice = advise(training, report, scenarios)
     if as_json:
         click.echo(json.dumps(report.to_dict(), indent=2))
@@ -113,38 +95,5 @@ def train(
             note(sentence)
     else:
         console = make_console(stderr=to_stdout)
-        report_view.show(report, console, metric=metric, exact=choices["method"] == "milp")
+        report_view.show(report, console, metric=choices["metric"], exact=choices["method"] == "milp")
         report_view.show_saved(training.table, target.name, advice, console)
-
-
-def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
-    training, scenarios = _train(corpora, index="bst" if indexed else None)
-    if verbose:
-        from robustcode.views import report as report_view
-        from robustcode.views.terminal import make_console
-
-        report_view.show(_measure(training, scenarios), make_console(stderr=True))
-    return training.table
-
-
-def _train(
-    corpora: Corpora, *, alphabet: Alphabet = "chars", codes: Codes = 1, **choices: Any
-) -> tuple[Training, dict[str, Scenario]]:
-    from robustcode.training.trainer import read_for_training, train_table
-
-    try:
-        scenarios = corpora.read(partial(read_for_training, alphabet=alphabet, codes=codes))
-        with ProgressBar("training") as bar:
-            training = train_table(scenarios, alphabet=alphabet, codes=codes, progress=bar.update, **choices)
-    except Error:  # an InputError is a ValueError too, but not a usage error
-        raise
-    except ValueError as misuse:
-        raise click.UsageError(str(misuse)) from None
-    return training, scenarios
-
-
-def _measure(training: Training, scenarios: dict[str, Scenario]) -> Report:
-    from robustcode.analysis.regret import report_training
-
-    with ProgressBar("measuring"):
-        return report_training(training, scenarios)
