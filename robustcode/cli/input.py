@@ -4,6 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from robustcode.atomic import descriptor
 from robustcode.cli.process import is_terminal
@@ -54,12 +55,10 @@ def file_ids(paths: Iterable[str | os.PathLike[str]]) -> frozenset[FileId]:
     """Only of files whose data writing would destroy. A missing file is reported when it is read."""
     found = set()
     for path in paths:
-        try:
+        with suppress(OSError):
             status = os.stat(0 if path == STDIO else path)
-        except OSError:
-            continue
-        if holds_data(status):
-            found.add(file_id(status))
+            if holds_data(status):
+                found.add(file_id(status))
     return frozenset(found)
 
 

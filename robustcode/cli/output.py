@@ -106,24 +106,18 @@ def _open(target: Target, like: os.stat_result | None, durable: bool, stack: Exi
     file = atomic.AtomicFile(
         target.path, like=like, overwrite=target.force, durable=durable, follow_links=target.typed
     )
-    stack.enter_context(_before_fatal_signal(file.discard))
+    _before_fatal_signal(file.discard, stack)
     return stack.enter_context(file)
 
 
-@contextmanager
-def _before_fatal_signal(clean_up: Callable[[], None]) -> Iterator[None]:
-    """A signal that is ignored, as under nohup, stays ignored."""
+def _before_fatal_signal(clean_up: Callable[[], None], stack: ExitStack) -> None:
+    """This holds until `stack` closes. A signal that is ignored, as under nohup, stays ignored."""
 
     def handle(number: int, _: object) -> None:
         clean_up()
         exit_by_signal(number)
 
-    numbers = [getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)]
-    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, handle)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+    for number in (getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, handle)
+            stack.callback(signal.signal, number, signal.SIG_DFL)

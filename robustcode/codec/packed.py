@@ -5,7 +5,7 @@ others hold the message's bits. `docs/format.md` specifies them.
 """
 
 import re
-from binascii import a2b_base64, b2a_base64
+from base64 import urlsafe_b64decode, urlsafe_b64encode
 from string import ascii_uppercase
 
 from robustcode.codec.table import Table, check_table
@@ -24,8 +24,6 @@ CHECK_BITS = CHECK_DIGITS * DIGIT_BITS
 MODULUS = 4073
 # Not 0, which would stay 0 when the digit 0 is added at the end.
 REMAINDER = 1
-
-_TO_URL, _FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
 
 
 def pack(text: str, table: Table | None = None) -> str:
@@ -91,17 +89,14 @@ def _digits(message: bytes, table: Table) -> str:
     body = int.from_bytes(padded) >> (8 * len(padded) - DIGIT_BITS * count)
     # The table's hash stands before the body, so that a word fails under another table.
     check = (REMAINDER - ((int(table.hash, 16) << DIGIT_BITS * count | body) << CHECK_BITS)) % MODULUS
-    return _base64(padded)[:count] + _base64(check.to_bytes(3))[-CHECK_DIGITS:]
-
-
-def _base64(data: bytes) -> str:
-    return b2a_base64(data, newline=False).translate(_TO_URL).decode()
+    digits = urlsafe_b64encode(padded)[:count] + urlsafe_b64encode(check.to_bytes(3))[-CHECK_DIGITS:]
+    return digits.decode()
 
 
 def _message(body: str) -> bytes:
     """A last, partial byte is filled with ones, or dropped if it has only ones."""
     whole_groups = body + "_" * (-len(body) % 4)  # the digit of six ones
-    message = a2b_base64(whole_groups.encode().translate(_FROM_URL))
+    message = urlsafe_b64decode(whole_groups)
     size, partial = divmod(DIGIT_BITS * len(body), 8)
     return message[: size + 1].removesuffix(b"\xff") if partial else message
 
