@@ -115,7 +115,18 @@ def solve(
         start = huffman_levels(np.asarray(frequencies)[0])
     else:
         start = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
-    return _solution(problem, *METHODS[tree][method](problem, start, time_limit))
+    levels, bound, weights = METHODS[tree][method](problem, start, time_limit)
+    worst = max(problem.worst(levels), 1.0 if metric == "ratio" else 0.0)
+    proven = bound is not None and worst - bound <= _ROUNDING
+    return Solution(
+        levels=tuple(levels.tolist()),
+        costs=problem.in_callers_order(problem.costs(levels)),
+        optima=problem.in_callers_order(problem.optima),
+        metric=metric,
+        lower_bound=worst if proven else bound,
+        proven=proven,
+        weights=None if weights is None else problem.in_callers_order(weights),
+    )
 
 
 def lower_bound(
@@ -128,17 +139,3 @@ def lower_bound(
     if len(given) != count or not given.any():
         raise InputError(f"there must be {count} weights, one for each scenario, and not all zero")
     return problem.bound(normalised(given[problem.order]))
-
-
-def _solution(problem: Problem, levels: Ints, bound: float | None, weights: Floats | None) -> Solution:
-    worst = max(problem.worst(levels), 1.0 if problem.metric == "ratio" else 0.0)
-    proven = bound is not None and worst - bound <= _ROUNDING
-    return Solution(
-        levels=tuple(levels.tolist()),
-        costs=problem.in_callers_order(problem.costs(levels)),
-        optima=problem.in_callers_order(problem.optima),
-        metric=problem.metric,
-        lower_bound=worst if proven else bound,
-        proven=proven,
-        weights=None if weights is None else problem.in_callers_order(weights),
-    )

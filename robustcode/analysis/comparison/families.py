@@ -1,7 +1,6 @@
 """Ordering scenarios so that those who can use each other's codes stand together."""
 
-from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -10,39 +9,32 @@ from robustcode.training.portable import Floats
 FAMILY_BITS = 1.0  # in a family, nobody's regret under another's code is higher
 _UNRELATED_BITS = 10.0  # as between scripts: further apart than this, order means nothing
 
-Members = tuple[int, ...]
+Family = tuple[int, ...]
+Cluster = tuple[Family, ...]
 
 
-@dataclass(frozen=True)
-class _Cluster:
-    families: tuple[Members, ...]
-
-    @property
-    def members(self) -> Members:
-        return tuple(member for family in self.families for member in family)
-
-    def reversed(self) -> "_Cluster":
-        return _Cluster(tuple(family[::-1] for family in self.families[::-1]))
-
-
-def find_families(regrets: Floats) -> tuple[Members, ...]:
+def find_families(regrets: Floats) -> tuple[Family, ...]:
     """The rows of a square matrix, in families and in order, by clustering with complete linkage."""
     distances = np.maximum(regrets, regrets.T)
-    clusters = {row: _Cluster(((row,),)) for row in range(len(regrets))}
+    clusters: dict[int, Cluster] = {row: ((row,),) for row in range(len(regrets))}
     apart = distances.copy()  # between clusters, each under the number of one of its rows
     np.fill_diagonal(apart, np.inf)
     while apart.min() <= _UNRELATED_BITS:
         a, b = divmod(int(apart.argmin()), len(apart))
-        left, right = _oriented(clusters[a], clusters.pop(b), distances)
-        related = apart[a, b] <= FAMILY_BITS
-        clusters[a] = _Cluster((left.members + right.members,) if related else left.families + right.families)
+        joined = _joined(clusters[a], clusters.pop(b), distances)
+        clusters[a] = (tuple(chain(*joined)),) if apart[a, b] <= FAMILY_BITS else joined
         apart[a] = apart[:, a] = np.maximum(apart[a], apart[b])
         apart[b] = apart[:, b] = np.inf
-    largest_first = sorted(clusters.values(), key=lambda cluster: -len(cluster.members))
-    return tuple(family for cluster in largest_first for family in cluster.families)
+    largest_first = sorted(clusters.values(), key=lambda cluster: -sum(map(len, cluster)))
+    return tuple(chain(*largest_first))
 
 
-def _oriented(a: _Cluster, b: _Cluster, distances: Floats) -> tuple[_Cluster, _Cluster]:
+def _joined(a: Cluster, b: Cluster, distances: Floats) -> Cluster:
     """Each reversed so that the ends that meet are the most alike."""
-    ways = product((a, a.reversed()), (b, b.reversed()))
-    return min(ways, key=lambda way: float(distances[way[0].members[-1], way[1].members[0]]))
+    ways = product((a, _reversed(a)), (b, _reversed(b)))
+    left, right = min(ways, key=lambda way: float(distances[way[0][-1][-1], way[1][0][0]]))
+    return left + right
+
+
+def _reversed(cluster: Cluster) -> Cluster:
+    return tuple(family[::-1] for family in cluster[::-1])
