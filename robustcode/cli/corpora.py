@@ -20,7 +20,7 @@ from robustcode.inputs.csv.frequencies import Frequencies, read_frequencies
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.sources import NO_LIMITS, Column, Limits, files_behind, find_scenarios
 from robustcode.inputs.text import argument_path, is_csv, plain_name
-from robustcode.training.trainer import Alphabet, Codes, Training, read_for_training, train_table
+from robustcode.training.trainer import Training, read_for_training, train_table
 from robustcode.trees import Tree
 from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
 
@@ -34,11 +34,11 @@ class Corpora:
     def read_for(self, table: Table | None, limits: Limits = NO_LIMITS) -> dict[str, Scenario]:
         return self._read(partial(read_for_report, table, limits=limits))
 
-    def train(self, alphabet: Alphabet, codes: Codes, **choices: Any) -> tuple[Training, dict[str, Scenario]]:
+    def train(self, **choices: Any) -> tuple[Training, dict[str, Scenario]]:
+        reader = partial(read_for_training, alphabet=choices["alphabet"], codes=choices["codes"])
         try:
-            scenarios = self._read(partial(read_for_training, alphabet=alphabet, codes=codes))
+            scenarios = self._read(reader)
             with ProgressBar("training") as bar:
-                choices |= {"alphabet": alphabet, "codes": codes}
                 return train_table(scenarios, progress=bar.update, **choices), scenarios
         except Error:  # an InputError is a ValueError too, but not a usage error
             raise

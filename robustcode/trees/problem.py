@@ -26,7 +26,6 @@ class Problem:
     """
 
     tree: Tree
-    metric: Metric
     order: list[int]  # the caller's index of each scenario
     shares: Floats  # k x n, each row with a sum of one
     own_levels: Ints  # k x n, each scenario's optimal tree; 0 for a key it does not use
@@ -83,7 +82,7 @@ def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
     divisors = optima if metric == "ratio" else np.ones_like(optima)
     baselines = optima if metric == "regret" else np.zeros_like(optima)
     rows, offsets = fixed_point(shares / divisors[:, None], SCORE_BITS), fixed_point(baselines, SCORE_BITS)
-    return Problem(tree, metric, order, shares, own_levels, optima, divisors, baselines, rows, offsets)
+    return Problem(tree, order, shares, own_levels, optima, divisors, baselines, rows, offsets)
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

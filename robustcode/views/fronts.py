@@ -59,7 +59,6 @@ def check_can_plot() -> None:
 
 def plot(front: Front[str], names: Sequence[str], image_format: str) -> tuple[bytes, list[str]]:
     """The front as an image, and notes about it. Each tree is a point, or a line if there are 3+ groups."""
-    check_can_plot()
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator

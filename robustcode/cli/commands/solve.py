@@ -2,16 +2,13 @@
 
 import json
 from contextlib import nullcontext
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
 from robustcode.cli import options
 from robustcode.cli.input import input_name
 from robustcode.cli.stderr import errors_about, note
-
-if TYPE_CHECKING:
-    from robustcode.trees import Method, Metric, Tree
 
 _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 
@@ -30,14 +27,7 @@ _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 @click.option("--draw", is_flag=True, help="Draw the tree.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level and codeword of every key.")
 def solve(
-    arguments: tuple[str, ...],
-    tree: "Tree",
-    method: "Method",
-    metric: "Metric",
-    time_limit: float | None,
-    encoding: str | None,
-    draw: bool,
-    as_json: bool,
+    arguments: tuple[str, ...], encoding: str | None, draw: bool, as_json: bool, **choices: Any
 ) -> None:
     """Find one tree that is good for every SCENARIO, and print its codewords or levels.
 
@@ -54,9 +44,10 @@ def solve(
       robustcode solve corpora/letters.csv --tree huffman
       robustcode solve corpora/letters.csv --tree bst --method milp --draw
     """
+    tree, method = choices["tree"], choices["method"]
     if method in _PAPERS_METHOD.values() and method != _PAPERS_METHOD[tree]:
         raise click.UsageError(f"--method {method} does not build a {tree} tree; use {_PAPERS_METHOD[tree]}")
-    options.check_time_limit(time_limit, method)
+    options.check_time_limit(choices["time_limit"], method)
     if draw and as_json:
         raise click.UsageError("give only one of --draw and --json")
 
@@ -67,9 +58,7 @@ def solve(
 
     frequencies = read_for_tree(arguments, encoding, tree)
     with errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext():
-        solved = solutions.solve_frequencies(
-            frequencies, tree=tree, method=method, metric=metric, time_limit=time_limit
-        )
+        solved = solutions.solve_frequencies(frequencies, **choices)
     for text in solved.frequencies.notes:
         note(text)
     if as_json:
