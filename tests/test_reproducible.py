@@ -45,4 +45,4 @@ def test_a_frame_of_several_blocks():
 
 
 def test_a_fitted_table():
-    assert embedded_table(rc.compress(MIXED, fit=True)).hash == "dc85f02ac6f71ebc"
+    assert embedded_table(rc.compress(MIXED, fit=True)).hash == "5c7b9612247fcbeb"

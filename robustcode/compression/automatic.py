@@ -44,9 +44,9 @@ class AutomaticEncoder(FrameEncoder):
         whole = end == End.FRAME and self.writer is None
         chooser, table = self._chooser(len(text), end), b""
         # Whatever threads still hold comes first, unless this text can simply queue behind it.
-        if len(text) < self._sizes.short and end != End.NONE and not whole:
+        if len(text) < self._sizes.short and (end == End.BLOCK or (end and self._flushed.has_run)):
             earlier, blocks = self._finish_jobs(), self._flushed_block(text, chooser, end)
-        elif material := self._worth_fitting(text, chooser):
+        elif material := self._material_to_fit(text, chooser):
             earlier = self._finish_jobs()
             table, blocks = self._fit(material, text, chooser)
             self._flushed.interrupt()
@@ -82,8 +82,8 @@ class AutomaticEncoder(FrameEncoder):
         coders, last = chooser.coders(text), end == End.FRAME
         return [self._flushed.encode(text, self._offset, coders, chooser.levels[-1], last=last)]
 
-    def _worth_fitting(self, text: memoryview, chooser: Chooser) -> bytes:
-        """The blocks to fit a table to, or nothing."""
+    def _material_to_fit(self, text: memoryview, chooser: Chooser) -> bytes:
+        """The blocks that are worth a table of their own, joined; or nothing."""
         wanted = self._effort.passes and self._options.embed is not False and self._offset >= self._next_fit
         if not wanted or 2 * len(text) < _SAMPLE_BYTES or not fitting.is_fast():
             return b""
@@ -120,9 +120,10 @@ class AutomaticEncoder(FrameEncoder):
             return b"", choose(old) if chooser.fitted else blocks
         data = fitting.packed(table)
         size, estimate = len(data) + total_size(blocks), sum(t.estimate for at in old for t in old[at])
-        if (chooser.thorough or estimate <= size) and total_size(without := choose(old)) <= size:
-            return b"", without
-        return data, blocks
+        if size < estimate and not chooser.thorough:
+            return data, blocks
+        without = choose(old)
+        return (data, blocks) if size < total_size(without) else (b"", without)
 
 
 def _may_suit_a_table(text: memoryview) -> bool:

@@ -1,7 +1,7 @@
 """Which coding each block gets. There is one rule: estimate each candidate's size, and take the smallest.
 
 zstd's fastest level is cheap, so it encodes everything. It is a candidate, and it tells what a slower
-level would give. A table is judged on a sample. Candidates that come close are all encoded.
+level would give. A table is judged on a sample, and encodes the block if it comes close to the best.
 """
 
 from collections.abc import Iterable, Sequence
@@ -19,9 +19,10 @@ from robustcode.compression.encoder import Coders, cut, table_block
 
 QUICK_LEVEL = 1
 _SLOW_SHARE = 0.82  # of the quick level's size: what the slower levels make of most text
+_HASH_BYTES = 8  # what it takes to name a table, which decides for a tiny text
 _SAMPLE_BYTES = 1 << 13
 _CLOSE = 1.1  # an estimate from a sample is seldom wrong by more
-_REPETITIVE = 0.15  # no table gets a text this small, so none is loaded for it
+_REPETITIVE = 0.15  # where the quick level gets this far, a table next to never wins
 
 
 class Trial(NamedTuple):
@@ -73,13 +74,15 @@ class Chooser(NamedTuple):
         return trials
 
     def choose(self, trials: Sequence[Trial]) -> list[Block]:
-        quick = self._at_level(QUICK_LEVEL, trials)
-        # A block under a table ends a run, and the blocks after it can no longer repeat its text.
-        if total_size(trial.quick for trial in trials) < total_size(quick):
-            trials = [trial._replace(plain=trial.plain[:1]) for trial in trials]
-            quick = min(quick, self._at_level(QUICK_LEVEL, trials), key=total_size)
-        slow = (self._at_level(level, trials) for level in self.levels if level != QUICK_LEVEL)
-        return min([quick, *slow], key=total_size)
+        ways = []
+        for level in sorted({QUICK_LEVEL, *self.levels}):
+            ways.append(self._at_level(level, trials))
+            # A block under a table ends a run, and the blocks after it can no longer repeat its text.
+            unbroken = _share(level) * total_size(trial.quick for trial in trials)
+            limit = min(map(total_size, ways)) * (_CLOSE if self.thorough else 1)
+            if unbroken < limit and any(block.coding.table for block in ways[-1][:-1]):
+                ways.append(self._at_level(level, [t._replace(plain=t.plain[:1]) for t in trials]))
+        return min(ways, key=total_size)
 
     def _contenders(self, text: memoryview, quick: int) -> Coders:
         coders = self.coders(text) if self.thorough or not is_repetitive(quick, len(text)) else []
@@ -107,10 +110,9 @@ class Chooser(NamedTuple):
 
     def _may_win(self, level: int, trial: Trial) -> bool:
         plain, quick = trial.best_plain, _size(trial.quick)
-        if level == QUICK_LEVEL:
-            return quick < _size(plain)
         is_random = plain.coding is STORED and quick >= plain.size > _SAMPLE_BYTES
-        return not is_random and (self.thorough or _SLOW_SHARE * quick < _size(plain))
+        is_tried_anyway = self.thorough and level != QUICK_LEVEL
+        return not is_random and (is_tried_anyway or _share(level) * quick < _size(plain))
 
 
 def is_repetitive(quick: int, size: int) -> bool:
@@ -131,7 +133,11 @@ def total_size(blocks: Iterable[Block]) -> int:
 
 
 def _size(block: Block) -> int:
-    return len(block.payload)
+    return len(block.payload) + _HASH_BYTES * (block.coding is NAMED)
+
+
+def _share(level: int) -> float:
+    return 1 if level == QUICK_LEVEL else _SLOW_SHARE
 
 
 def _is_utf8(text: bytes | memoryview) -> bool:

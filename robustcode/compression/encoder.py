@@ -65,21 +65,18 @@ class FrameEncoder:
 class TableEncoder(FrameEncoder):
     """Under the given table, or with none under one that is fitted to the first window."""
 
-    _embedded: Table | None
-    _named: Table | None
     _coders: Coders
 
     def begin(self) -> Output:
         return self.encode(memoryview(b""), End.NONE) if self._options.table and not self.writer else []
 
     def encode(self, text: memoryview, end: End) -> Output:
-        if self.writer is None:
-            if not text and end == End.BLOCK:
-                return []
-            self._set_tables(text, end)
-        blocks = self._run_jobs(self._blocks, text, wait=end != End.NONE)
-        if self.writer is None:
-            header = self._header(blocks if end == End.FRAME else None)
+        if self.writer:
+            blocks = self._run_jobs(self._blocks, text, wait=end != End.NONE)
+        elif not text and end == End.BLOCK:
+            return []
+        else:
+            header, blocks = self._start(text, end)
             self.writer, self.unit = FrameWriter(header, self._text_bytes), self._sizes.block
         self._offset += len(text)
         return self.writer.blocks(blocks) + (self.writer.end() if end == End.FRAME else [])
@@ -89,7 +86,7 @@ class TableEncoder(FrameEncoder):
             return [table_block(self._coders, text, offset)]
         return [table_block(self._coders, *piece) for piece in cut(text, offset, self._sizes.block)]
 
-    def _set_tables(self, text: memoryview, end: End) -> None:
+    def _start(self, text: memoryview, end: End) -> tuple[Header, list[Block]]:
         embed = self._options.embed
         if table := self._options.table:
             embed = builtin_name(table.hash) is None if embed is None else embed
@@ -104,16 +101,14 @@ class TableEncoder(FrameEncoder):
         coder = _walker if self._options.lookup == "bst" else coder_of
         tables = (prefix.EMBEDDED, embedded), (prefix.NAMED, named)
         self._coders = [(coding, coder(table)) for coding, table in tables if table]
-        self._embedded, self._named = embedded, named
-
-    def _header(self, all_blocks: Sequence[Block] | None) -> Header:
-        """A given table always stands in it, and a fitted one unless the blocks are known not to use it."""
-        table = self._embedded.to_bytes() if self._embedded else None
-        if self._embedded and self._options.fit:
-            used = all_blocks is None or any(block.coding is prefix.EMBEDDED for block in all_blocks)
-            table = fitting.packed(self._embedded) if used else None
+        blocks = self._run_jobs(self._blocks, text, wait=self._options.fit or end != End.NONE)
+        data = embedded.to_bytes() if embedded else None
+        if embedded and self._options.fit:
+            # A table that serves none of the text it was fitted to will not serve the rest.
+            data = fitting.packed(embedded) if any(b.coding is prefix.EMBEDDED for b in blocks) else None
+            self._coders = self._coders if data else self._coders[1:]
         codings = stored.STORED, prefix.EMBEDDED, prefix.NAMED
-        return header_for(codings, table, self._named.hash if self._named else None)
+        return header_for(codings, data, named.hash if named else None), blocks
 
 
 def _walker(table: Table) -> Coder:

@@ -22,6 +22,10 @@ class FlushedBlocks:
         self._credit = _FIRST_CREDIT
         self._zstd_writes = True
 
+    @property
+    def has_run(self) -> bool:
+        return self._run is not None
+
     def interrupt(self) -> None:
         """Other blocks were written, so the next one cannot continue the run."""
         self._run = None

@@ -22,7 +22,8 @@ _BIT = 256  # the unit of all costs, which are integers so that every machine le
 _OVERHEAD = 3 * _BIT // 4  # what each use of a longer symbol costs the others
 # What a pair must save to get its trial. A phrase such as " of the" also steals from " of their".
 _WORD_PRICE, _PHRASE_PRICE = 12 * _BIT, 48 * _BIT
-_ENTRY_PRICE, _BYTE_PRICE = 20 * _BIT, 2 * _BIT  # in the packed table: a symbol, and each byte of its suffix
+# A symbol's place in the packed table, and each byte of its suffix. Characters lie close together there.
+_TOKEN_PRICE, _CHARACTER_PRICE, _BYTE_PRICE = 20 * _BIT, 8 * _BIT, 2 * _BIT
 _WORD_ROUNDS = 6
 _SAMPLED_ROUNDS = 5  # at least. The last of them sees 1/2 of the text, the one before 1/4, and so on.
 _MAX_SYMBOLS = 1 << 17
@@ -43,7 +44,7 @@ def learn_code(text: bytes, passes: int) -> bytes:
         counts = dict.fromkeys(symbols, 0) | Counter(parse)
         proposed = _joins(parse, counts, phrases=turn >= _WORD_ROUNDS)
         joins = list(islice(proposed, _MAX_SYMBOLS - len(symbols)))
-        _prune(counts, len(parse), sampled=halvings > 0)
+        _prune(counts, len(parse), last=turn == rounds - 1)
     used = {symbol: count for symbol, count in sorted(counts.items()) if count}
     *lengths, escape = _huffman_lengths([*used.values(), (len(parse) >> _ESCAPE_BITS) + 1])
     # A full code of short codewords would read a message's padding as a symbol.
@@ -78,17 +79,20 @@ def _joins(parse: list[bytes], counts: dict[bytes, int], *, phrases: bool) -> It
                 yield joined
 
 
-def _prune(counts: dict[bytes, int], total: int, *, sampled: bool) -> None:
-    """Longest first, since a symbol's count goes to its stand-ins. A sample cannot judge a character."""
+def _prune(counts: dict[bytes, int], total: int, *, last: bool) -> None:
+    """Longest first, since a symbol's count goes to its stand-ins. No join would bring a character back."""
     for symbol in sorted(counts, key=len, reverse=True):
-        if len(characters(symbol) if sampled else symbol) == 1:
+        is_character = len(characters(symbol)) == 1
+        if len(symbol) == 1 or (is_character and not last):
             continue
         times, stand_ins, rest = counts.pop(symbol), [], symbol
         while rest:
             stand_ins.append(next(rest[:size] for size in range(len(rest), 0, -1) if rest[:size] in counts))
             rest = rest.removeprefix(stand_ins[-1])
         saved = _saving(times, [counts[part] + times // 2 + 1 for part in stand_ins], total)
-        if saved > _ENTRY_PRICE + _BYTE_PRICE * (len(symbol) - len(stand_ins[0])):
+        if saved > (_CHARACTER_PRICE if is_character else _TOKEN_PRICE) + _BYTE_PRICE * (
+            len(symbol) - len(stand_ins[0])
+        ):
             counts[symbol] = times
         else:
             for part in stand_ins:

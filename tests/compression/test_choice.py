@@ -177,6 +177,26 @@ def test_a_table_does_not_cut_off_repeats_from_far_back():
     assert len(data) < 1.02 * len(rc.compress(once, embed=False))
 
 
+@pytest.mark.parametrize("level", [1, None, 8])
+@pytest.mark.slow
+def test_a_long_text_that_stands_twice_costs_little_more_than_once(level):
+    rng = random.Random(0)
+    once = "".join(rng.choices([chr(0x4E00 + rng.randrange(3000)) for _ in range(9000)], k=150_000)).encode()
+    assert len(rc.compress(once * 2, level=level)) < 1.02 * len(rc.compress(once, level=level, embed=False))
+
+
+def test_the_levels_are_in_order_on_tiny_texts():
+    for text in (unit * count for unit in (b"a", b"-", b"ab ", b"no, ") for count in range(1, 200, 23)):
+        fast, usual, best = (len(rc.compress(text, level=level)) for level in (1, None, 8))
+        assert best <= usual <= fast, text
+
+
+def test_a_short_tail_is_chosen_like_any_other_block():
+    tail = bytes(random.Random(0).choices(b"0123456789", k=SHORT.short - 1))
+    fast, usual = (len(small.compress(bytes(WINDOW) + tail, level=n, sizes=SHORT)) for n in (1, None))
+    assert usual <= 1.01 * fast
+
+
 KINDS = {
     "log": log,
     "source": source,
@@ -210,6 +230,10 @@ def test_no_frame_holds_a_table_that_it_does_not_use(parts, level, end, embed):
 
 def test_a_table_that_was_fitted_on_request_is_left_out_if_no_block_uses_it():
     assert header(rc.compress(random.Random(0).randbytes(300_000), fit=True)).embedded is None
+    stream = small.stream(fit=True, sizes=SHORT)
+    data = stream.encode(b"Hello, how are you?", End.BLOCK) + stream.encode(b"?" * 999, End.FRAME)
+    assert header(data).embedded is None
+    assert rc.decompress(data) == b"Hello, how are you?" + b"?" * 999
 
 
 @pytest.mark.parametrize("size", [300, 20_000, 300_000])

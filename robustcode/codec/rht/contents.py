@@ -68,11 +68,12 @@ class Contents:
         """Unpack everything now, so that a bad table is refused before anything relies on it.
 
         `count_symbols` is a quick way to accept a code. One that it does not accept is read here.
+        The codes' sections stay unpacked, since to unpack them again for a coder would be slow.
         """
         total = 0
         for number, section in enumerate(self.sections(Kind.CODE)):
             content = section.content()
-            self._all_sections[number] = section._replace(body=content)  # to unpack it again is slow
+            self._all_sections[number] = section._replace(body=content)
             total += count_symbols(content, self.code_count > 1) or len(self.code(number).symbols)
             if total > MAX_TABLE_SYMBOLS:
                 raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")

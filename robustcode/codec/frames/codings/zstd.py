@@ -54,11 +54,15 @@ class RunEncoder:
         self, level: int, room: int = MAX_RUN_BYTES, blocks: int = MAX_RUN_BLOCKS, *, primed: bool = True
     ) -> None:
         start = primer().as_digested_dict if room < _SHORT_RUN_BYTES else primer().as_prefix
-        options = library.CompressionParameter
-        self._zstd = library.ZstdCompressor(
-            options={options.compression_level: level, options.content_size_flag: 0},
-            zstd_dict=start if primed else None,
-        )
+        key = library.CompressionParameter
+        options: dict[int, int] = {key.compression_level: level, key.content_size_flag: 0}
+        if level == 1 and room >= _SHORT_RUN_BYTES:  # alone, it misses even long repeats from far back
+            options |= {
+                key.enable_long_distance_matching: 1,
+                key.ldm_min_match: 512,
+                key.window_log: _WINDOW_LOG,
+            }
+        self._zstd = library.ZstdCompressor(options=options, zstd_dict=start if primed else None)
         self._zstd.set_pledged_input_size(room)  # which sizes its tables, and its window
         self._room, self._blocks, self._most_blocks = room, 0, blocks
 

@@ -7,7 +7,8 @@ enum {
     OVERHEAD = 3 * BIT / 4,
     WORD_PRICE = 12 * BIT,
     PHRASE_PRICE = 48 * BIT,
-    ENTRY_PRICE = 20 * BIT,
+    TOKEN_PRICE = 20 * BIT,
+    CHARACTER_PRICE = 8 * BIT,
     BYTE_PRICE = 2 * BIT,
     WORD_ROUNDS = 6,
     SAMPLED_ROUNDS = 5,
@@ -228,6 +229,8 @@ static size_t find_stand_ins(const Learner *self, uint32_t number, uint32_t *sta
     return count;
 }
 
+static bool is_character(Bytes text) { return read_character(text.data, text.size).size == text.size; }
+
 static void drop_unless_it_pays(Learner *self, uint32_t number)
 {
     const uint32_t times = self->counts[number];
@@ -237,18 +240,17 @@ static void drop_unless_it_pays(Learner *self, uint32_t number)
     for (size_t i = 0; i < count; i++)
         parts_bits += codeword_bits(self, self->counts[stand_ins[i]] + times / 2 + 1);
     const uint32_t added = self->symbols[number].size - self->symbols[stand_ins[0]].size;
-    self->dropped[number] = saving(self, times, parts_bits) <= ENTRY_PRICE + BYTE_PRICE * added;
+    const uint32_t price = is_character(self->texts[number]) ? CHARACTER_PRICE : TOKEN_PRICE;
+    self->dropped[number] = saving(self, times, parts_bits) <= price + BYTE_PRICE * added;
     for (size_t i = 0; self->dropped[number] && i < count; i++)
         self->counts[stand_ins[i]] += times;
 }
 
-static bool is_character(Bytes text) { return read_character(text.data, text.size).size == text.size; }
-
-static void prune(Learner *self, bool sampled)
+static void prune(Learner *self, bool last)
 {
     for (uint32_t size = MAX_SYMBOL_BYTES; size > 1; size--)
         for (uint32_t i = 0; i < self->count; i++)
-            if (self->symbols[i].size == size && !(sampled && is_character(self->texts[i])))
+            if (self->symbols[i].size == size && (last || !is_character(self->texts[i])))
                 drop_unless_it_pays(self, i);
 }
 
@@ -278,9 +280,10 @@ static Status learn(Learner *self, Bytes text, unsigned passes, Bytes *content)
         if (!renew_vocabulary(self))
             return NO_MEMORY;
         parse_chunks(self, text, (size_t)1 << halvings);
-        if (round + 1 < rounds)
+        const bool last = round + 1 == rounds;
+        if (!last)
             propose_joins(self, round >= WORD_ROUNDS);
-        prune(self, halvings > 0);
+        prune(self, last);
     }
     return finish(self, content);
 }

@@ -52,7 +52,7 @@ static PyObject *learn(PyObject *module, PyObject *args)
         return NULL;
     const Bytes text = {(const uint8_t *)PyBytes_AsString(object), (size_t)PyBytes_Size(object)};
     if (text.size > MAX_LEARNED_BYTES || passes < 1)
-        return PyErr_Format(PyExc_ValueError, "learning takes at most %d bytes, and a pass", MAX_LEARNED_BYTES);
+        return PyErr_Format(PyExc_ValueError, "learning takes 1 pass or more, over at most %d bytes", MAX_LEARNED_BYTES);
     Bytes content;
     PyThreadState *state = PyEval_SaveThread();
     const Status status = learn_code(text, (unsigned)passes, &content);
