@@ -111,8 +111,8 @@ def order_of_levels(texts: Texts) -> None:
     print_table(f"The order of the levels, on {len(texts)} files", ["size of", "at worst", "on"], rows)
 
 
-def race(ours: timing.Work, theirs: timing.Work) -> Row:
-    result = timing.race(ours, theirs, 5)
+def race(ours: timing.Work, theirs: timing.Work, pairs: int = 5) -> Row:
+    result = timing.race(ours, theirs, pairs)
     return f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
 
 
@@ -144,7 +144,7 @@ def book_speeds(folder: Path, books: Texts) -> Iterator[Row]:
     yield "`decompress` of it", "`lzma.decompress`", *summary(unpacking)
     size = (book := folder / "book.txt").write_bytes(max(books.values(), key=len))
     commands = shell(*COMMAND, "-c", book), shell("bzip2", "-c", book)
-    yield f"the command, on a book of {size / 1e6:.1f} MB", "`bzip2`", *race(*commands)
+    yield f"the command, on a book of {size / 1e6:.1f} MB", "`bzip2`", *race(*commands, pairs=31)
 
 
 def slowest(texts: Texts) -> Row:
