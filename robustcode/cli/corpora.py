@@ -22,7 +22,7 @@ from robustcode.inputs.sources import NO_LIMITS, Column, Limits, files_behind, f
 from robustcode.inputs.text import argument_path, is_csv, plain_name
 from robustcode.training.trainer import Training, read_for_training, train_table
 from robustcode.trees import Tree
-from robustcode.trees.limits import MAX_BST_KEYS, MAX_HUFFMAN_KEYS, MAX_SCENARIOS
+from robustcode.trees import limits as bounds
 
 
 class Corpora:
@@ -79,7 +79,7 @@ def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
 
 def read_for_tree(arguments: tuple[str, ...], encoding: str | None, tree: Tree) -> Frequencies:
     """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
-    limits = Limits(MAX_SCENARIOS, MAX_BST_KEYS if tree == "bst" else MAX_HUFFMAN_KEYS)
+    limits = Limits(bounds.MAX_SCENARIOS, bounds.MAX_BST_KEYS if tree == "bst" else bounds.MAX_HUFFMAN_KEYS)
     first, is_text = arguments[0], False
     if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
         path = argument_path(first)
