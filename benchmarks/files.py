@@ -112,7 +112,10 @@ def order_of_levels(texts: Texts) -> None:
 
 
 def race(ours: timing.Work, theirs: timing.Work, pairs: int = 5) -> Row:
-    result = timing.race(ours, theirs, pairs)
+    return in_seconds(timing.race(ours, theirs, pairs))
+
+
+def in_seconds(result: timing.Race) -> Row:
     return f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
 
 
@@ -152,8 +155,8 @@ def slowest(texts: Texts) -> Row:
         (timing.race(partial(rc.compress, text), partial(gzip.compress, text, 6), 5), name)
         for name, text in texts.items()
     )
-    times = f"{result.ratio:.2f}×", f"{result.ours:.2f} s", f"{result.theirs:.2f} s"
-    return f"the slowest of {len(texts)} wordless megabytes: {name}", "`gzip.compress`, level 6", *times
+    work = f"the slowest of {len(texts)} wordless megabytes: {name}"
+    return work, "`gzip.compress`, level 6", *in_seconds(result)
 
 
 def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:

@@ -1,11 +1,14 @@
 """Modules that a Python may be built without. Only the work that needs one fails, and it says why."""
 
+import sys
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from robustcode.errors import MissingModuleError
+
+ZSTD_MODULE = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 
 
 class LazyModule:

@@ -14,7 +14,7 @@ import pytest
 import robustcode as rc
 from robustcode.cli import _COMMANDS, _load
 from robustcode.codec import bundled
-from robustcode.codec.frames.codings import zstd
+from robustcode.optional import ZSTD_MODULE
 from tests.compression.texts import source
 
 ROOT = Path(__file__).parents[1]
@@ -66,7 +66,7 @@ def test_the_hooks_list_all_the_data_in_its_place(hooks):
 def test_the_hooks_list_what_is_imported_by_name(hooks):
     library, program = (set(hooks[name]["hiddenimports"]) for name in ("robustcode", "robustcode.cli"))
     late = {f"robustcode.{name}" for name in (*rc._LATE.values(), "trees", "codec.messages._kernel")}
-    assert library >= late | {"bz2", "gzip", "lzma", zstd.MODULE}
+    assert library >= late | {"bz2", "gzip", "lzma", ZSTD_MODULE}
     assert not [name for name in library if name.startswith(("robustcode.cli", "robustcode.views"))]
     assert program >= {_load(name).callback.__module__ for name in (*_COMMANDS, "gzip_style")}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.codings.zstd import MODULE as ZSTD
+from robustcode.optional import ZSTD_MODULE as ZSTD
 from robustcode.optional import LazyModule
 
 ROOT = Path(__file__).parents[1]

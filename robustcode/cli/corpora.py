@@ -28,11 +28,11 @@ from robustcode.trees import limits as bounds
 class Corpora:
     def __init__(self, arguments: Sequence[str], encoding: str | None, limits: Limits = NO_LIMITS) -> None:
         self.sources = find_scenarios(arguments, encoding=encoding, limits=limits)
-        self.encoding = encoding
+        self.encoding, self.limits = encoding, limits
         self.files = files_behind(self.sources)  # no output may replace these
 
-    def read_for(self, table: Table | None, limits: Limits = NO_LIMITS) -> dict[str, Scenario]:
-        return self._read(partial(read_for_report, table, limits=limits))
+    def read_for(self, table: Table | None) -> dict[str, Scenario]:
+        return self._read(partial(read_for_report, table, limits=self.limits))
 
     def train(self, **choices: Any) -> tuple[Training, dict[str, Scenario]]:
         reader = partial(read_for_training, alphabet=choices["alphabet"], codes=choices["codes"])
@@ -90,7 +90,7 @@ def read_for_tree(arguments: tuple[str, ...], encoding: str | None, tree: Tree) 
             if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
                 raise
             is_text = True
-    scenarios = Corpora(arguments, encoding).read_for(None, limits)
+    scenarios = Corpora(arguments, encoding, limits).read_for(None)
     if is_text:
         note(f"{first} is not a list of keys and counts, so its characters were counted")
     return frequencies_of(scenarios)

@@ -90,9 +90,8 @@ def _prune(counts: dict[bytes, int], total: int, *, last: bool) -> None:
             stand_ins.append(next(rest[:size] for size in range(len(rest), 0, -1) if rest[:size] in counts))
             rest = rest.removeprefix(stand_ins[-1])
         saved = _saving(times, [counts[part] + times // 2 + 1 for part in stand_ins], total)
-        if saved > (_CHARACTER_PRICE if is_character else _TOKEN_PRICE) + _BYTE_PRICE * (
-            len(symbol) - len(stand_ins[0])
-        ):
+        added = len(symbol) - len(stand_ins[0])
+        if saved > (_CHARACTER_PRICE if is_character else _TOKEN_PRICE) + _BYTE_PRICE * added:
             counts[symbol] = times
         else:
             for part in stand_ins:

@@ -1,13 +1,13 @@
 """Files that are not plain text, known by their first bytes: some are unpacked, and the rest are named."""
 
 import re
-import sys
 from importlib import import_module
 from typing import Any, BinaryIO
 
 from robustcode.codec.frames import fields
 from robustcode.codec.rht import sections
 from robustcode.errors import InputError
+from robustcode.optional import ZSTD_MODULE
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".lzma", ".zst")
 
@@ -18,9 +18,8 @@ _COMPRESSIONS = {
     "lzma": rb"\x5d\x00\x00",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd begins with a skippable frame
 }
-_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 # Python can be built without any of these, so each is imported only for a file that needs it.
-_MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "lzma": "lzma", "zstd": _ZSTD}
+_MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "lzma": "lzma", "zstd": ZSTD_MODULE}
 _UNPACK = "unpack it first, and give the files or their folder"
 _AS_CSV = "save it as CSV"
 _AS_TEXT = "save it as plain text"

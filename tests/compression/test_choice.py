@@ -24,7 +24,7 @@ from tests.codec.backends import BACKENDS, using
 from tests.codec.generators import AWKWARD_TEXTS, LANGUAGES, english_table, prose, sample
 from tests.codec.readers import READERS
 from tests.compression import small
-from tests.compression.texts import invented, log, shuffled_lines, source
+from tests.compression.texts import KINDS, invented, log, source
 
 WINDOW = 1 << 16
 # A window of two jobs, each of two blocks.
@@ -185,28 +185,12 @@ def test_a_long_text_that_stands_twice_costs_little_more_than_once(level):
     assert len(rc.compress(once * 2, level=level)) < 1.02 * len(rc.compress(once, level=level, embed=False))
 
 
-def test_the_levels_are_in_order_on_tiny_texts():
-    for text in (unit * count for unit in (b"a", b"-", b"ab ", b"no, ") for count in range(1, 200, 23)):
-        fast, usual, best = (len(rc.compress(text, level=level)) for level in (1, None, 8))
-        assert best <= usual <= fast, text
-
-
 def test_a_short_tail_is_chosen_like_any_other_block():
     tail = bytes(random.Random(0).choices(b"0123456789", k=SHORT.short - 1))
     fast, usual = (len(small.compress(bytes(WINDOW) + tail, level=n, sizes=SHORT)) for n in (1, None))
     assert usual <= 1.01 * fast
 
 
-KINDS = {
-    "log": log,
-    "source": source,
-    "invented": invented,
-    "other words": lambda size: invented(size, seed=1),
-    "languages": shuffled_lines,
-    "random": lambda size: random.Random(0).randbytes(size),
-    "hex": lambda size: random.Random(0).randbytes(size // 2).hex().encode(),
-    "numbers": lambda size: b"".join(b"%d\n" % number for number in range(size))[:size],
-}
 PARTS = st.lists(st.tuples(st.sampled_from(list(KINDS)), st.sampled_from([300, 17_000, 70_000])), max_size=4)
 
 
@@ -234,15 +218,6 @@ def test_a_table_that_was_fitted_on_request_is_left_out_if_no_block_uses_it():
     data = stream.encode(b"Hello, how are you?", End.BLOCK) + stream.encode(b"?" * 999, End.FRAME)
     assert header(data).embedded is None
     assert rc.decompress(data) == b"Hello, how are you?" + b"?" * 999
-
-
-@pytest.mark.parametrize("size", [300, 20_000, 300_000])
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.slow
-def test_the_levels_are_in_order(kind, size):
-    fast, usual, best = (len(rc.compress(KINDS[kind](size), level=level)) for level in (1, None, 8))
-    assert usual <= 1.01 * fast
-    assert best <= 1.01 * usual
 
 
 def test_flushed_lines_share_their_history():

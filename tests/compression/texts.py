@@ -47,3 +47,15 @@ def shuffled_lines(size):
     languages = [words for words in languages if len(words) > 100]
     lines = (b" ".join(rng.choices(rng.choice(languages), k=12)) for _ in range(size // 50))
     return b"\n".join(lines)[:size]
+
+
+KINDS = {
+    "log": log,
+    "source": source,
+    "invented": invented,
+    "other words": lambda size: invented(size, seed=1),
+    "languages": shuffled_lines,
+    "random": lambda size: random.Random(0).randbytes(size),
+    "hex": lambda size: random.Random(0).randbytes(size // 2).hex().encode(),
+    "numbers": lambda size: b"".join(b"%d\n" % number for number in range(size))[:size],
+}

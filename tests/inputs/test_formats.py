@@ -14,8 +14,9 @@ import robustcode as rc
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import read_scenarios
 from robustcode.inputs.sources import find_scenarios
+from robustcode.optional import ZSTD_MODULE
 
-library = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
+library = import_module(ZSTD_MODULE)
 
 TEXT = b"Plain words, and many of them.\n" * 300
 

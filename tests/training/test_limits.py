@@ -9,6 +9,7 @@ import robustcode as rc
 from robustcode.analysis.comparison import measure
 from robustcode.cli import main
 from robustcode.codec import limits as format_limits
+from robustcode.codec.table import contents_of
 from robustcode.inputs import scenarios
 from robustcode.inputs.csv import frequencies
 from robustcode.training import trainer
@@ -100,4 +101,4 @@ def test_too_small_a_size(forbid):
 @pytest.mark.slow
 def test_tokens_stop_at_the_limits_of_the_solvers(monkeypatch, limit, value, options):
     monkeypatch.setattr(solver_limits, limit, value)
-    assert 30 < len(rc.train(TEXTS, alphabet="tokens", **options)._contents.symbols) <= 41  # with CRLF
+    assert 30 < len(contents_of(rc.train(TEXTS, alphabet="tokens", **options)).symbols) <= 41  # with CRLF

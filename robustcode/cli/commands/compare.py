@@ -76,7 +76,7 @@ def compare(
     corpora = Corpora(arguments, encoding, measure.limits(table))
     inputs = file_ids([*corpora.files, *options.table_files(table_name)])
     target = None if page is None else check_target(page, inputs, force=force)
-    scenarios = corpora.read_for(table, measure.limits(table))
+    scenarios = corpora.read_for(table)
     in_full = details or as_json or as_csv or page is not None
     with ProgressBar("comparing", at_once=True):
         comparison = measure.compare(

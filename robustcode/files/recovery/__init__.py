@@ -56,9 +56,8 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
     while True:
         start, state, cause = cursor.position, reader.state, None
         try:
-            if finished := reader.finished(cursor):
-                pass
-            elif (coded := reader.step(cursor)) and state.header:
+            finished = reader.finished(cursor)
+            if not finished and (coded := reader.step(cursor)) and state.header:
                 text += b"".join(decode_batch([coded]))
                 last = Step(start, state.header, coded.block, cursor.position)
             chain_broken &= reader.state.header is not None

@@ -37,8 +37,7 @@ def _blocks_follow(records: Records, position: int, state: ReaderState) -> bool:
     size = records.size - position - 1
     mark = records.end_mark_before(records.size, state.totals.size + 1)
     for version in [state.header.version] if state.header else TAGS:
-        _, lengths, ends, _ = follow(rest, len(rest), version)
-        if mark and (ends == mark - position - 1).any():
+        if mark and (follow(rest, len(rest), version).ends == mark - position - 1).any():
             return True
         _, lengths, ends, _ = follow(rest, len(rest), version, only_runs=True)
         telling = _TELLING_IF_SHORT if size < _SHORT_BYTES else _TELLING

@@ -1,8 +1,7 @@
 """The library. The command line has its own hook, so that a program can do without rich and matplotlib."""
 
-import sys
-
 from robustcode.integrations.pyinstaller import data, modules
+from robustcode.optional import ZSTD_MODULE
 
 datas = data("*.rht", "*.dict")
 hiddenimports = [
@@ -13,5 +12,5 @@ hiddenimports = [
     "bz2",
     "gzip",
     "lzma",
-    "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd",
+    ZSTD_MODULE,
 ]

@@ -12,17 +12,16 @@ from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
 from robustcode.errors import CorruptError
-from robustcode.optional import LazyModule
+from robustcode.optional import ZSTD_MODULE, LazyModule
 
-MODULE = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 if not TYPE_CHECKING:
-    library = LazyModule(MODULE, "zstd")
+    library = LazyModule(ZSTD_MODULE, "zstd")
 elif sys.version_info >= (3, 14):
     from compression import zstd as library
 else:
     from backports import zstd as library
 
-__all__ = ["MODULE", "ZSTD", "RunEncoder", "library", "primer", "quick_size"]
+__all__ = ["ZSTD", "RunEncoder", "library", "primer", "quick_size"]
 
 _BARE = 2  # a flag: the payload lacks zstd's own block header
 # The fields are those of RFC 8878: the magic, no flags, and a window as long as the longest run.
