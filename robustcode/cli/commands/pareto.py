@@ -67,7 +67,9 @@ def pareto(
     for text in (*order_notes(front.keys), *spelling_notes(front.keys)):
         note(text)
     if plot is not None:
-        image, remarks = fronts.plot(front, names, plot.suffix[1:].lower())
+        from robustcode.views import chart
+
+        image, remarks = chart.plot(front, names, plot.suffix[1:].lower())
         for text in remarks:
             note(text)
         with open_output(target, compressed=False) as output:
