@@ -1,6 +1,7 @@
 """robustcode export"""
 
 import difflib
+import re
 from pathlib import PurePath
 
 import click
@@ -12,9 +13,9 @@ from robustcode.cli.stderr import say
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table, contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
-from robustcode.views.c_header import array_name, c_header
 
 _HEADER_SUFFIXES = (".h", ".hpp")
+_BYTES_PER_LINE = 20
 
 
 @click.command(short_help="Write a table as an image for the C library.")
@@ -49,9 +50,9 @@ def export(table_name: str, languages: str | None, output: str, force: bool) -> 
     )
     path = PurePath(output)
     is_header = path.suffix.lower() in _HEADER_SUFFIXES
-    array = array_name(path.stem)
+    array = _array_name(path.stem)
     with open_output(target, compressed=not is_header) as file:
-        file.write(c_header(image, array, summary) if is_header else image)
+        file.write(_c_header(image, array, summary) if is_header else image)
     line = f"{target.name}: {f'{array}, ' if is_header else ''}an image of {summary}"
     if target.descriptor == 1:
         say(line)
@@ -71,3 +72,25 @@ def _codes_for(table: Table, languages: str) -> set[int]:
             hint = f"did you mean {' or '.join(close)}?" if close else "`robustcode info` lists those it has"
             raise click.BadParameter(f"the table has no language {name!r}; {hint}", param_hint="--languages")
     return {0} | {code for code, names in enumerate(table.groups) if not set(names).isdisjoint(wanted)}
+
+
+def _array_name(stem: str) -> str:
+    name = re.sub("[^A-Za-z0-9]+", "_", f"{stem}_image").lstrip("_")
+    return name if name[0].isalpha() else f"table_{name}"
+
+
+def _c_header(image: bytes, array: str, summary: str) -> bytes:
+    rows = (image[at : at + _BYTES_PER_LINE] for at in range(0, len(image), _BYTES_PER_LINE))
+    lines = [
+        f"/* Written by `robustcode export`: {summary}.",
+        " * Include it in one source file only: each would get a copy of the array. */",
+        f"#ifndef {array.upper()}_H",
+        f"#define {array.upper()}_H",
+        "",
+        f"static const unsigned char {array}[{len(image)}] = {{",
+        *(f"    0x{row.hex(',').replace(',', ',0x')}," for row in rows),
+        "};",
+        "",
+        "#endif",
+    ]
+    return "".join(f"{line}\n" for line in lines).encode()

@@ -34,6 +34,7 @@ def test_a_header_holds_the_same_bytes_under_a_name_that_c_allows(run, name, arr
     image = run("export --table t.rht -o -").stdout
     assert array in run("export --table t.rht -o", name).stdout.decode()
     header = Path(name).read_text("ascii")
+    assert f"#ifndef {array.upper()}_H\n#define {array.upper()}_H\n" in header
     assert f"static const unsigned char {array}[{len(image)}] = {{" in header
     assert bytes.fromhex("".join(re.findall("0x(..),", header))) == image
 
