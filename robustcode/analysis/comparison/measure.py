@@ -59,13 +59,20 @@ def compare(
 
     notes = (*(_check_parallel(whole) if parallel else ()), *_notes(whole, table))
     costs = measure_costs(trained, measured, table, held_out=holdout is not None, matrix=details)
-    rows = {name: _row(name, whole[name], measured[name], costs) for name in whole}
     families = _families(list(whole), costs) if details else ()
+    order = [name for family in families for name in family] or list(whole)
+    rows = [_row(name, whole[name], measured[name], costs) for name in order]
+
+    def with_details(row: ScenarioComparison) -> ScenarioComparison:
+        lines, file = real_sizes(costs.table, measured[row.name], among=len(order))
+        return replace(row, under=costs.under(row.name, order), lines=lines, file=file)
+
     if details:
-        rows = _with_details(rows, [name for family in families for name in family], measured, costs)
+        with ThreadPoolExecutor(_THREADS) as pool:
+            rows = list(pool.map(with_details, rows))
     return Comparison(
-        scenarios=tuple(rows.values()),
-        worst={code: max(row.regret[code] for row in rows.values()) for code in costs.by_code},
+        scenarios=tuple(rows),
+        worst={code: max(row.regret[code] for row in rows) for code in costs.by_code},
         lower_bound=costs.lower_bound,
         families=families,
         unit="byte" if binary else _unit(whole),
@@ -107,17 +114,6 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
 def _families(names: Sequence[str], costs: Costs) -> tuple[tuple[str, ...], ...]:
     regrets = np.array([list(costs.under(name, names).values()) for name in names])
     return tuple(tuple(names[at] for at in family) for family in find_families(regrets))
-
-
-def _with_details(
-    rows: Mapping[str, ScenarioComparison], order: Sequence[str], measured: Scenarios, costs: Costs
-) -> dict[str, ScenarioComparison]:
-    with ThreadPoolExecutor(_THREADS) as pool:
-        sizes = pool.map(lambda name: real_sizes(costs.table, measured[name], among=len(order)), order)
-        return {
-            name: replace(rows[name], under=costs.under(name, order), lines=lines, file=file)
-            for name, (lines, file) in zip(order, sizes, strict=True)
-        }
 
 
 def _check_parallel(scenarios: Scenarios) -> list[str]:
