@@ -32,7 +32,8 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
             "lacks costs several bytes. Add rows for the space, capitals and punctuation, or train on text."
         )
     missing = left_out(table, scenarios)
-    shares = {row.name: _share(row, scenarios[row.name]) for row in report.scenarios}
+    plain_bits = {name: 8 * plain_size(scenario.counts) for name, scenario in scenarios.items()}
+    shares = {row.name: row.cost * (row.symbols / plain_bits[row.name]) for row in report.scenarios}
     worst_first = sorted(report.scenarios, key=lambda row: -shares[row.name])
     useless = [row for row in worst_first if shares[row.name] > _USELESS_SHARE]
     if useless:
@@ -63,12 +64,6 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
             "With enough text it saves about a third."
         )
     return advice
-
-
-def _share(row: ScenarioReport, scenario: Scenario) -> float:
-    """A scenario's size under the table, as a share of its plain size."""
-    plain = plain_size(scenario.counts)
-    return row.cost * (row.symbols / (8 * plain))
 
 
 def _cause(table: Table, row: ScenarioReport, share: float, scenarios: int) -> str:

@@ -1,6 +1,7 @@
 """`report`: what each scenario pays under a table, against the best code that it could have to itself."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -129,21 +130,17 @@ def make_report(rows: Sequence[ScenarioReport]) -> Report:
 
 
 def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
-    compressor = Compressor(table, embed=False)
-    message_bytes = file_bytes = length = 0
-
-    def pieces() -> Iterator[bytes]:
-        nonlocal message_bytes, file_bytes, length
-        for piece in scenario.pieces(MESSAGE_BYTES):
-            message_bytes += len(table.encode(piece))
-            file_bytes += len(compressor.compress(piece))
-            length += len(characters(piece))
-            yield piece
-
-    tally = counter.of_messages(pieces())
-    if not tally.counts:
-        # The text is so short that its opening holds all of it.
-        tally = counter.of_counts(scenario.counts)
+    compressor, counts = Compressor(table, embed=False), Counter[bytes]()
+    bits = message_bytes = file_bytes = length = 0
+    for piece in scenario.pieces(MESSAGE_BYTES):
+        message = counter.of_message(piece)
+        counts.update(message.counts)
+        bits += message.bits
+        message_bytes += len(table.encode(piece))
+        file_bytes += len(compressor.compress(piece))
+        length += len(characters(piece))
+    # A text may be so short that its opening holds all of it.
+    tally = Tally(counts, bits) if counts else counter.of_counts(scenario.counts)
     return tally, {
         "bits_per_char": tally.bits / length,
         "bytes": message_bytes,

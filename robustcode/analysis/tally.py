@@ -27,19 +27,17 @@ class SymbolCounter:
         self._table, self._coder = table, Coder(contents_of(table))
         self._symbols = cache(lambda code: Symbols.of(contents_of(table).code(code).symbols))
 
-    def of_messages(self, texts: Iterable[bytes]) -> Tally:
-        counts: dict[int, Counter[bytes]] = defaultdict(Counter)
-        bits = 0
-        for text in texts:
-            coded_by_code = defaultdict(list)
-            spans = self._coder.coded_spans(text, coder_of(self._table).plan(text))
-            for index, (head, code, coded) in enumerate(spans):
-                bits += len(head) if index else 0
-                coded_by_code[code].append(coded)
-            for code, coded_texts in coded_by_code.items():
-                counts[code].update(self._count(code, coded_texts))
-        bits += sum(self._bits(code, found.items()) for code, found in counts.items())
-        return Tally(sum(counts.values(), Counter()), bits)
+    def of_message(self, text: bytes) -> Tally:
+        counts, bits, coded_by_code = Counter[bytes](), 0, defaultdict(list)
+        spans = self._coder.coded_spans(text, coder_of(self._table).plan(text))
+        for index, (head, code, coded) in enumerate(spans):
+            bits += len(head) if index else 0
+            coded_by_code[code].append(coded)
+        for code, coded_texts in coded_by_code.items():
+            found = self._count(code, coded_texts)
+            counts.update(found)
+            bits += self._bits(code, found.items())
+        return Tally(counts, bits)
 
     def of_counts(self, counts: Mapping[bytes, int]) -> Tally:
         """Counts with no text: each key is one symbol, and all are in the one code that suits them best."""
