@@ -61,13 +61,10 @@ class Document:
             return
         for start in range(0, len(self.content), BLOCK):
             try:
-                block = self.content[start : start + BLOCK].encode()
+                yield self.content[start : start + BLOCK].encode()
             except UnicodeEncodeError as error:
                 place = start + error.start
                 raise InputError(f"{self.label}: index {place} holds a lone surrogate, not text") from None
-            if progress:
-                progress(len(block))
-            yield block
 
     def _decompress(
         self, content: bytes | Path | Spool, notes: Notes, progress: Progress | None

@@ -28,11 +28,8 @@ def show(report: Report, console: Console, *, metric: str = "regret", exact: boo
         cells = [f"{row.symbols:,}", *map(figure, (row.cost, row.optimal, row.regret, row.ratio))]
         if row.bits_per_char is not None and row.share is not None:
             cells += [figure(row.bits_per_char, 2), f"{row.bytes:,}", f"{row.share:.1%}"]
-        name = printable(row.name, console.encoding)
-        if row.name in worst:
-            table.add_row(f"{name} {WORST_MARK}", *cells, style=WORST_STYLE)
-        else:
-            table.add_row(name, *cells)
+        mark, style = (f" {WORST_MARK}", WORST_STYLE) if row.name in worst else ("", None)
+        table.add_row(printable(row.name, console.encoding) + mark, *cells, style=style)
     # On a narrow terminal it is better to wrap lines than to cut figures.
     figures = sum(_widest(column.header, *column.cells) + _GAP for column in table.columns[1:])
     if _NAME_WIDTH + figures > console.width:
