@@ -50,19 +50,16 @@ SHARED: dict[str, Ranges] = {
 
 _CJK_SIGNS = ((0x2025, 0x2025), (0x203B, 0x203B), (0x3000, 0x3015), (0xFF01, 0xFF5E))
 # The rest of a language's script, which its training text may lack, and its neighbours in that script use.
-REST: dict[str, Ranges] = {
-    "am": ((0x1200, 0x137C),),
-    "ar": ((0x060C, 0x06FF),),
-    "as": ((0x0980, 0x09FE),),
-    "bn": ((0x0980, 0x09FE),),
+_REST_BY_SCRIPT: dict[str, Ranges] = {
+    "am ti": ((0x1200, 0x137C),),
+    "ar ckb fa ps sd ug ur": ((0x060C, 0x06FF),),
+    "as bn": ((0x0980, 0x09FE),),
     "bo": ((0x0F00, 0x0FDA),),
-    "ckb": ((0x060C, 0x06FF),),
     "dv": ((0x0780, 0x07B1),),
     "el": ((0x0384, 0x03CE), (0x1F00, 0x1FFC)),
-    "fa": ((0x060C, 0x06FF),),
     "gu": ((0x0A81, 0x0AF1),),
     "he": ((0x0591, 0x05F4),),
-    "hi": ((0x0900, 0x097F),),
+    "hi mr ne": ((0x0900, 0x097F),),
     "hy": ((0x0531, 0x058A),),
     "ja": (*_CJK_SIGNS, (0x3041, 0x30FF)),
     "ka": ((0x10D0, 0x10FF),),
@@ -73,24 +70,16 @@ REST: dict[str, Ranges] = {
     "ko-NFD": ((0x1100, 0x11FF),),
     "lo": ((0x0E81, 0x0EDF), (0x200B, 0x200B)),
     "ml": ((0x0D00, 0x0D7F),),
-    "mr": ((0x0900, 0x097F),),
     "my": ((0x1000, 0x109F), (0x200B, 0x200B)),
-    "ne": ((0x0900, 0x097F),),
     "or": ((0x0B01, 0x0B77),),
     "pa": ((0x0A01, 0x0A76),),
-    "ps": ((0x060C, 0x06FF),),
-    "sd": ((0x060C, 0x06FF),),
     "si": ((0x0D81, 0x0DF4),),
     "ta": ((0x0B82, 0x0BFA),),
     "te": ((0x0C00, 0x0C7F),),
     "th": ((0x0E01, 0x0E5B),),
-    "ti": ((0x1200, 0x137C),),
-    "ug": ((0x060C, 0x06FF),),
-    "ur": ((0x060C, 0x06FF),),
-    "yue": _CJK_SIGNS,
-    "zh": _CJK_SIGNS,
-    "zh-Hant": _CJK_SIGNS,
+    "yue zh zh-Hant": _CJK_SIGNS,
 }
+REST = dict(sorted((name, ranges) for names, ranges in _REST_BY_SCRIPT.items() for name in names.split()))
 
 # The everyday characters of the large scripts: a national character set, or its first level, by lead byte.
 NATIONAL_SETS = {
