@@ -18,7 +18,7 @@ PIP := $(PY) -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
 KERNEL := robustcode/codec/messages/_kernel.abi3.so
-KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch])
+KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch] robustcode/codec/messages/kernel/*/*.[ch])
 SANITIZED := sanitize-dispatched sanitize-portable
 
 .PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) js-dist js playground test-js test-browser fuzz fuzz-kernel clean
@@ -80,7 +80,7 @@ native: $(VENV)/.dev kernel
 # Python is not built with AddressSanitizer, so its runtime is preloaded, and Python's own allocator, which
 # would hide an overrun, is turned off. Python frees little at exit, so leaks cannot be checked.
 SANITIZER_CFLAGS := -std=c11 -O1 -g -fPIC -fno-omit-frame-pointer -DPy_LIMITED_API=0x030B0000 \
-    -Wall -Wextra -Wshadow -Wconversion -Werror -fsanitize=address,undefined -fno-sanitize-recover=all
+    -Wall -Wextra -Wshadow -Wconversion -Wno-psabi -Werror -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED_PYTHON = LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
     PYTHONPATH="$$PWD" $(PY)
@@ -92,7 +92,7 @@ $(SANITIZED): $(VENV)/.dev
 	@rm -rf build/$@ && mkdir -p build/$@
 	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
 	gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
-	    -shared robustcode/codec/messages/kernel/*.c -o build/$@/$(KERNEL)
+	    -shared $(filter %.c,$(KERNEL_SOURCES)) -o build/$@/$(KERNEL)
 	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec.messages._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \

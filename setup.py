@@ -8,14 +8,14 @@ from setuptools import Extension, setup
 
 kernel = Extension(
     "robustcode.codec.messages._kernel",
-    sources=sorted(glob("robustcode/codec/messages/kernel/*.c")),
-    depends=sorted(glob("robustcode/codec/messages/kernel/*.h")),
+    sources=sorted(glob("robustcode/codec/messages/kernel/**/*.c", recursive=True)),
+    depends=sorted(glob("robustcode/codec/messages/kernel/**/*.h", recursive=True)),
     # The stable ABI: one wheel serves every Python from 3.11 on.
     define_macros=[("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=True,
     extra_compile_args=["/std:c11"]
     if sys.platform == "win32"
-    else ["-std=c11", "-O3", "-fvisibility=hidden"],
+    else ["-std=c11", "-O3", "-fvisibility=hidden", "-Wno-psabi"],
     optional=True,
 )
 

@@ -5,6 +5,7 @@ A wrong call (a wrong type, an option out of range, a closed file) raises a plai
 
 import sys
 import warnings
+from functools import cache
 
 
 class Error(Exception):
@@ -49,3 +50,6 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)
+
+
+warn_once = cache(warn)

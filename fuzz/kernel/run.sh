@@ -15,7 +15,7 @@ cd "$FUZZ_DIR"
 PYTHONPATH=$root "${PYTHON:-python3}" "$root/fuzz/kernel/prepare.py"
 
 # Every file that does not speak to Python. The kernel compares with no magic numbers, so tracing that only costs time.
-grep -L '"module.h"' "$kernel"/*.c | tr '\n' '\0' | xargs -0 clang -std=c11 -O2 -g ${CFLAGS:-} -I "$kernel" \
+grep -L 'include.*module.h' "$kernel"/*.c "$kernel"/*/*.c | tr '\n' '\0' | xargs -0 clang -std=c11 -O2 -g -Wno-psabi ${CFLAGS:-} -I "$kernel" \
     -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp \
     -o target "$root/fuzz/kernel/target.c"
 

@@ -18,8 +18,9 @@ from robustcode.compression.encoder import End, FrameEncoder, cut
 from robustcode.compression.flushed import FlushedBlocks
 from robustcode.compression.options import Options
 
-# What a frame may hold, where that is not known by the time of its header.
-_OFFERED = STORED, EMBEDDED, NAMED, ZSTD
+# The blocks of earlier texts that are now due, a new table or nothing, and the blocks that follow that.
+Coded = tuple[list[Block], bytes, list[Block]]
+
 _SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
@@ -32,6 +33,9 @@ _LONGEST_WAIT = 16
 class AutomaticEncoder(FrameEncoder):
     """`embed=True` keeps the built-in table out, and `embed=False` the fitted ones."""
 
+    # What a frame may hold, where that is not known by the time of its header.
+    offered: tuple[Coding, ...] = STORED, EMBEDDED, NAMED, ZSTD
+
     def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
         super().__init__(options, text_bytes)
         self._flushed = FlushedBlocks(self._sizes)
@@ -42,17 +46,7 @@ class AutomaticEncoder(FrameEncoder):
         if not text and end == End.BLOCK and self.writer is None:
             return []
         whole = end == End.FRAME and self.writer is None
-        chooser, table = self._chooser(len(text), end), b""
-        # Whatever threads still hold comes first, unless this text can simply queue behind it.
-        if len(text) < self._sizes.short and (end == End.BLOCK or (end and self._flushed.has_run)):
-            earlier, blocks = self._finish_jobs(), self._flushed_block(text, chooser, end)
-        elif material := self._material_to_fit(text, chooser):
-            earlier = self._finish_jobs()
-            table, blocks = self._fit(material, text, chooser)
-            self._flushed.interrupt()
-        else:
-            earlier, blocks = [], self._run_jobs(chooser.blocks, text, wait=end != End.NONE)
-            self._flushed.interrupt()
+        earlier, table, blocks = self._code(text, self._chooser(len(text), end), end)
         self._offset += len(text)
 
         if self.writer is None:
@@ -64,6 +58,15 @@ class AutomaticEncoder(FrameEncoder):
             output += self.writer.blocks(blocks)
         return output + (self.writer.end() if end == End.FRAME else [])
 
+    def _code(self, text: memoryview, chooser: Chooser, end: End) -> Coded:
+        # Whatever threads still hold comes first, unless this text can simply queue behind it.
+        if len(text) < self._sizes.short and (end == End.BLOCK or (end and self._flushed.has_run)):
+            return self._finish_jobs(), b"", self._flushed_block(text, chooser, end)
+        self._flushed.interrupt()
+        if material := self._material_to_fit(text, chooser):
+            return self._finish_jobs(), *self._fit(material, text, chooser)
+        return [], b"", self._run_jobs(chooser.blocks, text, wait=end != End.NONE)
+
     def _chooser(self, size: int, end: End) -> Chooser:
         effort, total = self._effort, self._offset + size
         large = end == End.NONE or total > self._sizes.window
@@ -72,7 +75,7 @@ class AutomaticEncoder(FrameEncoder):
 
     def _header(self, table: bytes, all_blocks: Sequence[Block] | None) -> Header:
         """If all the blocks are known, it holds only what they need."""
-        used = _OFFERED if all_blocks is None else {block.coding for block in all_blocks}
+        used = self.offered if all_blocks is None else {block.coding for block in all_blocks}
         named = BUILTIN_HASHES[NEWEST_BUILTIN] if NAMED in used and not self._options.embed else None
         return header_for(used, table or None, named)
 

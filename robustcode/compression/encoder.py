@@ -49,12 +49,13 @@ class FrameEncoder:
     def encode(self, text: memoryview, end: End) -> Output:
         raise NotImplementedError
 
-    def _run_jobs(self, job: Job, text: memoryview, *, wait: bool) -> list[Block]:
+    def _run_jobs(self, job: Job, text: memoryview, *, wait: bool, size: int = 0) -> list[Block]:
         """The blocks that are ready, those of earlier texts first. With `wait`, that is all of them."""
-        if wait and 0 < len(text) <= self._sizes.job:  # to start a thread for it would only take longer
+        size = size or self._sizes.job
+        if wait and 0 < len(text) <= size:  # to start a thread for it would only take longer
             own = job(text, self._offset)
             return self._finish_jobs() + own
-        pieces = cut(text, self._offset, self._sizes.job)
+        pieces = cut(text, self._offset, size)
         done = [blocks for piece in pieces for blocks in self._pipeline.submit(job, *piece)]
         return list(chain(*done, self._finish_jobs() if wait else ()))
 

@@ -16,6 +16,7 @@ class Effort(NamedTuple):
     large: int  # for any other
     passes: int = 0  # of the learner that fits a table; with 0, none is fitted unless it is asked for
     thorough: bool = False  # whether every candidate is encoded, whatever its estimate
+    adaptive: bool = False
 
     def zstd_levels(self, size: int, *, large: bool) -> list[int]:
         """A higher level can be worse, as on a list of numbers. To be thorough is to try the default too."""
@@ -23,7 +24,7 @@ class Effort(NamedTuple):
         return sorted({e.large if large else e.small if size <= _SMALL_BYTES else e.medium for e in efforts})
 
 
-_SMALLEST = Effort(22, 22, 19, USUAL_PASSES + 2, thorough=True)
+_THOROUGH = Effort(22, 22, 19, USUAL_PASSES + 2, thorough=True)
 _EFFORTS = {
     1: Effort(1, 1, 1),
     2: Effort(4, 3, 2),
@@ -32,8 +33,8 @@ _EFFORTS = {
     5: Effort(13, 9, 5, USUAL_PASSES),
     6: Effort(17, 12, 6, USUAL_PASSES),
     7: Effort(19, 17, 12, USUAL_PASSES + 1),
-    8: _SMALLEST,
-    9: _SMALLEST,
+    8: _THOROUGH,
+    9: _THOROUGH._replace(adaptive=True),
 }
 
 

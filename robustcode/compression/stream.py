@@ -5,11 +5,15 @@ from collections import Counter
 from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings.zstd import primer
 from robustcode.codec.frames.fields import Totals
+from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
+from robustcode.compression.adaptive import AdaptiveEncoder
 from robustcode.compression.automatic import AutomaticEncoder
 from robustcode.compression.encoder import End, FrameEncoder, TableEncoder
+from robustcode.compression.levels import effort_of
 from robustcode.compression.options import Options
+from robustcode.errors import warn_once
 
 
 class Stream:
@@ -45,8 +49,13 @@ class Stream:
         return b"".join(output)
 
     def _new_encoder(self) -> FrameEncoder:
-        kind = TableEncoder if self._options.table or self._options.fit else AutomaticEncoder
-        return kind(self._options, self.text_bytes)
+        if self._options.table or self._options.fit:
+            return TableEncoder(self._options, self.text_bytes)
+        if effort_of(self._options.level).adaptive:
+            if backend_name() == "native":
+                return AdaptiveEncoder(self._options, self.text_bytes)
+            warn_once("without the C kernel, level 9 compresses no better than level 8")
+        return AutomaticEncoder(self._options, self.text_bytes)
 
     def _take(self, text: memoryview, start: int, stop: int) -> memoryview:
         """What waits, and a slice of the text. The caller may reuse its buffer while a thread reads this."""

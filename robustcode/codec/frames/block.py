@@ -22,11 +22,13 @@ class Coding:
     name: str
     kind: str  # `info` adds up the codings of one kind
     version: int  # the lowest version of the frame that has it
-    tags: tuple[int, ...]  # the low bits of its blocks' tags: the first, plus a block's flags
+    number: int
     # Called with its table, or None, for each block that does not continue. Equal decoders share one call.
     decoder: Callable[[Any], Decoder]
+    flag_values: int = 1  # its blocks' flags are below this, which is at most 8
     table: Literal["embedded", "named"] | None = None  # which of the frame's tables it needs
     verbatim: bool = False  # the payload is the text, so its size is not written twice
+    slack: int = 0  # how much longer than its text a payload may be
     expansion: int = MAX_BLOCK_BYTES  # the most text that one byte of payload can give
     # The limits of a run, which is a block and those that continue it. One decoder takes them in order.
     run_blocks: int = 1

@@ -9,7 +9,7 @@ from robustcode.codec.frames.block import Block, Coding, checksum
 from robustcode.codec.frames.codings import CODINGS
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.rht.sections import check_table_size
-from robustcode.codec.wire import Cursor, varint
+from robustcode.codec.wire import BufferCursor, Cursor, varint
 from robustcode.errors import CorruptError
 
 MAGIC = b"\x89RHC"
@@ -19,14 +19,29 @@ _EMBEDS_TABLE, _NAMES_TABLE = 1, 2
 _END = 0
 _NEW_TABLE = 0  # in place of a coding
 _FREE_TABLES = 2  # from this version on, a frame may have no table, or change its table
+_FLAGS_APART = 3  # from this version on, a tag keeps the coding's number apart from the flags
+# Also from then on, this and a block's offset may stand before its tag. Read as a tag, it has no coding.
+LANDMARK = b"\x89RHL"
+_LANDMARK_TAG = BufferCursor(LANDMARK).varint()
+
+
+def _low_bits(coding: Coding, flags: int, version: int) -> int:
+    return coding.number * (8 if version >= _FLAGS_APART else 1) + flags
+
 
 NEWEST_VERSION = max(coding.version for coding in CODINGS)
-# For each version: the coding that the low bits of a tag stand for, and how many bits those are.
+# For each version: the coding and flags that the low bits of a tag stand for, and how many bits those are.
 TAGS = {
-    version: {tag: coding for coding in CODINGS if coding.version <= version for tag in coding.tags}
+    version: {
+        _low_bits(c, f, version): (c, f)
+        for c in CODINGS
+        if c.version <= version
+        for f in range(c.flag_values)
+    }
     for version in range(1, NEWEST_VERSION + 1)
 }
-TAG_BITS = {version: max(tags).bit_length() for version, tags in TAGS.items()}
+TAG_BITS = {version: 7 if version >= _FLAGS_APART else version + 1 for version in TAGS}
+UNMARKED_VERSIONS = range(1, _FLAGS_APART)
 
 
 class Header(NamedTuple):
@@ -96,7 +111,9 @@ def read_table(cursor: Cursor, size: int) -> bytes:
 
 
 def write_block_header(block: Block, version: int) -> bytes:
-    tag = varint(block.size << TAG_BITS[version] | block.coding.tags[0] + block.flags)
+    tag = varint(block.size << TAG_BITS[version] | _low_bits(block.coding, block.flags, version))
+    if version >= _FLAGS_APART and block.offset and not block.continues:
+        tag = LANDMARK + varint(block.offset) + tag
     payload_size = b"" if block.coding.verbatim else varint(len(block.payload))
     return tag + payload_size + block.checksum.to_bytes(4, "little")
 
@@ -117,25 +134,30 @@ def read_record(
 ) -> Block | Header | EndMark:
     """What stands next in a frame, judged alone. A new table gives the header that holds from there on.
 
-    With `hop`, a block's payload is passed over.
+    With `hop`, a block's payload is passed over. A landmark overrules `offset`.
     """
     tag = cursor.varint()
-    if tag == _END:
+    if marked := tag == _LANDMARK_TAG and header.version >= _FLAGS_APART and cursor.take(2) == LANDMARK[2:]:
+        offset, tag = cursor.varint(), cursor.varint()
+    elif tag == _END:
         return EndMark(cursor.varint())
     size, low = divmod(tag, 1 << TAG_BITS[header.version])
-    if low == _NEW_TABLE and header.version >= _FREE_TABLES:
+    if low == _NEW_TABLE and header.version >= _FREE_TABLES and not marked:
         return header._replace(embedded=read_table(cursor, size))
-    coding = TAGS[header.version].get(low)
+    coding, flags = TAGS[header.version].get(low, (None, 0))
     payload_size = size if coding and coding.verbatim else cursor.varint()
     if coding is None or (coding.table and not getattr(header, coding.table)):
         raise damaged_block(offset)
     # A header that claims too much must not size a buffer.
-    if not 0 < payload_size <= size <= min(MAX_BLOCK_BYTES, coding.expansion * payload_size):
+    if (
+        not 0 < size <= min(MAX_BLOCK_BYTES, coding.expansion * payload_size)
+        or payload_size > size + coding.slack
+    ):
         raise damaged_block(offset)
     check = cursor.integer(4)
     if hop:
         cursor.skip(payload_size)
-    return Block(coding, offset, size, check, b"" if hop else cursor.take(payload_size), low - coding.tags[0])
+    return Block(coding, offset, size, check, b"" if hop else cursor.take(payload_size), flags)
 
 
 def read_next(cursor: Cursor, header: Header, totals: Totals, *, hop: bool = False) -> Block | Header | None:
@@ -145,7 +167,10 @@ def read_next(cursor: Cursor, header: Header, totals: Totals, *, hop: bool = Fal
         if record.size != totals.size or (totals.blocks > 1 and cursor.integer(4) != totals.chain):
             raise CorruptError("damaged: the frame's end mark does not match its blocks")
         return None
-    if isinstance(record, Block) and record.continues and totals.open_run(record.size) is not record.coding:
+    if isinstance(record, Block) and (
+        record.offset != totals.size
+        or (record.continues and totals.open_run(record.size) is not record.coding)
+    ):
         raise damaged_block(totals.size)
     return record
 

@@ -101,9 +101,15 @@ def embedded_table(data: bytes) -> Table:
         raise CorruptError("damaged: the frame's table is cut short") from None
 
 
-def decode_batch(batch: Sequence[CodedBlock]) -> Iterator[bytes]:
-    """The text of some blocks, up to the first damaged one, which raises."""
-    for decoder, neighbours in groupby(batch, key=lambda coded: coded.decoder):
+def decode_batch(batch: list[CodedBlock]) -> Iterator[bytes]:
+    """The text of some blocks, up to the first damaged one, which raises.
+
+    It empties the list as it goes, since a decoder that is done may hold many megabytes.
+    """
+    batch.reverse()
+    for decoder, neighbours in groupby(
+        (batch.pop() for _ in range(len(batch))), key=lambda coded: coded.decoder
+    ):
         blocks = [coded.block for coded in neighbours]
         # The kernel is faster on several blocks at once. Only if they fail must it be asked which did.
         if len(blocks) > 1 and blocks[0].coding.run_blocks == 1 and (text := _checked_text(decoder, blocks)):

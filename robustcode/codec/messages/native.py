@@ -30,6 +30,9 @@ class Coder(_kernel.Coder):
         self._contents = contents
         return self
 
+    def model(self, size_bits: int, /) -> _kernel.Model:
+        return _kernel.Model(self, size_bits)
+
     def plan(self, text: bytes, /) -> list[Span]:
         return [
             Span(start, end, self._contents.openings[opening] if opening >= 0 else None, gap)

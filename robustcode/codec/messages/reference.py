@@ -15,6 +15,7 @@ from typing import Any
 from bitarray import bitarray, decodetree
 
 from robustcode.canonical import canonical_codewords
+from robustcode.codec.adaptive import Model
 from robustcode.codec.limits import MAX_CODEWORD_BITS
 from robustcode.codec.messages.block_planner import plan_block
 from robustcode.codec.messages.parser import Parser, TreeParser
@@ -23,7 +24,7 @@ from robustcode.codec.rht.case import characters, utf8
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import STORED, Opening, Style
 from robustcode.codec.wire import Buffer, byte_view
-from robustcode.errors import CorruptError
+from robustcode.errors import CorruptError, warn_once
 
 BASE = 0
 LITERAL_SIZE_BITS = 2
@@ -72,6 +73,10 @@ class Coder:
         self._tree = cache(lambda code: decodetree(codewords(code)))
         self._lengths = cache(partial(_code_lengths, contents))
         self._parser = cache(partial(_parser, contents, by_tree))
+
+    def model(self, size_bits: int, /) -> Model:
+        warn_once("without the C kernel, what level 9 wrote is slow to decode: minutes for each megabyte")
+        return Model(self._contents, size_bits)
 
     # Encoding
 

@@ -1,4 +1,4 @@
-"""Where a block's text belongs in its frame. Its checksum depends on that offset, which damage hides.
+"""Where a block belongs, with no landmark to say so. Its checksum depends on that offset, which damage hides.
 
 Blocks whose headers lead to each other form a chain, so one offset gives all of theirs. It comes from the end
 mark that the chain leads to, or from trying offsets on one of its blocks. A chain is followed once, and all
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from xxhash import xxh3_64_intdigest
 
 from robustcode.codec.frames.block import Block, checksum
-from robustcode.codec.frames.fields import TAGS, EndMark, Header
+from robustcode.codec.frames.fields import UNMARKED_VERSIONS, EndMark, Header
 from robustcode.codec.limits import MAX_RUN_BLOCKS
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.records import Records, Step, may_decode
@@ -55,7 +55,7 @@ class Offsets:
     def forget(self) -> None:
         """For each new damage. If that hit a size, the distances across it were wrong."""
         self._seen: dict[tuple[int, int], tuple[_Chain, int]] = {}  # by version and position
-        self._covered = dict.fromkeys(TAGS, range(0))  # bytes within the blocks of a true chain
+        self._covered = dict.fromkeys(UNMARKED_VERSIONS, range(0))  # bytes within the blocks of a true chain
 
     def place(self, position: int, header: Header, known: int) -> tuple[Step, int] | None:
         """The block here and its offset, if it verifies. The text broke off at the offset `known`."""

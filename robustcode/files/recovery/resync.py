@@ -7,8 +7,8 @@ damage are searched for a block that verifies, or for a frame.
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from robustcode.codec.frames.block import checksum
-from robustcode.codec.frames.fields import EndMark, Header, Totals
+from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.fields import MAGIC, NEWEST_VERSION, EndMark, Header, Totals
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.nesting import holds_as_is, nested_until
@@ -45,6 +45,10 @@ class Resync:
             first = records.cursor.position
         if header and (found := self._hop(first, records.guess(header.version, header), known)):
             return found, None
+        # A first block has no landmark. It follows a version, flags and perhaps a table's hash.
+        for size in () if state.header else (len(MAGIC) + 2, len(MAGIC) + 10):
+            if found := self._verified(start + size, header):
+                return found, None
         claims = records.walk(first, header) if header else iter(())
         outer, doubtful = next(claims, None), None
         archive = bool(last and last.record.size == SIZES.block and holds_as_is(last))
@@ -80,6 +84,17 @@ class Resync:
             offset += step.record.size
         return None
 
+    def _verified(self, position: int, known: Header | None, offset: int = 0) -> Found | None:
+        """A block of the newest version that says where it belongs. The text broke off at `offset`."""
+        step = next(self._records.walk(position, self._records.guess(NEWEST_VERSION, known)), None)
+        if step and isinstance(block := step.record, Block) and (decoded := self._records.decode(step)):
+            return (
+                _found(decoded[0], block.offset, offset)
+                if checksum(decoded[1], block.offset) == block.checksum
+                else None
+            )
+        return None
+
     def _search(self, start: int, header: Header | None, known: int) -> Iterator[Found]:
         records, near, self._resume = self._records, self._near if header else _NEAR_BYTES, start
         self._offsets.forget()
@@ -102,6 +117,8 @@ class Resync:
                     header = (header or Header(0, None, None))._replace(embedded=table)
                     start = self._resume = position + len(table)
                     break
+                elif found := self._verified(position, header, known):
+                    yield found
             else:
                 self._resume = max(self._resume, begin - begin % CHUNK_BYTES + CHUNK_BYTES)
 

@@ -1,4 +1,4 @@
-"""Where a block may start. Nothing marks that, so every byte is tried, many at a time.
+"""Where a block may start. Before version 3 nothing marks that, so every byte is tried, many at a time.
 
 Random bytes pass for a block's header about one time in three. A header says where the next one is, so a
 false one soon leads nowhere, while true ones form a long chain. This only sifts: a checksum decides.
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustcode.codec.frames.block import CONTINUES
-from robustcode.codec.frames.fields import MAGIC, TAG_BITS, TAGS
+from robustcode.codec.frames.fields import LANDMARK, MAGIC, TAG_BITS, TAGS, UNMARKED_VERSIONS
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.rht import sections
 from robustcode.compression.sizes import SIZES
@@ -23,7 +23,7 @@ Ints = NDArray[np.int32]
 
 CHUNK_BYTES = 1 << 16
 SURE = 16  # so many headers in a row stand by chance at one byte in ten million
-MAGICS = 0  # in place of a version: a frame or a table may start here
+MAGICS = 0  # in place of a version: a frame, a table or a landmark may start here
 _CHECKSUM_BYTES = 4
 
 
@@ -39,9 +39,9 @@ class Chains(NamedTuple):
 def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) -> Chains:
     """The chains from the first `count` bytes, for at most SURE blocks that lie wholly within the data."""
     tags, bits = TAGS[version], TAG_BITS[version]
-    expansions, verbatim, continues = np.zeros((3, 1 << bits), np.int32)
-    for tag, coding in tags.items():
-        verbatim[tag], continues[tag] = coding.verbatim, tag - coding.tags[0] & CONTINUES
+    expansions, verbatim, continues, slack = np.zeros((4, 1 << bits), np.int32)
+    for tag, (coding, flags) in tags.items():
+        verbatim[tag], continues[tag], slack[tag] = coding.verbatim, flags & CONTINUES, coding.slack
         expansions[tag] = coding.expansion if continues[tag] or not only_runs else 0
     padded = data + bytes(16)
     quads: NDArray[np.uint32] = np.ndarray(
@@ -55,8 +55,8 @@ def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) ->
         same = verbatim[low] > 0
         payload, at = np.where(same, size, payload), np.where(same, at, after)
         following = at + _CHECKSUM_BYTES + payload
-        valid = (payload > 0) & (payload <= size) & (size <= MAX_BLOCK_BYTES) & (following <= len(data))
-        valid &= size <= payload.astype(np.int64) * expansions[low]
+        valid = (size > 0) & (payload <= size + slack[low]) & (following <= len(data))
+        valid &= size <= np.minimum(payload.astype(np.int64) * expansions[low], MAX_BLOCK_BYTES)
         # A disk's filler, one byte over and over, would give endless chains. No checksums repeat like that.
         valid &= quads[at] != quads[at + 1]
         return valid, following, np.where(continues[low], 0, size)
@@ -101,11 +101,11 @@ class Sieve:
 
     def _sift(self, base: int) -> Ints:
         data = self._records.read(base, CHUNK_BYTES + 2 * MAX_BLOCK_BYTES)
-        magics = [match.start() for match in re.finditer(b"%s|%s" % (MAGIC, sections.MAGIC), data)]
+        magics = [match.start() for match in re.finditer(b"|".join([MAGIC, sections.MAGIC, LANDMARK]), data)]
         borders = np.array([*magics, self._records.end - base, self._records.size - base], np.int64)
         borders.sort()
         found = [np.array([(at, MAGICS, SURE) for at in magics if at < CHUNK_BYTES], np.int32).reshape(-1, 3)]
-        for version in TAGS:
+        for version in UNMARKED_VERSIONS:
             starts, lengths, ends, sizes = follow(data, CHUNK_BYTES, version)
             # Few chains by chance run into the end of a frame, or far off, or start with the usual size.
             at_border = borders[np.searchsorted(borders, ends)] - ends <= LONGEST_END_MARK

@@ -3,7 +3,7 @@
 from robustcode.integrations.pyinstaller import data, modules
 from robustcode.optional import ZSTD_MODULE
 
-datas = data("*.rht", "*.dict")
+datas = data("*.rht", "*.dict", "*.leaves")
 hiddenimports = [
     *modules("analysis", "codec", "compression", "files", "inputs", "trees"),
     "robustcode.training.trainer",

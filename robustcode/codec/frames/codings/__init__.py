@@ -1,5 +1,5 @@
 """The block codings, a module for each. `info` shows them in this order."""
 
-from robustcode.codec.frames.codings import prefix, stored, zstd
+from robustcode.codec.frames.codings import adaptive, prefix, stored, zstd
 
-CODINGS = (prefix.NAMED, prefix.EMBEDDED, zstd.ZSTD, stored.STORED)
+CODINGS = (adaptive.ADAPTIVE, prefix.NAMED, prefix.EMBEDDED, zstd.ZSTD, stored.STORED)

@@ -17,5 +17,5 @@ class _Decoder:
 
 
 _EXPANSION = 8 * MAX_SYMBOL_BYTES  # a bit of a message gives at most one symbol
-EMBEDDED = Coding("embedded table", "table", 1, (2,), _Decoder, table="embedded", expansion=_EXPANSION)
-NAMED = replace(EMBEDDED, name="named table", tags=(3,), table="named")
+EMBEDDED = Coding("embedded table", "table", 1, 2, _Decoder, table="embedded", expansion=_EXPANSION)
+NAMED = replace(EMBEDDED, name="named table", number=3, table="named")

@@ -9,4 +9,4 @@ def _decode(blocks: Sequence[Block]) -> bytes:
     return b"".join([block.payload for block in blocks])
 
 
-STORED = Coding("stored", "stored", version=1, tags=(1,), decoder=lambda _: _decode, verbatim=True)
+STORED = Coding("stored", "stored", version=1, number=1, decoder=lambda _: _decode, verbatim=True)

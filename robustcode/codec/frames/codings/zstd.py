@@ -126,5 +126,5 @@ def _whole_blocks(data: Sequence[int]) -> bool:
 
 
 ZSTD = Coding(
-    "zstd", "zstd", 2, (4, 5, 6, 7), _RunDecoder, run_blocks=MAX_RUN_BLOCKS, run_bytes=MAX_RUN_BYTES
+    "zstd", "zstd", 2, 4, _RunDecoder, flag_values=4, run_blocks=MAX_RUN_BLOCKS, run_bytes=MAX_RUN_BYTES
 )

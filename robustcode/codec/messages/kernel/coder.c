@@ -14,23 +14,18 @@ enum {
     USUAL_EXPANSION = 6,
 };
 
-typedef struct {
+struct Coder {
     PyObject_HEAD
     Openings *openings;
     Cache cache;
     Workspace *spare; /* NULL while a call has it */
     PyObject *load_code, *load_router, *corrupt_error;
-} Coder;
-
-typedef struct {
-    Table table; /* first, so that `load` can find the call */
-    Coder *coder;
-    PyThreadState *detached;
-    Cache copy;
-} Call;
+};
 
 static Status load_section(Coder *self, CacheItem item, unsigned number)
 {
+    if (item == TREE && number == BYTE_CODE)
+        return cache_fill(&self->cache, self->openings, item, number, (Bytes){NULL, 0});
     PyObject *content =
         item == ROUTER ? PyObject_CallNoArgs(self->load_router) : PyObject_CallFunction(self->load_code, "I", number);
     Bytes bytes;
@@ -59,8 +54,9 @@ static Status load(Table *table, CacheItem item, unsigned number)
     return status;
 }
 
-static Table *begin(Call *call, Coder *self, size_t work)
+Table *call_begin(Call *call, PyObject *coder, size_t work)
 {
+    Coder *self = (Coder *)coder;
     call->table = (Table){self->spare, self->openings, &self->cache, load};
     self->spare = NULL;
     call->coder = self;
@@ -70,8 +66,7 @@ static Table *begin(Call *call, Coder *self, size_t work)
     return &call->table;
 }
 
-/* Take the GIL back. False, with an exception, unless the status is OK. */
-static bool end(Call *call, Status status)
+bool call_end(Call *call, Status status)
 {
     if (call->detached)
         PyEval_RestoreThread(call->detached);
@@ -152,13 +147,13 @@ static bool convert_all(PyObject *self, Convert *convert, const Bytes *inputs, s
     for (size_t i = 0; i < count; i++)
         work += inputs[i].size;
     Call call;
-    Table *table = begin(&call, (Coder *)self, work);
+    Table *table = call_begin(&call, self, work);
     Status status = OK;
     for (size_t i = 0; i < count && !status; i++) {
         status = convert(table, inputs[i], output, &sizes[i]);
         output->size += status ? 0 : sizes[i];
     }
-    return end(&call, status);
+    return call_end(&call, status);
 }
 
 static void output_free(Output *output)
@@ -222,8 +217,8 @@ static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
     if (text) {
         uint8_t *out = (uint8_t *)PyBytes_AsString(text);
         Call call;
-        Table *table = begin(&call, (Coder *)self, total);
-        if (!end(&call, decode_blocks(table, views.items, sizes, views.count, out)))
+        Table *table = call_begin(&call, self, total);
+        if (!call_end(&call, decode_blocks(table, views.items, sizes, views.count, out)))
             Py_CLEAR(text);
     }
     PyMem_Free(sizes);
@@ -240,8 +235,8 @@ static PyObject *spans(PyObject *object, PyObject *argument)
         return NULL;
     Call call;
     Plan plan;
-    Table *table = begin(&call, self, text.size);
-    PyObject *list = end(&call, plan_text(table, text, &plan)) ? PyList_New(0) : NULL;
+    Table *table = call_begin(&call, object, text.size);
+    PyObject *list = call_end(&call, plan_text(table, text, &plan)) ? PyList_New(0) : NULL;
     for (const Span *span = plan.spans; list && span < plan.spans + plan.count; span++) {
         const Py_ssize_t opening = span->opening ? span->opening - self->openings->openings : -1;
         PyObject *item = Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap);

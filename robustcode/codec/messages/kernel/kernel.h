@@ -187,15 +187,21 @@ extern const Bytes GAPS[1 << GAP_BITS];
 
 /* cache.c */
 
+typedef struct Tree Tree; /* adaptive/adaptive.h */
+
+/* Its tree has the 256 bytes, and needs no section. No built-in table has a code of this number. */
+enum { BYTE_CODE = MAX_CODES - 1 };
+
 /* What has been built so far. An entry is set once, and then lives as long as the table. */
 typedef struct {
     EncodeTable *encode_tables[MAX_CODES];
     DecodeTable *decode_tables[MAX_CODES];
+    Tree *trees[MAX_CODES];
     Router *router;
     bool router_known; /* a table may have none */
 } Cache;
 
-typedef enum { ENCODE_TABLE, DECODE_TABLE, ROUTER } CacheItem;
+typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER } CacheItem;
 
 /* Build the item from the content of its section, unless another thread has done so. No content means no router. */
 Status cache_fill(Cache *cache, const Openings *openings, CacheItem item, unsigned number, Bytes content);

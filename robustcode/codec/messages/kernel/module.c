@@ -66,7 +66,7 @@ static PyObject *learn(PyObject *module, PyObject *args)
 
 static bool add_type(PyObject *module, PyType_Spec *spec)
 {
-    PyObject *type = PyType_FromSpec(spec);
+    PyObject *type = PyType_FromModuleAndSpec(module, spec, NULL);
     const bool added = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
     Py_XDECREF(type);
     return added;
@@ -74,7 +74,7 @@ static bool add_type(PyObject *module, PyType_Spec *spec)
 
 static int add_types(PyObject *module)
 {
-    return add_type(module, &coder_spec) && add_type(module, &parser_spec) ? 0 : -1;
+    return add_type(module, &coder_spec) && add_type(module, &model_spec) && add_type(module, &parser_spec) ? 0 : -1;
 }
 
 static PyMethodDef functions[] = {

@@ -24,9 +24,25 @@ void views_release(Views *views);
 /* One size for each message, and their sum. NULL, with an exception, if they are not that. */
 size_t *read_sizes(PyObject *sequence, size_t count, size_t *total);
 
-/* module.c. `_kernel.pyi` gives the signatures of the two types. */
+/* coder.c */
 
-extern PyType_Spec coder_spec, parser_spec;
+typedef struct Coder Coder;
+
+typedef struct {
+    Table table; /* first, so that `load` can find the call */
+    Coder *coder;
+    PyThreadState *detached;
+    Cache copy;
+} Call;
+
+/* A Coder's table for one call. It lets go of the GIL if there are many bytes of `work`. */
+Table *call_begin(Call *call, PyObject *coder, size_t work);
+/* Take the GIL back; this alone is called without it. False, with an exception, unless the status is OK. */
+bool call_end(Call *call, Status status);
+
+/* module.c. `_kernel.pyi` gives the signatures of the types. */
+
+extern PyType_Spec coder_spec, model_spec, parser_spec;
 
 /* The last step in deallocating an instance of a heap type. */
 void free_instance(PyObject *object);

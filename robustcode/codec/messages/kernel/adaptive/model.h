@@ -1,0 +1,31 @@
+/* All that a run has learned so far. */
+#ifndef ROBUSTCODE_MODEL_H
+#define ROBUSTCODE_MODEL_H
+
+#include "counters.h"
+#include "lists.h"
+#include "match.h"
+#include "mixer.h"
+
+enum { MATCH_INPUT = CONTEXTS, DEPTH_CLASSES = 4 };
+
+_Static_assert(MATCH_INPUT + 1 == INPUTS, "an input for each context, and one for the match");
+
+struct Model {
+    unsigned size_bits;
+    unsigned code;
+    Mark mark;
+    Past past;
+    Matcher matcher;
+    int32_t *counters; /* of the counted contexts */
+    List *lists;
+    uint32_t counter_mask, list_mask;
+    int32_t history_counters[INPUTS][HISTORIES]; /* of the lists and the match */
+    int32_t weights[DEPTH_CLASSES][LISTED + 1][INPUTS];
+    /* These never change. Each model has its own, so that no thread waits for another to fill them. */
+    Histories histories;
+    uint16_t squashes[SQUASHES];
+    uint8_t classes[BYTE_VALUES];
+};
+
+#endif
