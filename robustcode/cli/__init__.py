@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import click
 from robustcode.cli import options
 from robustcode.cli.files import may_exist
 from robustcode.cli.process import is_out_of_memory, is_terminal, own_process
-from robustcode.cli.stderr import EXPECTED_ERRORS, report_error, visible
+from robustcode.cli.stderr import EXPECTED_ERRORS, note, report_error, visible
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -84,7 +85,9 @@ class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> None:
         # Errors are caught here, because click would report a truncated file, an EOFError, as "Aborted!".
         try:
-            super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: note(str(message))
+                super().invoke(ctx)
             sys.stdout.flush()
         except click.UsageError as error:
             # click prints the message as it is, and it may quote a file's name or a table's label.
@@ -150,8 +153,9 @@ def main() -> None:
       -k, --keep         Keep the input files. This is the default.
           --rm           Remove each input when its output is on the disk.
       -r, --recursive    Take the files in each folder and its subfolders.
-      -1, --fast         Compress faster. -2 to -8 lie between.
-      -9, --best         Compress better. The default is -6.
+      -1, --fast         Compress faster. -2 to -8 lie between; -6 is the default.
+      -9, --best         Compress best. It decodes as slowly as it encodes,
+                         and robustcode 1.1.0 cannot read it.
       -q, --quiet        Print errors only.
       -v, --verbose      Print each file's sizes.
       -V, --version      Show the version and the backend.

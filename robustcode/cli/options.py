@@ -82,8 +82,8 @@ def choice(*names: str, among: Sequence[str], help: str) -> Callable[[_Command],
 def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     """-1 to -9. The last one counts."""
     shown = {
-        1: ("--fast", "Compress faster. -2 to -8 lie between."),
-        9: ("--best", "Compress better. The default is -6."),
+        1: ("--fast", "Compress faster. -2 to -8 lie between; -6 is the default."),
+        9: ("--best", "Compress best. It decodes as slowly as it encodes, and 1.1.0 cannot read it."),
     }
     for level in range(9, 0, -1):
         *long_names, text = shown.get(level, (None,))

@@ -6,8 +6,8 @@
 import struct
 from bisect import bisect_left
 from collections.abc import Callable
-from copy import copy
-from dataclasses import dataclass, field, replace
+from copy import deepcopy
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 from robustcode.codec.rht.case import swap_first
@@ -53,22 +53,32 @@ class Past:
     text: bytes = bytes(7)
     symbols: int = 0
     shape: bytes = bytes(3)
-    column: int = 0
+    word: int = 0
     figures: int = 0
+    column: int = 0
+    above: dict[int, int] = field(default_factory=dict)
 
     def note(self, leaf: int, text: bytes) -> None:
+        spells_on = len(text) <= 2 and _CLASSES[text[0]] in b"aA" and self.shape[-1] in b"aA"
+        self.word = hashed(self.word if spells_on else 0, leaf)
         self.text, self.symbols = (self.text + text)[-7:], self.symbols % 2**16 << 16 | leaf
         for kind in _CLASSES[text[0]], _CLASSES[text[-1]]:
             self.shape = self.shape if kind == self.shape[-1] else self.shape[1:] + bytes([kind])
         self.figures = 0 if self.shape[-1] in b"aA" else self.figures + len(text)
-        for byte in text if self.figures else b"":
-            self.column = 0 if byte == 10 else ((self.column | 255 * (byte in b",;|\t")) + 1) % 2**32
+        if self.figures:
+            self.above[self._place()] = leaf
+            for byte in text:
+                self.column = 0 if byte == 10 else ((self.column | 255 * (byte in b",;|\t")) + 1) % 2**32
 
     def values(self) -> list[int]:
         three, four = divmod(int.from_bytes(self.text), 2**32)
-        in_table = self.figures >= 4 and self.column >= 256
-        place = hashed(0, self.column) if in_table else int.from_bytes(self.shape)
-        return [0, self.symbols % 2**16, place, four % 2**8, four % 2**24, hashed(four, three), self.symbols]
+        shape, recent = int.from_bytes(self.shape), four % 2**24
+        if self.figures >= (4 if self.column >= 256 else 24):
+            shape, recent = hashed(self.column, 0), hashed(self.column, self.above.get(self._place(), 0))
+        return [0, self.word, shape, four % 2**8, recent, hashed(four, three), self.symbols]
+
+    def _place(self) -> int:
+        return (self.column + self.column // 256 * 16) % 256
 
 
 def _log(number: int) -> int:
@@ -123,9 +133,7 @@ class Model:
     length: int = 0
 
     def copy(self) -> "Model":
-        return replace(
-            self, **{name: copy(value) for name, value in vars(self).items() if name != "contents"}
-        )
+        return deepcopy(self, {id(shared): shared for shared in (self.contents, self.trees)})
 
     def prime(self, leaves: bytes | memoryview, /) -> None:
         for (leaf,) in struct.iter_unpack("<H", leaves):

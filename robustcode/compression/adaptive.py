@@ -4,15 +4,17 @@ from collections import Counter
 
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE, RunEncoder
-from robustcode.compression.automatic import AutomaticEncoder, Coded
-from robustcode.compression.choice import Chooser, Trial, total_size
+from robustcode.compression.automatic import SAMPLE_BYTES, AutomaticEncoder, Coded, fitted_size
+from robustcode.compression.choice import Chooser, Trial, sample, total_size
 from robustcode.compression.encoder import End, cut, table_block
 from robustcode.compression.options import Options
 from robustcode.compression.sizes import Sizes
 
 # Under this share of their estimate, the other codings are not tried: zstd's best levels are slow.
 _CLEAR_LEAD = 0.85
-_RANDOM = 0.98  # where zstd's quick level leaves this much of a block, the model is not tried
+_FIT_LEAD = 0.95  # the same for a fitted table's share of a sample, which leaves out the table itself
+# The model is slow, so it passes over what zstd's quick level leaves nearly all of, or next to nothing of.
+_RANDOM, _TRIVIAL, _LEAST_JUDGED_BYTES = 0.98, 0.001, 1 << 13
 
 
 class AdaptiveEncoder(AutomaticEncoder):
@@ -33,7 +35,14 @@ class AdaptiveEncoder(AutomaticEncoder):
             earlier, is_short = self._finish_jobs(), len(text) < self._sizes.short
             return earlier, b"", kept.short_blocks(text, at) if is_short else kept.blocks(text, at, chooser)
         kept.run = None
-        return [], b"", self._run_jobs(job, text, wait=end != End.NONE, size=self._sizes.window)
+        blocks = self._run_jobs(job, text, wait=end != End.NONE, size=self._sizes.window)
+        # A few words in no known language suit a fitted table better, until the model has seen much of them.
+        part = sample(text, SAMPLE_BYTES) if end and not at and self._may_fit(text) else b""
+        if part and fitted_size(part) * len(text) < _FIT_LEAD * total_size(blocks) * len(part):
+            _, table, others = super()._code(text, chooser, end)
+            if len(table) + total_size(others) < total_size(blocks):
+                return [], table, others
+        return [], b"", blocks
 
 
 class _Runs:
@@ -47,9 +56,14 @@ class _Runs:
         blocks, end = [], offset + len(text)
         for piece, at in cut(text, offset, self._sizes.job):
             trials = chooser.trials(piece, at)
-            own = [self._after_trial(trial, end) for trial in trials]
-            if total_size(own) >= _CLEAR_LEAD * sum(trial.estimate for trial in trials):
-                own = min(chooser.choose(trials), own, key=total_size)
+            estimate = sum(trial.estimate for trial in trials)
+            own = (
+                [self._after_trial(trial, end) for trial in trials]
+                if estimate > _TRIVIAL * len(piece)
+                else []
+            )
+            if not own or total_size(own) >= _CLEAR_LEAD * estimate:
+                own = min(filter(None, [chooser.choose(trials), own]), key=total_size)
             self.run = self.run if own[-1].coding is ADAPTIVE else None
             blocks += own
         return blocks
@@ -64,7 +78,7 @@ class _Runs:
 
     def _after_trial(self, trial: Trial, end: int) -> Block:
         plain = trial.best_plain
-        if min(total_size([plain]), total_size([trial.quick])) > _RANDOM * plain.size > self._sizes.short / 8:
+        if min(len(plain.payload), len(trial.quick.payload)) > _RANDOM * plain.size > _LEAST_JUDGED_BYTES:
             self.run = None
             return plain
         return self._block(trial.text, plain.offset, min(total_size([plain]), plain.size) - 1, end) or plain

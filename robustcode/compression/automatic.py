@@ -21,7 +21,7 @@ from robustcode.compression.options import Options
 # The blocks of earlier texts that are now due, a new table or nothing, and the blocks that follow that.
 Coded = tuple[list[Block], bytes, list[Block]]
 
-_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
+SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
 # More text helps a fitted table, and zstd even more. The built-in table gains nothing from it.
@@ -85,16 +85,19 @@ class AutomaticEncoder(FrameEncoder):
         coders, last = chooser.coders(text), end == End.FRAME
         return [self._flushed.encode(text, self._offset, coders, chooser.levels[-1], last=last)]
 
+    def _may_fit(self, text: memoryview) -> bool:
+        wanted = self._effort.passes and self._options.embed is not False and self._offset >= self._next_fit
+        return bool(wanted) and 2 * len(text) >= SAMPLE_BYTES and fitting.is_fast()
+
     def _material_to_fit(self, text: memoryview, chooser: Chooser) -> bytes:
         """The blocks that are worth a table of their own, joined; or nothing."""
-        wanted = self._effort.passes and self._options.embed is not False and self._offset >= self._next_fit
-        if not wanted or 2 * len(text) < _SAMPLE_BYTES or not fitting.is_fast():
+        if not self._may_fit(text):
             return b""
         material = b"".join(piece for piece, _ in cut(text, 0, self._sizes.block) if _may_suit_a_table(piece))
         if not material or (chooser.thorough and not self._offset):
             return material
-        part = sample(material, _SAMPLE_BYTES)
-        fitted = len(coder_of(fitting.fit_table(part)).encode_block(part))
+        part = sample(material, SAMPLE_BYTES)
+        fitted = fitted_size(part)
         wins = fitted < _WORTH_FITTING[ZSTD] * quick_size(part, QUICK_LEVEL) and all(
             fitted < _WORTH_FITTING[coding] * len(coder.encode_block(part))
             for coding, coder in chooser.coders(part)
@@ -129,8 +132,12 @@ class AutomaticEncoder(FrameEncoder):
         return (data, blocks) if size < total_size(without) else (b"", without)
 
 
+def fitted_size(part: bytes) -> int:
+    return len(coder_of(fitting.fit_table(part)).encode_block(part))
+
+
 def _may_suit_a_table(text: memoryview) -> bool:
     """Whether it is neither repetitive nor random."""
-    part = sample(text, _SAMPLE_BYTES, slices=1)
+    part = sample(text, SAMPLE_BYTES, slices=1)
     quick = quick_size(part, QUICK_LEVEL)
     return quick < len(part) and not is_repetitive(quick, len(part))

@@ -15,8 +15,9 @@ class Compressor:
     """Turns text into one frame, piece by piece. After a frame has ended, the next text starts another.
 
     With no `table`, each block gets the built-in table, a table fitted to the text, or zstd, and `level`
-    (1 to 9) trades time for size. A `table`, or `fit=True`, gives prefix codes alone. A table goes into the
-    frame unless it is built in; `embed` overrules that.
+    (1 to 9) trades time for size. Level 9 adds a model that decodes as slowly as it encodes. A `table`, or
+    `fit=True`, gives prefix codes alone. A table goes into the frame unless it is built in; `embed`
+    overrules that.
 
     The bytes depend on the text and on where it was flushed, not on how it was cut or on `threads`.
     """

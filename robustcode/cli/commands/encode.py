@@ -62,7 +62,8 @@ def encode(
     """Compress each FILE to FILE.rhc. With no FILE, read standard input and write to standard output.
 
     With no table option, each part of a file gets the coding that suits it: the newest built-in table,
-    a table fitted to the file, or zstd. With --table, --corpus or --fit, zstd is not used.
+    a table fitted to the file, zstd, or at -9 an adaptive model.
+    With --table, --corpus or --fit, only tables are used.
     Any bytes come back exactly, under any table.
 
     \b

@@ -1,4 +1,4 @@
-"""The payload is arithmetic code, under a model that starts from the table v2 and learns all through a run."""
+"""The payload is arithmetic code, under a model that starts from the table v2 and learns through a run."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -80,7 +80,7 @@ def _primed(coder: Coder, bits: int = _SMALL_BITS) -> Model:
     return model
 
 
-_small_primed: Callable[[Coder], Model] = cache(_primed)
+_small_primed: Callable[..., Model] = cache(_primed)
 
 
 def _to_coded(text: bytes) -> tuple[int, bytes]:
