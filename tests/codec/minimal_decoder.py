@@ -1,12 +1,13 @@
 """A second decoder, written from docs/format.md alone. It shares no code with robustcode and is not fast.
 
 Bits are strings of "0" and "1". Whatever breaks a rule raises Invalid. The router, index and labels are
-skipped, as the format allows.
+skipped, as the format allows. Adaptive blocks are in minimal_adaptive.py.
 """
 
 import lzma
 import re
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,12 @@ ESCAPE, SWITCH = "escape", "switch"
 GAPS = [b"", b" ", b"\n", b"\t"]
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
 
-PRIMER = Path(__file__).parents[2] / "robustcode/codec/frames/primer.dict"
+LANDMARK = b"\x89RHL"
+
+CODEC = Path(__file__).parents[2] / "robustcode/codec"
+PRIMER = CODEC / "frames/primer.dict"
 PRIMER_HASH = 0x5CCE11D54F146EF1
+BUILT_IN = {"41d60f0051639a90": CODEC / "tables/v1.rht", "5fe952189fd8aaf2": CODEC / "tables/v2.rht"}
 
 
 class Invalid(Exception):
@@ -85,6 +90,14 @@ class Table(NamedTuple):
 
 
 def read_table(data):
+    name, codes, openings = read_sections(data)
+    return Table(
+        name, [read_code(code, alone=len(codes) == 1) for code in codes], read_openings(openings, len(codes))
+    )
+
+
+def read_sections(data):
+    """A table's hash, and the contents of its codes and of its openings."""
     data = Cursor(data)
     require(data.take(5) == b"\x89RHT\x01", "magic and version")
     count = data.varint()
@@ -99,12 +112,7 @@ def read_table(data):
             require(xxh3(contents[-1], kind) == digest, "digest")
             digests += digest.to_bytes(8, "little")
     require(not data.left(), "nothing follows the bodies")
-    *codes, openings = contents
-    return Table(
-        xxh3(digests, 0).to_bytes(8, "big"),
-        [read_code(code, alone=len(codes) == 1) for code in codes],
-        read_openings(openings, len(codes)),
-    )
+    return xxh3(digests, 0).to_bytes(8, "big"), contents[:-1], contents[-1]
 
 
 def unpack(body, size):
@@ -123,8 +131,17 @@ def unpack(body, size):
 
 def read_code(content, alone):
     content = Cursor(content)
-    escape, switch, count = content.unsigned(1), content.unsigned(1), content.varint()
+    escape, switch = content.take(2)
     require(switch or alone, "a switch is needed")
+    entries, lengths = read_symbols(content)
+    entries += [ESCAPE, SWITCH] if switch else [ESCAPE]
+    lengths += [escape, switch] if switch else [escape]
+    require(kraft(lengths) < 1 or (kraft(lengths) == 1 and max(lengths) >= 8), "Kraft's sum")
+    return canonical(entries, lengths)
+
+
+def read_symbols(content):
+    count = content.varint()
     lengths, shapes = list(content.take(count)), content.take(count)
     entries, before = [], b""
     for shape in shapes:
@@ -133,10 +150,7 @@ def read_code(content, alone):
         require(shared <= len(before) and len(symbol) <= 16 and symbol > before, "symbols")
         entries.append(before := symbol)
     require(not content.left(), "nothing follows the suffixes")
-    entries += [ESCAPE, SWITCH] if switch else [ESCAPE]
-    lengths += [escape, switch] if switch else [escape]
-    require(kraft(lengths) < 1 or (kraft(lengths) == 1 and max(lengths) >= 8), "Kraft's sum")
-    return canonical(entries, lengths)
+    return entries, lengths
 
 
 def read_openings(content, codes):
@@ -212,7 +226,7 @@ SWAP = SMALL | {small: capital for capital, small in SMALL.items()}
 
 
 def decode_file(data, known=()):
-    """The text of one or more frames. `known` holds the tables that they may name."""
+    """The text of one or more frames. `known` holds the tables they may name, besides the built-in ones."""
     data = Cursor(data)
     text = read_frame(data, known)
     while any(data.data[data.at :]):
@@ -223,34 +237,65 @@ def decode_file(data, known=()):
 def read_frame(data, known):
     require(data.take(4) == b"\x89RHC", "magic")
     version, flags, tables = data.unsigned(1), data.unsigned(1), {}
-    require((version == 1 and 1 <= flags <= 3) or (version == 2 and flags <= 3), "version and flags")
+    require(1 <= version <= 3 and flags <= 3 and (flags or version > 1), "version and flags")
     if flags & 1:
         tables[2] = read_table(data.take(data.varint()))
     if flags & 2:
         name = data.take(8)
         tables[3] = next((table for table in known if table.hash == name), None)
-        require(tables[3], "the named table is not at hand")
-    text, chain, blocks, run = b"", 0, 0, None
-    while tag := data.varint():
-        size, coding = divmod(tag, 4 if version == 1 else 8)
-        if version == 2 and coding == 0:
+        require(tables[3] or name.hex() in BUILT_IN, "the named table is not at hand")
+    text, chain, blocks, run, run_coding = b"", 0, 0, None, None
+    while head := read_head(data, version, len(text)):
+        size, coding, flags = head
+        if coding == 0:
             tables[2], run = read_table(data.take(size)), None
             continue
-        require(1 <= size <= 1 << 20 and (coding == 1 or coding in tables or coding >= 4), "a block's tag")
+        require(coding in (1, 4, 5) or coding in tables, "a block's coding")
         payload_size = size if coding == 1 else data.varint()
-        require(1 <= payload_size <= size, "a payload's size")
+        require(1 <= payload_size <= size + (16 if coding == 5 else 0), "a payload's size")
         checksum, payload = data.take(4), data.take(payload_size)
         if coding >= 4:
-            run = run if coding & 1 else Run()
-            require(run, "there is no run to continue")
-            block = run.decode(bare_block(payload, size) if coding & 2 else payload, size)
+            if flags & 1:
+                require(run and run_coding == coding, "there is no run to continue")
+            else:
+                run, run_coding = new_run(coding), coding
+            block = run.decode(payload, size, flags)
+        elif coding == 1:
+            block, run = payload, None
         else:
-            block, run = payload if coding == 1 else decode_message(tables[coding], payload), None
+            block, run = decode_message(tables[coding] or built_in(name), payload), None
         require(len(block) == size and check(block, len(text)) == int.from_bytes(checksum, "little"), "block")
         text, chain, blocks = text + block, check(checksum, chain), blocks + 1
     require(data.varint() == len(text), "total")
     require(blocks < 2 or data.unsigned(4) == chain, "chain")
     return text
+
+
+@cache
+def built_in(name):
+    return read_table(BUILT_IN[name.hex()].read_bytes())
+
+
+def read_head(data, version, offset):
+    """(size, coding, flags) of a block, with the coding 0 for a new table. None at the end mark."""
+    landmark = version == 3 and data.data.startswith(LANDMARK, data.at)
+    if landmark:
+        data.take(4)
+        require(data.varint() == offset, "a landmark's offset")
+    size, low = divmod(data.varint(), {1: 4, 2: 8, 3: 128}[version])
+    if low == 0:
+        require(not landmark, "a landmark belongs to a block")
+        require(version > 1 or not size, "a new table in version 1")
+        return (size, 0, 0) if size else None
+    coding, flags = divmod(low, 8) if version == 3 else (min(low, 4), max(low - 4, 0))
+    require(1 <= size <= 1 << 20 and flags < {1: 1, 2: 1, 3: 1, 4: 4, 5: 8}.get(coding, 0), "a block's tag")
+    return size, coding, flags
+
+
+def new_run(coding):
+    from tests.codec.minimal_adaptive import AdaptiveRun  # It imports this module.
+
+    return Run() if coding == 4 else AdaptiveRun()
 
 
 def bare_block(payload, size):
@@ -268,7 +313,8 @@ class Run:
         self.zstd, self.blocks, self.size = zstandard.ZstdDecompressor(raw).decompressobj(), 0, 0
         self.zstd.decompress(bytes.fromhex("28b52ffd0050"))
 
-    def decode(self, payload, size):
+    def decode(self, payload, size, flags):
+        payload = bare_block(payload, size) if flags & 2 else payload
         self.blocks, self.size = self.blocks + 1, self.size + size
         require(self.blocks <= 4096 and self.size <= 1 << 20, "the run is too long")
         data = Cursor(payload)
