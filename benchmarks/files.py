@@ -38,15 +38,16 @@ def prefix_codes_alone(text: bytes) -> bytes:
 
 
 CODECS = {
-    "robustcode": at_level(None),
     "`-1`": at_level(1),
-    "`-8`": at_level(8),
+    "`-6`": at_level(None),
+    "`-9`": at_level(9),
     "prefix codes alone": peers.Codec(prefix_codes_alone, rc.decompress),
     "gzip -9": peers.GZIP,
     "zstd -19": peers.zstd(19),
     "xz -6": peers.XZ,
     "brotli -11": peers.BROTLI,
     "bzip2 -9": peers.BZIP2,
+    "PPMd": peers.PPMD,
 }
 
 
@@ -62,15 +63,19 @@ def everyday(files: Texts) -> None:
     def summary(label: str, rows: Sequence[list[float]], over: Callable[..., float] = geometric_mean) -> Row:
         return label, *map(over, zip(*rows, strict=True))
 
-    own, sources = over_gzip(files), list(over_gzip(standard_library()).values())
+    own, sources = over_gzip(files), over_gzip(standard_library())
     rows: list[Row] = [(name, *row) for name, row in own.items()]
-    rows.append(summary(f"{len(sources)} modules of Python's library", sources))
-    every = [*own.values(), *sources]
+    rows.append(summary(f"{len(sources)} modules of Python's library", [*sources.values()]))
+    every = [*own.values(), *sources.values()]
     rows += (
         summary(f"**all {len(every)}, geometric mean**", every),
         summary("the worst file in each column", every, max),
     )
     print_table("Everyday files: size over that of gzip -9", ["", *codecs], rows)
+    for column, peer in list(enumerate(codecs))[list(codecs).index("zstd -19") :]:
+        ours = list(codecs).index("`-9`")
+        behind = [name for name, row in (own | sources).items() if row[ours] > row[column]]
+        print(f"{peer} is smaller than -9 on: {', '.join(behind) or 'none'}")
 
 
 def prose(short: Sequence[bytes], books: Texts) -> None:
@@ -103,10 +108,10 @@ def many_languages(texts: Texts) -> None:
 
 def order_of_levels(texts: Texts) -> None:
     """A higher level must not give a larger file."""
-    sizes = {name: [at_level(level).size(text) for level in (1, None, 8)] for name, text in texts.items()}
+    sizes = {name: [at_level(level).size(text) for level in (1, None, 8, 9)] for name, text in texts.items()}
     rows = [
         (label, *max((size[step + 1] / size[step], name) for name, size in sizes.items()))
-        for step, label in enumerate(["the default over `-1`", "`-8` over the default"])
+        for step, label in enumerate(["the default over `-1`", "`-8` over the default", "`-9` over `-8`"])
     ]
     print_table(f"The order of the levels, on {len(texts)} files", ["size of", "at worst", "on"], rows)
 
@@ -199,8 +204,8 @@ def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:
 def flushed(logs: Texts) -> Iterator[Row]:
     for name, text in logs.items():
         lines = text.splitlines(keepends=True)
-        ours, theirs = (written(opener, "wb", lines, flush=True) for opener in (rc.open, gzip.open))
-        yield name, ours / len(text), theirs / len(text), f"{ours / theirs:.2f}"
+        openers = rc.open, partial(rc.open, level=9), gzip.open
+        yield name, *(written(opener, "wb", lines, flush=True) / len(text) for opener in openers)
 
 
 def main() -> None:
@@ -221,7 +226,7 @@ def main() -> None:
         prose(short, books)
         many_languages(lines)
         order_of_levels(files | standard_library() | books | lines | columns)
-        heads = ["", "robustcode", "gzip", "over gzip"]
+        heads = ["", "`-6`", "`-9`", "gzip"]
         logs = system | {"a made-up server log": server_log(1_000_000)}
         print_table("A log flushed after every line: size over the original's", heads, flushed(logs))
     if options.only != "sizes":

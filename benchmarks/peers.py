@@ -3,12 +3,18 @@
 import bz2
 import gzip
 import lzma
+import shutil
+import subprocess
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import brotli
+import pyppmd
 import zstandard
 
 import robustcode as rc
@@ -69,6 +75,29 @@ GZIP = Codec(partial(gzip.compress, compresslevel=9), gzip.decompress)
 BZIP2 = Codec(bz2.compress, bz2.decompress)
 XZ = Codec(lzma.compress, lzma.decompress)
 BROTLI = Codec(brotli.compress, brotli.decompress)
+# Variant I, as in zip files. Its size counts no header and no checksum.
+_PPMD: dict[str, Any] = {"max_order": 6, "mem_size": 64 << 20}
+PPMD = Codec(partial(pyppmd.compress, **_PPMD), partial(pyppmd.decompress, **_PPMD))  # type: ignore[arg-type]
+
+
+def _filter(command: str, data: bytes) -> bytes:
+    return subprocess.run(command.split(), input=data, capture_output=True, check=True).stdout
+
+
+def _zpaq(command: str, source: str, result: str, data: bytes) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, source).write_bytes(data)
+        subprocess.run(["zpaq", *command.split(), "-t1"], cwd=folder, capture_output=True, check=True)
+        return Path(folder, result).read_bytes()
+
+
+def programs() -> dict[str, Codec]:
+    """Those that are installed. Their times include the start of a process, and zpaq's sizes its archive."""
+    codecs = {"bzip3": Codec(partial(_filter, "bzip3 -e -b 4"), partial(_filter, "bzip3 -d"))}
+    for method in (4, 5):
+        pack = partial(_zpaq, f"add a.zpaq text -m{method}", "text", "a.zpaq")
+        codecs[f"zpaq -m{method}"] = Codec(pack, partial(_zpaq, "extract a.zpaq", "a.zpaq", "text"))
+    return {name: codec for name, codec in codecs.items() if shutil.which(name.split()[0])}
 
 
 def unishox2() -> dict[str, Codec]:

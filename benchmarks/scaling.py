@@ -55,6 +55,8 @@ def streams(books: bytes, folder: Path) -> Iterator[Row]:
             run(_COMMAND, "decode", source=frame),
             run(_COMMAND, "test", frame),
             run(_COMMAND, "info", frame),
+            run(_COMMAND, "encode", "-9", source=text, sink=frame),
+            run(_COMMAND, "decode", source=frame),
         )
 
 
@@ -138,6 +140,8 @@ def main() -> None:
             "`decode`",
             "`test`",
             "`info`",
+            "`encode -9`",
+            "`decode` of that",
         ]
         print_table("Streams", heads, streams(books, folder))
         print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(texts, folder))

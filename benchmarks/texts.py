@@ -52,10 +52,11 @@ def shuffled_lines(paths: Sequence[Path]) -> dict[str, bytes]:
     """The lines of files that are each named for their language."""
     rows = [{"lang": path.stem, "text": line.decode()} for path in paths for line in read_lines(path)]
     random.Random(0).shuffle(rows)
-    numbered = ({"id": number, **row} for number, row in enumerate(rows))
+    numbered = [{"id": number, **row} for number, row in enumerate(rows)]
     return {
         "bare": "".join(f"{row['text']}\n" for row in rows).encode(),
         "as JSON Lines": "".join(f"{json.dumps(row, ensure_ascii=False)}\n" for row in numbered).encode(),
+        "with `\\u` escapes": "".join(f"{json.dumps(row)}\n" for row in numbered).encode(),
     }
 
 

@@ -20,10 +20,11 @@ with atheris.instrument_imports(
     include=["robustcode"],
     exclude=[
         f"robustcode.codec.{name}"
-        for name in ("messages.parser", "messages.planner", "messages.block_planner", "rht.case")
+        for name in ("messages.parser", "messages.planner", "messages.block_planner", "rht.case", "adaptive")
     ],
 ):
     import robustcode as rc
+    from robustcode.codec import adaptive
     from robustcode.codec.frames import fields as frame
     from robustcode.codec.frames import reader
     from robustcode.codec.frames.block import checksum
@@ -58,6 +59,8 @@ def coders(table):
 
 FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
 FIXED = [coders(rc.Table.from_bytes(data)) for data in FIXED_TABLES]
+V2 = contents_of(rc.Table.builtin("v2"))
+MODELS = native.Coder(V2).model, partial(adaptive.Model, V2)
 
 
 def worth_comparing(data):
@@ -123,11 +126,22 @@ def fuzz_frame(data):
             )
             whole = isinstance(found, list) and all(isinstance(piece, bytes) for piece in found)
             assert (whole and b"".join(found) == text) if valid else not whole
-        if worth_comparing(file):
+        # In Python a primed model takes a minute here. `fuzz_adaptive` compares the two models.
+        if worth_comparing(file) and frame.MAGIC + b"\3" not in file:
             assert text == read_file(rc.decompress, file, "bitarray")
             # The built-in tables are slow in the minimal decoder.
             if valid and not any(bytes.fromhex(known) in file for known in BUILTIN_HASHES.values()):
                 assert text == minimal_decoder.decode_file(file, [minimal_table(NAMED)])
+
+
+def fuzz_adaptive(data):
+    """Read it as a size and a payload, and then write it as a text."""
+    if not 1 < len(data) < 60:
+        return
+    fast, plain = (outcome(model(10).decode, data[1:], data[0] % 64 + 1) for model in MODELS)
+    assert fast == plain or fast[0] is plain[0] is rc.CorruptError
+    payload = MODELS[0](10).encode(data, 16 * len(data))
+    assert all(model(10).decode(payload, len(data)) == data for model in MODELS)
 
 
 def read_file(read, file, backend):
@@ -168,7 +182,7 @@ def repaired_frames(data):
     return out + data[done:]
 
 
-TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame]
+TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame, fuzz_adaptive]
 
 
 def seeds():
@@ -196,6 +210,8 @@ def seeds():
         blocks = [compressor.compress(line) + compressor.flush(compressor.FLUSH_BLOCK) for line in lines]
         yield fuzz_frame, b"".join(blocks) + compressor.flush()
         yield fuzz_frame, rc.compress(log(3000), level=level)
+    for language in generators.LANGUAGES:
+        yield fuzz_adaptive, generators.sample(language)[:40]
     for path in sorted(FROZEN.rglob("*.rh[ct]")):
         yield fuzz_table if path.suffix == ".rht" else fuzz_frame, path.read_bytes()
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import robustcode as rc
 from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.table import contents_of
+from robustcode.codec.table import coder_of, contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
 from robustcode.compression.learner import learn_code
 from tests.codec.generators import LANGUAGES, random_table, random_text, sample
 
 RANDOM_TABLES = 24
 SEED_BYTES = (12, 60, 150)
-DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN = range(6)
+DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE = range(8)
 
 
 def section(content):
@@ -42,8 +42,9 @@ def main():
         for number, (table, texts) in enumerate(tables_and_texts()):
             file.write(sections(table))
             for index, text in enumerate(texts):
-                seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN), text)
+                seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN, ADAPT), text)
                 seeds |= {DECODE: table.encode(text), READ_CODE: learn_code(text[:40] * 9, 3)}
+                seeds[ADAPTIVE_DECODE] = coder_of(rc.Table.builtin("v2")).model(10).encode(text, 999)
                 for action, rest in seeds.items():
                     Path(f"corpus/seed-{number}-{index}-{action}").write_bytes(bytes([number, action]) + rest)
 

@@ -8,11 +8,13 @@
 #include <assert.h>
 #include <stdio.h>
 
+#include "adaptive/adaptive.h"
 #include "symbols.h"
 #include "text.h"
 
 enum {
     MAX_TABLES = 32,
+    V2 = 1, /* the table of adaptive blocks */
     /* A bit stands for at most one symbol. */
     MAX_EXPANSION = 8 * MAX_SYMBOL_BYTES,
     /* A long text takes a hundred times as long as a short one, so only one such input in this many is run. */
@@ -20,7 +22,7 @@ enum {
     MAX_LONG_BYTES = 3 * CHUNK_BYTES,
 };
 
-typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ACTIONS } Action;
+typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, ACTIONS } Action;
 
 typedef struct {
     Table table; /* first, so that `load` can find the rest */
@@ -167,6 +169,45 @@ static void check_huffman(Bytes input)
     free(counts);
 }
 
+/* The input is two blocks of one run. The smallest model is the one whose tables overflow. */
+static void check_adapt(Table *table, Bytes input, unsigned choice)
+{
+    Model *encoder = model_new(MIN_SIZE_BITS), *decoder = model_copy(encoder);
+    const size_t cut = choice % (input.size + 1);
+    for (size_t block = 0; block < 2; block++) {
+        const Bytes text = block ? slice(input, cut, input.size) : slice(input, 0, cut);
+        size_t size = choice % 2 ? text.size / 2 + 1 : 16 * text.size;
+        if (!text.size)
+            continue;
+        uint8_t *payload = malloc(size), *out = malloc(text.size);
+        const Status status = model_encode(encoder, table, text, payload, size, &size);
+        assert(status == OK || status == OUTPUT_FULL);
+        if (status == OK) {
+            payload = realloc(payload, size);
+            assert(model_decode(decoder, table, (Bytes){payload, size}, out, text.size) == OK);
+            assert(!memcmp(out, text.data, text.size));
+        }
+        free(out);
+        free(payload);
+        if (status)
+            break;
+    }
+    free(decoder);
+    free(encoder);
+}
+
+/* Any bytes, as a payload that claims any size, and as leaves. */
+static void check_adaptive_decode(Table *table, Bytes payload, size_t size)
+{
+    Model *model = model_new(MIN_SIZE_BITS), *other = model_copy(model);
+    uint8_t *out = malloc(size + !size);
+    assert(model_decode(model, table, payload, out, size) <= DAMAGED);
+    assert(model_prime(other, table, payload) <= DAMAGED);
+    free(out);
+    free(other);
+    free(model);
+}
+
 /* Each half of the input is repeated for a while, so that the text changes its code and its cost. */
 static void check_long(Table *table, Bytes input)
 {
@@ -200,6 +241,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_code(rest, rest);
     else if (action == LEARN)
         check_learn(rest, data[0]);
+    else if (action == ADAPT)
+        check_adapt(&fixtures[V2].table, rest, data[0]);
+    else if (action == ADAPTIVE_DECODE)
+        check_adaptive_decode(&fixtures[V2].table, rest, data[0] < 250 ? data[0] : 1 << 14);
     else
         check_huffman(rest);
     return 0;

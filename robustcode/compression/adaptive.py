@@ -12,7 +12,6 @@ from robustcode.compression.sizes import Sizes
 
 # Under this share of their estimate, the other codings are not tried: zstd's best levels are slow.
 _CLEAR_LEAD = 0.85
-_FIT_LEAD = 0.95  # the same for a fitted table's share of a sample, which leaves out the table itself
 # The model is slow, so it passes over what zstd's quick level leaves nearly all of, or next to nothing of.
 _RANDOM, _TRIVIAL, _LEAST_JUDGED_BYTES = 0.98, 0.001, 1 << 13
 
@@ -38,7 +37,7 @@ class AdaptiveEncoder(AutomaticEncoder):
         blocks = self._run_jobs(job, text, wait=end != End.NONE, size=self._sizes.window)
         # A few words in no known language suit a fitted table better, until the model has seen much of them.
         part = sample(text, SAMPLE_BYTES) if end and not at and self._may_fit(text) else b""
-        if part and fitted_size(part) * len(text) < _FIT_LEAD * total_size(blocks) * len(part):
+        if part and fitted_size(part) * len(text) < total_size(blocks) * len(part):
             _, table, others = super()._code(text, chooser, end)
             if len(table) + total_size(others) < total_size(blocks):
                 return [], table, others

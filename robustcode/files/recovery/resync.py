@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, checksum
-from robustcode.codec.frames.fields import MAGIC, NEWEST_VERSION, EndMark, Header, Totals
+from robustcode.codec.frames.fields import NEWEST_VERSION, EndMark, Header, Totals
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.nesting import holds_as_is, nested_until
@@ -45,8 +45,8 @@ class Resync:
             first = records.cursor.position
         if header and (found := self._hop(first, records.guess(header.version, header), known)):
             return found, None
-        # A first block has no landmark. It follows a version, flags and perhaps a table's hash.
-        for size in () if state.header else (len(MAGIC) + 2, len(MAGIC) + 10):
+        # A frame's first block has no landmark. It follows a header of 6 bytes, and perhaps a table's hash.
+        for size in () if state.totals.blocks else (0, 8) if state.header else (6, 14):
             if found := self._verified(start + size, header):
                 return found, None
         claims = records.walk(first, header) if header else iter(())

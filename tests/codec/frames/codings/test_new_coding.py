@@ -24,7 +24,7 @@ class Decoder:
         self.text += bytes(block.payload)
         return self.text
 
-GROWING = Coding("growing", "growing", version=99, tags=(8, 9), decoder=Decoder, run_blocks=3)
+GROWING = Coding("growing", "growing", version=99, number=15, decoder=Decoder, flag_values=2, run_blocks=3)
 """
 WRITE = """
 import collections, sys

@@ -1,0 +1,78 @@
+"""Recovery and appending in version 3 of the frame, where a landmark says where each run belongs."""
+
+import random
+
+import pytest
+
+import robustcode as rc
+from robustcode.codec.frames.fields import LANDMARK
+from robustcode.compression.encoder import End
+from robustcode.compression.sizes import Sizes
+from robustcode.files.recovery import offsets
+from tests.compression import small
+from tests.files.test_recovery import DAMAGE, lines, recovered
+
+RUN = 10
+TEXTS = lines(6 * RUN)
+
+
+@pytest.fixture(scope="module")
+def pieces():
+    """Each line's bytes, the header among the first; and then the end mark."""
+    stream = small.stream(level=9, sizes=Sizes(run_blocks=RUN, first_run=1 << 14, job=1 << 14))
+    return [*(stream.encode(text, End.BLOCK) for text in TEXTS), stream.encode(b"", End.FRAME)]
+
+
+def test_each_run_but_the_first_has_one(pieces):
+    assert [number for number, piece in enumerate(pieces) if piece.startswith(LANDMARK)] == [
+        10,
+        20,
+        30,
+        40,
+        50,
+    ]
+
+
+@pytest.mark.parametrize("ended", [True, False])
+@pytest.mark.parametrize("kind", DAMAGE)
+@pytest.mark.parametrize("hit", [3, 10, 29, 44])
+def test_damage_costs_the_rest_of_its_run_and_no_offset_is_guessed(pieces, hit, kind, ended, monkeypatch):
+    monkeypatch.setattr(offsets, "_likely_offsets", lambda *_: iter(()))
+    damaged = [*pieces[:hit], DAMAGE[kind](pieces[hit], random.Random(hit)), *pieces[hit + 1 :]]
+    text, losses = recovered(b"".join(damaged if ended else damaged[:-1]))
+    following = hit - hit % RUN + RUN
+    assert text == b"".join(TEXTS[:hit] + TEXTS[following:])
+    assert losses[0].size == sum(map(len, TEXTS[hit:following]))
+
+
+@pytest.mark.parametrize("byte", range(14))
+def test_a_damaged_header_costs_no_text(pieces, byte):
+    data = bytearray(b"".join(pieces))
+    data[byte] ^= 2
+    text, losses = recovered(bytes(data))
+    assert (text, bool(losses)) == (b"".join(TEXTS), True)
+
+
+def test_a_lost_start_costs_the_first_run(pieces):
+    assert recovered(b"".join(pieces)[100:])[0] == b"".join(TEXTS[RUN:])
+
+
+def test_a_false_landmark_is_passed_over(pieces):
+    data = b"".join([*pieces[:5], LANDMARK + b"\1" + pieces[20][6:], *pieces[6:]])
+    assert recovered(data)[0] == b"".join(TEXTS[:5] + TEXTS[RUN:])
+
+
+@pytest.mark.parametrize("kept", [2, 6, 9, 20])
+def test_a_log_goes_on_after_a_torn_block(pieces, tmp_path, kept):
+    (path := tmp_path / "log.rhc").write_bytes(b"".join(pieces[:20]) + pieces[20][:kept])
+    with pytest.warns(UserWarning, match="torn"), rc.open(path, "ab", level=9) as file:
+        file.write(b"more")
+    assert rc.decompress(path.read_bytes()) == b"".join(TEXTS[:20]) + b"more"
+
+
+def test_a_log_is_not_cut_back_to_a_damaged_size(pieces, tmp_path):
+    data = b"".join([*pieces[:52], pieces[52][:1] + b"\xff\x7f\xff\x7f" + pieces[52][5:], *pieces[53:-1]])
+    (path := tmp_path / "log.rhc").write_bytes(data)
+    with pytest.raises(rc.CorruptError):
+        rc.open(path, "ab", level=9)
+    assert path.read_bytes() == data
