@@ -1,7 +1,7 @@
 """The robust tree problems as mixed integer programmes, in arrays that any solver could take.
 
-Both are tighter than the paper's and have the same optimum. Their constraints count nodes, with coefficients
-of 1 and 2, so a solver's tolerances cannot let a false tree through as they could in Kraft's sum.
+The two exact ones are tighter than the paper's and have the same optimum. Their constraints count nodes, with
+coefficients of 1 and 2, so a solver's tolerances cannot let a false tree through as they can in Kraft's sum.
 """
 
 from dataclasses import dataclass, field
@@ -9,36 +9,69 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustcode.trees.arrays import Floats, Ints
+from robustcode.trees.arrays import Floats, Ints, total
 from robustcode.trees.bst import split
 from robustcode.trees.problem import Problem
 
 SCALE = 1024.0  # of the objective: it shrinks the solver's absolute tolerances, in the metric's units
+_KRAFT_SCALE = 2.0**16  # the same for Kraft's sum
 _SAFETY = 1e-9
+_SHIFTS = np.array([-4, -3, -2, -1, 1, 2, 3, 4])  # where each step takes a key, from its level in the start
 
 
 @dataclass
 class Programme:
     """Minimise column 0, which is SCALE times the worst score. The next columns are the keys' levels."""
 
-    columns: list[tuple[Floats, Floats, bool]] = field(default_factory=list)  # start, upper bound, integer?
+    columns: list[tuple[Floats, ...]] = field(default_factory=list)  # start, upper bound, integer?
     rows: list[tuple[Floats, Floats]] = field(default_factory=list)  # lower and upper bound
     terms: list[tuple[Ints, Ints, Floats]] = field(default_factory=list)  # row, column, coefficient
 
-    def add_columns(self, start: ArrayLike, upper: float, *, integer: bool) -> Ints:
+    def add_columns(self, start: ArrayLike, upper: ArrayLike, *, integer: ArrayLike) -> Ints:
         """Variables from 0 to `upper`, with their values in the starting tree. Returns their indices."""
         first, values = sum(len(block[0]) for block in self.columns), np.asarray(start, dtype=np.float64)
-        self.columns.append((values.ravel(), np.full(values.size, upper), integer))
+        self.columns.append(tuple(part.ravel() for part in np.broadcast_arrays(values, upper, integer)))
         return first + np.arange(values.size).reshape(values.shape)
 
-    def add_rows(self, lower: Floats, upper: Floats) -> Ints:
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike) -> Ints:
         first = sum(len(block[0]) for block in self.rows)
-        self.rows.append((lower, upper))
-        return first + np.arange(len(lower))
+        self.rows.append((np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)))
+        return first + np.arange(np.size(lower))
 
     def add_terms(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike) -> None:
         row, column, coefficient = (part.ravel() for part in np.broadcast_arrays(rows, columns, coefficients))
         self.terms.append((row, column, coefficient.astype(np.float64)))
+
+
+def kraft_programme(problem: Problem, start: Ints, integer: Ints, steps: Ints, space: float = 1) -> Programme:
+    """Keys step up or down from `start`, and Kraft's sum stays within `space`.
+
+    `steps` says how often each key may take each step. They need no rule for their order, since each step up
+    takes more space than the one before, and each step down frees less. The keys in `integer` end on levels.
+    """
+    programme, level = _minimax(problem, start, integer)
+    taken = programme.add_columns(np.zeros(steps.shape), steps, integer=False)
+    is_level = programme.add_rows(start, start)
+    programme.add_terms(is_level, level, 1)
+    programme.add_terms(is_level[:, None], taken, -np.sign(_SHIFTS))
+    kraft = programme.add_rows([-np.inf], [_KRAFT_SCALE * max(0.0, space - total(0.5**start))])
+    reached = start[:, None] + _SHIFTS
+    programme.add_terms(kraft, taken, _KRAFT_SCALE * (0.5**reached - 0.5 ** (reached - np.sign(_SHIFTS))))
+    return programme
+
+
+def steps_nearby(start: Ints, max_level: int) -> Ints:
+    """Two levels up or down. Every solution in whole levels is a code."""
+    reached = start[:, None] + _SHIFTS
+    return np.asarray((abs(_SHIFTS) <= 2) & (reached >= 1) & (reached <= max_level), dtype=np.int64)
+
+
+def steps_to_any_code(start: Ints) -> Ints:
+    """The outermost steps repeat, so a far level costs less than it should. No code is excluded."""
+    steps = (start[:, None] + _SHIFTS >= 1).astype(np.int64)
+    steps[:, 0] = np.maximum(start + _SHIFTS[0], 0)  # up to level 1
+    steps[:, -1] = 2  # which frees all of the key's space, and so stands for every deeper level
+    return steps
 
 
 def huffman_programme(problem: Problem, start: Ints, depth: int) -> Programme:
@@ -48,7 +81,7 @@ def huffman_programme(problem: Problem, start: Ints, depth: int) -> Programme:
     relaxation: its bound is true at any depth, and its optimum is exact whenever it is a prefix code.
     """
     n = len(start)
-    programme, level = _minimax(problem, start)
+    programme, level = _minimax(problem, start, np.arange(n))
     choices = np.arange(1, depth + 1)
     picks = programme.add_columns(start[:, None] == choices, 1, integer=True)
     programme.add_terms(programme.add_rows(np.ones(n), np.ones(n))[:, None], picks, 1)
@@ -74,10 +107,11 @@ def huffman_programme(problem: Problem, start: Ints, depth: int) -> Programme:
     return programme
 
 
-def bst_programme(problem: Problem, start: Ints, weights: Floats) -> Programme:
+def bst_programme(problem: Problem, start: Ints, weights: Floats, integer: Ints) -> Programme:
     """One variable says that a key is the root of a subtree over an interval. Each subtree picks one root.
 
     A choice is left out if even the best tree with it has a weighted mean score above the start's worst.
+    Only the keys in `integer` must be whole roots, so this is exact if that is all of them.
     """
     n = len(start)
     mixture = (problem.shares * (weights / problem.divisors)[:, None]).sum(axis=0)
@@ -91,8 +125,8 @@ def bst_programme(problem: Problem, start: Ints, weights: Floats) -> Programme:
         return int(in_start[a, b])
 
     split(n, root_in_start)
-    programme, level = _minimax(problem, start)
-    picks = programme.add_columns(in_start[first, stop] == root, 1, integer=True)
+    programme, level = _minimax(problem, start, integer)
+    picks = programme.add_columns(in_start[first, stop] == root, 1, integer=np.isin(root, integer))
 
     # An interval picks as many roots as it has parents, except the whole, which picks one.
     sides = [(first, stop, 1), (first, root, -1), (root + 1, stop, -1)]
@@ -116,11 +150,11 @@ def bst_programme(problem: Problem, start: Ints, weights: Floats) -> Programme:
     return programme
 
 
-def _minimax(problem: Problem, start: Ints) -> tuple[Programme, Ints]:
-    """What both programmes share: the worst score is at least each scenario's. Returns the level columns."""
+def _minimax(problem: Problem, start: Ints, integer: Ints) -> tuple[Programme, Ints]:
+    """What all programmes share: the worst score is at least each scenario's. Returns the level columns."""
     programme = Programme()
     worst = programme.add_columns([SCALE * max(0.0, problem.worst(start))], np.inf, integer=False)
-    level = programme.add_columns(start, len(start), integer=True)
+    level = programme.add_columns(start, np.inf, integer=np.isin(np.arange(len(start)), integer))
     scores = programme.add_rows(np.full(len(problem.baselines), -np.inf), SCALE * problem.baselines)
     scenario, key = np.nonzero(problem.shares)
     coefficients = SCALE * problem.shares[scenario, key] / problem.divisors[scenario]

@@ -1,20 +1,36 @@
-"""The exact method: branch and bound by HiGHS, from the refined tree."""
+"""The exact method: HiGHS improves on the refined tree, until it has a proof or must stop."""
 
 import math
 import time
-
-import numpy as np
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
 
 from robustcode.errors import Error
-from robustcode.trees import highs, limits
-from robustcode.trees.arrays import Floats, Ints
-from robustcode.trees.bst import is_bst
-from robustcode.trees.formulations import SCALE, bst_programme, huffman_programme
-from robustcode.trees.huffman import is_prefix_code
+from robustcode.trees import child, limits
+from robustcode.trees.arrays import Ints
 from robustcode.trees.problem import Problem, Tree
+from robustcode.trees.searches import Best
 
 TOLERANCE = 1e-8  # in the metric's units: HiGHS works in floating point, and proves no finer gap
-_SPARE_LEVELS = 3
+
+# It gets the best tree's worst value and the bound, and returns whether to stop.
+Monitor: TypeAlias = Callable[[float, float], bool | None]
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """When to stop without a proof."""
+
+    time_limit: float | None = None
+    gap: float | None = None
+    monitor: Monitor | None = None
+
+
+class _Stop(Exception):
+    """Ends a search from within its report."""
 
 
 def check_usable(keys: int, tree: Tree) -> None:
@@ -28,26 +44,21 @@ def check_usable(keys: int, tree: Tree) -> None:
 
 
 def improve(
-    problem: Problem, levels: Ints, weights: Floats, bound: float, time_limit: float | None
+    problem: Problem, search: Callable[..., None], levels: Ints, bound: float, stopping: Stopping
 ) -> tuple[Ints, float]:
-    """The best tree and the best bound, given those of `refined`. They meet unless time runs out."""
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    n = len(levels)
-    is_tree = is_prefix_code if problem.tree == "huffman" else is_bst
-    depth = int(levels.max()) + _SPARE_LEVELS
-    while True:
-        if problem.tree == "huffman":
-            programme = huffman_programme(problem, levels, min(depth, max(n - 1, 2)))
-        else:
-            programme = bst_programme(problem, levels, weights)
-        values, proved = highs.run_in_child(programme, max(0.0, deadline - time.monotonic()))
-        found = np.rint(values[1 : n + 1]).astype(np.int64)
-        bound = max(bound, proved / SCALE)
-        if is_tree(found.tolist()):
-            levels = min(levels, found, key=problem.worst)
-            break
-        if problem.tree == "bst" or depth >= n - 1 or time.monotonic() >= deadline:
-            break
-        depth *= 2  # the relaxation crowded its last level
-    worst = problem.worst(levels)
-    return levels, worst if worst - bound <= TOLERANCE else bound
+    """The best tree and the best bound that one of the `searches` finds, from the given ones."""
+    deadline = time.monotonic() + (stopping.time_limit or math.inf)
+    best = Best(levels, problem.worst(levels), bound)
+
+    def report(latest: Best) -> None:
+        nonlocal best
+        best = latest
+        is_close = best.worst - best.bound <= max(TOLERANCE, (stopping.gap or 0) * best.bound)
+        is_stopped = stopping.monitor and stopping.monitor(best.worst, min(best.bound, best.worst))
+        if is_close or is_stopped or time.monotonic() >= deadline:
+            raise _Stop
+
+    with suppress(_Stop):
+        report(best)
+        child.run(partial(search, problem), best, report)
+    return best.levels, best.worst if best.worst - best.bound <= TOLERANCE else best.bound

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustcode.errors import InputError
-from robustcode.trees import milp
+from robustcode.trees import milp, searches
 from robustcode.trees.arrays import Floats, Ints, checked, normalised
 from robustcode.trees.bst import rbst_levels
 from robustcode.trees.huffman import huffman_levels, rht_levels
+from robustcode.trees.milp import Monitor, Stopping
 from robustcode.trees.problem import Metric, Problem, Tree, check_choice, make_problem
 from robustcode.trees.refined import refine
 
@@ -19,8 +21,8 @@ Method: TypeAlias = Literal["refined", "rht", "rbst", "milp"]
 
 # A tree's levels; then, if the method has them, a lower bound and the scenario weights behind it.
 _Result: TypeAlias = tuple[Ints, float | None, Floats | None]
-# A solver takes the problem, the paper's tree to start from, and the time limit.
-_Solver: TypeAlias = Callable[[Problem, Ints, float | None], _Result]
+# A solver takes the problem, the paper's tree to start from, and when to stop.
+_Solver: TypeAlias = Callable[[Problem, Ints, Stopping], _Result]
 
 _ROUNDING = 1e-9  # a tree this close to a bound has reached it
 
@@ -57,11 +59,11 @@ class Solution:
         return max({"cost": self.costs, "ratio": self.ratios, "regret": self.regrets}[self.metric])
 
 
-def _as_published(problem: Problem, start: Ints, time_limit: float | None) -> _Result:
+def _as_published(problem: Problem, start: Ints, stopping: Stopping) -> _Result:
     return start, None, None
 
 
-def _refined(problem: Problem, start: Ints, time_limit: float | None) -> tuple[Ints, float, Floats]:
+def _refined(problem: Problem, start: Ints, stopping: Stopping) -> tuple[Ints, float, Floats]:
     if len(problem.rows) == 1:
         return start, problem.worst(start), np.ones(1)
     levels, hardest = refine(problem, start)
@@ -69,10 +71,11 @@ def _refined(problem: Problem, start: Ints, time_limit: float | None) -> tuple[I
     return levels, problem.bound(weights), weights
 
 
-def _exact(problem: Problem, start: Ints, time_limit: float | None) -> _Result:
-    levels, bound, weights = _refined(problem, start, None)
+def _exact(problem: Problem, start: Ints, stopping: Stopping) -> _Result:
+    levels, bound, weights = _refined(problem, start, stopping)
     if problem.worst(levels) - bound > _ROUNDING:
-        levels, bound = milp.improve(problem, levels, weights, bound, time_limit)
+        search = searches.best_code if problem.tree == "huffman" else partial(searches.best_bst, weights)
+        levels, bound = milp.improve(problem, search, levels, bound, stopping)
     return levels, bound, weights
 
 
@@ -89,22 +92,30 @@ def solve(
     method: Method = "refined",
     metric: Metric = "regret",
     time_limit: float | None = None,
+    gap: float | None = None,
+    monitor: Monitor | None = None,
 ) -> Solution:
     """Find one tree that is good for every scenario.
 
     `frequencies` has a row for each scenario and a column for each key; a BST's keys stand in their
     search order. Each row is scaled to a sum of one. Every key gets a level, even one that no scenario
-    uses. `time_limit` gives the seconds after which `milp` returns its best tree so far.
+    uses.
+
+    `milp` returns its best tree so far after `time_limit` seconds, or when `worst` is at most 1 + `gap` times
+    the bound. It calls `monitor(worst, bound)` about ten times a second, and stops if that returns True.
 
     >>> solve([[8, 1, 1], [1, 1, 8]], tree="bst").levels
     (2, 1, 2)
     """
     check_choice("tree", tree, tuple(METHODS))
     check_choice(f"the method for a {tree} tree", method, tuple(METHODS[tree]))
-    if time_limit is not None and method != "milp":
-        raise ValueError("time_limit is for the method milp only")
+    for name, value in ("time_limit", time_limit), ("gap", gap):
+        if value is not None and method != "milp":
+            raise ValueError(f"{name} is for the method milp only")
     if time_limit is not None and not time_limit > 0:
         raise ValueError(f"time_limit must be more than 0 seconds, not {time_limit}")
+    if gap is not None and not 0 <= gap < np.inf:
+        raise ValueError(f"gap must be a share of at least 0, such as 0.005, not {gap}")
     if method == "milp":
         milp.check_usable(checked(frequencies, 2).shape[1], tree)
 
@@ -115,7 +126,7 @@ def solve(
         start = huffman_levels(np.asarray(frequencies)[0])
     else:
         start = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
-    levels, bound, weights = METHODS[tree][method](problem, start, time_limit)
+    levels, bound, weights = METHODS[tree][method](problem, start, Stopping(time_limit, gap, monitor))
     worst = max(problem.worst(levels), 1.0 if metric == "ratio" else 0.0)
     proven = bound is not None and worst - bound <= _ROUNDING
     return Solution(

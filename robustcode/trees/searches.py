@@ -1,0 +1,137 @@
+"""What `milp` asks of HiGHS: a series of programmes, each from the best tree so far.
+
+Only common keys need whole levels. With the other keys continuous, a programme is quick to solve, and its
+bound still holds for every tree. Each round makes twice as many keys integer. An exact programme comes last.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from robustcode.trees import formulations, highs
+from robustcode.trees.arrays import Floats, Ints, total
+from robustcode.trees.bst import split
+from robustcode.trees.formulations import SCALE, Programme
+from robustcode.trees.huffman import is_prefix_code, rht_levels
+from robustcode.trees.polish import polish
+from robustcode.trees.problem import Problem
+
+_INTEGER_KEYS = 20  # in the first round
+_NODES_PER_KEY = 10  # of branch and bound, for each integer key
+_GAP_SHARE = 1 / 50  # a relaxation is solved to within this share of the gap that is left
+_POLISH_STEPS = 60
+_SPARE_LEVELS = 3
+
+
+@dataclass(frozen=True)
+class Best:
+    levels: Ints
+    worst: float
+    bound: float
+
+
+Report: TypeAlias = Callable[[Best], None]
+
+
+@dataclass
+class Search:
+    """The best tree and bound so far. Only a code that must leave room has less than all the `space`."""
+
+    problem: Problem
+    best: Best
+    report: Report
+    space: float = 1.0
+
+    def run(self, programme: Programme, *, proves: bool, **options: float) -> tuple[Ints, float]:
+        """The programme's levels, rounded up, and its objective. One that `proves` excludes no better tree."""
+        levels = slice(1, len(self.best.levels) + 1)
+
+        def watch(values: Floats | None, bound: float) -> None:
+            if values is not None:
+                tree = self._tree_near(values[levels])
+                if (worst := self.problem.worst(tree)) < self.best.worst:
+                    self.best = Best(tree, worst, self.best.bound)
+            if proves:
+                self.best = replace(self.best, bound=max(self.best.bound, bound / SCALE))
+            self.report(self.best)
+
+        values = highs.run(programme, watch, **options)
+        return _rounded_up(values[levels]), values[0] / SCALE
+
+    def effort(self, integer_keys: int) -> dict[str, float]:
+        """The options that stop HiGHS early on a relaxation."""
+        gap = _GAP_SHARE * (self.best.worst - self.best.bound)
+        return {"mip_abs_gap": SCALE * gap, "mip_max_nodes": _NODES_PER_KEY * integer_keys}
+
+    def _tree_near(self, levels: Floats) -> Ints:
+        """A true tree, whatever the relaxation or the solver's tolerances did to the levels."""
+        whole, pooled = _rounded_up(levels), self.problem.rows.sum(axis=0)
+        if self.space < 1:
+            return whole if total(0.5**whole) <= self.space else self.best.levels
+        if self.problem.tree == "huffman":
+            tree = rht_levels(whole[None], pooled)  # which lengthens no codeword of a prefix code
+        else:
+            tree = split(len(levels), lambda start, stop: start + int(levels[start:stop].argmin()))
+        return polish(self.problem, tree, pooled, _POLISH_STEPS)
+
+
+def best_bst(weights: Floats, problem: Problem, best: Best, report: Report) -> None:
+    search, keys = Search(problem, best, report), _commonest_first(problem)
+    for count in _rounds(len(keys)):
+        programme = formulations.bst_programme(problem, search.best.levels, weights, keys[:count])
+        search.run(programme, proves=True, **(search.effort(count) if count < len(keys) else {}))
+
+
+def best_code(problem: Problem, best: Best, report: Report) -> None:
+    search, keys = Search(problem, best, report), _commonest_first(problem)
+    for count in _rounds(len(keys)):
+        start = search.best.levels
+        steps = formulations.steps_to_any_code(start)
+        programme = formulations.kraft_programme(problem, start, keys[:count], steps)
+        search.run(programme, proves=True, **search.effort(count))
+        _relax_and_fix(search, count, len(keys))
+    depth, deepest = int(search.best.levels.max()) + _SPARE_LEVELS, max(len(keys) - 1, 2)
+    while True:
+        programme = formulations.huffman_programme(problem, search.best.levels, min(depth, deepest))
+        if is_prefix_code(search.run(programme, proves=True)[0].tolist()) or depth >= deepest:
+            return
+        depth *= 2  # the relaxation crowded its last level
+
+
+def best_code_within(space: float, max_level: int, problem: Problem, best: Best, report: Report) -> None:
+    """Improve a code that leaves room. No proof is asked for, so one round is enough."""
+    _relax_and_fix(Search(problem, best, report, space), 2 * _INTEGER_KEYS, max_level)
+
+
+def _relax_and_fix(search: Search, batch: int, max_level: int) -> None:
+    """Give the commonest keys whole levels, and fix them there. Then take the next batch of keys."""
+    problem, levels, effort = search.problem, search.best.levels, search.effort(batch)
+    keys, fixed = _commonest_first(problem), 0
+    while fixed < len(keys):
+        stop = fixed + max(batch, fixed // 2)  # rare keys are easy, so their batches can be large
+        steps = formulations.steps_nearby(levels, max_level)
+        steps[keys[:fixed]] = 0
+        programme = formulations.kraft_programme(problem, levels, keys[fixed:stop], steps, search.space)
+        levels, objective = search.run(programme, proves=False, **effort)
+        if search.best.worst <= objective + effort["mip_abs_gap"] / SCALE:
+            return  # to fix more keys can only raise the objective
+        fixed = stop
+
+
+def _rounds(keys: int) -> Iterator[int]:
+    """The number of integer keys in each round."""
+    count = _INTEGER_KEYS
+    while count < keys:
+        yield count
+        count *= 2
+    yield keys
+
+
+def _commonest_first(problem: Problem) -> Ints:
+    return np.argsort(-problem.rows.max(axis=0), kind="stable")
+
+
+def _rounded_up(levels: Floats) -> Ints:
+    return np.ceil(levels - 1e-4).astype(np.int64)  # HiGHS's whole numbers may be 1e-6 too high
