@@ -11,7 +11,7 @@ from robustcode.canonical import canonical_codewords
 from robustcode.codec.rht.case import characters
 from robustcode.inputs.csv.frequencies import Frequencies
 from robustcode.inputs.scenarios import Scenario
-from robustcode.trees import Method, Metric, Solution, Tree, solve
+from robustcode.trees import Method, Solution, Tree, solve
 from robustcode.trees.limits import MAX_FREQUENCIES, check_limit
 
 
@@ -36,16 +36,14 @@ def frequencies_of(scenarios: Mapping[str, Scenario]) -> Frequencies:
     return Frequencies(tuple(scenarios), tuple(map(characters, symbols)), rows)
 
 
-def solve_frequencies(
-    frequencies: Frequencies, *, tree: Tree, method: Method, metric: Metric, time_limit: float | None
-) -> Solved:
+def solve_frequencies(frequencies: Frequencies, *, tree: Tree, method: Method, **options: Any) -> Solved:
     """Sort the keys by code point first: a BST needs an order, and ties must not depend on the file's."""
     order = sorted(range(len(frequencies.keys)), key=frequencies.keys.__getitem__)
     keys = tuple(frequencies.keys[index] for index in order)
     rows = tuple(tuple(row[index] for index in order) for row in frequencies.rows)
     notes = frequencies.notes + (order_notes(keys) if tree == "bst" else ())
     figures = [list(map(float, row)) for row in rows]
-    solution = solve(figures, tree=tree, method=method, metric=metric, time_limit=time_limit)
+    solution = solve(figures, tree=tree, method=method, **options)
     return Solved(replace(frequencies, keys=keys, rows=rows, notes=notes), tree, method, solution)
 
 

@@ -12,6 +12,7 @@ import click
 from robustcode.analysis.regret import Report, read_for_report, report_training
 from robustcode.analysis.solutions import frequencies_of
 from robustcode.cli.input import STDIO
+from robustcode.cli.monitor import monitoring
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.table import Table
@@ -38,8 +39,8 @@ class Corpora:
         reader = partial(read_for_training, alphabet=choices["alphabet"], codes=choices["codes"])
         try:
             scenarios = self._read(reader)
-            with ProgressBar("training") as bar:
-                return train_table(scenarios, progress=bar.update, **choices), scenarios
+            with ProgressBar("training") as bar, monitoring(bar) as monitor:
+                return train_table(scenarios, progress=bar.update, monitor=monitor, **choices), scenarios
         except Error:  # an InputError is a ValueError too, but not a usage error
             raise
         except ValueError as misuse:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -55,9 +56,19 @@ def _parse_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
     return threads or min(cores, MAX_THREADS)
 
 
-def check_time_limit(time_limit: float | None, method: str) -> None:
-    if time_limit is not None and method != "milp":
-        raise click.UsageError("--time-limit needs --method milp")
+def _parse_gap(_: click.Context, __: click.Parameter, gap: str | None) -> float | None:
+    if gap is None:
+        return None
+    with suppress(ValueError):
+        if 0 <= (number := float(gap.removesuffix("%"))) < float("inf"):
+            return number / 100 if gap.endswith("%") else number
+    raise click.BadParameter(f"{gap!r} is not a share. Give at least 0, such as 0.5% or 0.005")
+
+
+def check_stopping(time_limit: float | None, gap: float | None, method: str) -> None:
+    for flag, value in ("--time-limit", time_limit), ("--gap", gap):
+        if value is not None and method != "milp":
+            raise click.UsageError(f"{flag} needs --method milp")
     if time_limit is not None and not time_limit > 0:
         raise click.UsageError("--time-limit must be more than 0 seconds")
 
@@ -121,6 +132,9 @@ table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PAT
 frame_table = table(help="The table of a file that was made with --no-embed.")
 metric = choice("--metric", among=["regret", "ratio", "cost"], help="What to minimise in the worst scenario.")
 time_limit = partial(click.option, "--time-limit", type=float, metavar="SECONDS")
+gap = click.option(
+    "--gap", metavar="SHARE", callback=_parse_gap, help="Stop milp this close to its bound: 0.5% or 0.005."
+)
 encoding = click.option("--encoding", metavar="NAME", help="The scenarios' encoding, if it is not UTF-8.")
 as_json = _flag("--json", "as_json", help="Print JSON.")
 as_csv = _flag("--csv", "as_csv", help="Print CSV, with one row for each scenario.")

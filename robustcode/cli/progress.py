@@ -49,6 +49,12 @@ class ProgressBar:
         if self._display:
             self._display.update(self._display.task_ids[0], completed=done, total=total)
 
+    def relabel(self, label: str) -> bool:
+        """Returns whether the bar is on the screen."""
+        if self._display:
+            self._display.update(self._display.task_ids[0], description=label)
+        return bool(self._display and not self._display.disable)
+
     def _appear(self) -> None:
         # There may be too little memory for rich, or for its thread. The work can do without a bar.
         with suppress(MemoryError, ImportError, RuntimeError):

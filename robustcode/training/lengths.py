@@ -1,8 +1,9 @@
 """From frequencies to a `Code`: the robust tree first, then room for all that the format adds to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening
 from robustcode.training.corpus import Form
 from robustcode.training.portable import Floats, log2, total
 from robustcode.trees import Method, Metric, Solution, huffman_levels, make_room, solve
+from robustcode.trees.milp import Stopping, improve
+from robustcode.trees.problem import make_problem
+from robustcode.trees.searches import best_code_within
 
 # Corpora are read with LF line ends, but texts to encode often have Windows's.
 CRLF, CRLF_BITS = b"\r\n", 10
@@ -23,7 +27,7 @@ _ESCAPE_BITS = range(2, 13)
 class Solver:
     method: Method = "refined"
     metric: Metric = "regret"
-    time_limit: float | None = None
+    stopping: Stopping = field(default_factory=Stopping)
 
 
 def frequency_matrix(rows: Sequence[Mapping[bytes, float]], symbols: Sequence[bytes]) -> Floats:
@@ -54,11 +58,9 @@ def make_code(
     solution = None
     if symbols:
         frequencies = frequency_matrix([row for row in rows if row], symbols)
-        metric = solver.metric
-        solution = solve(frequencies, method=solver.method, metric=metric, time_limit=solver.time_limit)
         reserved = sum((Fraction(1, 1 << bits) for bits in added), Fraction(0))
-        levels = make_room(frequencies, solution.levels, reserved=reserved, max_level=max_bits, metric=metric)
-        lengths.update(zip(symbols, levels.tolist(), strict=True))
+        levels, solution = _solve_with_room(frequencies, solver, reserved, max_bits)
+        lengths.update(zip(symbols, levels, strict=True))
 
     # Space that no symbol could use shortens the escape. Some always stays free, for the padding.
     free = KRAFT_ONE - kraft_sum(bytes([*lengths.values(), *added[-1:] * switch]))
@@ -68,6 +70,23 @@ def make_code(
         escape += 1
     symbols = sorted(lengths)
     return Code(tuple(symbols), bytes(lengths[s] for s in symbols), escape, SWITCH_BITS * switch), solution
+
+
+def _solve_with_room(
+    frequencies: Floats, solver: Solver, reserved: Fraction, max_bits: int
+) -> tuple[list[int], Solution]:
+    """Making room can undo what milp has gained, so it keeps half of its time to search again."""
+    metric, seconds = solver.metric, solver.stopping.time_limit
+    stopping = replace(solver.stopping, time_limit=seconds and seconds / 2)
+    solution = solve(frequencies, method=solver.method, metric=metric, **vars(stopping))
+    with_room = partial(make_room, frequencies, reserved=reserved, max_level=max_bits, metric=metric)
+    levels = with_room(solution.levels)
+    if solver.method == "milp" and len(frequencies) > 1:
+        problem = make_problem(frequencies, "huffman", metric)
+        levels = min(levels, with_room(solve(frequencies, metric=metric).levels), key=problem.worst)
+        search = partial(best_code_within, float(1 - reserved), max_bits)
+        levels, _ = improve(problem, search, levels, solution.lower_bound or 0.0, stopping)
+    return levels.tolist(), solution
 
 
 def make_openings(forms: Sequence[Mapping[Form, float]]) -> list[Opening]:

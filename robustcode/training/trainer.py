@@ -45,6 +45,8 @@ class _Options:
     time_limit: float | None = None
     max_size: int | None = None
     max_image_size: int | None = None
+    gap: float | None = None
+    monitor: milp.Monitor | None = None
 
     def __post_init__(self) -> None:
         check_choice("alphabet", self.alphabet, ALPHABETS)
@@ -78,6 +80,7 @@ def train(
     encoding: str | None = None,
     time_limit: float | None = None,
     max_image_size: int | None = None,
+    gap: float | None = None,
 ) -> Table:
     """A table that is good for every scenario, whatever the size of its corpus.
 
@@ -85,7 +88,7 @@ def train(
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
     """
-    options = _Options(alphabet, method, metric, codes, index, time_limit, max_size, max_image_size)
+    options = _Options(alphabet, method, metric, codes, index, time_limit, max_size, max_image_size, gap)
     read = read_for_training(scenarios, alphabet=alphabet, codes=codes, encoding=encoding)
     return train_table(read, **vars(options)).table
 
@@ -109,7 +112,7 @@ def read_for_training(
 def train_table(
     scenarios: Mapping[str, Scenario], *, progress: Callable[[int, int], None] | None = None, **choices: Any
 ) -> Training:
-    """`choices` are the options of `train`."""
+    """`choices` are the options of `train`, and the `monitor` of `solve`."""
     options = _Options(**choices)
     spec = _plan(scenarios, options)
     sizes = (options.max_size, options.max_image_size, format_limits.MAX_TABLE_BYTES)
@@ -143,6 +146,8 @@ def _plan(scenarios: Mapping[str, Scenario], options: _Options) -> TableSpec:
     if options.method == "milp":
         milp.check_usable(0 if options.max_size or options.max_image_size else keys, "huffman")
         time_limit = MILP_SECONDS if time_limit is None else time_limit
+    solver = Solver(options.method, options.metric, milp.Stopping(time_limit, options.gap, options.monitor))
+    solver.stopping.check(options.method)
     order, count = 3 if alphabet == "tokens" else 1, None if codes == "auto" else codes
     groups = [corpora] if codes == 1 else group_corpora(corpora, count, order=order)
     if alphabet == "tokens":
@@ -151,7 +156,6 @@ def _plan(scenarios: Mapping[str, Scenario], options: _Options) -> TableSpec:
         in_groups = sum(len({CRLF}.union(*(corpus.counts for corpus in group))) for group in groups)
         check_limit(keys + in_groups, format_limits.MAX_TABLE_SYMBOLS, "symbols", "a table")
     router = train_router(groups, order=order) if len(groups) > 1 else None
-    solver = Solver(options.method, options.metric, time_limit)
     measure = len if options.max_image_size is None else lambda data: len(write_image(Contents(data)))
     return TableSpec(groups, alphabet, solver, router, bool(options.index), measure)
 

@@ -27,7 +27,8 @@ _CHILD = (
 def run(search: Callable[..., None], state: Any, report: Callable[[Any], None]) -> None:
     """Call `search(state, report)`. Its latest state is reported at a steady rate. To stop it, raise."""
     if getattr(sys, "frozen", False):  # in a bundle sys.executable is the program itself, and no Python
-        return search(state, report)
+        search(state, report)
+        return
     command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
     pipe = subprocess.PIPE
     running, failure = True, "its process ended early, perhaps for lack of memory"
@@ -55,11 +56,10 @@ def serve() -> None:
     reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever HiGHS may print stays out of the reports
     job = ThreadPoolExecutor(1).submit(search, state, latest.append)
-    with suppress(OSError):
+    with suppress(OSError), reports:
         while not wait([job], _REPORT_SECONDS).done:
-            pickle.dump((True, latest[0], ""), reports)
+            pickle.dump((True, latest[0], None), reports)
             reports.flush()
         error = job.exception()
         pickle.dump((False, latest[0], error and (str(error) or type(error).__name__)), reports)
-        reports.flush()
     os._exit(0)  # without waiting for the search

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustcode.trees.arrays import Floats, Ints, total
+from robustcode.trees.arrays import Floats, Ints
 from robustcode.trees.bst import split
 from robustcode.trees.problem import Problem
 
@@ -47,14 +47,15 @@ def kraft_programme(problem: Problem, start: Ints, integer: Ints, steps: Ints, s
     """Keys step up or down from `start`, and Kraft's sum stays within `space`.
 
     `steps` says how often each key may take each step. They need no rule for their order, since each step up
-    takes more space than the one before, and each step down frees less. The keys in `integer` end on levels.
+    takes more space than the one before, and each step down frees less. Keys in `integer` take whole steps.
     """
-    programme, level = _minimax(problem, start, integer)
-    taken = programme.add_columns(np.zeros(steps.shape), steps, integer=False)
+    programme, level = _minimax(problem, start, integer=False)
+    is_integer = np.isin(np.arange(len(start)), integer)
+    taken = programme.add_columns(np.zeros(steps.shape), steps, integer=is_integer[:, None])
     is_level = programme.add_rows(start, start)
     programme.add_terms(is_level, level, 1)
     programme.add_terms(is_level[:, None], taken, -np.sign(_SHIFTS))
-    kraft = programme.add_rows([-np.inf], [_KRAFT_SCALE * max(0.0, space - total(0.5**start))])
+    kraft = programme.add_rows([-np.inf], [_KRAFT_SCALE * max(0.0, space - (0.5**start).sum())])
     reached = start[:, None] + _SHIFTS
     programme.add_terms(kraft, taken, _KRAFT_SCALE * (0.5**reached - 0.5 ** (reached - np.sign(_SHIFTS))))
     return programme
@@ -68,7 +69,7 @@ def steps_nearby(start: Ints, max_level: int) -> Ints:
 
 def steps_to_any_code(start: Ints) -> Ints:
     """The outermost steps repeat, so a far level costs less than it should. No code is excluded."""
-    steps = (start[:, None] + _SHIFTS >= 1).astype(np.int64)
+    steps = np.asarray(start[:, None] + _SHIFTS >= 1, dtype=np.int64)
     steps[:, 0] = np.maximum(start + _SHIFTS[0], 0)  # up to level 1
     steps[:, -1] = 2  # which frees all of the key's space, and so stands for every deeper level
     return steps
@@ -81,7 +82,7 @@ def huffman_programme(problem: Problem, start: Ints, depth: int) -> Programme:
     relaxation: its bound is true at any depth, and its optimum is exact whenever it is a prefix code.
     """
     n = len(start)
-    programme, level = _minimax(problem, start, np.arange(n))
+    programme, level = _minimax(problem, start, integer=True)
     choices = np.arange(1, depth + 1)
     picks = programme.add_columns(start[:, None] == choices, 1, integer=True)
     programme.add_terms(programme.add_rows(np.ones(n), np.ones(n))[:, None], picks, 1)
@@ -125,7 +126,7 @@ def bst_programme(problem: Problem, start: Ints, weights: Floats, integer: Ints)
         return int(in_start[a, b])
 
     split(n, root_in_start)
-    programme, level = _minimax(problem, start, integer)
+    programme, level = _minimax(problem, start, integer=np.isin(np.arange(n), integer))
     picks = programme.add_columns(in_start[first, stop] == root, 1, integer=np.isin(root, integer))
 
     # An interval picks as many roots as it has parents, except the whole, which picks one.
@@ -150,11 +151,11 @@ def bst_programme(problem: Problem, start: Ints, weights: Floats, integer: Ints)
     return programme
 
 
-def _minimax(problem: Problem, start: Ints, integer: Ints) -> tuple[Programme, Ints]:
+def _minimax(problem: Problem, start: Ints, *, integer: ArrayLike) -> tuple[Programme, Ints]:
     """What all programmes share: the worst score is at least each scenario's. Returns the level columns."""
     programme = Programme()
     worst = programme.add_columns([SCALE * max(0.0, problem.worst(start))], np.inf, integer=False)
-    level = programme.add_columns(start, np.inf, integer=np.isin(np.arange(len(start)), integer))
+    level = programme.add_columns(start, np.inf, integer=integer)
     scores = programme.add_rows(np.full(len(problem.baselines), -np.inf), SCALE * problem.baselines)
     scenario, key = np.nonzero(problem.shares)
     coefficients = SCALE * problem.shares[scenario, key] / problem.divisors[scenario]

@@ -9,6 +9,7 @@ from robustcode.errors import Error
 from robustcode.trees.arrays import Floats
 from robustcode.trees.formulations import Programme
 
+HEURISTICS = ("mip_heuristic_run_rens", "mip_heuristic_run_rins")
 _OPTIONS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
@@ -17,9 +18,8 @@ _OPTIONS = {
     # A version of HiGHS that lacks an option ignores it.
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    **dict.fromkeys(HEURISTICS, False),
 }
 
 
@@ -37,17 +37,21 @@ def run(programme: Programme, watch: Callable[[Floats | None, float], None], **o
     start = highspy.HighsSolution()
     start.col_value = np.concatenate([values for values, _, _ in programme.columns]).tolist()
     highs.setSolution(start)
+    columns = range(highs.getNumCol())
     raised: list[BaseException] = []
 
-    def tell(values: Floats | None, bound: float) -> bool:
-        try:
-            watch(values, bound)
+    def tell(solution: Any, bound: float) -> bool:
+        try:  # before highspy 1.11, a solution can only be indexed
+            watch(None if solution is None else np.array([solution[at] for at in columns]), bound)
         except BaseException as error:  # HiGHS would take it for a failure of its own
             raised.append(error)
         return bool(raised)
 
-    highs.cbMipImprovingSolution += lambda event: tell(np.array(event.data_out.mip_solution), -np.inf)
-    highs.cbMipInterrupt += lambda event: event.interrupt(tell(None, event.data_out.mip_dual_bound))
+    def on_check(event: Any) -> None:
+        event.data_in.user_interrupt = tell(None, event.data_out.mip_dual_bound)
+
+    highs.cbMipImprovingSolution += lambda event: tell(event.data_out.mip_solution, -np.inf)
+    highs.cbMipInterrupt += on_check
     highs.run()
     if raised:
         raise raised[0]

@@ -28,6 +28,15 @@ class Stopping:
     gap: float | None = None
     monitor: Monitor | None = None
 
+    def check(self, method: str) -> None:
+        for name, value in ("time_limit", self.time_limit), ("gap", self.gap):
+            if value is not None and method != "milp":
+                raise ValueError(f"{name} is for the method milp only")
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise ValueError(f"time_limit must be more than 0 seconds, not {self.time_limit}")
+        if self.gap is not None and not 0 <= self.gap < math.inf:
+            raise ValueError(f"gap must be a share of at least 0, such as 0.005, not {self.gap}")
+
 
 class _Stop(Exception):
     """Ends a search from within its report."""

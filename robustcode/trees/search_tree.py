@@ -51,11 +51,13 @@ class SearchTree(Generic[Key]):
         method: Method = "refined",
         metric: Metric = "regret",
         time_limit: float | None = None,
+        gap: float | None = None,
     ) -> "SearchTree[Key]":
         """The robust tree over all the keys of `scenarios`, each of which maps keys to frequencies."""
         keys = sorted({key for scenario in scenarios for key in scenario})
         rows = [[scenario.get(key, 0) for key in keys] for scenario in scenarios]
-        return cls(keys, solve(rows, tree="bst", method=method, metric=metric, time_limit=time_limit).levels)
+        solution = solve(rows, tree="bst", method=method, metric=metric, time_limit=time_limit, gap=gap)
+        return cls(keys, solution.levels)
 
     def __len__(self) -> int:
         return len(self.keys)

@@ -4,22 +4,22 @@ Only common keys need whole levels. With the other keys continuous, a programme 
 bound still holds for every tree. Each round makes twice as many keys integer. An exact programme comes last.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from robustcode.trees import formulations, highs
-from robustcode.trees.arrays import Floats, Ints, total
+from robustcode.trees.arrays import Floats, Ints
 from robustcode.trees.bst import split
 from robustcode.trees.formulations import SCALE, Programme
 from robustcode.trees.huffman import is_prefix_code, rht_levels
 from robustcode.trees.polish import polish
 from robustcode.trees.problem import Problem
 
-_INTEGER_KEYS = 20  # in the first round
-_NODES_PER_KEY = 10  # of branch and bound, for each integer key
+_CODE_KEYS, _BST_KEYS = 40, 20  # that are integer in the first round
+_NODES_PER_KEY = 20  # of branch and bound, for each integer key
 _GAP_SHARE = 1 / 50  # a relaxation is solved to within this share of the gap that is left
 _POLISH_STEPS = 60
 _SPARE_LEVELS = 3
@@ -45,7 +45,7 @@ class Search:
     space: float = 1.0
 
     def run(self, programme: Programme, *, proves: bool, **options: float) -> tuple[Ints, float]:
-        """The programme's levels, rounded up, and its objective. One that `proves` excludes no better tree."""
+        """The levels, rounded up, and the objective. A programme that `proves` excludes no better tree."""
         levels = slice(1, len(self.best.levels) + 1)
 
         def watch(values: Floats | None, bound: float) -> None:
@@ -69,7 +69,7 @@ class Search:
         """A true tree, whatever the relaxation or the solver's tolerances did to the levels."""
         whole, pooled = _rounded_up(levels), self.problem.rows.sum(axis=0)
         if self.space < 1:
-            return whole if total(0.5**whole) <= self.space else self.best.levels
+            return whole if (0.5**whole).sum() <= self.space else self.best.levels
         if self.problem.tree == "huffman":
             tree = rht_levels(whole[None], pooled)  # which lengthens no codeword of a prefix code
         else:
@@ -79,14 +79,14 @@ class Search:
 
 def best_bst(weights: Floats, problem: Problem, best: Best, report: Report) -> None:
     search, keys = Search(problem, best, report), _commonest_first(problem)
-    for count in _rounds(len(keys)):
+    for count in _rounds(_BST_KEYS, len(keys)):
         programme = formulations.bst_programme(problem, search.best.levels, weights, keys[:count])
         search.run(programme, proves=True, **(search.effort(count) if count < len(keys) else {}))
 
 
 def best_code(problem: Problem, best: Best, report: Report) -> None:
     search, keys = Search(problem, best, report), _commonest_first(problem)
-    for count in _rounds(len(keys)):
+    for count in _rounds(_CODE_KEYS, len(keys)):
         start = search.best.levels
         steps = formulations.steps_to_any_code(start)
         programme = formulations.kraft_programme(problem, start, keys[:count], steps)
@@ -102,7 +102,7 @@ def best_code(problem: Problem, best: Best, report: Report) -> None:
 
 def best_code_within(space: float, max_level: int, problem: Problem, best: Best, report: Report) -> None:
     """Improve a code that leaves room. No proof is asked for, so one round is enough."""
-    _relax_and_fix(Search(problem, best, report, space), 2 * _INTEGER_KEYS, max_level)
+    _relax_and_fix(Search(problem, best, report, space), _CODE_KEYS, max_level)
 
 
 def _relax_and_fix(search: Search, batch: int, max_level: int) -> None:
@@ -110,23 +110,20 @@ def _relax_and_fix(search: Search, batch: int, max_level: int) -> None:
     problem, levels, effort = search.problem, search.best.levels, search.effort(batch)
     keys, fixed = _commonest_first(problem), 0
     while fixed < len(keys):
-        stop = fixed + max(batch, fixed // 2)  # rare keys are easy, so their batches can be large
+        stop = fixed + max(batch, fixed)  # rare keys are easy, so their batches can be large
         steps = formulations.steps_nearby(levels, max_level)
         steps[keys[:fixed]] = 0
         programme = formulations.kraft_programme(problem, levels, keys[fixed:stop], steps, search.space)
-        levels, objective = search.run(programme, proves=False, **effort)
+        heuristics = dict.fromkeys(highs.HEURISTICS, stop >= len(keys))  # they pay in the last batch only
+        levels, objective = search.run(programme, proves=False, **effort, **heuristics)
         if search.best.worst <= objective + effort["mip_abs_gap"] / SCALE:
             return  # to fix more keys can only raise the objective
         fixed = stop
 
 
-def _rounds(keys: int) -> Iterator[int]:
+def _rounds(first: int, keys: int) -> list[int]:
     """The number of integer keys in each round."""
-    count = _INTEGER_KEYS
-    while count < keys:
-        yield count
-        count *= 2
-    yield keys
+    return [first, *_rounds(2 * first, keys)] if first < keys else [keys]
 
 
 def _commonest_first(problem: Problem) -> Ints:

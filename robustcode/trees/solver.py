@@ -109,13 +109,8 @@ def solve(
     """
     check_choice("tree", tree, tuple(METHODS))
     check_choice(f"the method for a {tree} tree", method, tuple(METHODS[tree]))
-    for name, value in ("time_limit", time_limit), ("gap", gap):
-        if value is not None and method != "milp":
-            raise ValueError(f"{name} is for the method milp only")
-    if time_limit is not None and not time_limit > 0:
-        raise ValueError(f"time_limit must be more than 0 seconds, not {time_limit}")
-    if gap is not None and not 0 <= gap < np.inf:
-        raise ValueError(f"gap must be a share of at least 0, such as 0.005, not {gap}")
+    stopping = Stopping(time_limit, gap, monitor)
+    stopping.check(method)
     if method == "milp":
         milp.check_usable(checked(frequencies, 2).shape[1], tree)
 
@@ -126,7 +121,7 @@ def solve(
         start = huffman_levels(np.asarray(frequencies)[0])
     else:
         start = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
-    levels, bound, weights = METHODS[tree][method](problem, start, Stopping(time_limit, gap, monitor))
+    levels, bound, weights = METHODS[tree][method](problem, start, stopping)
     worst = max(problem.worst(levels), 1.0 if metric == "ratio" else 0.0)
     proven = bound is not None and worst - bound <= _ROUNDING
     return Solution(

@@ -35,7 +35,8 @@ def show(solved: Solved, console: Console, *, draw: bool = False) -> None:
     console.print(table)
     console.print(f"\n{WORST_MARK} {summary(solution, solved.tree)}")
     if solved.method == "milp" and not solution.proven:
-        console.print("This is the best tree found in the time allowed; it is not proven optimal.")
+        gap = _gap(solution.worst, solution.lower_bound or 0)
+        console.print(f"The search stopped at a gap of {gap}. This tree is not proven optimal.")
     console.print()
     if solved.tree == "huffman":
         (draw_prefix_code if draw else _show_codewords)(solved.codewords, console)
@@ -55,6 +56,16 @@ def summary(solution: Solution, tree: Tree) -> str:
     if solution.lower_bound is None:
         return result
     return f"{result}; no {noun} can do better than {rounded_down(solution.lower_bound, _DECIMALS)}"
+
+
+def standing(worst: float, bound: float) -> str:
+    """How far a search is, such as "best 0.1867, bound 0.1863, gap 0.22%"."""
+    return f"best {worst:.{_DECIMALS}f}, bound {rounded_down(bound, _DECIMALS)}, gap {_gap(worst, bound)}"
+
+
+def _gap(worst: float, bound: float) -> str:
+    """Rounded up, so that only a proof shows as 0. A bound of 0 has no share."""
+    return f"{math.ceil((worst / bound - 1) * 1e4) / 1e4:.2%}" if bound else f"{worst:.{_DECIMALS}f}"
 
 
 def _show_codewords(codewords: Mapping[str, str], console: Console) -> None:

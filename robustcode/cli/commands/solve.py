@@ -8,6 +8,7 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.input import input_name
+from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about, note
 
 _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
@@ -23,6 +24,7 @@ _PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
 )
 @options.metric
 @options.time_limit(help="Stop milp after this time, with its best tree.")
+@options.gap
 @options.encoding
 @click.option("--draw", is_flag=True, help="Draw the tree.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level and codeword of every key.")
@@ -36,29 +38,32 @@ def solve(
     In a text file, the keys are its characters.
 
     A BST orders its keys as text, by code point, so give numbers leading zeros.
-    Give milp a time limit if there are more than a few dozen keys.
+    milp runs until it has a proof, which can take hours for more than a few dozen keys.
+    To stop sooner, give --gap or --time-limit, or press Ctrl-C. It keeps its best tree.
 
     \b
     Examples:
       robustcode solve en.txt fi.txt --draw
-      robustcode solve corpora/letters.csv --tree huffman
+      robustcode solve en.txt fi.txt --method milp --gap 0.5%
       robustcode solve corpora/letters.csv --tree bst --method milp --draw
     """
     tree, method = choices["tree"], choices["method"]
     if method in _PAPERS_METHOD.values() and method != _PAPERS_METHOD[tree]:
         raise click.UsageError(f"--method {method} does not build a {tree} tree; use {_PAPERS_METHOD[tree]}")
-    options.check_time_limit(choices["time_limit"], method)
+    options.check_stopping(choices["time_limit"], choices["gap"], method)
     if draw and as_json:
         raise click.UsageError("give only one of --draw and --json")
 
     from robustcode.analysis import solutions
     from robustcode.cli.corpora import read_for_tree
+    from robustcode.cli.monitor import monitoring
     from robustcode.views.solutions import show
     from robustcode.views.terminal import make_console
 
     frequencies = read_for_tree(arguments, encoding, tree)
-    with errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext():
-        solved = solutions.solve_frequencies(frequencies, **choices)
+    naming = errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext()
+    with naming, ProgressBar("solving") as bar, monitoring(bar) as monitor:
+        solved = solutions.solve_frequencies(frequencies, monitor=monitor, **choices)
     for text in solved.frequencies.notes:
         note(text)
     if as_json:

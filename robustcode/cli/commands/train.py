@@ -32,7 +32,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
 @options.choice(
     "--method",
     among=["refined", "rht", "milp"],
-    help="refined is fast and nearly optimal. rht is the paper's R-HT. milp is exact, but slow.",
+    help="refined is fast and nearly optimal. rht is the paper's R-HT. milp is slower, and gets closer.",
 )
 @options.metric
 @click.option(
@@ -49,6 +49,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
     "--index", type=click.Choice(["bst"]), help="Also store a robust binary search tree of the symbols."
 )
 @options.time_limit(help="Stop milp after this time, and keep its best code.  [default: 60]")
+@options.gap
 @options.encoding
 @options.as_json
 def train(
@@ -69,7 +70,7 @@ def train(
       robustcode train corpora/letters.csv -o letters.rht
       robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
     """
-    options.check_time_limit(choices["time_limit"], choices["method"])
+    options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])
 
     from robustcode.analysis.advice import advise
     from robustcode.cli.corpora import Corpora, measure_training

@@ -1,0 +1,42 @@
+"""Following the method milp: it shows how far the search is, and lets Ctrl-C end it with its best tree."""
+
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from robustcode.cli.progress import ProgressBar
+from robustcode.cli.stderr import note
+from robustcode.trees.milp import Monitor
+from robustcode.views.solutions import standing
+
+# Where no bar can be shown, a note takes its place.
+_FIRST_NOTE_SECONDS, _NOTE_SECONDS = 2, 10
+
+
+@contextmanager
+def monitoring(bar: ProgressBar) -> Iterator[Monitor]:
+    """Ctrl-C still ends the program before there is a tree to keep, and when it comes a second time."""
+    usual = signal.getsignal(signal.SIGINT)
+    next_note, interrupted = time.monotonic() + _FIRST_NOTE_SECONDS, False
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        signal.signal(signal.SIGINT, usual)
+
+    def monitor(worst: float, bound: float) -> bool:
+        nonlocal next_note
+        if usual == signal.SIG_DFL and not interrupted:
+            signal.signal(signal.SIGINT, interrupt)
+        text = f"{standing(worst, bound)}; Ctrl-C keeps it"
+        if not bar.relabel(text) and time.monotonic() >= next_note:
+            next_note = time.monotonic() + _NOTE_SECONDS
+            note(text)
+        return interrupted
+
+    try:
+        yield monitor
+    finally:
+        if signal.getsignal(signal.SIGINT) is interrupt:
+            signal.signal(signal.SIGINT, usual)
