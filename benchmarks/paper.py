@@ -17,8 +17,10 @@ from robustcode.analysis.regret import read_for_report
 from robustcode.analysis.solutions import frequencies_of
 from robustcode.inputs.csv.frequencies import read_frequencies
 from robustcode.inputs.sources import find_scenarios
-from robustcode.trees import Method, Metric, Tree, pareto_front, solve
+from robustcode.training.trainer import MILP_SECONDS
+from robustcode.trees import Method, Metric, Solution, Tree, pareto_front, solve
 from robustcode.trees.fairness import uniform_optimum
+from robustcode.trees.limits import MAX_MILP_BST_KEYS
 from robustcode.views.terminal import rounded_down
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -47,21 +49,31 @@ def methods(data: Path | None) -> None:
         print("Without --data this uses the character counts in corpora/counts.")
     folder = CORPORA / "counts" if data is None else data / "train"
     scenarios = read_for_report(None, find_scenarios([str(folder)]))
-    ten = {name: scenarios[name] for name in PAPERS_LANGUAGES}
+    groups = {
+        "en, it, fi": ("en", "it", "fi"),
+        "the paper's 10": PAPERS_LANGUAGES,
+        str(len(scenarios)): scenarios,
+    }
     rows = []
     for tree, method in PAPERS_METHOD.items():
-        for label, chosen in (("the paper's 10", ten), (str(len(scenarios)), scenarios)):
+        for label, names in groups.items():
+            chosen = {name: scenarios[name] for name in names}
             frequencies = np.array(frequencies_of(chosen).rows, dtype=np.float64)
             papers = solve(frequencies, tree=tree, method=method)
             began = time.process_time()
             refined = solve(frequencies, tree=tree)
             seconds = f"{time.process_time() - began:.1f}"
-            bound = rounded_down(refined.lower_bound or 0, 3)
-            rows.append(
-                [label, f"{frequencies.shape[1]:,}", tree, papers.worst, refined.worst, bound, seconds]
-            )
-    heads = ["languages", "characters", "tree", "R-HT or R-BST", "`refined`", "lower bound", "CPU seconds"]
-    print_table("The worst regret of each method", heads, rows)
+            exact = "too many keys"
+            if tree == "huffman" or frequencies.shape[1] <= MAX_MILP_BST_KEYS:
+                exact = with_bound(solve(frequencies, tree=tree, method="milp", time_limit=MILP_SECONDS))
+            keys = f"{frequencies.shape[1]:,}"
+            rows.append([label, keys, tree, papers.worst, with_bound(refined), seconds, exact])
+    heads = ["languages", "characters", "tree", "R-HT or R-BST", "`refined`", "CPU seconds", "`milp`"]
+    print_table("The worst regret of each method, with its lower bound in brackets", heads, rows)
+
+
+def with_bound(solution: Solution) -> str:
+    return f"{solution.worst:.4f} ({rounded_down(solution.lower_bound or 0, 4)})"
 
 
 def table_1() -> None:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.trees.milp import Monitor
-from robustcode.views.solutions import standing
 
 # Where no bar can be shown, a note takes its place.
 _FIRST_NOTE_SECONDS, _NOTE_SECONDS = 2, 10
@@ -26,6 +25,8 @@ def monitoring(bar: ProgressBar) -> Iterator[Monitor]:
         signal.signal(signal.SIGINT, usual)
 
     def monitor(worst: float, bound: float) -> bool:
+        from robustcode.views.solutions import standing  # which imports rich
+
         nonlocal next_note
         if usual == signal.SIG_DFL and not interrupted:
             signal.signal(signal.SIGINT, interrupt)

@@ -83,7 +83,8 @@ def _solve_with_room(
     levels = with_room(solution.levels)
     if solver.method == "milp" and len(frequencies) > 1:
         problem = make_problem(frequencies, "huffman", metric)
-        levels = min(levels, with_room(solve(frequencies, metric=metric).levels), key=problem.worst)
+        refined = solve(frequencies, method="refined", metric=metric)
+        levels = min(levels, with_room(refined.levels), key=problem.worst)
         search = partial(best_code_within, float(1 - reserved), max_bits)
         levels, _ = improve(problem, search, levels, solution.lower_bound or 0.0, stopping)
     return levels.tolist(), solution

@@ -92,12 +92,13 @@ def best_code(problem: Problem, best: Best, report: Report) -> None:
         programme = formulations.kraft_programme(problem, start, keys[:count], steps)
         search.run(programme, proves=True, **search.effort(count))
         _relax_and_fix(search, count, len(keys))
-    depth, deepest = int(search.best.levels.max()) + _SPARE_LEVELS, max(len(keys) - 1, 2)
+    spare, deepest = _SPARE_LEVELS, max(len(keys) - 1, 2)
     while True:
-        programme = formulations.huffman_programme(problem, search.best.levels, min(depth, deepest))
-        if is_prefix_code(search.run(programme, proves=True)[0].tolist()) or depth >= deepest:
+        depth = min(int(search.best.levels.max()) + spare, deepest)
+        programme = formulations.huffman_programme(problem, search.best.levels, depth)
+        if is_prefix_code(search.run(programme, proves=True)[0].tolist()) or depth == deepest:
             return
-        depth *= 2  # the relaxation crowded its last level
+        spare += depth  # the programme crowded its last level
 
 
 def best_code_within(space: float, max_level: int, problem: Problem, best: Best, report: Report) -> None:

@@ -195,6 +195,21 @@ def test_the_bound_is_given_only_where_it_holds():
         assert 0 < report.lower_bound <= report.worst.regret
 
 
+@pytest.mark.slow
+def test_milp_keeps_its_gain_after_making_room_for_the_escape():
+    names = ("da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv")
+    counts = {name: Path(__file__).parents[2] / "corpora" / "counts" / f"{name}.csv" for name in names}
+    report = trained(counts, method="milp", gap=0.005)[1]
+    # The escape and CRLF take 5/4096 of the code space, which costs about 0.002 bits.
+    assert report.worst.regret < 1.005 * report.lower_bound + 0.002 < trained(counts)[1].worst.regret - 0.005
+
+
+@pytest.mark.slow
+def test_milp_without_time_gives_the_table_of_refined():
+    texts = samples("en", "fi", "ru")
+    assert rc.train(texts, method="milp", time_limit=1e-9).to_bytes() == rc.train(texts).to_bytes()
+
+
 def test_milp_trains_and_proves():
     table, report = trained({"a": {"x": 9, "y": 3, "z": 1}, "b": {"x": 1, "y": 2, "z": 7}}, method="milp")
     assert report.proven

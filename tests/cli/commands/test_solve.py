@@ -80,6 +80,17 @@ def test_the_table_marks_the_worst_scenario_and_states_the_bound(run):
 
 
 @pytest.mark.slow
+def test_a_gap_is_a_share_or_a_percentage(run):
+    for gap in "7%", "0.07":  # refined is 6% from its bound
+        assert "stopped at a gap of 6.0" in run(LETTERS.read_text(), "--method=milp", f"--gap={gap}").stdout
+
+
+@pytest.mark.slow
+def test_a_percentage_is_not_taken_for_a_share(run):
+    result = json.loads(run(LETTERS.read_text(), "--method=milp", "--gap=0.5%", "--json").stdout)
+    assert result["worst"]["regret"] <= 1.005 * result["lower_bound"]
+
+
 def test_a_time_limit_says_that_nothing_is_proven(run):
     assert "not proven" in run(LETTERS.read_text(), "--method=milp", "--time-limit=1e-6").stdout
 
@@ -111,6 +122,8 @@ def test_numbers_are_ordered_as_text_with_a_note(run):
         ["--method=rbst"],
         ["--tree=bst", "--method=rht"],
         ["--time-limit=1"],
+        ["--gap=1%"],
+        *(["--method=milp", f"--gap={gap}"] for gap in ("-1", "nan", "inf", "close", "%")),
         ["--method=milp", "--time-limit=0"],
         ["--json", "--draw"],
     ],

@@ -88,6 +88,7 @@ def test_the_table_can_go_to_standard_output(run):
         ("missing", 1, "missing: no such file"),
         ("en.txt --codes 0", 2, "at least 1"),
         ("en.txt --max-size 1", 1, "the minimum is"),
+        ("en.txt --gap 1%", 2, "--gap needs --method milp"),
         ("en.txt --time-limit 1", 2, "--method milp"),
         ("en.txt --method milp --time-limit 0", 2, "more than 0"),
         ("en.txt --json -o -", 2, "cannot both"),
