@@ -23,6 +23,7 @@ from robustcode.trees.limits import MAX_MILP_BST_KEYS
 
 GAP, SECONDS = 0.005, 10
 MAX_KEYS: dict[Tree, int] = {"huffman": 500, "bst": MAX_MILP_BST_KEYS}
+PROBLEMS: dict[Tree, int] = {"huffman": 20, "bst": 5}  # of each kind
 MIN_KEYS, MAX_SCENARIOS = 20, 10
 
 
@@ -81,13 +82,12 @@ def measure(problems: list[Floats], tree: Tree, metric: Metric) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tree", choices=list(MAX_KEYS), default="huffman")
-    parser.add_argument("--count", type=int, default=20, help="problems of each kind (default: 20)")
+    parser.add_argument("--tree", choices=list(MAX_KEYS), default="huffman", help="default: huffman")
     options = parser.parse_args()
     rows = []
     for kind in languages, similar_languages, zipf, uniform:
         source = kind(np.random.default_rng(0), MAX_KEYS[options.tree])
-        problems = [next(source) for _ in range(options.count)]
+        problems = [next(source) for _ in range(PROBLEMS[options.tree])]
         rows += [[kind.__name__, name, *measure(problems, options.tree, name)] for name in get_args(Metric)]
     heads = ["frequencies", "metric", f"within {GAP:.1%} in {SECONDS} s", "largest gap"]
     print_table(options.tree, [*heads, "seconds: median, most", "CPU seconds: median, most"], rows)
