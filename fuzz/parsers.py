@@ -206,7 +206,7 @@ def seeds():
             blocks = [compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)]
             yield fuzz_frame, b"".join(blocks) + compressor.flush()
     for level in (1, 9):
-        compressor, lines = rc.Compressor(level=level, embed=True), log(900).splitlines(keepends=True)
+        compressor, lines = rc.Compressor(level=level, embed=level < 9), log(900).splitlines(keepends=True)
         blocks = [compressor.compress(line) + compressor.flush(compressor.FLUSH_BLOCK) for line in lines]
         yield fuzz_frame, b"".join(blocks) + compressor.flush()
         yield fuzz_frame, rc.compress(log(3000), level=level)

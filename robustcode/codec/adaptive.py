@@ -121,6 +121,7 @@ class Model:
     size_bits: int
     code: int = 0
     mark: int = SWITCH
+    may_switch: bool = False
     past: Past = field(default_factory=Past)
     trees: dict[int, Tree] = field(default_factory=dict)
     counters: dict[object, tuple[int, int, int]] = field(default_factory=dict)  # check, probability and rate
@@ -154,9 +155,9 @@ class Model:
         text = tree.symbols[leaf]
         self.mark = leaf if not text else mark - 1 if mark > LITERAL else 0
         if not text:
-            _require(not mark)
+            _require(not mark and (leaf != SWITCH or self.may_switch))
         elif mark == SWITCH:
-            self.code, text = text[0], b""
+            self.code, self.may_switch, text = text[0], False, b""
             _require(self.code < self.contents.code_count or self.code == BYTE_CODE)
         else:
             if mark in (JOINED, JOINED_CAPITAL):
@@ -164,6 +165,7 @@ class Model:
             if mark in (CAPITAL, JOINED_CAPITAL):
                 text = b" " + swap_first(text[1:]) if text[0] == 32 else swap_first(text)
             self.past.note(leaf, text)
+            self.may_switch = True
         return text
 
     def _walk(self, tree: Tree, code: int, decide: Decide) -> int:

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from robustcode.codec.frames.block import Coding
+from robustcode.codec.frames.codings import adaptive
 from robustcode.codec.frames.codings.zstd import primer
 from robustcode.codec.frames.fields import Totals
-from robustcode.codec.messages.backend import backend_name
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, coder_of
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression.adaptive import AdaptiveEncoder
 from robustcode.compression.automatic import AutomaticEncoder
@@ -51,8 +51,8 @@ class Stream:
     def _new_encoder(self) -> FrameEncoder:
         if self._options.table or self._options.fit:
             return TableEncoder(self._options, self.text_bytes)
-        if effort_of(self._options.level).adaptive:
-            if backend_name() == "native":
+        if effort_of(self._options.level).adaptive and not self._options.embed:  # which rules out v2
+            if coder_of(Table.builtin(NEWEST_BUILTIN)).is_native:
                 return AdaptiveEncoder(self._options, self.text_bytes)
             warn_once("without the C kernel, level 9 compresses no better than level 8")
         return AutomaticEncoder(self._options, self.text_bytes)
@@ -70,4 +70,5 @@ def preload(options: Options) -> None:
     """Load what a frame may need. A file may end while Python shuts down, too late to load it."""
     if options.table is None:
         primer()
+        adaptive.preload()
         Table.builtin(NEWEST_BUILTIN).encode(b"")

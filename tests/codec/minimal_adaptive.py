@@ -114,6 +114,7 @@ class Model:
 
     def __init__(self, bits):
         self.n, self.code, self.mark, self.past = 1 << bits, None, 4, Past()
+        self.has_text = False  # since the code last changed
         self.count = self.place = self.length = 0
         self.lists, self.last, self.ring, self.counters, self.weights = {}, {}, {}, {}, {}
 
@@ -189,9 +190,11 @@ class Model:
         mark = self.mark
         if leaf < FIRST_SYMBOL:
             require(mark == 0, "a mark after a mark")
+            require(leaf != 4 or self.has_text, "a switch with no text before it")
             self.mark = leaf
             return b""
         symbol, self.mark = tree(code)[0][leaf - FIRST_SYMBOL], mark - 1 if mark >= 6 else 0
+        self.has_text = mark != 4
         if mark == 4:
             self.code = symbol[0]
             require(self.code < len(codes()) or self.code == BYTE_CODE, "no such code")

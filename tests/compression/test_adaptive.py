@@ -47,6 +47,7 @@ def test_it_is_smaller_than_the_common_tools_and_than_level_8(text):
 def test_no_other_level_and_no_given_table_writes_version_3():
     text = sample("en")
     assert rc.compress(text, level=9)[4] == 3
+    assert rc.compress(text, level=9, embed=True) == rc.compress(text, level=8, embed=True)
     assert max(rc.compress(text, level=level)[4] for level in range(1, 9)) < 3
     assert (
         rc.compress(text, rc.Table.builtin("v2"), level=9)[4] == rc.compress(text, fit=True, level=9)[4] == 1
@@ -126,3 +127,19 @@ def test_without_the_kernel_it_is_level_8_and_says_so(monkeypatch):
     done = subprocess.run(command, input=sample("en"), capture_output=True, check=True)
     assert done.stdout == rc.compress(sample("en"), level=8)
     assert b"no better than level 8" in done.stderr
+
+
+@pytest.mark.parametrize("text", [b"x = {a: b}", b'"\\u00e9"', "a b".encode("utf-16"), b"caf\xe9 au lait"])
+def test_it_writes_while_python_shuts_down(text, tmp_path):
+    program = f"""
+import robustcode as rc
+class Late:
+    def __del__(self):
+        self.file.write({text!r})
+        self.file.write(b"more")
+        self.file.close()
+late = Late()
+late.file = rc.open("late.rhc", "wb", level=9)
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert (done.stderr, rc.decompress((tmp_path / "late.rhc").read_bytes())) == (b"", text + b"more")

@@ -40,7 +40,8 @@ def test_damage_costs_the_rest_of_its_run_and_no_offset_is_guessed(pieces, hit, 
     monkeypatch.setattr(offsets, "_likely_offsets", lambda *_: iter(()))
     damaged = [*pieces[:hit], DAMAGE[kind](pieces[hit], random.Random(hit)), *pieces[hit + 1 :]]
     text, losses = recovered(b"".join(damaged if ended else damaged[:-1]))
-    following = hit - hit % RUN + RUN
+    only_landmark = kind == "flipped" and hit % RUN == 0
+    following = hit if only_landmark else hit - hit % RUN + RUN
     assert text == b"".join(TEXTS[:hit] + TEXTS[following:])
     assert losses[0].size == sum(map(len, TEXTS[hit:following]))
 
@@ -53,8 +54,28 @@ def test_a_damaged_header_costs_no_text(pieces, byte):
     assert (text, bool(losses)) == (b"".join(TEXTS), True)
 
 
+@pytest.mark.parametrize("bit", range(48))
+def test_a_damaged_landmark_costs_no_text(pieces, bit):
+    data = bytearray(b"".join(pieces))
+    data[sum(map(len, pieces[:20])) + bit // 8] ^= 1 << bit % 8
+    text, (loss,) = recovered(bytes(data))
+    assert (text, loss.size) == (b"".join(TEXTS), 0)
+
+
+@pytest.mark.parametrize("level", [1, 9])
+def test_the_landmarks_of_a_file_in_an_archive_are_not_believed(pieces, level):
+    rng, size = random.Random(0), Sizes().block
+    text = rng.randbytes(size) + b"".join(pieces[:-1]) + rng.randbytes(3 * size)
+    sizes = Sizes(window=2 * size, job=size)
+    data = bytearray(small.compress(text, level=level, sizes=sizes))
+    data[size : size + 100] = bytes(100)  # the headers of the second block, and of the file in it
+    assert recovered(bytes(data[size:]))[0] == recovered(bytes(data))[0] == text[2 * size :]
+
+
 def test_a_lost_start_costs_the_first_run(pieces):
     assert recovered(b"".join(pieces)[100:])[0] == b"".join(TEXTS[RUN:])
+    assert recovered(b"".join(pieces[:-1])[100:-1])[0] == b"".join(TEXTS[RUN:-1])
+    assert recovered(b"".join(pieces)[3:])[0] == b"".join(TEXTS)
 
 
 def test_a_false_landmark_is_passed_over(pieces):

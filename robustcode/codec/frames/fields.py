@@ -146,7 +146,7 @@ def read_record(
         return header._replace(embedded=read_table(cursor, size))
     coding, flags = TAGS[header.version].get(low, (None, 0))
     payload_size = size if coding and coding.verbatim else cursor.varint()
-    if coding is None or (coding.table and not getattr(header, coding.table)):
+    if coding is None or (marked and not offset) or (coding.table and not getattr(header, coding.table)):
         raise damaged_block(offset)
     # A header that claims too much must not size a buffer.
     if (

@@ -15,6 +15,7 @@ _kernel.set_case_pairs(list(SMALL_OF.items()))
 class Coder(_kernel.Coder):
     """The kernel reads the sections itself, and asks for a code or the router when it first needs one."""
 
+    is_native = True
     _contents: Contents
 
     def __new__(cls, contents: Contents) -> Self:

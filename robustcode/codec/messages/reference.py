@@ -64,6 +64,8 @@ def _parser(contents: Contents, by_tree: bool, number: int) -> Parser | TreePars
 
 
 class Coder:
+    is_native = False
+
     def __init__(self, contents: Contents, *, by_tree: bool = False) -> None:
         self._contents = contents
         self._openings = _codewords(contents.openings, bytes(o.length for o in contents.openings))

@@ -6,7 +6,7 @@ frame, and their checksums hold. But they lead nowhere, while the file's own blo
 
 from enum import Enum, auto
 
-from robustcode.codec.frames.fields import EndMark, Header
+from robustcode.codec.frames.fields import UNMARKED_VERSIONS, EndMark, Header
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.records import Records, Step
 
@@ -33,13 +33,15 @@ def nested_until(
 
     `outer` is a damaged block whose header says that it holds this byte.
     """
-    if header and (not in_archive or holds_as_is(next(records.walk(position, header)))):
+    # Any file's frames and landmarks verify. Its other blocks seldom do, since their offsets are unknown.
+    unplaced = header and header.version in UNMARKED_VERSIONS
+    if header and unplaced and (not in_archive or holds_as_is(next(records.walk(position, header)))):
         return None
     stop, end = _reach(records, position, header)
     held = outer is not None and outer.position + _SHORTEST_HEADER <= position and end <= outer.following
     nested = {
         _Stop.GARBAGE: True,
-        _Stop.BROKEN: held or (in_archive and header is None),
+        _Stop.BROKEN: held or (in_archive and not unplaced),
         # Whole frames after a torn block that shrank are rather a killed log and the next, joined by `cat`.
         _Stop.FILE_END: held and header is None and holds_as_is(outer),
     }
@@ -60,7 +62,8 @@ def _reach(records: Records, position: int, header: Header | None) -> tuple[_Sto
                 break
             if isinstance(step.record, EndMark) and step.record.size:
                 return _Stop.GARBAGE, step.following
-            if step.following == records.size:
+            is_cut = step.header.version not in UNMARKED_VERSIONS and step.following > records.size
+            if step.following == records.size or is_cut:
                 return _Stop.FILE_END, records.size
         else:
             return _Stop.BROKEN, position + 1

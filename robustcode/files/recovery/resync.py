@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, checksum
-from robustcode.codec.frames.fields import NEWEST_VERSION, EndMark, Header, Totals
+from robustcode.codec.frames.fields import NEWEST_VERSION, UNMARKED_VERSIONS, EndMark, Header, Totals
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.nesting import holds_as_is, nested_until
@@ -20,6 +20,7 @@ _MOST_FAILURES = 8  # blocks that decode but fail their checksums, before the he
 # Within this distance of the damage, any header is tried. Further off it takes a longer and longer chain, so
 # the work grows only as the logarithm. The first damage gets the larger distance, and each later one half.
 _NEAR_BYTES, _FIRST_NEAR_BYTES = 1 << 9, 1 << 13
+_LONGEST_PREAMBLE = 14  # a frame's header that names a table, or a landmark
 
 
 class Found(NamedTuple):
@@ -43,12 +44,13 @@ class Resync:
         records, header, known, first = self._records, state.header, state.totals.size, start
         if header is None and (header := records.header_at(start)):  # its table is missing, or damaged
             first = records.cursor.position
+        # If only a header or a landmark was hit, the run behind it is whole.
+        if not (header and state.totals.blocks and header.version in UNMARKED_VERSIONS):
+            for position in range(start, start + _LONGEST_PREAMBLE + 1):
+                if found := self._verified(position, header, known):
+                    return found, None
         if header and (found := self._hop(first, records.guess(header.version, header), known)):
             return found, None
-        # A frame's first block has no landmark. It follows a header of 6 bytes, and perhaps a table's hash.
-        for size in () if state.totals.blocks else (0, 8) if state.header else (6, 14):
-            if found := self._verified(start + size, header):
-                return found, None
         claims = records.walk(first, header) if header else iter(())
         outer, doubtful = next(claims, None), None
         archive = bool(last and last.record.size == SIZES.block and holds_as_is(last))
@@ -61,6 +63,8 @@ class Resync:
             # A frame that follows our own end mark needs no other explanation.
             follows = not inside and (records.end_mark_before(position, known + 1) or -1) >= first
             unsure = doubtful is not None or (last is None and not follows and bool(header or not inside))
+            if inside and inside.version not in UNMARKED_VERSIONS:  # is the landmark of this frame?
+                unsure |= not (header and header.version == inside.version and found.missing is not None)
             end = nested_until(
                 records, position, inside, None if follows else outer, in_archive=archive or unsure
             )
@@ -77,23 +81,20 @@ class Resync:
                 following = self._records.after_end_mark(step) if step.record.size == offset else None
                 return Found(following, ReaderState(), offset - known) if following else None
             if decoded := self._records.decode(step):
-                if checksum(decoded[1], offset) == step.record.checksum:
+                if step.record.offset in (0, offset) and checksum(decoded[1], offset) == step.record.checksum:
                     return _found(decoded[0], offset, known)
                 if (failures := failures + 1) == _MOST_FAILURES:
                     break
             offset += step.record.size
         return None
 
-    def _verified(self, position: int, known: Header | None, offset: int = 0) -> Found | None:
-        """A block of the newest version that says where it belongs. The text broke off at `offset`."""
-        step = next(self._records.walk(position, self._records.guess(NEWEST_VERSION, known)), None)
-        if step and isinstance(block := step.record, Block) and (decoded := self._records.decode(step)):
-            return (
-                _found(decoded[0], block.offset, offset)
-                if checksum(decoded[1], block.offset) == block.checksum
-                else None
-            )
-        return None
+    def _verified(self, position: int, header: Header | None, known: int) -> Found | None:
+        """A block of the newest version: where its landmark says, or without one where the text broke off."""
+        step = next(self._records.walk(position, self._records.guess(NEWEST_VERSION, header)), None)
+        if not (step and isinstance(block := step.record, Block) and (decoded := self._records.decode(step))):
+            return None
+        offset = block.offset or known
+        return _found(decoded[0], offset, known) if checksum(decoded[1], offset) == block.checksum else None
 
     def _search(self, start: int, header: Header | None, known: int) -> Iterator[Found]:
         records, near, self._resume = self._records, self._near if header else _NEAR_BYTES, start

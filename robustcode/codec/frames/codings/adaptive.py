@@ -65,6 +65,17 @@ class _RunDecoder:
         raise CorruptError("damaged adaptive block")
 
 
+@cache
+def _primer() -> bytes | memoryview:
+    return read_bundled("frames/primer.leaves")
+
+
+def preload() -> None:
+    """The primer, and the codecs that the forms use."""
+    _primer()
+    _recoded(b"ab", "utf-16-le", "utf-16-be")
+
+
 def _start(first_byte: int) -> Model:
     coder, bits = coder_of(Table.builtin("v2")), first_byte % _PRIMED
     if bits not in _SIZE_BITS:
@@ -76,7 +87,7 @@ def _start(first_byte: int) -> Model:
 
 def _primed(coder: Coder, bits: int = _SMALL_BITS) -> Model:
     model = coder.model(bits)
-    model.prime(read_bundled("frames/primer.leaves"))
+    model.prime(_primer())
     return model
 
 

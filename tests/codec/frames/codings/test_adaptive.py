@@ -166,6 +166,7 @@ def test_a_branch_splits_where_the_weights_are_most_even(first):
 BYTE = adaptive.FIRST_SYMBOL  # the leaf of the byte 0
 IMPOSSIBLE_LEAVES = {
     "a code that v2 lacks": [BYTE + 179],
+    "a switch that gives no text": [BYTE + ENGLISH, adaptive.SWITCH],
     "two marks": [BYTE + ENGLISH, adaptive.CAPITAL, adaptive.JOINED],
     "a mark among literal bytes": [BYTE + ENGLISH, adaptive.LITERAL + 1, BYTE, adaptive.SWITCH],
     "no space to drop": [BYTE + adaptive.BYTE_CODE, adaptive.JOINED, BYTE + ord("a")],
@@ -234,6 +235,11 @@ def test_a_model_that_has_failed_is_not_used_again():
     assert model.encode(sample("en"), 10) == b""
     with pytest.raises(RuntimeError):
         model.encode(b"more", 99)
+
+
+def test_the_example_of_the_format():
+    page = (ROOT / "docs" / "format.md").read_text()
+    assert f"`{rc.compress(b'It was a dark night.', level=9).hex(' ')}`" in page
 
 
 def test_python_says_once_that_it_is_slow(monkeypatch):

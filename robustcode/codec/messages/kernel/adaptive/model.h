@@ -15,6 +15,7 @@ struct Model {
     unsigned size_bits;
     unsigned code;
     Mark mark;
+    bool may_switch; /* only after some text, so that a byte takes at most four leaves */
     Past past;
     Matcher matcher;
     int32_t *counters; /* of the counted contexts */

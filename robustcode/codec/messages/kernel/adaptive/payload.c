@@ -14,9 +14,10 @@ static ALWAYS_INLINE Status spell(Model *model, const Table *table, const Tree *
     text->size = 0;
     if (leaf < FIRST_SYMBOL) {
         model->mark = (Mark)leaf;
-        return mark ? DAMAGED : OK;
+        return mark || (leaf == SWITCH && !model->may_switch) ? DAMAGED : OK;
     }
     model->mark = mark > LITERAL ? mark - 1 : NO_MARK;
+    model->may_switch = mark != SWITCH;
     if (mark == SWITCH) {
         model->code = (unsigned)leaf - FIRST_SYMBOL;
         return model->code < table->openings->code_count || model->code == BYTE_CODE ? OK : DAMAGED;
