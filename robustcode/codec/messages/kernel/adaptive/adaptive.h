@@ -42,6 +42,7 @@ typedef struct {
 
 struct Tree {
     uint16_t root;
+    Leaf end; /* one past the last */
     uint32_t first_rank[MAX_CODEWORD_BITS + 1]; /* of each length of codeword */
     Leaf *by_rank;
     uint32_t *starts; /* of each leaf's symbol in `texts`, and then their end */

@@ -7,7 +7,7 @@
 #include "match.h"
 #include "mixer.h"
 
-enum { MATCH_INPUT = CONTEXTS, DEPTH_CLASSES = 4 };
+enum { MATCH_INPUT = CONTEXTS, MATCH_CONTEXT = CONTEXTS - 1, DEPTH_CLASSES = 4 };
 
 _Static_assert(MATCH_INPUT + 1 == INPUTS, "an input for each context, and one for the match");
 

@@ -36,20 +36,33 @@ static ALWAYS_INLINE Status spell(Model *model, const Table *table, const Tree *
     return OK;
 }
 
-static ALWAYS_INLINE Status step(Model *model, Table *table, Interval *interval, Leaf leaf, bool decoding, Spelling *text)
+static ALWAYS_INLINE Status find_position(const Model *model, Table *table, Position *position)
 {
     const unsigned code = model->mark >= SWITCH ? BYTE_CODE : model->code;
-    const Tree *tree;
-    TRY(get_tree(table, code, &tree));
-    return spell(model, table, tree, walk(model, tree, code, interval, leaf, decoding), text);
+    hash_contexts(&model->past, code, model->mark, position->contexts);
+    return get_tree(table, code, &position->tree);
 }
 
-static ALWAYS_INLINE Status put_leaves_loop(Model *model, Table *table, Interval *interval, const Leaf *leaves, size_t count)
+/* Spelling runs a few leaves ahead of the walks, so that memory has answered by then. */
+static ALWAYS_INLINE Status put_leaves_loop(Model *model, Table *table, Interval *interval, const Leaf *leaves,
+                                            size_t count)
 {
+    enum { AHEAD = 2 };
     Interval copy = *interval; /* in registers */
-    Spelling text;
-    for (size_t i = 0; i < count; i++)
-        TRY(step(model, table, &copy, leaves[i], false, &text));
+    Position positions[AHEAD];
+    for (size_t i = 0; i < count + AHEAD; i++) {
+        Position *position = &positions[i % AHEAD];
+        if (i >= AHEAD)
+            walk(model, *position, &copy, leaves[i - AHEAD], false);
+        if (i < count) {
+            Spelling text;
+            TRY(find_position(model, table, position));
+            if (!leaves[i] || leaves[i] >= position->tree->end)
+                return DAMAGED;
+            prefetch_walk(model, position, leaves[i]);
+            TRY(spell(model, table, position->tree, leaves[i], &text));
+        }
+    }
     *interval = copy;
     return OK;
 }
@@ -60,8 +73,13 @@ FOR_EACH_CPU(Status, put_leaves, (Model *model, Table *table, Interval *interval
 Status model_prime(Model *model, Table *table, Bytes leaves)
 {
     Interval nowhere = {.high = UINT64_MAX};
-    for (size_t at = 0; at + 1 < leaves.size; at += 2)
-        TRY(put_leaves(model, table, &nowhere, &(Leaf){(Leaf)(leaves.data[at] | leaves.data[at + 1] << 8)}, 1));
+    Leaf batch[256];
+    for (size_t count; (count = min_size(leaves.size / 2, sizeof batch / sizeof(Leaf)));) {
+        for (size_t i = 0; i < count; i++)
+            batch[i] = (Leaf)(leaves.data[2 * i] | leaves.data[2 * i + 1] << 8);
+        TRY(put_leaves(model, table, &nowhere, batch, count));
+        leaves = slice(leaves, 2 * count, leaves.size);
+    }
     return OK;
 }
 
@@ -92,7 +110,9 @@ static ALWAYS_INLINE Status get_text_loop(Model *model, Table *table, Bytes payl
     read_bytes(&interval, 0, WINDOW_BYTES);
     for (size_t at = 0; at < size;) {
         Spelling text;
-        TRY(step(model, table, &interval, 0, true, &text));
+        Position position;
+        TRY(find_position(model, table, &position));
+        TRY(spell(model, table, position.tree, walk(model, position, &interval, 0, true), &text));
         if (text.size > size - at || interval.settled >= payload.size)
             return DAMAGED;
         memcpy(out + at, text.data, UNLIKELY(size - at < MAX_SYMBOL_BYTES) ? text.size : MAX_SYMBOL_BYTES);

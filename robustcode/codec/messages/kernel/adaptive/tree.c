@@ -79,6 +79,7 @@ Tree *tree_new(const Code *code)
         tree->first_rank[length] = ranks[length] += ranks[length - 1];
     for (uint32_t i = 0; code && i < count; i++)
         tree->by_rank[ranks[code->lengths[i]]++] = (Leaf)(FIRST_SYMBOL + i);
+    tree->end = (Leaf)end;
     tree->root = grow(tree, below, 1, end, 0, 0);
     free(below);
     return tree;

@@ -51,26 +51,45 @@ static ALWAYS_INLINE void prefetch_counters(const Model *model, const uint32_t *
         PREFETCH(&model->counters[(contexts[i] ^ hash(0, branch)) & model->counter_mask]);
 }
 
-/* Write the leaf, or if `decoding` read it. */
-static ALWAYS_INLINE Leaf walk(Model *model, const Tree *tree, unsigned code, Interval *interval, Leaf leaf,
-                               bool decoding)
-{
+/* Where a leaf stands. The encoder knows that ahead of time, since it depends on the text alone. */
+typedef struct {
+    const Tree *tree;
     uint32_t contexts[CONTEXTS];
-    const uint32_t *listed = contexts + COUNTED;
-    hash_contexts(&model->past, code, model->mark, contexts);
-    prefetch_counters(model, contexts, tree->root);
+} Position;
+
+/* All that the walk to a known leaf will read. */
+static ALWAYS_INLINE void prefetch_walk(const Model *model, const Position *position, Leaf leaf)
+{
+    UNROLL
+    for (size_t i = COUNTED; i < CONTEXTS; i++)
+        PREFETCH(&model->lists[position->contexts[i] & model->list_mask]);
+    PREFETCH(&model->matcher.places[position->contexts[MATCH_CONTEXT] & model->matcher.place_mask]);
+    for (unsigned node = position->tree->root, depth = 0; node < IS_LEAF; depth++) {
+        if (depth % LINE_LEVELS == 0)
+            prefetch_counters(model, position->contexts, node);
+        node = position->tree->branches[node].child[leaf >= node];
+    }
+}
+
+/* Write the leaf, or if `decoding` read it. */
+static ALWAYS_INLINE Leaf walk(Model *model, Position position, Interval *interval, Leaf leaf, bool decoding)
+{
+    const Tree *tree = position.tree;
+    const uint32_t *contexts = position.contexts, *listed = contexts + COUNTED;
+    if (decoding)
+        prefetch_counters(model, contexts, tree->root);
     List lists[LISTED];
     UNROLL
     for (size_t i = 0; i < LISTED; i++)
         lists[i] = list_of(&model->lists[listed[i] & model->list_mask], listed[i]);
-    const Leaf expected = expected_leaf(&model->matcher, contexts[CONTEXTS - 1]);
+    const Leaf expected = expected_leaf(&model->matcher, contexts[MATCH_CONTEXT]);
 
     Inputs inputs = {.rate = mixer_rate(model->matcher.count)};
     LeafBits under = leaves_from(lists, 1);
     unsigned sureness = binary_digits(model->matcher.length), node = tree->root;
     while (node < IS_LEAF) {
         const Branch *branch = &tree->branches[node];
-        if (branch->depth % LINE_LEVELS == LINE_LEVELS - 1) {
+        if (decoding && branch->depth % LINE_LEVELS == LINE_LEVELS - 1) {
             prefetch_counters(model, contexts, branch->child[0]);
             prefetch_counters(model, contexts, branch->child[1]);
         }
