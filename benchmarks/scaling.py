@@ -41,12 +41,16 @@ def joined(folder: Path) -> bytes:
     return b"".join(path.read_bytes() for path in sorted(folder.iterdir()))
 
 
+def repeat(unit: bytes, size: int, path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(unit[: size - at] for at in range(0, size, len(unit)))
+
+
 def streams(books: bytes, folder: Path) -> Iterator[Row]:
     text, frame = folder / "text", folder / "frame"
     works = [("books", books, 10**7), ("books", books, 10**9), ("logs", server_log(10**7), 10**9)]
     for kind, unit, size in works:
-        with text.open("wb") as file:
-            file.writelines(unit[: size - at] for at in range(0, size, len(unit)))
+        repeat(unit, size, text)
         under_builtin = run(_COMMAND, "encode", "--table", f"builtin:{NEWEST_BUILTIN}", source=text)
         yield (
             f"{size // 10**6:,} MB of {kind}",
@@ -55,9 +59,15 @@ def streams(books: bytes, folder: Path) -> Iterator[Row]:
             run(_COMMAND, "decode", source=frame),
             run(_COMMAND, "test", frame),
             run(_COMMAND, "info", frame),
-            run(_COMMAND, "encode", "-9", source=text, sink=frame),
-            run(_COMMAND, "decode", source=frame),
         )
+
+
+def level_9(books: bytes, folder: Path) -> Iterator[Row]:
+    text, frame = folder / "text", folder / "frame"
+    repeat(books, 10**9, text)
+    for threads in (1, 2):
+        encoding = run(_COMMAND, "encode", "-9", "-T", threads, source=text, sink=frame)
+        yield threads, encoding, run(_COMMAND, "decode", "-T", threads, source=frame)
 
 
 def corpora(texts: Mapping[str, bytes], folder: Path) -> Iterator[Row]:
@@ -140,10 +150,11 @@ def main() -> None:
             "`decode`",
             "`test`",
             "`info`",
-            "`encode -9`",
-            "`decode` of that",
         ]
         print_table("Streams", heads, streams(books, folder))
+        print_table(
+            "1,000 MB of books at level 9", ["threads", "`encode`", "`decode`"], level_9(books, folder)
+        )
         print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(texts, folder))
         print_table("Keys", ["three scenarios", "300 keys", "3,000 keys"], keys(folder))
         print_table("A built-in table", ["in use", "encoding", "decoding"], builtin_memory(lines, folder))

@@ -33,6 +33,7 @@ static ALWAYS_INLINE void write_bytes(Interval *interval, uint64_t value, size_t
         interval->out[at] = (uint8_t)(value >> 56);
 }
 
+/* The compiler may not replace this by the comparison that led here. */
 static ALWAYS_INLINE unsigned opaque(unsigned bit)
 {
 #ifdef __GNUC__

@@ -18,7 +18,10 @@ typedef float Floats __attribute__((vector_size(sizeof(Lanes))));
 
 #define WHERE(condition) (condition)
 
-static ALWAYS_INLINE Lanes lanes_at(const int32_t *p) { return (Lanes){p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]}; }
+static ALWAYS_INLINE Lanes lanes_at(const int32_t *p)
+{
+    return (Lanes){p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]};
+}
 
 static ALWAYS_INLINE int32_t sum_of(Lanes lanes)
 {
@@ -28,7 +31,10 @@ static ALWAYS_INLINE int32_t sum_of(Lanes lanes)
 }
 
 /* A float holds these numbers exactly, and its top bits are the very fields that are wanted. Nothing is rounded. */
-static ALWAYS_INLINE Lanes logarithm(Lanes lanes) { return ((Lanes) __builtin_convertvector(lanes, Floats) >> 15) - (127 << 8); }
+static ALWAYS_INLINE Lanes logarithm(Lanes lanes)
+{
+    return ((Lanes) __builtin_convertvector(lanes, Floats) >> 15) - (127 << 8);
+}
 
 #else
 
@@ -50,7 +56,7 @@ static ALWAYS_INLINE Lanes logarithm(Lanes number)
 
 enum { WIDTH = sizeof(Lanes) / sizeof(int32_t) };
 
-static ALWAYS_INLINE Lanes choose(Lanes where, Lanes there, Lanes elsewhere) { return (there & where) | (elsewhere & ~where); }
+static ALWAYS_INLINE Lanes choose(Lanes where, Lanes yes, Lanes no) { return (yes & where) | (no & ~where); }
 static ALWAYS_INLINE void store_lanes(int32_t *p, Lanes lanes) { memcpy(p, &lanes, sizeof lanes); }
 
 #endif

@@ -14,7 +14,7 @@ enum { FIRST_WEIGHT = CERTAIN / 4, MAX_WEIGHT = 4 * CERTAIN, SQUASHES = 2048, SQ
 
 _Static_assert((int64_t)INPUTS * 256 * PROBABILITY_BITS * (MAX_WEIGHT >> 4) < INT32_MAX, "no sum overflows");
 
-static ALWAYS_INLINE Lanes stretch(Lanes probability) { return logarithm(probability) - logarithm(CERTAIN - probability); }
+static ALWAYS_INLINE Lanes stretch(Lanes p) { return logarithm(p) - logarithm(CERTAIN - p); }
 
 static inline void fill_squashes(uint16_t squashes[SQUASHES])
 {

@@ -9,7 +9,8 @@
 enum {
     COUNTERS_PER_BYTE = 2,
     BYTES_PER_LIST = 4,
-    TABLE_BYTES = COUNTERS_PER_BYTE * sizeof(int32_t) + (sizeof(List) + sizeof(uint32_t)) / BYTES_PER_LIST + sizeof(Leaf),
+    LIST_BYTES = sizeof(List) + sizeof(uint32_t), /* with a place of the matcher */
+    TABLE_BYTES = COUNTERS_PER_BYTE * sizeof(int32_t) + LIST_BYTES / BYTES_PER_LIST + sizeof(Leaf),
     CACHE_LINE_BYTES = 64,
     PAGE_BYTES = 4096,
     HUGE_SIZE_BITS = 19,
