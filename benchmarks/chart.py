@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 _LOOKS = (("#0b6bcb", "o"), ("#9cc3ee", "o"), ("#d9730d", "s"), ("#7a7a7a", "^"))
 # Where a name would cover another.
-_NAMED_ON_THE_LEFT, _NAMED_BELOW = {"robustcode -8", "xz -6"}, {"brotli -11"}
+_NAMED_ON_THE_LEFT, _NAMED_BELOW = {"robustcode -8", "robustcode -1"}, {"brotli -11", "xz -6", "PPMd"}
 
 
 class Point(NamedTuple):
@@ -55,7 +55,7 @@ def draw_speeds(points: Mapping[str, Point], ours: Collection[str], path: Path) 
     panels = figure.subplots(ncols=2, sharey=True)
     for axes, way in zip(panels, ("encoding", "decoding"), strict=True):
         places = {name: (getattr(point, way), point.share) for name, point in points.items()}
-        axes.plot(*zip(*map(places.get, ours), strict=True), "o-", color=_LOOKS[0][0], label="robustcode")
+        axes.plot(*zip(*map(places.get, ours), strict=True), "o", color=_LOOKS[0][0], label="robustcode")
         axes.plot(
             *zip(*(at for name, at in places.items() if name not in ours), strict=True),
             "s",
@@ -64,7 +64,7 @@ def draw_speeds(points: Mapping[str, Point], ours: Collection[str], path: Path) 
         )
         for name, place in places.items():
             label, colour = (name.split()[-1], _LOOKS[0][0]) if name in ours else (name, "#444444")
-            shift = (-6, 4) if name in _NAMED_ON_THE_LEFT else (6, -9 if name in _NAMED_BELOW else 3)
+            shift = (-6, -4) if name in _NAMED_ON_THE_LEFT else (6, -9 if name in _NAMED_BELOW else 3)
             side = "right" if shift[0] < 0 else "left"
             axes.annotate(label, place, shift, textcoords="offset points", color=colour, fontsize=9, ha=side)
         axes.set(xscale="log", xlabel=f"{way}, MB/s")

@@ -36,7 +36,8 @@ def recover(
 ) -> None:
     """Write every block of FILE.rhc that still passes its checksum to FILE.recovered.
 
-    Blocks after the damage are saved too. Each gap is reported, and nothing marks it in the output.
+    Later blocks are saved too, except those that build on a damaged one: up to 1 MiB, or 4 MiB at -9.
+    Each gap is reported, and nothing marks it in the output.
     The exit status is 1 if anything was lost. FILE.rhc is not changed.
 
     \b

@@ -2,4 +2,4 @@
 
 from robustcode.codec.frames.codings import adaptive, prefix, stored, zstd
 
-CODINGS = (adaptive.ADAPTIVE, prefix.NAMED, prefix.EMBEDDED, zstd.ZSTD, stored.STORED)
+CODINGS = (prefix.NAMED, prefix.EMBEDDED, zstd.ZSTD, stored.STORED, adaptive.ADAPTIVE)

@@ -133,7 +133,7 @@ def test_the_decoders_agree_on_damage(seed):
 
 
 def test_the_model_has_not_changed():
-    """The sanitized builds run this too, with and without vectors. Only leaves.c may give it new bytes."""
+    """The sanitized builds run this too, with and without vectors. Only the encoder may choose new bytes."""
     payloads = b"".join(run_of(text)[0].payload for text in (*TEXTS.values(), source(70_000)))
     assert xxh3_64_hexdigest(payloads) == "e2294c583c5960e5"
 
