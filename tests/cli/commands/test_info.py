@@ -43,6 +43,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
         "blocks": 4,
         "stored_blocks": 2,
         "zstd_blocks": 0,
+        "adaptive_blocks": 0,
     }
 
 
