@@ -56,13 +56,12 @@ class _Runs:
         for piece, at in cut(text, offset, self._sizes.job):
             trials = chooser.trials(piece, at)
             estimate = sum(trial.estimate for trial in trials)
-            own = (
-                [self._after_trial(trial, end) for trial in trials]
-                if estimate > _TRIVIAL * len(piece)
-                else []
-            )
-            if not own or total_size(own) >= _CLEAR_LEAD * estimate:
-                own = min(filter(None, [chooser.choose(trials), own]), key=total_size)
+            if estimate <= _TRIVIAL * len(piece):
+                own = chooser.choose(trials)
+            else:
+                own = [self._after_trial(trial, end) for trial in trials]
+                if total_size(own) >= _CLEAR_LEAD * estimate:
+                    own = min(chooser.choose(trials), own, key=total_size)
             self.run = self.run if own[-1].coding is ADAPTIVE else None
             blocks += own
         return blocks

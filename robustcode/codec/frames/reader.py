@@ -107,9 +107,8 @@ def decode_batch(batch: list[CodedBlock]) -> Iterator[bytes]:
     It empties the list as it goes, since a decoder that is done may hold many megabytes.
     """
     batch.reverse()
-    for decoder, neighbours in groupby(
-        (batch.pop() for _ in range(len(batch))), key=lambda coded: coded.decoder
-    ):
+    emptying = (batch.pop() for _ in range(len(batch)))
+    for decoder, neighbours in groupby(emptying, key=lambda coded: coded.decoder):
         blocks = [coded.block for coded in neighbours]
         # The kernel is faster on several blocks at once. Only if they fail must it be asked which did.
         if len(blocks) > 1 and blocks[0].coding.run_blocks == 1 and (text := _checked_text(decoder, blocks)):

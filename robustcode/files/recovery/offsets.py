@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
-from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.block import Block
 from robustcode.codec.frames.fields import UNMARKED_VERSIONS, EndMark, Header
 from robustcode.codec.limits import MAX_RUN_BLOCKS
 from robustcode.compression.sizes import SIZES
-from robustcode.files.recovery.records import Records, Step, may_decode
+from robustcode.files.recovery.records import Records, Step, may_decode, verifies
 
 # The budget counts checksums of a short text. It starts with a few seconds' worth, and grows with each byte.
 _FIRST_BUDGET, _FIRST_BUDGET_PER_BYTE, _BUDGET_PER_BYTE, _SHORT_TEXT_BYTES = 1 << 25, 1 << 9, 16, 1 << 10
@@ -66,7 +66,7 @@ class Offsets:
         chain, distance = self._seen.get(key, (_Chain(), 0))
         if chain.origins and (decoded := self._records.decode(next(self._records.walk(position, header)))):
             for origin in chain.origins:
-                if _verifies(*decoded, origin + distance):
+                if verifies(*decoded, origin + distance):
                     return decoded[0], origin + distance
         return None
 
@@ -123,7 +123,7 @@ class Offsets:
         """The cheap ways first. Each anchor gets a short search, since damaged sizes may lie between them."""
 
         def is_placed(anchor: _Anchor) -> bool:
-            return any(_verifies(anchor.step, anchor.text, at + anchor.distance) for at in chain.origins)
+            return any(verifies(anchor.step, anchor.text, at + anchor.distance) for at in chain.origins)
 
         for anchor in anchors:
             if not is_placed(anchor):
@@ -158,10 +158,6 @@ class Offsets:
                 if (anchor.alone and tried <= _SHORT_SEARCH) or self._records.verify(anchor.step, offset, 2):
                     chain.origins.append(offset - anchor.distance)
                     return
-
-
-def _verifies(step: Step, text: bytes, offset: int) -> bool:
-    return isinstance(step.record, Block) and offset >= 0 and checksum(text, offset) == step.record.checksum
 
 
 def _likely_offsets(known: int, size: int) -> Iterator[range]:

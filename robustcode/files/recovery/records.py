@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from robustcode.codec.frames.block import Block
+from robustcode.codec.frames.block import Block, checksum
 from robustcode.codec.frames.fields import MAGIC, EndMark, Header, Totals, read_header, read_record
 from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
 from robustcode.codec.rht import sections
@@ -32,6 +32,10 @@ def may_decode(step: Step) -> bool:
     if isinstance(block, EndMark) or block.continues:
         return False
     return block.coding.table != "embedded" or step.header.embedded != _LOST_TABLE
+
+
+def verifies(step: Step, text: bytes, offset: int) -> bool:
+    return isinstance(step.record, Block) and offset >= 0 and checksum(text, offset) == step.record.checksum
 
 
 class Records:

@@ -1,19 +1,19 @@
 """Finding where a file goes on after damage.
 
 If only payloads were hit, the blocks' headers still lead to the next sound one. Otherwise the bytes after the
-damage are searched for a block that verifies, or for a frame.
+damage are searched for a block that verifies, for a landmark, or for a frame.
 """
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.block import Block
 from robustcode.codec.frames.fields import NEWEST_VERSION, UNMARKED_VERSIONS, EndMark, Header, Totals
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.nesting import holds_as_is, nested_until
 from robustcode.files.recovery.offsets import Offsets
-from robustcode.files.recovery.records import Records, Step
+from robustcode.files.recovery.records import Records, Step, verifies
 from robustcode.files.recovery.sieve import CHUNK_BYTES, MAGICS, SURE, Sieve
 
 _MOST_FAILURES = 8  # blocks that decode but fail their checksums, before the headers are no longer trusted
@@ -81,7 +81,7 @@ class Resync:
                 following = self._records.after_end_mark(step) if step.record.size == offset else None
                 return Found(following, ReaderState(), offset - known) if following else None
             if decoded := self._records.decode(step):
-                if step.record.offset in (0, offset) and checksum(decoded[1], offset) == step.record.checksum:
+                if step.record.offset in (0, offset) and verifies(*decoded, offset):
                     return _found(decoded[0], offset, known)
                 if (failures := failures + 1) == _MOST_FAILURES:
                     break
@@ -94,7 +94,7 @@ class Resync:
         if not (step and isinstance(block := step.record, Block) and (decoded := self._records.decode(step))):
             return None
         offset = block.offset or known
-        return _found(decoded[0], offset, known) if checksum(decoded[1], offset) == block.checksum else None
+        return _found(decoded[0], offset, known) if verifies(*decoded, offset) else None
 
     def _search(self, start: int, header: Header | None, known: int) -> Iterator[Found]:
         records, near, self._resume = self._records, self._near if header else _NEAR_BYTES, start

@@ -100,14 +100,17 @@ def _to_coded(text: bytes) -> tuple[int, bytes]:
 
     if text.isascii() and 1000 * text.count(b"\\u") > len(text):
         return _ESCAPED, re.sub(rb"(?:\\u(?!00[0-7])[0-9a-f]{4})+", unescaped, text)
-    if len(text) % 2 == 0 and 100 * (text.count(b" \0") + text.count(b"\n\0") - text.count(b"\0\0")) > len(
-        text
-    ):
+    if len(text) % 2 == 0 and 100 * _wide_spaces(text) > len(text):
         return _UTF16, _recoded(text, "utf-16-le", "utf-8")
     sound = text.decode(errors="ignore")
     if sound.isascii() and len(text) > len(sound) > 0.8 * len(text) and b"\0" not in text:
         return _LATIN1, _recoded(text, "latin-1", "utf-8")
     return _AS_IS, text
+
+
+def _wide_spaces(text: bytes) -> int:
+    """Spaces and line ends as UTF-16 writes them. Binary data has them too, but more pairs of zeros."""
+    return text.count(b" \0") + text.count(b"\n\0") - text.count(b"\0\0")
 
 
 def _from_coded(form: int, coded: bytes) -> bytes:
