@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 #include "adaptive/adaptive.h"
+#include "rows.h"
 #include "symbols.h"
 #include "text.h"
 
@@ -22,7 +23,7 @@ enum {
     MAX_LONG_BYTES = 3 * CHUNK_BYTES,
 };
 
-typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, ACTIONS } Action;
+typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, ACTIONS } Action;
 
 typedef struct {
     Table table; /* first, so that `load` can find the rest */
@@ -208,6 +209,28 @@ static void check_adaptive_decode(Table *table, Bytes payload, size_t size)
     free(model);
 }
 
+/* The input as a body, and then as a text. It is sometimes repeated until its lines are worth sorting. */
+static void check_lines(Table *table, Bytes input, unsigned choice)
+{
+    const size_t share = 1 + choice / MAX_TABLES % 4;
+    Output text, body, ends, out;
+    Bytes line;
+    output_begin(&out, choice % 2 ? input.size : MAX_BLOCK_BYTES);
+    assert(decode_lines(table, input, &out) <= DAMAGED);
+    out.size = 0;
+    assert(decode_line(table, input, share, choice % 7, &out, &line) <= DAMAGED);
+    output_free(&out);
+
+    output_begin(&text, SIZE_MAX), output_begin(&body, SIZE_MAX), output_begin(&ends, SIZE_MAX);
+    for (size_t copies = choice == 1 && input.size < 64 ? 1024 : 1; copies--;)
+        assert(output_add(&text, input) == OK);
+    assert(encode_lines(table, (Bytes){text.data, text.size}, share, &body, &ends) == OK);
+    output_begin(&out, text.size);
+    assert(decode_lines(table, (Bytes){body.data, body.size}, &out) == OK);
+    assert(out.size == text.size && !memcmp(out.data, text.data, text.size));
+    output_free(&out), output_free(&ends), output_free(&body), output_free(&text);
+}
+
 /* Each half of the input is repeated for a while, so that the text changes its code and its cost. */
 static void check_long(Table *table, Bytes input)
 {
@@ -245,6 +268,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_adapt(&fixtures[V2].table, rest, data[0]);
     else if (action == ADAPTIVE_DECODE)
         check_adaptive_decode(&fixtures[V2].table, rest, data[0] < 250 ? data[0] : 1 << 14);
+    else if (action == LINES)
+        check_lines(table, rest, data[0]);
     else
         check_huffman(rest);
     return 0;

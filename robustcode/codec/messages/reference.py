@@ -6,24 +6,25 @@ symbols. An escape in a group code takes one symbol from the base code; in the b
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from enum import Enum
 from functools import cache, lru_cache, partial
-from itertools import groupby
+from itertools import accumulate, groupby, islice, pairwise
 from typing import Any
 
 from bitarray import bitarray, decodetree
 
 from robustcode.canonical import canonical_codewords
 from robustcode.codec.adaptive import Model
-from robustcode.codec.limits import MAX_CODEWORD_BITS
+from robustcode.codec.limits import MAX_BLOCK_BYTES, MAX_CODEWORD_BITS
 from robustcode.codec.messages.block_planner import plan_block
 from robustcode.codec.messages.parser import Parser, TreeParser
 from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, plan
 from robustcode.codec.rht.case import characters, utf8
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import STORED, Opening, Style
-from robustcode.codec.wire import Buffer, byte_view
+from robustcode.codec.wire import Buffer, BufferCursor, byte_view, varint
 from robustcode.errors import CorruptError, warn_once
 
 BASE = 0
@@ -203,6 +204,59 @@ class Coder:
             if entry is Control.ESCAPE:
                 entry = reader.bits(8 * (reader.number(LITERAL_SIZE_BITS) + 1)).tobytes()
             yield entry
+
+    # Columns. A column is its rows' bytes, and int64 offsets: one more than it has rows.
+
+    def encode_column(self, data: Buffer, offsets: Buffer, /) -> tuple[bytes, bytes]:
+        return _convert_column(self.encode, byte_view(data), offsets)
+
+    def decode_column(self, data: Buffer, offsets: Buffer, /) -> tuple[bytes, bytes]:
+        return _convert_column(self.decode, byte_view(data), offsets)
+
+    # Lines. A body is messages, each after its size. One holds `share` lines, without the last line feed.
+
+    def encode_lines(self, text: bytes, share: int, /) -> tuple[bytes, bytes]:
+        """The body, and for each message a uint32 that says where it ends."""
+        lines = text.split(b"\n")
+        messages = (self.encode_block(b"\n".join(lines[i : i + share])) for i in range(0, len(lines), share))
+        sized = [varint(len(message)) + message for message in messages]
+        return b"".join(sized), array("I", accumulate(map(len, sized))).tobytes()
+
+    def decode_lines(self, body: Buffer, /) -> bytes:
+        texts, room = [], MAX_BLOCK_BYTES + 1
+        for message in _messages(body):
+            texts.append(self.decode(message, room))
+            if (room := room - len(texts[-1]) - 1) < 0:
+                raise _damaged()
+        return b"\n".join(texts)
+
+    def decode_line(self, body: Buffer, share: int, number: int, /) -> bytes:
+        """One line alone, counted from 0."""
+        for message in islice(_messages(body), number // share, None):
+            text = self.decode(message, MAX_BLOCK_BYTES)
+            if len(text) <= MAX_BLOCK_BYTES and number % share <= text.count(b"\n"):
+                return text.split(b"\n")[number % share]
+            break
+        raise _damaged()
+
+
+def _convert_column(
+    convert: Callable[[Buffer], bytes], data: memoryview, offsets: Buffer
+) -> tuple[bytes, bytes]:
+    bounds = list(pairwise(array("q", bytes(byte_view(offsets)))))
+    if not all(0 <= start <= end <= len(data) for start, end in bounds):
+        raise _damaged()
+    rows = [convert(data[start:end]) for start, end in bounds]
+    return b"".join(rows), array("q", accumulate(map(len, rows), initial=0)).tobytes()
+
+
+def _messages(body: Buffer) -> Iterator[memoryview]:
+    cursor = BufferCursor(body)
+    try:
+        while not cursor.at_end():
+            yield cursor.take(cursor.varint())
+    except CorruptError:
+        raise _damaged() from None
 
 
 class _BitReader:

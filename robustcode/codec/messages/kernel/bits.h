@@ -77,6 +77,29 @@ static inline void store_big_endian(uint8_t *p, uint64_t v)
     memcpy(p, bytes, sizeof bytes);
 }
 
+enum { MAX_VARINT_BYTES = 9 };
+
+static inline bool read_varint(Bytes content, size_t *at, uint64_t *value)
+{
+    *value = 0;
+    for (unsigned place = 0; place < MAX_VARINT_BYTES && *at < content.size; place++) {
+        const uint8_t byte = content.data[(*at)++];
+        *value |= (uint64_t)(byte & 0x7F) << 7 * place;
+        if (byte < 0x80)
+            return true;
+    }
+    return false;
+}
+
+/* Returns where it ends. */
+static inline uint8_t *write_varint(uint8_t *at, size_t value)
+{
+    for (; value >= 0x80; value >>= 7)
+        *at++ = (uint8_t)(value | 0x80);
+    *at++ = (uint8_t)value;
+    return at;
+}
+
 /* A bit buffer that starts anywhere within a byte still holds this many bits. */
 enum { BITBUF_BITS = 64 - 7 };
 

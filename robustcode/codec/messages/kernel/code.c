@@ -1,19 +1,7 @@
 /* A code and its section of a table: code.py. */
 #include "bits.h"
 
-enum { ESCAPE_AT, SWITCH_AT, COUNT_AT, MAX_VARINT_BYTES = 9, PADDING_BITS = 7 };
-
-static bool read_varint(Bytes content, size_t *at, uint64_t *value)
-{
-    *value = 0;
-    for (unsigned place = 0; place < MAX_VARINT_BYTES && *at < content.size; place++) {
-        const uint8_t byte = content.data[(*at)++];
-        *value |= (uint64_t)(byte & 0x7F) << 7 * place;
-        if (byte < 0x80)
-            return true;
-    }
-    return false;
-}
+enum { ESCAPE_AT, SWITCH_AT, COUNT_AT, PADDING_BITS = 7 };
 
 /* Undo the front coding, into a slot of `texts` for each symbol. */
 static bool read_symbols(Code *code, const uint8_t *shapes, Bytes suffixes, uint8_t *texts)
@@ -78,11 +66,7 @@ Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, 
         return NO_MEMORY;
     out[ESCAPE_AT] = lengths[count];
     out[SWITCH_AT] = 0;
-    uint8_t *at = out + COUNT_AT;
-    uint32_t rest = count;
-    for (; rest >= 0x80; rest >>= 7)
-        *at++ = (uint8_t)(rest | 0x80);
-    *at++ = (uint8_t)rest;
+    uint8_t *at = write_varint(out + COUNT_AT, count);
 
     memcpy(at, lengths, count);
     uint8_t *shapes = at + count, *suffixes = shapes + count;

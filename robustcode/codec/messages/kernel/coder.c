@@ -4,15 +4,11 @@
  * of the cache, and takes the GIL back for as long as it has something to load.
  */
 #include "module.h"
+#include "rows.h"
 #include "symbols.h"
 
-enum {
-    /* Below this, handing the GIL over costs more than the work. */
-    DETACH_BYTES = 16384,
-    STACK_BYTES = 4096,
-    /* A bit can stand for a whole symbol, but text rarely decodes to more than this many times its message. */
-    USUAL_EXPANSION = 6,
-};
+/* Below this, handing the GIL over costs more than the work. */
+enum { DETACH_BYTES = 16384 };
 
 struct Coder {
     PyObject_HEAD
@@ -81,123 +77,140 @@ bool call_end(Call *call, Status status)
     return status == OK;
 }
 
-/* The outputs of one call, back to back. It uses malloc, which needs no GIL. */
-typedef struct {
-    uint8_t *data;
-    size_t size, capacity;
-    uint8_t stack[STACK_BYTES];
-} Output;
-
-static bool make_room(Output *output, size_t room)
+static PyObject *to_python(const uint8_t *data, size_t size)
 {
-    if (room <= output->capacity - output->size)
-        return true;
-    if (room > SIZE_MAX / 4 || output->size > SIZE_MAX / 4)
-        return false;
-    const size_t capacity = 2 * output->size + room;
-    const bool on_stack = output->data == output->stack;
-    uint8_t *data = realloc(on_stack ? NULL : output->data, capacity);
-    if (!data)
-        return false;
-    if (on_stack)
-        memcpy(data, output->stack, output->size);
-    output->data = data;
-    output->capacity = capacity;
-    return true;
+    return PyBytes_FromStringAndSize((const char *)data, (Py_ssize_t)size);
 }
 
-/* Add one input's result to the output, and give its size. */
-typedef Status Convert(Table *table, Bytes input, Output *output, size_t *size);
-
-static Status encode_into(Table *table, Bytes text, Output *output, size_t *size)
+/* One output, or a pair of them, if the call succeeded. Both are freed. */
+static PyObject *take_outputs(bool succeeded, Output *first, Output *second)
 {
-    if (!make_room(output, encode_room(text.size)))
-        return NO_MEMORY;
-    return encode_message(table, text, output->data + output->size, size);
-}
-
-static Status encode_block_into(Table *table, Bytes text, Output *output, size_t *size)
-{
-    if (!make_room(output, encode_room(text.size)))
-        return NO_MEMORY;
-    return encode_block(table, text, output->data + output->size, size);
-}
-
-static Status decode_into(Table *table, Bytes message, Output *output, size_t *size)
-{
-    Status status = OUTPUT_FULL;
-    for (size_t room = min_size(message.size, SIZE_MAX / USUAL_EXPANSION) * USUAL_EXPANSION; status == OUTPUT_FULL;) {
-        if (!make_room(output, room))
-            return NO_MEMORY;
-        room = output->capacity - output->size;
-        status = decode_message(table, message, output->data + output->size, room, size);
-        room = 2 * room + 1;
-    }
-    return status;
-}
-
-/* Convert every input. False, with an exception, on failure. Call `output_free` whatever this returns. */
-static bool convert_all(PyObject *self, Convert *convert, const Bytes *inputs, size_t count, Output *output,
-                        size_t *sizes)
-{
-    output->data = output->stack;
-    output->size = 0;
-    output->capacity = sizeof output->stack;
-    size_t work = 0;
-    for (size_t i = 0; i < count; i++)
-        work += inputs[i].size;
-    Call call;
-    Table *table = call_begin(&call, self, work);
-    Status status = OK;
-    for (size_t i = 0; i < count && !status; i++) {
-        status = convert(table, inputs[i], output, &sizes[i]);
-        output->size += status ? 0 : sizes[i];
-    }
-    return call_end(&call, status);
-}
-
-static void output_free(Output *output)
-{
-    if (output->data != output->stack)
-        free(output->data);
+    PyObject *result = succeeded ? to_python(first->data, first->size) : NULL;
+    if (result && second)
+        result = Py_BuildValue("NN", result, to_python(second->data, second->size));
+    output_free(first);
+    if (second)
+        output_free(second);
+    return result;
 }
 
 static PyObject *convert_one(PyObject *self, Convert *convert, PyObject *object)
 {
     Bytes input;
-    PyObject *owner = view_bytes(object, &input), *result = NULL;
+    PyObject *owner = view_bytes(object, &input);
     if (!owner)
         return NULL;
+    Call call;
     Output output;
-    size_t size;
-    if (convert_all(self, convert, &input, 1, &output, &size))
-        result = PyBytes_FromStringAndSize((const char *)output.data, (Py_ssize_t)size);
-    output_free(&output);
+    output_begin(&output, SIZE_MAX);
+    Table *table = call_begin(&call, self, input.size);
+    PyObject *result = take_outputs(call_end(&call, convert(table, input, &output)), &output, NULL);
     Py_DECREF(owner);
     return result;
 }
 
-/* A batch at a time, so that its output is still in the processor's cache when it is copied. */
 static PyObject *convert_many(PyObject *self, Convert *convert, PyObject *iterable)
 {
-    enum { BATCH = 512 };
-    size_t sizes[BATCH];
     Views views;
     PyObject *list = views_open(&views, iterable) ? PyList_New((Py_ssize_t)views.count) : NULL;
-    for (size_t first = 0; list && first < views.count; first += BATCH) {
-        const size_t count = min_size(BATCH, views.count - first);
-        Output output;
-        if (!convert_all(self, convert, views.items + first, count, &output, sizes) || PyErr_CheckSignals() < 0)
+    Batch *batch = list ? batch_new(views.count, SIZE_MAX) : NULL;
+    if (list && !batch) {
+        Py_CLEAR(list);
+        PyErr_NoMemory();
+    }
+    for (size_t first = 0; list && first < views.count; first += batch->count) {
+        for (batch_clear(batch); first + batch->count < views.count && batch_has_room(batch);)
+            batch_add(batch, views.items[first + batch->count]);
+        Call call;
+        Table *table = call_begin(&call, self, batch->bytes);
+        if (!call_end(&call, batch_convert(table, convert, batch)) || PyErr_CheckSignals() < 0)
             Py_CLEAR(list);
-        for (size_t i = 0, at = 0; list && i < count; at += sizes[i], i++) {
-            PyObject *result = PyBytes_FromStringAndSize((const char *)output.data + at, (Py_ssize_t)sizes[i]);
+        for (size_t i = 0; list && i < batch->count; i++) {
+            PyObject *result = to_python(batch->rows[i].data, batch->rows[i].size);
             if (!result || PyList_SetItem(list, (Py_ssize_t)(first + i), result) < 0)
                 Py_CLEAR(list);
         }
-        output_free(&output);
     }
+    batch_free(batch);
     views_release(&views);
     return list;
+}
+
+static Bytes bytes_of(const Py_buffer *buffer)
+{
+    return (Bytes){buffer->len ? buffer->buf : (const uint8_t *)"", (size_t)buffer->len};
+}
+
+static PyObject *convert_buffers(PyObject *self, Convert *convert, PyObject *args)
+{
+    Py_buffer data, offsets;
+    if (!PyArg_ParseTuple(args, "y*y*", &data, &offsets))
+        return NULL;
+    Call call;
+    Output out, out_offsets;
+    output_begin(&out, SIZE_MAX);
+    output_begin(&out_offsets, SIZE_MAX);
+    Table *table = call_begin(&call, self, (size_t)data.len + (size_t)offsets.len);
+    const Status status = convert_column(table, convert, bytes_of(&data), bytes_of(&offsets), &out, &out_offsets);
+    const bool done = call_end(&call, status);
+    PyBuffer_Release(&data);
+    PyBuffer_Release(&offsets);
+    return take_outputs(done, &out, &out_offsets);
+}
+
+static PyObject *encode_body(PyObject *self, PyObject *args)
+{
+    const uint8_t *text;
+    Py_ssize_t size;
+    unsigned short share;
+    if (!PyArg_ParseTuple(args, "y#H", &text, &size, &share))
+        return NULL;
+    if (!share || size > MAX_BLOCK_BYTES)
+        return PyErr_Format(PyExc_ValueError, "share must be 1 or more, and a text at most %d bytes", MAX_BLOCK_BYTES);
+    Call call;
+    Output body, ends;
+    output_begin(&body, SIZE_MAX);
+    output_begin(&ends, SIZE_MAX);
+    Table *table = call_begin(&call, self, (size_t)size);
+    const Status status = encode_lines(table, (Bytes){text, (size_t)size}, share, &body, &ends);
+    return take_outputs(call_end(&call, status), &body, &ends);
+}
+
+static PyObject *decode_body(PyObject *self, PyObject *object)
+{
+    Bytes body;
+    PyObject *owner = view_bytes(object, &body);
+    if (!owner)
+        return NULL;
+    Call call;
+    Output text;
+    output_begin(&text, MAX_BLOCK_BYTES);
+    Table *table = call_begin(&call, self, body.size);
+    PyObject *result = take_outputs(call_end(&call, decode_lines(table, body, &text)), &text, NULL);
+    Py_DECREF(owner);
+    return result;
+}
+
+static PyObject *decode_one_line(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    if (count != 3)
+        return PyErr_Format(PyExc_TypeError, "decode_line takes 3 arguments");
+    const size_t share = PyLong_AsSize_t(args[1]), number = PyErr_Occurred() ? 0 : PyLong_AsSize_t(args[2]);
+    if (!share)
+        PyErr_SetString(PyExc_ValueError, "share must be 1 or more");
+    Bytes body, line;
+    PyObject *owner = PyErr_Occurred() ? NULL : view_bytes(args[0], &body);
+    if (!owner)
+        return NULL;
+    Call call;
+    Output text;
+    output_begin(&text, MAX_BLOCK_BYTES);
+    Table *table = call_begin(&call, self, body.size);
+    const bool done = call_end(&call, decode_line(table, body, share, number, &text, &line));
+    PyObject *result = done ? to_python(line.data, line.size) : NULL;
+    output_free(&text);
+    Py_DECREF(owner);
+    return result;
 }
 
 static PyObject *encode(PyObject *self, PyObject *text) { return convert_one(self, encode_into, text); }
@@ -205,6 +218,8 @@ static PyObject *encode_one_block(PyObject *self, PyObject *text) { return conve
 static PyObject *decode(PyObject *self, PyObject *message) { return convert_one(self, decode_into, message); }
 static PyObject *encode_many(PyObject *self, PyObject *texts) { return convert_many(self, encode_into, texts); }
 static PyObject *decode_many(PyObject *self, PyObject *messages) { return convert_many(self, decode_into, messages); }
+static PyObject *encode_column(PyObject *self, PyObject *args) { return convert_buffers(self, encode_into, args); }
+static PyObject *decode_column(PyObject *self, PyObject *args) { return convert_buffers(self, decode_into, args); }
 
 static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
 {
@@ -290,6 +305,11 @@ static PyMethodDef methods[] = {
     {"decode_many", decode_many, METH_O, NULL},
     {"encode_block", encode_one_block, METH_O, NULL},
     {"decode_blocks", decode_many_blocks, METH_VARARGS, NULL},
+    {"encode_column", encode_column, METH_VARARGS, NULL},
+    {"decode_column", decode_column, METH_VARARGS, NULL},
+    {"encode_lines", encode_body, METH_VARARGS, NULL},
+    {"decode_lines", decode_body, METH_O, NULL},
+    {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
     {"spans", spans, METH_O, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -253,17 +253,28 @@ static ALWAYS_INLINE size_t decode_fast_loop(Stream *streams, size_t count, size
 
 FOR_EACH_CPU(size_t, decode_fast, (Stream *streams, size_t count, size_t rounds), (streams, count, rounds))
 
-/* The end of a message, which is all of a short one: a cell at a time where it fits. */
+/* Like the fast loop, but it looks at the end of the input before each cell. */
+static ALWAYS_INLINE Position decode_near_end_loop(const Stream *stream)
+{
+    Stream copy = *stream;
+    while (room_left(&copy) >= ROUND_BYTES) {
+        uint64_t bitbuf = peek(&copy);
+        UNROLL
+        for (size_t turn = 0; turn < ROUND_CELLS; turn++)
+            if (copy.now.lookup->cell_bits[cell_of(bitbuf)] > bits_left(&copy) || !decode_cell(&copy.now, &bitbuf))
+                return copy.now;
+    }
+    return copy.now;
+}
+
+FOR_EACH_CPU(Position, decode_near_end, (const Stream *stream), (stream))
+
+/* The end of a message, which is all of a short one. */
 static Status decode_tail(Table *table, Stream *stream)
 {
     while (!stream->done) {
-        Position next = stream->now;
-        uint64_t bitbuf = peek(stream);
-        const bool decoded = room_left(stream) >= MAX_SYMBOL_BYTES && decode_cell(&next, &bitbuf);
-        if (decoded && next.at <= stream->bits)
-            stream->now = next;
-        else
-            TRY(decode_checked(table, stream));
+        stream->now = decode_near_end(stream);
+        TRY(decode_checked(table, stream));
     }
     return OK;
 }
@@ -282,6 +293,15 @@ static Status decode_streams(Table *table, Stream *streams, size_t count, Stream
         if (stopped < count)
             TRY(decode_checked(table, &streams[stopped]));
     }
+}
+
+Status first_code(Table *table, Bytes message, unsigned *code)
+{
+    Stream stream = {.now = {.in = message.data}, .bits = 8 * (uint64_t)message.size};
+    uint32_t rank;
+    const bool opens = read_rank(&stream, &table->openings->canonical, &rank) == OK;
+    *code = opens ? table->openings->openings[table->openings->by_rank[rank]].code : BASE;
+    return OK;
 }
 
 Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity, size_t *size)

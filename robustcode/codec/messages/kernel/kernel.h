@@ -22,6 +22,7 @@ enum {
     MAX_CODES = 255,
     MAX_OPENINGS = 4096,
     MAX_ENDING_BYTES = 4,
+    MAX_BLOCK_BYTES = 1 << 20,
     /* opening.py and reference.py */
     STORED = 0xFF,
     BASE = 0,
@@ -251,6 +252,8 @@ static inline Span last_span(const Plan *plan) { return plan->spans[plan->count 
 /* Call plan_free whatever one of these two returns. The first leaves the plan empty, for the steps below. */
 Status plan_begin(Table *table, Plan *plan);
 Status plan_text(Table *table, Bytes text, Plan *plan);
+/* The code that a text will probably get, judged by a few of its bytes. */
+Status guess_code(Table *table, Bytes text, unsigned *code);
 size_t chunk_end(Bytes text, size_t start, size_t most);
 /* Whether the router, on a sample of the chunk, would leave it in this code. */
 Status keeps_code(Table *table, Bytes chunk, unsigned code, bool *keeps);
@@ -280,6 +283,8 @@ Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size);
 
 /* decode.c */
 
+/* The code of the first part; BASE if the message has none. */
+Status first_code(Table *table, Bytes message, unsigned *code);
 /* OUTPUT_FULL means that the text is longer than `capacity`. */
 Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity, size_t *size);
 /* The texts go to `out` one after another, and each must have exactly its given size, or else is

@@ -2,7 +2,7 @@
 #include "symbols.h"
 #include "text.h"
 
-enum { WORD_SEARCH_BYTES = 64, PROBE_BYTES = 48, PROBES = 3 };
+enum { WORD_SEARCH_BYTES = 64, PROBE_BYTES = 48, PROBES = 3, GUESS_BYTES = 32 };
 
 static Status add_span(Plan *plan, Span span)
 {
@@ -208,4 +208,16 @@ Status plan_text(Table *table, Bytes text, Plan *plan)
     TRY(plan_begin(table, plan));
     return text.size <= SHORT_BYTES ? plan_short(table, text, &table->workspace->route, plan)
                                     : plan_long(table, text, plan);
+}
+
+Status guess_code(Table *table, Bytes text, unsigned *code)
+{
+    Plan plan;
+    Candidates candidates = {1, {BASE}};
+    TRY(plan_begin(table, &plan));
+    const Bytes probe = slice(text, character_start(text, text.size - min_size(text.size, GUESS_BYTES)), text.size);
+    if (table->cache->router)
+        TRY(route_short(table->cache->router, &table->workspace->words, probe, &candidates, NULL));
+    *code = candidates.codes[0];
+    return OK;
 }

@@ -1,0 +1,125 @@
+/* Converting rows in the order of their codes.
+ *
+ * The look-up tables of a hundred codes do not fit in the processor's cache. So when languages are mixed, a row
+ * spends most of its time waiting for memory, unless the rows before it had the same code.
+ */
+#include "rows.h"
+
+enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32 };
+
+_Static_assert(BATCH_ROWS <= UINT16_MAX, "the number of a row must fit");
+
+Batch *batch_new(size_t rows, size_t most)
+{
+    rows = min_size(rows, BATCH_ROWS);
+    Batch *batch = malloc(sizeof(Batch) + rows * (sizeof(Bytes) + sizeof(size_t) + sizeof(uint16_t) + 1));
+    if (!batch)
+        return NULL;
+    batch->capacity = rows;
+    batch->starts = (size_t *)(batch->rows + rows);
+    batch->order = (uint16_t *)(batch->starts + rows);
+    batch->codes = (uint8_t *)(batch->order + rows);
+    batch_clear(batch);
+    output_begin(&batch->results, most);
+    return batch;
+}
+
+void batch_free(Batch *batch)
+{
+    if (batch)
+        output_free(&batch->results);
+    free(batch);
+}
+
+typedef Status CodeOf(Table *table, Bytes row, unsigned *code);
+
+/* Whether no code has a third of the rows, as far as a sample can tell. */
+static Status is_mixed(Table *table, CodeOf *code_of, const Batch *batch, bool *mixed)
+{
+    uint8_t counts[BYTE_VALUES] = {0};
+    *mixed = table->openings->code_count > 1 && batch->count >= MIN_SORTED_ROWS;
+    for (size_t i = 0; *mixed && i < SAMPLED_ROWS; i++) {
+        unsigned code;
+        TRY(code_of(table, batch->rows[i * batch->count / SAMPLED_ROWS], &code));
+        *mixed = ++counts[code] <= SAMPLED_ROWS / 3;
+    }
+    return OK;
+}
+
+/* A counting sort. A wrong guess at a row's code costs only time. */
+static Status sort_by_code(Table *table, CodeOf *code_of, Batch *batch)
+{
+    uint16_t places[BYTE_VALUES + 1] = {0};
+    for (size_t i = 0; i < batch->count; i++) {
+        unsigned code;
+        TRY(code_of(table, batch->rows[i], &code));
+        batch->codes[i] = (uint8_t)code;
+        places[code + 1]++;
+    }
+    for (size_t code = 1; code < BYTE_VALUES; code++)
+        places[code] = (uint16_t)(places[code] + places[code - 1]);
+    for (size_t i = 0; i < batch->count; i++)
+        batch->order[places[batch->codes[i]]++] = (uint16_t)i;
+    return OK;
+}
+
+Status batch_convert(Table *table, Convert *convert, Batch *batch)
+{
+    CodeOf *code_of = convert == decode_into ? first_code : guess_code;
+    bool mixed;
+    TRY(is_mixed(table, code_of, batch, &mixed));
+    if (mixed)
+        TRY(sort_by_code(table, code_of, batch));
+    Output *results = &batch->results;
+    results->size = 0;
+    for (size_t turn = 0; turn < batch->count; turn++) {
+        const size_t i = mixed ? batch->order[turn] : turn;
+        batch->starts[i] = results->size;
+        TRY(convert(table, batch->rows[i], results));
+        batch->rows[i].size = results->size - batch->starts[i];
+    }
+    for (size_t i = 0; i < batch->count; i++)
+        batch->rows[i].data = results->data + batch->starts[i];
+    return OK;
+}
+
+static uint64_t offset_at(Bytes offsets, size_t i)
+{
+    uint64_t offset;
+    memcpy(&offset, offsets.data + i * sizeof offset, sizeof offset);
+    return offset;
+}
+
+static Status add_offset(Output *offsets, uint64_t offset)
+{
+    return output_add(offsets, (Bytes){(const uint8_t *)&offset, sizeof offset});
+}
+
+static Status convert_rows(Table *table, Convert *convert, Bytes data, Bytes offsets, Batch *batch, Output *out,
+                           Output *out_offsets)
+{
+    const size_t count = offsets.size / sizeof(uint64_t);
+    TRY(add_offset(out_offsets, 0));
+    for (size_t next = 1; next < count;) {
+        for (batch_clear(batch); next < count && batch_has_room(batch); next++) {
+            const uint64_t start = offset_at(offsets, next - 1), end = offset_at(offsets, next);
+            if (start > end || end > data.size)
+                return DAMAGED;
+            batch_add(batch, slice(data, (size_t)start, (size_t)end));
+        }
+        TRY(batch_convert(table, convert, batch));
+        for (size_t i = 0; i < batch->count; i++) {
+            TRY(output_add(out, batch->rows[i]));
+            TRY(add_offset(out_offsets, out->size));
+        }
+    }
+    return OK;
+}
+
+Status convert_column(Table *table, Convert *convert, Bytes data, Bytes offsets, Output *out, Output *out_offsets)
+{
+    Batch *batch = batch_new(offsets.size / sizeof(uint64_t), SIZE_MAX);
+    const Status status = batch ? convert_rows(table, convert, data, offsets, batch, out, out_offsets) : NO_MEMORY;
+    batch_free(batch);
+    return status;
+}
