@@ -23,6 +23,7 @@ if _TYPE_CHECKING:
     from robustcode.codec.packed import pack, unpack
     from robustcode.compression.compressor import Compressor, compress
     from robustcode.compression.decompressor import Decompressor, decompress
+    from robustcode.files.lines import Lines
     from robustcode.files.opening import open
     from robustcode.inputs.scenarios import count
     from robustcode.training.trainer import train
@@ -30,7 +31,7 @@ if _TYPE_CHECKING:
 __version__ = "1.1.0"
 
 __all__ = ["Table", "pack", "unpack"]
-__all__ += ["Compressor", "Decompressor", "compress", "decompress", "open"]
+__all__ += ["Compressor", "Decompressor", "Lines", "compress", "decompress", "open"]
 __all__ += ["Comparison", "Report", "ScenarioReport", "compare", "count", "report", "train", "trees"]
 __all__ += ["CorruptError", "Error", "InputError", "LimitError", "MissingTableError", "TableError"]
 __all__ += ["TruncatedError", "VersionError"]
@@ -39,6 +40,7 @@ __all__ += ["TruncatedError", "VersionError"]
 _LATE_BY_MODULE = {
     "compression.compressor": ("Compressor", "compress"),
     "compression.decompressor": ("Decompressor", "decompress"),
+    "files.lines": ("Lines",),
     "files.opening": ("open",),
     "codec.packed": ("pack", "unpack"),
     "analysis.comparison.results": ("Comparison",),

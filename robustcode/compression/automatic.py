@@ -35,6 +35,7 @@ class AutomaticEncoder(FrameEncoder):
 
     # What a frame may hold, where that is not known by the time of its header.
     offered: tuple[Coding, ...] = STORED, EMBEDDED, NAMED, ZSTD
+    writer_type = FrameWriter
 
     def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
         super().__init__(options, text_bytes)
@@ -50,7 +51,7 @@ class AutomaticEncoder(FrameEncoder):
         self._offset += len(text)
 
         if self.writer is None:
-            self.writer = FrameWriter(self._header(table, blocks if whole else None), self._text_bytes)
+            self.writer = self.writer_type(self._header(table, blocks if whole else None), self._text_bytes)
             output = self.writer.blocks(blocks)
         else:
             output = self.writer.blocks(earlier)

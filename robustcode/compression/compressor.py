@@ -17,7 +17,7 @@ class Compressor:
     With no `table`, each block gets the built-in table, a table fitted to the text, or zstd, and `level`
     (1 to 9) trades time for size. Level 9 adds a model that decodes as slowly as it encodes. A `table`, or
     `fit=True`, gives prefix codes alone. A table goes into the frame unless it is built in; `embed`
-    overrules that.
+    overrules that. `lines=True` gives prefix codes too, with the index that `Lines` needs.
 
     The bytes depend on the text and on where it was flushed, not on how it was cut or on `threads`.
     """
@@ -34,8 +34,9 @@ class Compressor:
         fit: bool = False,
         threads: int = 1,
         lookup: Literal["direct", "bst"] = "direct",
+        lines: bool = False,
     ) -> None:
-        self._stream = Stream(Options(table, level, embed, fit, threads, lookup))
+        self._stream = Stream(Options(table, level, embed, fit, threads, lookup, lines))
         self._lock = hooks.Lock()
         self._sound = True
 
@@ -69,8 +70,9 @@ def compress(
     embed: bool | None = None,
     fit: bool = False,
     threads: int = 1,
+    lines: bool = False,
 ) -> bytes:
     """One whole frame. The options are those of `Compressor`."""
-    stream = Stream(Options(table, level, embed, fit, threads))
+    stream = Stream(Options(table, level, embed, fit, threads, lines=lines))
     with byte_view(data) as text:
         return stream.encode(text, End.FRAME)

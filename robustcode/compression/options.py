@@ -18,6 +18,7 @@ class Options:
     fit: bool = False
     threads: int = 1
     lookup: Literal["direct", "bst"] = "direct"
+    lines: bool = False
     sizes: Sizes = SIZES
 
     def __post_init__(self) -> None:
@@ -28,6 +29,8 @@ class Options:
             raise ValueError("a fitted table exists nowhere else, so it must be embedded")
         if self.lookup not in ("direct", "bst") or (self.lookup == "bst" and not self.table):
             raise ValueError('lookup must be "direct", or "bst" with a table that has an index')
+        if self.lookup == "bst" and self.lines:
+            raise ValueError('lookup="bst" does not go with lines=True')
         check_threads(self.threads)
         effort_of(self.level)
         if self.lookup == "bst" and self.table and not contents_of(self.table).index:

@@ -12,6 +12,7 @@ from robustcode.compression.adaptive import AdaptiveEncoder
 from robustcode.compression.automatic import AutomaticEncoder
 from robustcode.compression.encoder import End, FrameEncoder, TableEncoder
 from robustcode.compression.levels import effort_of
+from robustcode.compression.lines import LinesEncoder
 from robustcode.compression.options import Options
 from robustcode.errors import warn_once
 
@@ -49,6 +50,8 @@ class Stream:
         return b"".join(output)
 
     def _new_encoder(self) -> FrameEncoder:
+        if self._options.lines:
+            return LinesEncoder(self._options, self.text_bytes)
         if self._options.table or self._options.fit:
             return TableEncoder(self._options, self.text_bytes)
         if effort_of(self._options.level).adaptive and not self._options.embed:  # which rules out v2

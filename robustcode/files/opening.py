@@ -11,6 +11,7 @@ from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
 from robustcode.files.destination import destination_of
+from robustcode.files.index import starts_with_lines
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import TextWriter, open_writer
 
@@ -29,6 +30,7 @@ def open(  # type: ignore[misc]
     level: int | None = None,
     embed: bool | None = None,
     fit: bool = False,
+    lines: bool | None = None,
     max_size: int | None = None,
     threads: int = 1,
     encoding: str | None = None,
@@ -38,14 +40,15 @@ def open(  # type: ignore[misc]
     """Open a `.rhc` by path or file object. `mode` is r, w, x or a, with b (the default) or t.
 
     Text is UTF-8 unless `encoding` says otherwise. A file object that was passed in is left open.
+    `lines=True` writes the index that `Lines` needs. To append to a path that has one does so by default.
     """
     action, form = mode[:1], mode[1:]
     if action not in ("r", "w", "x", "a") or form not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
     if form != "t" and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline need a text mode")
-    if action == "r" and (embed is not None or fit or level is not None):
-        raise ValueError("level, embed and fit are for writing")
+    if action == "r" and (embed is not None or fit or lines or level is not None):
+        raise ValueError("level, embed, fit and lines are for writing")
     if action != "r" and max_size is not None:
         raise ValueError("max_size is for reading")
     # Every option is tried before the file is opened, which may empty it.
@@ -65,7 +68,9 @@ def open(  # type: ignore[misc]
         frames = FrameReader(table, max_size)
         reader = FileReader(binary(), frames, owned=owned, threads=threads)
         return io.TextIOWrapper(reader, **text) if form == "t" else reader  # type: ignore[arg-type]
-    options = Options(table, level, embed, fit, threads)
+    if lines is None and action == "a" and isinstance(file, str | bytes | os.PathLike):
+        lines = starts_with_lines(file)
+    options = Options(table, level, embed, fit, threads, lines=bool(lines))
     preload(options)
     raw = binary()
     writer = open_writer(destination_of(raw, table, raw if owned else None), options, append=action == "a")

@@ -30,6 +30,7 @@ class Coding:
     verbatim: bool = False  # the payload is the text, so its size is not written twice
     slack: int = 0  # how much longer than its text a payload may be
     expansion: int = MAX_BLOCK_BYTES  # the most text that one byte of payload can give
+    trailer: int = 0  # the last bytes of a payload, which count its lines. A reader that hops keeps them.
     # The limits of a run, which is a block and those that continue it. One decoder takes them in order.
     run_blocks: int = 1
     run_bytes: int = MAX_BLOCK_BYTES
@@ -56,3 +57,12 @@ class Block(NamedTuple):
 def checksum(text: bytes | memoryview, seed: int) -> int:
     """A block's seed is its offset, so it fails anywhere else in a frame."""
     return xxh3_64_intdigest(text, seed) & 0xFFFFFFFF
+
+
+def seal(fields: bytes) -> bytes:
+    return fields + checksum(fields, 0).to_bytes(4, "little")
+
+
+def unseal(sealed: bytes | memoryview) -> bytes | None:
+    """The fields, if their checksum holds."""
+    return fields if seal(fields := bytes(sealed[:-4])) == sealed else None

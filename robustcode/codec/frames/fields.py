@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from robustcode.codec.frames import index
 from robustcode.codec.frames.block import Block, Coding, checksum
 from robustcode.codec.frames.codings import CODINGS
 from robustcode.codec.limits import MAX_BLOCK_BYTES
@@ -17,7 +18,9 @@ NOT_A_FRAME = "not a robustcode file (.rhc)"
 TRAILING_GARBAGE = "trailing garbage after the last frame"
 _EMBEDS_TABLE, _NAMES_TABLE = 1, 2
 _END = 0
-_NEW_TABLE = 0  # in place of a coding
+CHAIN_BYTES = 4
+LONGEST_END_MARK = 1 + 9 + CHAIN_BYTES
+_NEW_TABLE, _INDEX = 0, 1  # in place of a coding. An index needs version 3.
 _FREE_TABLES = 2  # from this version on, a frame may have no table, or change its table
 _FLAGS_APART = 3  # from this version on, a tag keeps the coding's number apart from the flags
 # Also from then on, this and a block's offset may stand before its tag. Read as a tag, it has no coding.
@@ -76,6 +79,10 @@ class EndMark(NamedTuple):
     size: int  # of the frame's text. The chain may follow.
 
 
+class Index(NamedTuple):
+    record: bytes | memoryview
+
+
 def header_for(codings: Iterable[Coding], embedded: bytes | None, named: str | None) -> Header:
     """With the lowest version that has these codings, so that the most readers can open the frame."""
     least = 1 if embedded or named else _FREE_TABLES
@@ -103,6 +110,12 @@ def read_header(cursor: Cursor) -> Header:
     return Header(version, embedded, cursor.take(8).hex() if flags & _NAMES_TABLE else None)
 
 
+def table_place(header: Header, end: int, *, is_new_table: bool) -> range:
+    """Where the embedded table lies, if its header or its own record ends at `end`."""
+    end -= 8 if header.named and not is_new_table else 0
+    return range(end - len(header.embedded or b""), end)
+
+
 def read_table(cursor: Cursor, size: int) -> bytes:
     check_table_size(size)
     if not size:
@@ -123,6 +136,10 @@ def write_new_table(table: bytes, version: int) -> bytes:
     return varint(len(table) << TAG_BITS[version] | _NEW_TABLE) + table
 
 
+def write_index_tag(size: int) -> bytes:
+    return varint(size << TAG_BITS[_FLAGS_APART] | _INDEX)
+
+
 def write_end(totals: Totals) -> bytes:
     # The chain shows blocks that came from the same place in another file. A lone block needs none.
     chain = totals.chain.to_bytes(4, "little") if totals.blocks > 1 else b""
@@ -130,11 +147,11 @@ def write_end(totals: Totals) -> bytes:
 
 
 def read_record(
-    cursor: Cursor, header: Header, offset: int, *, hop: bool = False
-) -> Block | Header | EndMark:
+    cursor: Cursor, header: Header, offset: int, *, hop: bool = False, trailer: bool = False
+) -> Block | Header | Index | EndMark:
     """What stands next in a frame, judged alone. A new table gives the header that holds from there on.
 
-    With `hop`, a block's payload is passed over. A landmark overrules `offset`.
+    With `hop`, a block's payload is passed over, or all but its `trailer`. A landmark overrules `offset`.
     """
     tag = cursor.varint()
     if marked := tag == _LANDMARK_TAG and header.version >= _FLAGS_APART and cursor.take(2) == LANDMARK[2:]:
@@ -144,6 +161,8 @@ def read_record(
     size, low = divmod(tag, 1 << TAG_BITS[header.version])
     if low == _NEW_TABLE and header.version >= _FREE_TABLES and not marked:
         return header._replace(embedded=read_table(cursor, size))
+    if low == _INDEX and header.version >= _FLAGS_APART and not marked and size <= index.MAX_BYTES:
+        return Index(cursor.take(size))
     coding, flags = TAGS[header.version].get(low, (None, 0))
     payload_size = size if coding and coding.verbatim else cursor.varint()
     if coding is None or (marked and not offset) or (coding.table and not getattr(header, coding.table)):
@@ -151,18 +170,25 @@ def read_record(
     # A header that claims too much must not size a buffer.
     if (
         not 0 < size <= min(MAX_BLOCK_BYTES, coding.expansion * payload_size)
-        or payload_size > size + coding.slack
+        or not coding.trailer <= payload_size <= size + coding.slack
     ):
         raise damaged_block(offset)
     check = cursor.integer(4)
     if hop:
-        cursor.skip(payload_size)
-    return Block(coding, offset, size, check, b"" if hop else cursor.take(payload_size), flags)
+        cursor.skip(payload_size - coding.trailer * trailer)
+        payload_size = coding.trailer * trailer
+    return Block(coding, offset, size, check, cursor.take(payload_size) if payload_size else b"", flags)
 
 
 def read_next(cursor: Cursor, header: Header, totals: Totals, *, hop: bool = False) -> Block | Header | None:
-    """The next record, which must fit those before it; or None after a true end mark."""
-    record = read_record(cursor, header, totals.size, hop=hop)
+    """The next record, which must fit those before it; or None after a true end mark.
+
+    An index is checked, and gives the header as it was.
+    """
+    record = read_record(cursor, header, totals.size, hop=hop, trailer=True)
+    if isinstance(record, Index):
+        index.read_entries(record.record)
+        return header
     if isinstance(record, EndMark):
         if record.size != totals.size or (totals.blocks > 1 and cursor.integer(4) != totals.chain):
             raise CorruptError("damaged: the frame's end mark does not match its blocks")

@@ -50,7 +50,7 @@ class FrameReader:
             if not hop:  # a bad table is refused even if no block uses it
                 self._embedded(record)
                 self._named(record)
-            self.state = ReaderState(record, totals._replace(run=None), offset)  # a new table ends a run
+            self.state = ReaderState(record, totals._replace(run=None), offset)  # these end a run
             return None
         if self._max_size is not None and offset + record.size > self._max_size:
             raise LimitError(f"the text is longer than the limit of {self._max_size:,} bytes")
@@ -82,15 +82,16 @@ class FrameReader:
         return self._last_embedded
 
     def _named(self, header: Header) -> Table | None:
-        if header.named is None:
-            return None
-        if self._table and self._table.hash == header.named:
-            return self._table
-        if name := builtin_name(header.named):
-            return Table.builtin(name)
-        advice = "pass it with --table, or in Python as table="
-        given = f"the table given is {self._table.hash}" if self._table else advice
-        raise MissingTableError(f"needs the table with hash {header.named}; {given}")
+        return None if header.named is None else named_table(header.named, self._table)
+
+
+def named_table(wanted: str, given: Table | None) -> Table:
+    if given and given.hash == wanted:
+        return given
+    if name := builtin_name(wanted):
+        return Table.builtin(name)
+    advice = f"the table given is {given.hash}" if given else "pass it with --table, or in Python as table="
+    raise MissingTableError(f"needs the table with hash {wanted}; {advice}")
 
 
 def embedded_table(data: bytes) -> Table:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from robustcode.codec.frames import fields
+from robustcode.codec.frames import fields, index
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.fields import Header, Totals
 
@@ -32,3 +32,40 @@ class FrameWriter:
 
     def end(self) -> Output:
         return [*self.blocks(()), fields.write_end(self.totals)]
+
+
+class IndexedWriter(FrameWriter):
+    """For blocks of lines. A record of the index follows each 1,024 of them, and the last."""
+
+    def __init__(self, header: Header, text_bytes: Counter[Coding]) -> None:
+        super().__init__(header, text_bytes)
+        self._named, self._entries = header.named, index.Entries()
+        self._embedded = fields.table_place(header, len(self._unwritten[0]), is_new_table=False)
+        self._position = self._previous = 0
+
+    def blocks(self, blocks: Iterable[Block]) -> Output:
+        output = self._counted(super().blocks(()))
+        for block in blocks:
+            output += self._record(closing=0) if len(self._entries) == index.MAX_ENTRIES else []
+            output += self._counted(super().blocks([block]))
+            self._entries.add(block, self._position, self._embedded, self._named)
+        return output
+
+    def new_table(self, table: bytes) -> Output:
+        output = self.blocks(()) + self._counted(super().new_table(table))
+        self._embedded = range(self._position - len(table), self._position)
+        return output
+
+    def end(self) -> Output:
+        output, mark = self.blocks(()), fields.write_end(self.totals)
+        return [*output, *self._record(closing=len(mark)), mark]
+
+    def _record(self, closing: int) -> Output:
+        output = self._counted([fields.write_index_tag(len(self._entries.data) + index.FOOTER_BYTES)])
+        output += self._counted([self._entries.record(self._position, self._previous, closing)])
+        self._entries, self._previous = index.Entries(), self._position
+        return output
+
+    def _counted(self, output: Output) -> Output:
+        self._position += sum(map(len, output))
+        return output

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, checksum
-from robustcode.codec.frames.fields import MAGIC, EndMark, Header, Totals, read_header, read_record
+from robustcode.codec.frames.fields import CHAIN_BYTES, LONGEST_END_MARK, MAGIC, EndMark, Header, Index, Totals, read_header, read_record
 from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
 from robustcode.codec.rht import sections
 from robustcode.codec.table import Table
@@ -15,8 +15,6 @@ from robustcode.errors import Error
 from robustcode.files.cursor import FileCursor
 
 _LOST_TABLE = sections.MAGIC  # stands for one, so that its blocks can still be hopped over
-CHAIN_BYTES = 4
-LONGEST_END_MARK = 1 + 9 + CHAIN_BYTES
 
 
 class Step(NamedTuple):
@@ -85,11 +83,11 @@ class Records:
             except Error:
                 return
             following = self.cursor.position
-            if not isinstance(record, Header):
+            if isinstance(record, Block | EndMark):
                 yield Step(position, header, record, following)
-            elif (record.embedded or b"").startswith(sections.MAGIC):
+            elif isinstance(record, Header) and (record.embedded or b"").startswith(sections.MAGIC):
                 header = record
-            else:
+            elif not isinstance(record, Index):
                 return
             position = self.size if isinstance(record, EndMark) else following
 

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustcode.codec.frames.block import CONTINUES
-from robustcode.codec.frames.fields import LANDMARK, MAGIC, TAG_BITS, TAGS, UNMARKED_VERSIONS
+from robustcode.codec.frames.fields import LANDMARK, LONGEST_END_MARK, MAGIC, TAG_BITS, TAGS, UNMARKED_VERSIONS
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.rht import sections
 from robustcode.compression.sizes import SIZES
-from robustcode.files.recovery.records import LONGEST_END_MARK, Records
+from robustcode.files.recovery.records import Records
 
 Ints = NDArray[np.int32]
 

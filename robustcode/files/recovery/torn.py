@@ -1,11 +1,11 @@
 """Telling a torn last record, which a log may drop, from damage that only looks like one."""
 
-from robustcode.codec.frames.fields import TAGS, read_header, read_next
+from robustcode.codec.frames.fields import LONGEST_END_MARK, TAGS, read_header, read_next
 from robustcode.codec.frames.reader import ReaderState
 from robustcode.codec.table import Table
 from robustcode.errors import Error, TruncatedError
 from robustcode.files.cursor import FileCursor
-from robustcode.files.recovery.records import LONGEST_END_MARK, Records
+from robustcode.files.recovery.records import Records
 from robustcode.files.recovery.resync import Resync
 from robustcode.files.recovery.sieve import SURE, follow
 

@@ -1,0 +1,143 @@
+"""The payload is short messages of whole lines, so that one line can be checked and decoded alone.
+
+It is a body, a directory and a trailer. The body's messages stand in groups. The directory has each group's
+checksum and end. The trailer says how many lines make a message, and how many messages a group.
+"""
+
+from __future__ import annotations
+
+import struct
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from robustcode.codec.frames.block import Block, Coding, checksum, seal, unseal
+from robustcode.codec.limits import MAX_BLOCK_BYTES, MAX_SYMBOL_BYTES
+from robustcode.codec.table import Table, coder_of
+from robustcode.errors import CorruptError
+
+OPEN = 1  # the coded text ends inside a line
+WIDE = 2  # the text seems to be UTF-16 or UTF-32, where the byte 0A need not end a line
+CRLF = 4  # each line feed of the coded text stands for CR LF
+BOM = 8  # UTF-8's byte order mark comes before the coded text
+
+_TRAILER = struct.Struct("<IHHBI")
+TRAILER_BYTES = _TRAILER.size + 4
+GROUP = struct.Struct("<III")  # a group's start, checksum and end. Its start is the end of the one before.
+GROUP_STEP = 8
+_GROUP_BYTES = 768  # to read and check so many takes hardly longer than a few, and the directory takes 1%
+_HEAD_BYTES = 4096
+
+
+class Trailer(NamedTuple):
+    feeds: int  # the line feeds in the coded text
+    share: int  # lines in a message
+    group: int  # messages in a group
+    flags: int
+    digest: int  # of the directory
+
+    @property
+    def directory_bytes(self) -> int:
+        return GROUP_STEP * (self.feeds // (self.share * self.group) + 1)
+
+
+def damaged() -> CorruptError:
+    return CorruptError("damaged: a block of lines fails its checksum")
+
+
+def to_coded(text: bytes, *, first: bool) -> tuple[bytes, int]:
+    """The text as its messages hold it, and the flags. Only a frame's `first` block has a byte order mark."""
+    flags = WIDE if first and is_wide(text) else 0
+    if first and text.startswith(BOM_UTF8):
+        text, flags = text.removeprefix(BOM_UTF8), flags | BOM
+    if b"\r" in text and 0 < text.count(b"\r\n") == text.count(b"\n"):
+        text, flags = text.replace(b"\r\n", b"\n"), flags | CRLF
+    return text, flags if text[-1:] in b"\n" else flags | OPEN
+
+
+def is_wide(text: bytes | memoryview) -> bool:
+    head = bytes(text[:_HEAD_BYTES])
+    beside_zero = max(head.count(b"\n\0"), head.count(b"\0\n"))
+    return head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) or 2 * beside_zero > head.count(b"\n")
+
+
+def seed_of(table: Table) -> int:
+    """Of a group's checksum. So the group fails under another table, which would give other lines."""
+    return int(table.hash, 16)
+
+
+def write_payload(table: Table, coded: bytes, flags: int, share: int) -> bytes:
+    body, packed_ends = coder_of(table).encode_lines(coded, share)
+    ends, view, seed = memoryview(packed_ends).cast("I"), memoryview(body), seed_of(table)
+    group = max(_GROUP_BYTES * len(ends) // len(body), 1)
+    bounds = pairwise([0, *ends[group - 1 : -1 : group], len(body)])
+    numbers = list(chain.from_iterable((checksum(view[start:end], seed), end) for start, end in bounds))
+    directory = struct.pack(f"<{len(numbers)}I", *numbers)
+    trailer = _TRAILER.pack(coded.count(b"\n"), share, group, flags, checksum(directory, 0))
+    return body + directory + seal(trailer)
+
+
+def read_trailer(payload: bytes | memoryview) -> Trailer:
+    if len(payload) < TRAILER_BYTES or not (fields := unseal(payload[-TRAILER_BYTES:])):
+        raise damaged()
+    trailer = Trailer(*_TRAILER.unpack(fields))
+    if not (trailer.feeds <= MAX_BLOCK_BYTES and trailer.share and trailer.group and trailer.flags < 2 * BOM):
+        raise damaged()
+    return trailer
+
+
+def read_directory(data: bytes | memoryview, trailer: Trailer) -> bytes:
+    """With the first group's start before it, so that `GROUP` reads any group alike."""
+    if len(data) != trailer.directory_bytes or checksum(data, 0) != trailer.digest:
+        raise damaged()
+    return bytes(4) + data
+
+
+def body_bytes(directory: bytes) -> int:
+    return int.from_bytes(directory[-4:], "little")
+
+
+def decode_body(table: Table, body: bytes | memoryview, directory: bytes, trailer: Trailer) -> bytes:
+    """The coded text. Every group is checked, so a whole file passes a test only if each line can be read."""
+    view, seed = memoryview(body), seed_of(table)
+    groups = (GROUP.unpack_from(directory, at) for at in range(0, trailer.directory_bytes, GROUP_STEP))
+    if len(body) != body_bytes(directory) or any(checksum(view[a:b], seed) != c for a, c, b in groups):
+        raise damaged()
+    coded = coder_of(table).decode_lines(body)
+    if coded.count(b"\n") != trailer.feeds:
+        raise damaged()
+    return coded
+
+
+@dataclass(frozen=True)
+class _Decoder:
+    table: Table
+
+    def __call__(self, blocks: Sequence[Block]) -> bytes:
+        return b"".join(map(self._text, blocks))
+
+    def _text(self, block: Block) -> bytes:
+        trailer, rest = read_trailer(block.payload), memoryview(block.payload)[:-TRAILER_BYTES]
+        directory = read_directory(rest[-trailer.directory_bytes :], trailer)
+        text = decode_body(self.table, rest[: -trailer.directory_bytes], directory, trailer)
+        text = text.replace(b"\n", b"\r\n") if trailer.flags & CRLF else text
+        text = BOM_UTF8 + text if trailer.flags & BOM else text
+        if len(text) != block.size:
+            raise damaged()
+        return text
+
+
+EMBEDDED = Coding(
+    "lines under the embedded table",
+    "table",
+    version=3,
+    number=6,
+    decoder=_Decoder,
+    table="embedded",
+    slack=MAX_BLOCK_BYTES,  # no block of lines is stored, since each must have a directory
+    expansion=2 * 8 * MAX_SYMBOL_BYTES,
+    trailer=TRAILER_BYTES,
+)
+NAMED = replace(EMBEDDED, name="lines under the named table", number=7, table="named")

@@ -1,0 +1,85 @@
+"""Finding the index of a file's lines: from its end if the records allow that, or else by one hop over it."""
+
+import io
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from robustcode.codec.frames import fields, index
+from robustcode.codec.frames.block import Block, checksum
+from robustcode.codec.frames.index import Count, Entries, Footer
+from robustcode.codec.frames.reader import FrameReader
+from robustcode.errors import Error, InputError
+from robustcode.files.cursor import FileCursor
+
+# So many bytes from a position, or an error.
+Read = Callable[[int, int], bytes]
+
+
+class Section(NamedTuple):
+    """The blocks that one record lists."""
+
+    origin: int  # where the positions of its entries count from
+    count: Count
+    digest: int
+    entries: Callable[[], bytes]  # which reads and checks them
+
+
+def find_sections(file: io.FileIO, size: int, read: Read) -> list[Section]:
+    return _from_end(size, read) or _by_hopping(file)
+
+
+def _from_end(end: int, read: Read) -> list[Section]:
+    """Nothing, unless the footers lead from frame to frame, and exactly to the start of the file."""
+
+    def entries(position: int, footer: Footer) -> bytes:
+        record = read(position, footer.record_bytes)
+        if index.read_footer(record) != footer:
+            raise index.damaged()
+        return index.read_entries(record)
+
+    sections, frame = [], None
+    while end:
+        size = min(end, index.FOOTER_BYTES + fields.LONGEST_END_MARK * (frame is None))
+        before, magic, after = read(end - size, size).rpartition(index.MAGIC)
+        footer = index.read_footer(before + magic)
+        if not footer or footer.closing != len(after) or (frame is None) != bool(after):
+            return []
+        position = end - len(after) - footer.record_bytes
+        origin = position - footer.start
+        if origin < 0 or frame not in (None, origin) or footer.previous >= footer.start:
+            return []
+        sections.append(Section(origin, Count().then(footer), footer.digest, partial(entries, position, footer)))
+        end, frame = origin + footer.previous, origin if footer.previous else None
+    return sections[::-1]
+
+
+def _by_hopping(file: io.FileIO) -> list[Section]:
+    """For a file with padding, or whose writer was killed. This also says what is wrong with any other."""
+    cursor, reader, found, embedded = FileCursor(file), FrameReader(), [Entries()], range(0)
+    while not reader.finished(cursor):
+        before = reader.state.header
+        coded, header = reader.step(cursor, hop=True), reader.state.header
+        if header and header is not before:
+            embedded = fields.table_place(header, cursor.position, is_new_table=before is not None)
+        if header and coded:
+            if not coded.block.coding.trailer:
+                raise InputError(
+                    f"{'only a part of it has an' if found[0] else 'it has no'} index of lines. To make one, run "
+                    "`robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`, or compress with lines=True"
+                )
+            found += [Entries()] * (len(found[-1]) == index.MAX_ENTRIES)
+            found[-1].add(coded.block, cursor.position, embedded, header.named)
+    return [Section(0, e.count, checksum(bytes(e.data), 0), partial(bytes, e.data)) for e in found]
+
+
+def starts_with_lines(path: str | bytes | os.PathLike[str] | os.PathLike[bytes]) -> bool:
+    if not os.path.isfile(path):  # to open a pipe would wait, and to read it would take its data
+        return False
+    with suppress(Error, OSError), io.FileIO(path) as file:
+        cursor = FileCursor(file)
+        record = fields.read_record(cursor, fields.read_header(cursor), 0, hop=True)
+        return bool(record.coding.trailer) if isinstance(record, Block) else isinstance(record, fields.Index)
+    return False
