@@ -24,6 +24,7 @@ Tables = Mapping[Coding, Table]
 _TRIAL_BYTES = 1 << 13
 _MESSAGE_BYTES = 768  # of text. Lines share a message up to this size, if that saves enough:
 _WORTH_SHARING = 0.98  # to read one of them is then to decode them all
+_CLEAR_LEAD = 0.85  # under this share of their estimate, the old tables need not encode the text
 # As in automatic.py: what a sample must come to, under a table of its own, over its size under each other.
 _WORTH_FITTING = {NAMED: 1.1, EMBEDDED: 0.95}
 
@@ -69,10 +70,13 @@ class LinesEncoder(AutomaticEncoder):
 
     def _try_table(self, table: Table, text: memoryview, chooser: Chooser) -> tuple[bytes, list[Block]]:
         tables = {**self._tables, EMBEDDED: table}
-        old, new = (self._run_jobs(partial(_blocks, t), text, wait=True) for t in (self._tables, tables))
-        data = fitting.packed(table) if total_size(new) < total_size(old) else b""
-        if not data or len(data) + total_size(new) >= total_size(old):
-            return b"", old
+        new, data = self._run_jobs(partial(_blocks, tables), text, wait=True), fitting.packed(table)
+        size, part = len(data) + total_size(new), sample(text, SAMPLE_BYTES)
+        estimate = total_size(_blocks(self._tables, memoryview(part), 0)) * len(text) / len(part)
+        if size > _CLEAR_LEAD * estimate:
+            old = self._run_jobs(partial(_blocks, self._tables), text, wait=True)
+            if total_size(old) <= size:
+                return b"", old
         self._tables = tables
         return data, new
 

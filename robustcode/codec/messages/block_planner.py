@@ -5,11 +5,13 @@ and its cost says whether the router must see a sample of it.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from robustcode.codec.messages import planner
-from robustcode.codec.messages.planner import CHUNK_BYTES, CountBits, Span, chunk_end
+from robustcode.codec.messages.planner import CHUNK_BYTES, GAPS, SHORT_BYTES, CountBits, Span, chunk_end
 from robustcode.codec.rht.contents import Contents
+from robustcode.codec.rht.opening import best_opening
 
 # The router takes this much at a time, until it finds no switch. Less confuses close languages.
 ROUTED_BYTES = 1024
@@ -58,3 +60,16 @@ def plan_block(contents: Contents, text: bytes, count_bits: CountBits) -> Iterat
             usual = _Usual(0 if switched else cost_of(code, text[start:end]))
         yield from spans
         start = spans[-1].end if spans else start
+
+
+def plan_line(contents: Contents, text: bytes, count_bits: CountBits) -> Iterator[Span]:
+    """A short text takes the router's word. To try its candidates takes up to twice as long."""
+    if len(text) > SHORT_BYTES:
+        yield from plan_block(contents, text, count_bits)
+        return
+    router = contents.router
+    segments = router.route(text, router.long_penalty) if router else [(0, 0)]
+    for (cut, code), (end, _) in pairwise([*segments, (len(text), 0)]):
+        gap = planner.gap_at(text, cut)
+        start = cut + len(GAPS[gap])
+        yield Span(start, end, best_opening(contents.openings_by_code[code], text[start:end]), gap)

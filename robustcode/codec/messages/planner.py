@@ -62,13 +62,17 @@ def _plan_short(contents: Contents, text: bytes, count_bits: CountBits) -> list[
 
     parts, parts_bits = [], 0
     for cut, end in pairwise([*cuts, len(text)]):
-        first = text[cut : cut + 1]
-        gap = GAPS.index(first) if cut and first in GAPS else 0
+        gap = gap_at(text, cut)
         start = cut + len(GAPS[gap])
         bits, opening = trial(start, end)
         parts.append(Span(start, end, opening, gap))
         parts_bits += bits + (contents.code(opening.code).switch + GAP_BITS if end < len(text) else 0)
     return parts if parts_bits < whole_bits else whole
+
+
+def gap_at(text: bytes, cut: int) -> int:
+    first = text[cut : cut + 1]
+    return GAPS.index(first) if cut and first in GAPS else 0
 
 
 def _plan_long(contents: Contents, text: bytes) -> Iterator[Span]:

@@ -18,7 +18,7 @@ from bitarray import bitarray, decodetree
 from robustcode.canonical import canonical_codewords
 from robustcode.codec.adaptive import Model
 from robustcode.codec.limits import MAX_BLOCK_BYTES, MAX_CODEWORD_BITS
-from robustcode.codec.messages.block_planner import plan_block
+from robustcode.codec.messages.block_planner import plan_block, plan_line
 from robustcode.codec.messages.parser import Parser, TreeParser
 from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, plan
 from robustcode.codec.rht.case import characters, utf8
@@ -218,7 +218,8 @@ class Coder:
     def encode_lines(self, text: bytes, share: int, /) -> tuple[bytes, bytes]:
         """The body, and for each message a uint32 that says where it ends."""
         lines = text.split(b"\n")
-        messages = (self.encode_block(b"\n".join(lines[i : i + share])) for i in range(0, len(lines), share))
+        texts = (b"\n".join(lines[first : first + share]) for first in range(0, len(lines), share))
+        messages = (self._encode(each, plan_line) for each in texts)
         sized = [varint(len(message)) + message for message in messages]
         return b"".join(sized), array("I", accumulate(map(len, sized))).tobytes()
 

@@ -77,7 +77,7 @@ static inline void store_big_endian(uint8_t *p, uint64_t v)
     memcpy(p, bytes, sizeof bytes);
 }
 
-enum { MAX_VARINT_BYTES = 9 };
+enum { CACHE_LINE = 64, MAX_VARINT_BYTES = 9 };
 
 static inline bool read_varint(Bytes content, size_t *at, uint64_t *value)
 {

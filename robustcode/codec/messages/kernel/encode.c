@@ -38,6 +38,12 @@ static Status put_message(Encoder *encoder)
     return put_plan(encoder);
 }
 
+static Status put_line(Encoder *encoder)
+{
+    TRY(plan_line(encoder->table, encoder->text, &encoder->plan));
+    return put_plan(encoder);
+}
+
 /* The cost of the last chunk that the router left in its code, and how many chunks have followed it.
  * A cost of 0 means that none is usual, and the next chunk must be routed. */
 typedef struct {
@@ -125,4 +131,9 @@ Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size)
 Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size)
 {
     return encode(table, text, put_block, out, size);
+}
+
+Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size)
+{
+    return encode(table, text, text.size <= SHORT_BYTES ? put_line : put_block, out, size);
 }

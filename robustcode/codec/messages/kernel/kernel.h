@@ -99,6 +99,7 @@ typedef uint64_t Node; /* parse.h */
 
 typedef struct {
     Node *trie;
+    size_t nodes;
     uint32_t first[MAX_CODEWORD_BITS + 1]; /* the first codeword of each length */
     Codeword escape, switch_;
 } EncodeTable;
@@ -249,9 +250,10 @@ typedef struct {
 
 static inline Span last_span(const Plan *plan) { return plan->spans[plan->count - 1]; }
 
-/* Call plan_free whatever one of these two returns. The first leaves the plan empty, for the steps below. */
+/* Call plan_free whatever one of these three returns. The first leaves the plan empty, for the steps below. */
 Status plan_begin(Table *table, Plan *plan);
 Status plan_text(Table *table, Bytes text, Plan *plan);
+Status plan_line(Table *table, Bytes text, Plan *plan); /* of 1 to SHORT_BYTES bytes */
 /* The code that a text will probably get, judged by a few of its bytes. */
 Status guess_code(Table *table, Bytes text, unsigned *code);
 size_t chunk_end(Bytes text, size_t start, size_t most);
@@ -280,6 +282,7 @@ static inline size_t encode_room(size_t size)
 Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size);
 /* The same for a block of a frame, whose bytes may change from release to release. */
 Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size);
+Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size);
 
 /* decode.c */
 

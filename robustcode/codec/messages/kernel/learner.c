@@ -121,7 +121,7 @@ static bool renew_vocabulary(Learner *self)
         self->matches[number] = make_match(symbols[number].size, 1, number); /* so that the index is the number */
     }
     free(self->trie);
-    self->trie = trie_new(self->texts, self->matches, self->count);
+    self->trie = trie_new(self->texts, self->matches, self->count, NULL);
     return self->trie;
 }
 

@@ -42,7 +42,7 @@ static Status encode_batches(Table *table, Bytes text, size_t share, Batch *batc
         Bytes lines;
         for (batch_clear(batch); more && batch_has_room(batch); batch_add(batch, lines))
             more = take_lines(&text, share, &lines);
-        TRY(batch_convert(table, encode_block_into, batch));
+        TRY(batch_convert(table, encode_line_into, batch));
         for (size_t i = 0; i < batch->count; i++)
             TRY(put_message(batch->rows[i], body, ends));
     }

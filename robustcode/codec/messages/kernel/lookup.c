@@ -17,7 +17,7 @@ EncodeTable *encode_table_new(const Code *code)
         }
         lookup->escape = codewords[code->count];
         lookup->switch_ = codewords[code->count + 1];
-        lookup->trie = trie_new(code->symbols, matches, code->count);
+        lookup->trie = trie_new(code->symbols, matches, code->count, &lookup->nodes);
     }
     free(matches);
     free(codewords);

@@ -60,6 +60,11 @@ Status encode_block_into(Table *table, Bytes text, Output *output)
     return encode_by(encode_block, table, text, output);
 }
 
+Status encode_line_into(Table *table, Bytes text, Output *output)
+{
+    return encode_by(encode_line, table, text, output);
+}
+
 Status decode_into(Table *table, Bytes message, Output *output)
 {
     const size_t most = output->most - output->size;

@@ -48,7 +48,7 @@ static inline Match node_match(Node node) { return (Match)(node >> 32); }
 static inline size_t node_depth(Node node) { return (size_t)(node >> (32 + DEPTH_SHIFT)); }
 
 /* One allocation. NULL if memory runs out, or unless the symbols ascend and keep to the format's limits. */
-Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count);
+Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count, size_t *node_count /* or NULL */);
 
 enum {
     /* Walks that take turns, so that each waits for memory while the others run. */

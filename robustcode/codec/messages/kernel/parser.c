@@ -92,7 +92,7 @@ static PyObject *parser_new(PyTypeObject *type, PyObject *args, PyObject *keywor
         symbols[i] = (Bytes){record, record[MAX_SYMBOL_BYTES]};
         matches[i] = make_match(symbols[i].size, 1, i); /* all of one length, so that the index is the number */
     }
-    Node *trie = symbols && matches ? trie_new(symbols, matches, (uint32_t)count) : NULL;
+    Node *trie = symbols && matches ? trie_new(symbols, matches, (uint32_t)count, NULL) : NULL;
     PyMem_Free(matches);
     PyMem_Free(symbols);
     Parser *self = trie ? (Parser *)PyType_GenericAlloc(type, 0) : NULL;

@@ -210,6 +210,24 @@ Status plan_text(Table *table, Bytes text, Plan *plan)
                                     : plan_long(table, text, plan);
 }
 
+/* block_planner.py */
+Status plan_line(Table *table, Bytes text, Plan *plan)
+{
+    TRY(plan_begin(table, plan));
+    Route *route = &table->workspace->route;
+    if (table->cache->router)
+        TRY(route_long(table->cache->router, &table->workspace->words, text, NO_CODE, route));
+    for (size_t i = 0; i < route->count; i++) {
+        const size_t cut = route->segments[i].start;
+        const size_t end = i + 1 < route->count ? route->segments[i + 1].start : text.size;
+        const unsigned gap = cut ? gap_at(text.data[cut]) : 0, code = route->segments[i].code;
+        const Bytes piece = slice(text, cut + GAPS[gap].size, end);
+        const Opening *opening = best_opening(table->openings, code, piece, style_of(piece));
+        TRY(add_span(plan, (Span){end - piece.size, end, opening, code, gap}));
+    }
+    return OK;
+}
+
 Status guess_code(Table *table, Bytes text, unsigned *code)
 {
     Plan plan;

@@ -5,7 +5,7 @@
  */
 #include "rows.h"
 
-enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32 };
+enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32, MIN_WARMED_ROWS = 32 };
 
 _Static_assert(BATCH_ROWS <= UINT16_MAX, "the number of a row must fit");
 
@@ -63,9 +63,25 @@ static Status sort_by_code(Table *table, CodeOf *code_of, Batch *batch)
     return OK;
 }
 
+/* Whether the row of this turn is the first of many in its code. */
+static bool starts_long_run(const Batch *batch, size_t turn)
+{
+    const uint8_t code = batch->codes[batch->order[turn]];
+    return (!turn || batch->codes[batch->order[turn - 1]] != code) && turn + MIN_WARMED_ROWS < batch->count &&
+           batch->codes[batch->order[turn + MIN_WARMED_ROWS]] == code;
+}
+
+/* To fetch all of a trie in order is quicker than to wait for its nodes one by one. */
+static void warm(const EncodeTable *lookup)
+{
+    for (size_t node = 0; lookup && node < lookup->nodes; node += CACHE_LINE / sizeof(Node))
+        (void)((const volatile Node *)lookup->trie)[node];
+}
+
 Status batch_convert(Table *table, Convert *convert, Batch *batch)
 {
-    CodeOf *code_of = convert == decode_into ? first_code : guess_code;
+    const bool encodes = convert != decode_into;
+    CodeOf *code_of = encodes ? guess_code : first_code;
     bool mixed;
     TRY(is_mixed(table, code_of, batch, &mixed));
     if (mixed)
@@ -74,6 +90,8 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
     results->size = 0;
     for (size_t turn = 0; turn < batch->count; turn++) {
         const size_t i = mixed ? batch->order[turn] : turn;
+        if (mixed && encodes && starts_long_run(batch, turn))
+            warm(table->cache->encode_tables[batch->codes[i]]);
         batch->starts[i] = results->size;
         TRY(convert(table, batch->rows[i], results));
         batch->rows[i].size = results->size - batch->starts[i];

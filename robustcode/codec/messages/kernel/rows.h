@@ -22,7 +22,7 @@ Status output_reserve(Output *output, size_t room);
 /* Add the result of one input to the output. */
 typedef Status Convert(Table *table, Bytes input, Output *output);
 
-Convert encode_into, encode_block_into, decode_into;
+Convert encode_into, encode_block_into, encode_line_into, decode_into;
 
 /* rows.c */
 

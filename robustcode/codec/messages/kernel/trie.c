@@ -93,7 +93,7 @@ static bool add_node(Builder *builder, size_t slot, uint32_t first, uint32_t end
     return true;
 }
 
-Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count)
+Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count, size_t *node_count)
 {
     Builder builder = {.symbols = symbols, .matches = matches, .used = BYTE_VALUES, .first_hole = BYTE_VALUES};
     size_t nodes = 4 * BYTE_VALUES; /* the first bytes, and the room that `claim_base` asks for */
@@ -113,5 +113,7 @@ Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count)
     Node *trie = built ? realloc(builder.nodes, (builder.used + BYTE_VALUES) * sizeof(Node)) : NULL;
     if (!trie)
         free(builder.nodes);
+    if (node_count)
+        *node_count = builder.used;
     return trie;
 }
