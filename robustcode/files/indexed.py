@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from robustcode.codec.frames import index
 from robustcode.codec.frames.codings import lines
-from robustcode.codec.frames.codings.lines import TRAILER_BYTES, Trailer
+from robustcode.codec.frames.codings.lines import TRAILER_BYTES
 from robustcode.codec.frames.index import ENTRY, Count, Entry
 from robustcode.codec.frames.reader import embedded_table, named_table
 from robustcode.codec.table import Table, coder_of
@@ -42,13 +42,12 @@ class LineBlock(NamedTuple):
     share: int
     crlf: bool
     table: Table
-    trailer: Trailer
 
 
 class Cache:
     def __init__(self) -> None:
         self.firsts: list[int] = []  # the keys of `blocks`, ascending
-        self.blocks: dict[int, LineBlock] = {}
+        self.blocks: dict[int, tuple[Any, ...]] = {}  # a plain tuple is quicker to unpack than a LineBlock
         self.entries: dict[int, bytes] = {}
         self.tables: dict[tuple[int, int], Table] = {}
         self.size = 0
@@ -127,8 +126,8 @@ class IndexedFile:
 
     def _block(self, entry: Entry, origin: int, first: int, last: int) -> LineBlock:
         cache, end = self.cache, origin + entry.end - TRAILER_BYTES
-        if first < last and (block := cache.blocks.get(first)):
-            return block
+        if first < last and first in cache.blocks:
+            return LineBlock._make(cache.blocks[first])
         trailer = lines.read_trailer(sealed := self.read(end, TRAILER_BYTES))
         if trailer.feeds != last - first or int.from_bytes(sealed[-4:], "little") != entry.check:
             raise lines.damaged()
@@ -137,9 +136,9 @@ class IndexedFile:
         table, share = self._table_of(entry, origin, cache), trailer.share
         place = share * trailer.group, directory, end - lines.body_bytes(directory), lines.seed_of(table)
         coding = coder_of(table).decode_line, share, bool(trailer.flags & lines.CRLF), table
-        block = LineBlock(first, last, *place, *coding, trailer)
+        block = LineBlock(first, last, *place, *coding)
         if first < last:  # so no other has this first line
-            cache.blocks[first] = block
+            cache.blocks[first] = tuple(block)
             insort(cache.firsts, first)
             cache.size += _BLOCK_BYTES + len(directory)
             self.cache = self.cache if cache.size <= _CACHE_BYTES else Cache()

@@ -61,7 +61,7 @@ class Lines(Sequence[Line]):
         cache = file.cache
         if type(index) is int and (firsts := cache.firsts):
             block = cache.blocks[firsts[bisect(firsts, index) - 1]]
-            first, last, group_lines, directory, position, seed, decode_line, share, crlf, _, _ = block
+            first, last, group_lines, directory, position, seed, decode_line, share, crlf, _ = block
             if first < index < last:
                 number = index - first
                 start, check, end = _group_at(directory, number // group_lines * GROUP_STEP)
@@ -124,24 +124,30 @@ class Lines(Sequence[Line]):
         with self._naming_file():
             for block in self._file.blocks(number):
                 body = self._file.read(block.position, lines.body_bytes(block.directory))
-                text = lines.decode_body(block.table, body, block.directory, block.trailer)
+                text = lines.decode_body(block.table, body, block.directory)
                 # The first piece may end a line of earlier blocks, and the last one starts the next line.
                 has_cr = not block.crlf and b"\r" in text
                 found = text.split(b"\n")[number - block.first :]
+                if len(found) != block.last - number + 1:
+                    raise lines.damaged()
                 pieces.append(found[0])
                 if len(found) > 1:
                     found[0], pieces = b"".join(pieces), [found.pop()]
                     if has_cr or (not block.crlf and found[0].endswith(b"\r")):
                         found = list(map(bytes.removesuffix, found, repeat(b"\r")))
-                    yield self._all_decoded(found, number)
+                    yield self._all_decoded(found, number) if self._encoding else found
                     number = block.last
-            yield self._all_decoded([b"".join(pieces)] if number < len(self) else [], number)
+            if number < len(self):
+                yield [self._decoded(b"".join(pieces), number)]
 
-    def _all_decoded(self, found: list[bytes], number: int) -> Iterable[Any]:
+    def _all_decoded(self, found: list[bytes], number: int) -> Iterator[Any]:
+        """One at a time, so that each can take the memory of the last, which is in the processor's cache."""
+        rest = iter(found)
         try:
-            return list(map(bytes.decode, found, repeat(self._encoding))) if self._encoding else found
-        except UnicodeError:  # the lines before it come first
-            return map(self.__getitem__, range(number, number + len(found)))
+            for line in rest:
+                yield line.decode(self._encoding)
+        except UnicodeError:
+            yield self[number + len(found) - operator.length_hint(rest) - 1]  # which says what is wrong
 
     def _decoded(self, line: bytes, number: int) -> Any:
         try:

@@ -99,16 +99,13 @@ def body_bytes(directory: bytes) -> int:
     return int.from_bytes(directory[-4:], "little")
 
 
-def decode_body(table: Table, body: bytes | memoryview, directory: bytes, trailer: Trailer) -> bytes:
+def decode_body(table: Table, body: bytes | memoryview, directory: bytes) -> bytes:
     """The coded text. Every group is checked, so a whole file passes a test only if each line can be read."""
     view, seed = memoryview(body), seed_of(table)
-    groups = (GROUP.unpack_from(directory, at) for at in range(0, trailer.directory_bytes, GROUP_STEP))
+    groups = (GROUP.unpack_from(directory, at) for at in range(0, len(directory) - 4, GROUP_STEP))
     if len(body) != body_bytes(directory) or any(checksum(view[a:b], seed) != c for a, c, b in groups):
         raise damaged()
-    coded = coder_of(table).decode_lines(body)
-    if coded.count(b"\n") != trailer.feeds:
-        raise damaged()
-    return coded
+    return coder_of(table).decode_lines(body)
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,9 @@ class _Decoder:
     def _text(self, block: Block) -> bytes:
         trailer, rest = read_trailer(block.payload), memoryview(block.payload)[:-TRAILER_BYTES]
         directory = read_directory(rest[-trailer.directory_bytes :], trailer)
-        text = decode_body(self.table, rest[: -trailer.directory_bytes], directory, trailer)
+        text = decode_body(self.table, rest[: -trailer.directory_bytes], directory)
+        if text.count(b"\n") != trailer.feeds:
+            raise damaged()
         text = text.replace(b"\n", b"\r\n") if trailer.flags & CRLF else text
         text = BOM_UTF8 + text if trailer.flags & BOM else text
         if len(text) != block.size:

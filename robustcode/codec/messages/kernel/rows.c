@@ -71,11 +71,21 @@ static bool starts_long_run(const Batch *batch, size_t turn)
            batch->codes[batch->order[turn + MIN_WARMED_ROWS]] == code;
 }
 
-/* To fetch all of a trie in order is quicker than to wait for its nodes one by one. */
-static void warm(const EncodeTable *lookup)
+static void touch(const void *memory, size_t size)
 {
-    for (size_t node = 0; lookup && node < lookup->nodes; node += CACHE_LINE / sizeof(Node))
-        (void)((const volatile Node *)lookup->trie)[node];
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        (void)((const volatile uint8_t *)memory)[at];
+}
+
+/* To fetch all of a look-up table in order is quicker than to wait for its entries one by one. */
+static void warm(const Cache *cache, unsigned code, bool encodes)
+{
+    const EncodeTable *encoding = cache->encode_tables[code];
+    const DecodeTable *decoding = cache->decode_tables[code];
+    if (encodes && encoding)
+        touch(encoding->trie, encoding->nodes * sizeof(Node));
+    if (!encodes && decoding)
+        touch(decoding, (size_t)(decoding->sizes - (const uint8_t *)decoding) + decoding->entry_count);
 }
 
 Status batch_convert(Table *table, Convert *convert, Batch *batch)
@@ -90,8 +100,8 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
     results->size = 0;
     for (size_t turn = 0; turn < batch->count; turn++) {
         const size_t i = mixed ? batch->order[turn] : turn;
-        if (mixed && encodes && starts_long_run(batch, turn))
-            warm(table->cache->encode_tables[batch->codes[i]]);
+        if (mixed && starts_long_run(batch, turn))
+            warm(table->cache, batch->codes[i], encodes);
         batch->starts[i] = results->size;
         TRY(convert(table, batch->rows[i], results));
         batch->rows[i].size = results->size - batch->starts[i];
