@@ -10,6 +10,7 @@ from robustcode.canonical import canonical_codewords
 from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings import CODINGS
 from robustcode.codec.frames.fields import Header
+from robustcode.codec.frames.index import Count, read_trailer
 from robustcode.codec.frames.reader import FrameReader, embedded_table
 from robustcode.codec.limits import MAX_TABLE_BYTES, TABLE_VERSION
 from robustcode.codec.rht import sections
@@ -69,6 +70,7 @@ class FileInfo:
     tables: tuple[TableInfo, ...] = ()
     blocks_by_coding: Mapping[Coding, int] = field(default_factory=dict)
     text_by_coding: Mapping[Coding, int] = field(default_factory=dict)
+    lines: int | None = None  # if all the text has an index of them
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
@@ -100,16 +102,19 @@ def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
     blocks: Counter[Coding] = Counter()
     text: Counter[Coding] = Counter()
     tables: dict[TableInfo, None] = {}
+    count = Count()
     while not reader.finished(cursor):
         frames += reader.state.header is None
         if coded := reader.step(cursor, hop=True):
             blocks[coded.block.coding] += 1
             text[coded.block.coding] += coded.block.size
+            count = count.then(read_trailer(coded.block.payload)) if coded.block.coding.trailer else count
         elif header := reader.state.header:  # a frame has begun, or has changed its tables
             tables.update(dict.fromkeys(_tables(header, with_codes) if header != previous else ()))
             version, previous = max(version, header.version), header
     totals, counted = (text.total(), frames, blocks.total()), {coding: blocks[coding] for coding in _COUNTED}
-    return FileInfo("rhc", version, cursor.position, *totals, tuple(tables), counted, text)
+    lines = count.lines if version >= 3 and all(coding.trailer for coding in blocks) else None
+    return FileInfo("rhc", version, cursor.position, *totals, tuple(tables), counted, text, lines)
 
 
 def _tables(header: Header, with_codes: bool) -> Iterator[TableInfo]:

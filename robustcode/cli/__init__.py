@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # The commands as --help groups them. Each is defined in the module of its name, or in the one in _MODULES.
 _GROUPS = {
-    "For files": ("encode", "decode", "test", "info", "recover"),
+    "For files": ("encode", "decode", "test", "info", "lines", "recover"),
     "For short messages": ("pack", "unpack"),
     "For your own languages": ("train", "report", "compare", "export"),
     "For trees over any keys": ("solve", "pareto"),
@@ -156,6 +156,7 @@ def main() -> None:
       -1, --fast         Compress faster. -2 to -8 lie between; -6 is the default.
       -9, --best         Compress best. It decodes as slowly as it encodes,
                          and robustcode 1.1.0 cannot read it.
+          --lines        Add an index, so that any line can be read at once.
       -q, --quiet        Print errors only.
       -v, --verbose      Print each file's sizes.
       -V, --version      Show the version and the backend.

@@ -1,4 +1,4 @@
-"""Encoding with an index of lines: each block gets the table that suits it, and a number of lines per message."""
+"""Encoding with an index of lines: which table each block gets, and how many lines share a message."""
 
 import sys
 from collections import Counter

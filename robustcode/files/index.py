@@ -11,11 +11,13 @@ from robustcode.codec.frames import fields, index
 from robustcode.codec.frames.block import Block, checksum
 from robustcode.codec.frames.index import Count, Entries, Footer
 from robustcode.codec.frames.reader import FrameReader
-from robustcode.errors import Error, InputError
+from robustcode.errors import CorruptError, Error, InputError
 from robustcode.files.cursor import FileCursor
 
 # So many bytes from a position, or an error.
 Read = Callable[[int, int], bytes]
+
+_HOW_TO_INDEX = "To make one, run `robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`, or pass lines=True"
 
 
 class Section(NamedTuple):
@@ -28,7 +30,14 @@ class Section(NamedTuple):
 
 
 def find_sections(file: io.FileIO, size: int, read: Read) -> list[Section]:
-    return _from_end(size, read) or _by_hopping(file)
+    try:
+        return _from_end(size, read) or _by_hopping(file)
+    except CorruptError as error:
+        if str(error) != fields.NOT_A_FRAME:
+            raise
+        raise CorruptError(
+            f"{error}; to make one with an index of lines, run `robustcode --lines FILE`"
+        ) from None
 
 
 def _from_end(end: int, read: Read) -> list[Section]:
@@ -51,7 +60,9 @@ def _from_end(end: int, read: Read) -> list[Section]:
         origin = position - footer.start
         if origin < 0 or frame not in (None, origin) or footer.previous >= footer.start:
             return []
-        sections.append(Section(origin, Count().then(footer), footer.digest, partial(entries, position, footer)))
+        sections.append(
+            Section(origin, Count().then(footer), footer.digest, partial(entries, position, footer))
+        )
         end, frame = origin + footer.previous, origin if footer.previous else None
     return sections[::-1]
 
@@ -66,10 +77,7 @@ def _by_hopping(file: io.FileIO) -> list[Section]:
             embedded = fields.table_place(header, cursor.position, is_new_table=before is not None)
         if header and coded:
             if not coded.block.coding.trailer:
-                raise InputError(
-                    f"{'only a part of it has an' if found[0] else 'it has no'} index of lines. To make one, run "
-                    "`robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`, or compress with lines=True"
-                )
+                raise InputError(f"{'a part of it ' * bool(found[0])}has no index of lines. {_HOW_TO_INDEX}")
             found += [Entries()] * (len(found[-1]) == index.MAX_ENTRIES)
             found[-1].add(coded.block, cursor.position, embedded, header.named)
     return [Section(0, e.count, checksum(bytes(e.data), 0), partial(bytes, e.data)) for e in found]

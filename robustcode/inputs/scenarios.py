@@ -15,7 +15,7 @@ from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names,
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Rows, Source, read_columns
 from robustcode.inputs.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
 
 _NOT_CSV = "read as text; if the file holds symbols and counts, name it .csv"
@@ -162,6 +162,8 @@ def _gather(
         )
     if isinstance(source, str | bytes | bytearray | memoryview):
         return [Document(label, source if isinstance(source, str) else bytes(source), encoding, binary)], []
+    if isinstance(source, list | tuple):
+        return [Document(label, text, encoding, binary) for text in _joined_rows(label, source) if text], []
     if isinstance(source, Mapping):
         return [], [(label, source)]
     if isinstance(source, Column):
@@ -175,12 +177,23 @@ def _gather(
         columns = [_choose_column(name, path, encoding, limits) for path in paths if is_csv(path)]
     else:
         raise TypeError(
-            f"{label} must be text, bytes, a path or a mapping of counts, not {type(source).__name__}"
+            f"{label} must be text, bytes, a list of rows, a path or counts, not {type(source).__name__}"
         )
     for column in columns:
         for warning in column.warnings:
             warn(f"{column.path}: {warning}")
     return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
+
+
+def _joined_rows(label: str, rows: Rows) -> tuple[str, bytes]:
+    """Those that are str and those that are bytes, a line for each. None is a column's NULL."""
+    for number, row in enumerate(rows):
+        if not isinstance(row, str | bytes | None):
+            raise TypeError(f"{label}: row {number} must be str or bytes, not {type(row).__name__}")
+    return (
+        "".join([f"{row}\n" for row in rows if isinstance(row, str)]),
+        b"".join([row + b"\n" for row in rows if isinstance(row, bytes)]),
+    )
 
 
 def _looks_like_file_name(text: str) -> bool:

@@ -35,7 +35,8 @@ class Limits:
 NO_LIMITS = Limits()
 _Figure = float | Fraction
 Counts = Mapping[str, _Figure] | Mapping[bytes, _Figure] | Mapping[str | bytes, _Figure]
-Source = str | bytes | os.PathLike[str] | Counts | Column
+Rows = Sequence[str | bytes | None]
+Source = str | bytes | os.PathLike[str] | Rows | Counts | Column
 
 
 def find_scenarios(

@@ -24,6 +24,8 @@ def show(info: FileInfo, console: Console, name: str | None = None) -> None:
         share = f" ({info.file_bytes / info.text_bytes:.1%} of the text)" if info.text_bytes else ""
         _field(console, "size", f"{info.file_bytes:,} bytes{share}")
         _field(console, "text", f"{info.text_bytes:,} bytes")
+        if info.lines is not None:
+            _field(console, "lines", f"{info.lines:,}, with an index")
         if info.text_bytes:
             builtin = all(table.builtin for table in info.tables if not table.embedded)
             _field(console, "coding", describe_codings(info.text_by_coding, builtin=builtin))

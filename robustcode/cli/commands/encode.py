@@ -26,6 +26,7 @@ _NOTABLE_BYTES = 1024
 @options.levels
 @options.verbose
 @options.threads
+@click.option("--lines", is_flag=True, help="Add an index, so that any line can be read at once.")
 @options.table(help="Use only this table: a file, or builtin:v2.")
 @click.option(
     "--corpus",
@@ -51,6 +52,7 @@ def encode(
     level: int | None,
     verbose: bool,
     threads: int,
+    lines: bool,
     table_name: str | None,
     corpus: tuple[str, ...],
     fit: bool,
@@ -63,13 +65,14 @@ def encode(
 
     With no table option, each part of a file gets the coding that suits it: the newest built-in table,
     a table fitted to the file, zstd, or at -9 an adaptive model.
-    With --table, --corpus or --fit, only tables are used.
+    With --table, --corpus, --fit or --lines, only tables are used.
     Any bytes come back exactly, under any table.
 
     \b
     Examples:
       robustcode encode notes.txt
       robustcode encode -9 -r logs
+      robustcode encode --lines corpus.jsonl
       robustcode encode --table three.rht --no-embed -c notes.txt > small.rhc
       robustcode encode --corpus en.txt --corpus fi.txt -v notes.txt
     """
@@ -82,6 +85,8 @@ def encode(
         )
     if lookup == "bst" and table_name is None and not corpus:
         raise click.UsageError("--lookup bst needs --corpus, or a --table trained with --index bst")
+    if lookup == "bst" and lines:
+        raise click.UsageError("--lookup bst does not go with --lines")
     if encoding is not None and not corpus:
         raise click.UsageError("--encoding is only for --corpus: the files to compress are never converted")
 
@@ -95,7 +100,7 @@ def encode(
         corpora = Corpora(corpus, encoding, input_limits("chars"))
         table, corpus_files = train_for_encode(corpora, lookup == "bst", verbose), corpora.files
     with errors_about(table_name or "the table"):  # a table that cannot be used is refused once
-        chosen = Options(table, level, embed, fit, threads, lookup)
+        chosen = Options(table, level, embed, fit, threads, lookup, lines)
     stream = Stream(chosen)
 
     def frame(source: InputFile) -> Iterator[bytes]:

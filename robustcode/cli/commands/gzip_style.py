@@ -15,7 +15,7 @@ from robustcode.cli.files import may_exist
 _MODES = {"as_list": (info, "-l"), "testing": (test, "-t"), "decompress": (decode, "-d")}
 # Flags that change nothing in that mode, and that gzip's users pass anyway. tar, for one, unpacks with the
 # flags that it packs with.
-_ONLY_FOR_ENCODING = {"level", "fit", "embed", "lookup", "corpus", "encoding"}
+_ONLY_FOR_ENCODING = {"level", "fit", "embed", "lines", "lookup", "corpus", "encoding"}
 _ONLY_FOR_WRITING = {"stdout", "force", "keep"}
 _IGNORED = {
     encode: set(),

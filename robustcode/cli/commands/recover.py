@@ -99,7 +99,7 @@ def suggesting_recovery(path: str) -> Iterator[None]:
     try:
         yield
     except CorruptError as error:
-        if str(error) == NOT_A_FRAME:
+        if NOT_A_FRAME in str(error):
             raise
         name = os.path.join(os.curdir, path) if path.startswith("-") and path != STDIO else path
         command = f"robustcode recover {shlex.quote(name)}"

@@ -10,7 +10,8 @@ import struct
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, checksum, seal, unseal
-from robustcode.codec.frames.codings.lines import OPEN, WIDE, Trailer, read_trailer
+from robustcode.codec.frames.codings.lines import OPEN, WIDE, Trailer
+from robustcode.codec.frames.codings.lines import read_trailer as read_trailer
 from robustcode.errors import CorruptError
 
 MAGIC = b"\x89RHI"
@@ -71,11 +72,15 @@ class Entries:
 
     def add(self, block: Block, end: int, embedded: range, named: str | None) -> None:
         self.count = self.count.then(read_trailer(block.payload))
-        table = (int(named or "", 16), 0) if block.coding.table == "named" else (embedded.start, len(embedded))
+        table = (
+            (int(named or "", 16), 0) if block.coding.table == "named" else (embedded.start, len(embedded))
+        )
         self.data += ENTRY.pack(end, *table, self.count.feeds, int.from_bytes(block.payload[-4:], "little"))
 
     def record(self, start: int, previous: int, closing: int) -> bytes:
-        footer = Footer(start, previous, len(self), *self.count, closing, checksum(data := bytes(self.data), 0))
+        footer = Footer(
+            start, previous, len(self), *self.count, closing, checksum(data := bytes(self.data), 0)
+        )
         return data + seal(_FOOTER.pack(*footer)) + MAGIC
 
 

@@ -6,7 +6,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, checksum
-from robustcode.codec.frames.fields import CHAIN_BYTES, LONGEST_END_MARK, MAGIC, EndMark, Header, Index, Totals, read_header, read_record
+from robustcode.codec.frames.fields import (
+    CHAIN_BYTES,
+    LONGEST_END_MARK,
+    MAGIC,
+    EndMark,
+    Header,
+    Index,
+    Totals,
+    read_header,
+    read_record,
+)
 from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
 from robustcode.codec.rht import sections
 from robustcode.codec.table import Table

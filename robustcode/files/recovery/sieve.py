@@ -13,7 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustcode.codec.frames.block import CONTINUES
-from robustcode.codec.frames.fields import LANDMARK, LONGEST_END_MARK, MAGIC, TAG_BITS, TAGS, UNMARKED_VERSIONS
+from robustcode.codec.frames.fields import (
+    LANDMARK,
+    LONGEST_END_MARK,
+    MAGIC,
+    TAG_BITS,
+    TAGS,
+    UNMARKED_VERSIONS,
+)
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.rht import sections
 from robustcode.compression.sizes import SIZES

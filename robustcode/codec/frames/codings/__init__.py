@@ -2,4 +2,12 @@
 
 from robustcode.codec.frames.codings import adaptive, lines, prefix, stored, zstd
 
-CODINGS = (prefix.NAMED, prefix.EMBEDDED, lines.NAMED, lines.EMBEDDED, zstd.ZSTD, stored.STORED, adaptive.ADAPTIVE)
+CODINGS = (
+    prefix.NAMED,
+    prefix.EMBEDDED,
+    lines.NAMED,
+    lines.EMBEDDED,
+    zstd.ZSTD,
+    stored.STORED,
+    adaptive.ADAPTIVE,
+)

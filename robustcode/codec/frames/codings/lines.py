@@ -95,17 +95,24 @@ def read_directory(data: bytes | memoryview, trailer: Trailer) -> bytes:
     return bytes(4) + data
 
 
-def body_bytes(directory: bytes) -> int:
-    return int.from_bytes(directory[-4:], "little")
+def span_of(directory: bytes) -> range:
+    """Where in the body its groups lie. It may be a part of a block's directory."""
+    return range(int.from_bytes(directory[:4], "little"), int.from_bytes(directory[-4:], "little"))
 
 
-def decode_body(table: Table, body: bytes | memoryview, directory: bytes) -> bytes:
-    """The coded text. Every group is checked, so a whole file passes a test only if each line can be read."""
-    view, seed = memoryview(body), seed_of(table)
-    groups = (GROUP.unpack_from(directory, at) for at in range(0, len(directory) - 4, GROUP_STEP))
-    if len(body) != body_bytes(directory) or any(checksum(view[a:b], seed) != c for a, c, b in groups):
+def decode_groups(table: Table, data: bytes | memoryview, directory: bytes) -> bytes:
+    """Their coded text. Each is checked, so a file passes a test only if every line can be read alone."""
+    view, seed, span = memoryview(data), seed_of(table), span_of(directory)
+    for at in range(0, len(directory) - 4, GROUP_STEP):
+        start, check, end = GROUP.unpack_from(directory, at)
+        if (
+            not span.start <= start < end
+            or checksum(view[start - span.start : end - span.start], seed) != check
+        ):
+            raise damaged()
+    if len(data) != len(span):
         raise damaged()
-    return coder_of(table).decode_lines(body)
+    return coder_of(table).decode_lines(data)
 
 
 @dataclass(frozen=True)
@@ -118,7 +125,7 @@ class _Decoder:
     def _text(self, block: Block) -> bytes:
         trailer, rest = read_trailer(block.payload), memoryview(block.payload)[:-TRAILER_BYTES]
         directory = read_directory(rest[-trailer.directory_bytes :], trailer)
-        text = decode_body(self.table, rest[: -trailer.directory_bytes], directory)
+        text = decode_groups(self.table, rest[: -trailer.directory_bytes], directory)
         if text.count(b"\n") != trailer.feeds:
             raise damaged()
         text = text.replace(b"\n", b"\r\n") if trailer.flags & CRLF else text
