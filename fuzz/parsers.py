@@ -168,7 +168,9 @@ def repaired_frames(data):
             header = header._replace(embedded=header.embedded and repaired_table(header.embedded))
             out, done = out + frame.write_header(header), cursor.position
             while not isinstance(record := frame.read_record(cursor, header, totals.size), frame.EndMark):
-                if isinstance(record, frame.Header):
+                if isinstance(record, frame.Index):
+                    out += frame.write_index_tag(len(record.record)) + record.record
+                elif isinstance(record, frame.Header):
                     header = record._replace(embedded=repaired_table(record.embedded))
                     out += frame.write_new_table(header.embedded, header.version)
                 else:
@@ -210,6 +212,8 @@ def seeds():
         blocks = [compressor.compress(line) + compressor.flush(compressor.FLUSH_BLOCK) for line in lines]
         yield fuzz_frame, b"".join(blocks) + compressor.flush()
         yield fuzz_frame, rc.compress(log(3000), level=level)
+    for text in (b"", log(900), generators.sample("de")[:600].replace(b"\n", b"\r\n")):
+        yield fuzz_frame, rc.compress(text, rc.Table.from_bytes(NAMED), embed=False, lines=True)
     for language in generators.LANGUAGES:
         yield fuzz_adaptive, generators.sample(language)[:40]
     for path in sorted(FROZEN.rglob("*.rh[ct]")):

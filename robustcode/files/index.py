@@ -4,8 +4,8 @@ import io
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from robustcode.codec.frames import fields, index
 from robustcode.codec.frames.block import Block, checksum
@@ -20,7 +20,8 @@ Read = Callable[[int, int], bytes]
 _HOW_TO_INDEX = "To make one, run `robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`, or pass lines=True"
 
 
-class Section(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Section:
     """The blocks that one record lists."""
 
     origin: int  # where the positions of its entries count from

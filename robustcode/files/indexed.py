@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 from robustcode.codec.frames import index
 from robustcode.codec.frames.block import checksum
 from robustcode.codec.frames.codings import lines
-from robustcode.codec.frames.codings.lines import GROUP_STEP, TRAILER_BYTES
+from robustcode.codec.frames.codings.lines import TRAILER_BYTES
 from robustcode.codec.frames.index import ENTRY, Count, Entry
 from robustcode.codec.frames.reader import embedded_table, named_table
 from robustcode.codec.table import Table, coder_of
@@ -127,11 +127,9 @@ class IndexedFile:
                 yield [b"".join(pieces)]
 
     def _pieces(self, block: LineBlock, start: int, stop: int) -> tuple[list[bytes], bool]:
-        """What lies between the block's line feeds, and whether it may hold a CR. Only its groups are read."""
+        """What lies between the block's line feeds, and whether a CR is near. Only its groups are read."""
         first, skipped = divmod(start, block.group_lines)
-        directory = block.directory[
-            first * GROUP_STEP : ((stop - 1) // block.group_lines + 1) * GROUP_STEP + 4
-        ]
+        directory = lines.part_of(block.directory, first, (stop - 1) // block.group_lines)
         span = lines.span_of(directory)
         text = lines.decode_groups(block.table, self._read(block.position + span.start, len(span)), directory)
         found = text.split(b"\n")[skipped : skipped + stop - start]

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from robustcode.codec.messages.backend import Column
 from robustcode.codec.table import Table, check_table, coder_of
-from robustcode.codec.wire import Buffer
 from robustcode.errors import CorruptError, MissingModuleError
 
 try:
@@ -16,11 +16,12 @@ except ImportError as error:
 
 __all__ = ["decode", "encode"]
 
-Convert = Callable[[Buffer, Buffer], tuple[bytes, bytes]]
+Convert = Callable[[Column, Column], int]
 
 _LARGE = pa.large_string(), pa.large_binary()
 _BINARY = pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()
 _TEXT = pa.string(), pa.large_string(), pa.string_view()
+_USUAL_EXPANSION = 6  # text is seldom longer than its messages by more
 _SMALL_BYTES = (1 << 31) - 1  # what offsets of 32 bits reach
 
 
@@ -31,18 +32,21 @@ def encode(array: Any, table: Table) -> Any:
     such as a polars Series. The result is chunked unless that was a plain array, and large if it was.
     """
     check_table(table, optional=False)
-    return _convert(
-        _column(array, _TEXT + _BINARY, "strings or bytes"), coder_of(table).encode_column, text=False
-    )
+    column = _column(array, _TEXT + _BINARY, "strings or bytes")
+    return _convert(column, coder_of(table).encode_column, _BINARY[:2], growth=1)
 
 
 def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
     """The text of each message, as strings, or with `binary` as bytes. The rest is as for `encode`."""
     check_table(table, optional=False)
     column = _column(array, _BINARY, "messages, which are binary")
+
+    def convert(source: Column, target: Column) -> int:
+        return coder_of(table).decode_column(source, target, not binary)
+
     try:
-        return _convert(column, coder_of(table).decode_column, text=not binary)
-    except (CorruptError, pa.ArrowInvalid):
+        return _convert(column, convert, (_BINARY if binary else _TEXT)[:2], _USUAL_EXPANSION)
+    except CorruptError:
         _blame_row(column, table, text=not binary)
         raise
 
@@ -62,18 +66,20 @@ def _column(array: Any, types: tuple[Any, ...], wanted: str) -> Any:
     return array
 
 
-def _convert(column: Any, convert: Convert, *, text: bool) -> Any:
+def _convert(column: Any, convert: Convert, kinds: tuple[Any, ...], growth: int) -> Any:
+    """`kinds` are the result's types, with offsets of 32 and of 64 bits."""
     chunked = isinstance(column, pa.ChunkedArray)
-    chunks = [_convert_chunk(chunk, convert) for chunk in (column.chunks if chunked else [column])]
+    chunks = [
+        _convert_chunk(chunk, convert, kinds[1], growth) for chunk in (column.chunks if chunked else [column])
+    ]
     large = column.type in _LARGE or any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
-    kind = (_TEXT if text else _BINARY)[large]
-    chunks = [chunk.cast(kind) for chunk in chunks]  # which checks that strings are UTF-8
-    return pa.chunked_array(chunks, kind) if chunked else chunks[0]
+    chunks = [chunk.cast(kinds[large]) for chunk in chunks]
+    return pa.chunked_array(chunks, kinds[large]) if chunked else chunks[0]
 
 
-def _convert_chunk(chunk: Any, convert: Convert) -> Any:
+def _convert_chunk(chunk: Any, convert: Convert, kind: Any, growth: int) -> Any:
     if not len(chunk):  # it may have no buffers
-        chunk = pa.array([], pa.large_binary())
+        return pa.array([], kind)
     if pa.types.is_dictionary(chunk.type):
         chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
     rows, valid = chunk.cast(pa.large_binary()), None
@@ -81,8 +87,14 @@ def _convert_chunk(chunk: Any, convert: Convert) -> Any:
         valid = pa.concat_arrays([rows.is_valid()]).buffers()[1]
         rows = rows.fill_null(b"")
     _, offsets, data = rows.buffers()
-    data, offsets = convert(data or b"", offsets.slice(8 * rows.offset, 8 * (len(rows) + 1)))
-    return pa.Array.from_buffers(pa.large_binary(), len(rows), [valid, *map(pa.py_buffer, (offsets, data))])
+    starts = memoryview(offsets).cast("B")[8 * rows.offset : 8 * (rows.offset + len(rows) + 1)].cast("q")
+    out, out_offsets = pa.allocate_buffer(0, resizable=True), pa.allocate_buffer(starts.nbytes)
+    ends, done = memoryview(out_offsets).cast("B").cast("q"), 0
+    ends[0] = 0
+    while done < len(rows):
+        out.resize(2 * out.size + growth * (starts[-1] - starts[done]) + len(rows))
+        done += convert((data or b"", starts[done:]), (out, ends[done:]))
+    return pa.Array.from_buffers(kind, len(rows), [valid, out_offsets, out.slice(0, ends[-1])])
 
 
 def _blame_row(column: Any, table: Table, *, text: bool) -> None:

@@ -6,6 +6,7 @@ skipped, as the format allows. Adaptive blocks are in minimal_adaptive.py.
 
 import lzma
 import re
+import struct
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,7 @@ GAPS = [b"", b" ", b"\n", b"\t"]
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
 
 LANDMARK = b"\x89RHL"
+INDEX = "index"
 
 CODEC = Path(__file__).parents[2] / "robustcode/codec"
 PRIMER = CODEC / "frames/primer.dict"
@@ -250,11 +252,19 @@ def read_frame(data, known):
         if coding == 0:
             tables[2], run = read_table(data.take(size)), None
             continue
-        require(coding in (1, 4, 5) or coding in tables, "a block's coding")
+        if coding == INDEX:
+            read_index(data.take(size))
+            run = None
+            continue
+        require(coding in (1, 4, 5) or coding % 4 in tables, "a block's coding")
         payload_size = size if coding == 1 else data.varint()
-        require(1 <= payload_size <= size + (16 if coding == 5 else 0), "a payload's size")
+        require(
+            1 <= payload_size <= size + {5: 16, 6: 1 << 20, 7: 1 << 20}.get(coding, 0), "a payload's size"
+        )
         checksum, payload = data.take(4), data.take(payload_size)
-        if coding >= 4:
+        if coding >= 6:
+            block, run = decode_lines(tables[coding % 4] or built_in(name), payload), None
+        elif coding >= 4:
             if flags & 1:
                 require(run and run_coding == coding, "there is no run to continue")
             else:
@@ -287,9 +297,53 @@ def read_head(data, version, offset):
         require(not landmark, "a landmark belongs to a block")
         require(version > 1 or not size, "a new table in version 1")
         return (size, 0, 0) if size else None
+    if (version, low) == (3, 1):
+        require(not landmark, "a landmark belongs to a block")
+        return size, INDEX, 0
     coding, flags = divmod(low, 8) if version == 3 else (min(low, 4), max(low - 4, 0))
-    require(1 <= size <= 1 << 20 and flags < {1: 1, 2: 1, 3: 1, 4: 4, 5: 8}.get(coding, 0), "a block's tag")
+    require(
+        1 <= size <= 1 << 20 and flags < {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1}.get(coding, 0),
+        "a block's tag",
+    )
     return size, coding, flags
+
+
+def read_trailer(payload):
+    """(feeds, share, group, flags), the directory as (checksum, end) for each group, and where that starts."""
+    require(len(payload) >= 17, "a trailer")
+    feeds, share, group, flags, digest, checksum = struct.unpack("<IHHBII", payload[-17:])
+    require(checksum == check(payload[-17:-4], 0), "a trailer's checksum")
+    require(feeds <= 1 << 20 and share and group and flags < 16, "a trailer's fields")
+    start = len(payload) - 17 - 8 * (feeds // (share * group) + 1)
+    require(start >= 0 and digest == check(payload[start:-17], 0), "a directory")
+    return (feeds, share, group, flags), list(struct.iter_unpack("<II", payload[start:-17])), start
+
+
+def decode_lines(table, payload):
+    (feeds, _, _, flags), directory, size = read_trailer(payload)
+    start = 0
+    for checksum, end in directory:
+        require(start < end and checksum == check(payload[start:end], int.from_bytes(table.hash)), "a group")
+        start = end
+    require(start == size, "the groups are the body")
+    text = b"\n".join(decode_sized(table, payload[:size]))
+    require(text.count(b"\n") == feeds, "a block's line feeds")
+    return b"\xef\xbb\xbf" * (flags >> 3) + (text.replace(b"\n", b"\r\n") if flags & 4 else text)
+
+
+def decode_sized(table, data):
+    data = Cursor(data)
+    while data.left():
+        yield decode_message(table, data.take(data.varint()))
+
+
+def read_index(record):
+    """The fields of the footer, and those of each entry."""
+    require(len(record) >= 36 and record.endswith(b"\x89RHI"), "a footer")
+    *footer, digest, checksum = struct.unpack("<QQHIBBII", record[-36:-4])
+    require(checksum == check(record[-36:-8], 0) and digest == check(record[:-36], 0), "an index's checksums")
+    require(footer[2] <= 1024 and len(record) == 28 * footer[2] + 36, "an index's size")
+    return footer, list(struct.iter_unpack("<QQIII", record[:-36]))
 
 
 def new_run(coding):

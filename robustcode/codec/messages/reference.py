@@ -18,6 +18,7 @@ from bitarray import bitarray, decodetree
 from robustcode.canonical import canonical_codewords
 from robustcode.codec.adaptive import Model
 from robustcode.codec.limits import MAX_BLOCK_BYTES, MAX_CODEWORD_BITS
+from robustcode.codec.messages.backend import Column
 from robustcode.codec.messages.block_planner import plan_block, plan_line
 from robustcode.codec.messages.parser import Parser, TreeParser
 from robustcode.codec.messages.planner import GAP_BITS, GAPS, CountBits, Span, plan
@@ -205,13 +206,13 @@ class Coder:
                 entry = reader.bits(8 * (reader.number(LITERAL_SIZE_BITS) + 1)).tobytes()
             yield entry
 
-    # Columns. A column is its rows' bytes, and int64 offsets: one more than it has rows.
+    # Columns. The target is filled from its first offset on. The result is how many rows fitted in it.
 
-    def encode_column(self, data: Buffer, offsets: Buffer, /) -> tuple[bytes, bytes]:
-        return _convert_column(self.encode, byte_view(data), offsets)
+    def encode_column(self, source: Column, target: Column, /) -> int:
+        return _convert_column(self.encode, source, target, utf8=False)
 
-    def decode_column(self, data: Buffer, offsets: Buffer, /) -> tuple[bytes, bytes]:
-        return _convert_column(self.decode, byte_view(data), offsets)
+    def decode_column(self, source: Column, target: Column, utf8: bool, /) -> int:
+        return _convert_column(self.decode, source, target, utf8=utf8)
 
     # Lines. A body is messages, each after its size. One holds `share` lines, without the last line feed.
 
@@ -241,14 +242,21 @@ class Coder:
         raise _damaged()
 
 
-def _convert_column(
-    convert: Callable[[Buffer], bytes], data: memoryview, offsets: Buffer
-) -> tuple[bytes, bytes]:
-    bounds = list(pairwise(array("q", bytes(byte_view(offsets)))))
-    if not all(0 <= start <= end <= len(data) for start, end in bounds):
-        raise _damaged()
-    rows = [convert(data[start:end]) for start, end in bounds]
-    return b"".join(rows), array("q", accumulate(map(len, rows), initial=0)).tobytes()
+def _convert_column(convert: Callable[[Buffer], bytes], source: Column, target: Column, *, utf8: bool) -> int:
+    data, offsets, out, out_offsets = map(byte_view, (*source, *target))
+    ends = out_offsets.cast("q")
+    for row, (start, end) in enumerate(pairwise(offsets.cast("q"))):
+        if not 0 <= start <= end <= len(data):
+            raise _damaged()
+        result = convert(data[start:end])
+        if utf8 and result.decode(errors="ignore").encode() != result:
+            raise _damaged()
+        if ends[row] + len(result) > len(out):
+            return row
+        ends[row + 1] = ends[row] + len(result)
+        if result:
+            out[ends[row] : ends[row + 1]] = result
+    return len(ends) - 1
 
 
 def _messages(body: Buffer) -> Iterator[memoryview]:

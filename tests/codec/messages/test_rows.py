@@ -2,7 +2,8 @@
 
 import random
 from array import array
-from itertools import accumulate
+from functools import partial
+from itertools import accumulate, product
 
 import pytest
 
@@ -25,6 +26,19 @@ def column(rows):
     return b"".join(rows), array("q", accumulate(map(len, rows), initial=0)).tobytes()
 
 
+def convert(coder, method, source, *utf8, room=1 << 16):
+    """The rows that fitted."""
+    data, offsets = bytearray(room), array("q", bytes(len(bytes(source[1]))))
+    rows = getattr(coder, method)(source, (data, offsets), *utf8)
+    return bytes(data[: offsets[rows]]), offsets[: rows + 1].tobytes()
+
+
+def converted(data, *arguments):
+    fast, plain = (outcome(convert, coder_of(table_on(name, data)), *arguments) for name in BACKENDS)
+    assert fast == plain
+    return fast
+
+
 def random_rows(rng, words):
     return [random_text(rng, words, rng.randrange(60))[: rng.choice([0, 99, 99])] for _ in range(20)]
 
@@ -34,16 +48,40 @@ def test_a_column_is_its_rows_messages(seed):
     rng, (data, words) = random.Random(seed), random_table(seed)
     rows = random_rows(rng, words)
     messages, offsets = column([table_on("native", data).encode(row) for row in rows])
-    assert agreed(data, "encode_column", *column(rows)) == (messages, offsets)
-    assert agreed(data, "decode_column", messages, offsets) == column(rows)
-    assert agreed(data, "decode_column", messages, offsets[24:-16]) == column(rows[3:-2])
+    assert converted(data, "encode_column", column(rows)) == (messages, offsets)
+    assert converted(data, "decode_column", (messages, offsets), False) == column(rows)
+    assert converted(data, "decode_column", (messages, offsets[24:-16]), False) == column(rows[3:-2])
     for _ in range(10):
-        agreed(data, "decode_column", damage(rng, messages), offsets)
+        converted(data, "decode_column", (damage(rng, messages), offsets), seed % 2)
 
 
 @pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 2], [0, 1 << 62]])
 def test_offsets_outside_the_data_are_refused(offsets):
-    assert agreed(None, "encode_column", b"abc", array("q", offsets))[0] is rc.CorruptError
+    assert converted(None, "encode_column", (b"abc", array("q", offsets)))[0] is rc.CorruptError
+
+
+def test_a_column_that_does_not_fit_is_left_for_the_next_call(backend):
+    coder, source = coder_of(table_on(backend)), column([b"\xffabc"])
+    assert convert(coder, "decode_column", source, False, room=3) == column([b"abc"])
+    assert convert(coder, "decode_column", source, False, room=2) == column([])
+
+
+EDGE_BYTES = bytes.fromhex("00 7f 80 8f 90 9f a0 bf c0 c1 c2 df e0 e1 ed ef f0 f1 f4 f5 ff")
+
+
+@pytest.mark.parametrize("before", [b"", b"a" * 31])
+def test_utf8_is_judged_as_by_python(before):
+    """The bytes stand at the start of a column, or where the kernel's vectors meet."""
+    coder, rng = coder_of(table_on("native")), random.Random(0)
+    texts = [bytes(text) for size in (1, 2, 3) for text in product(EDGE_BYTES, repeat=size)]
+    texts += [bytes([lead, *rng.choices(EDGE_BYTES[1:9], k=3)]) for lead in EDGE_BYTES[-6:] * 300]
+    for text in (before + text + before for text in texts):
+        result = outcome(partial(convert, room=99), coder, "decode_column", column([b"\xff" + text]), True)
+        assert (result[0] == text) == (text.decode(errors="ignore").encode() == text)
+
+
+def test_a_character_may_not_be_cut_between_rows():
+    assert converted(None, "decode_column", column([b"\xff\xc3", b"\xff\xa9"]), True)[0] is rc.CorruptError
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -74,14 +112,14 @@ def test_a_body_gives_no_more_text_than_a_block_holds():
 
 def test_rows_that_the_kernel_sorts_by_language_keep_their_order():
     """There are more of them than one batch holds."""
-    rows = [line[:40] for line in shuffled_lines(3_000_000).split(b"\n")]
-    assert len(rows) > 1 << 14
+    rows = [line[:40] for line in shuffled_lines(6_000_000).split(b"\n")]
+    assert len(rows) > 1 << 15
     with using("native"):
         table = rc.Table.builtin("v2")
         messages, coder = [table.encode(row) for row in rows], coder_of(table)
     assert table.encode_many(rows) == messages
     assert table.decode_many(messages) == rows
-    assert coder.encode_column(*column(rows)) == column(messages)
-    assert coder.decode_column(*column(messages)) == column(rows)
+    assert convert(coder, "encode_column", column(rows), room=1 << 22) == column(messages)
+    assert convert(coder, "decode_column", column(messages), False, room=1 << 22) == column(rows)
     text = b"\n".join(rows)[:MAX_BLOCK_BYTES]
     assert coder.decode_lines(coder.encode_lines(text, 1)[0]) == text

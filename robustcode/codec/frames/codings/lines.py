@@ -95,8 +95,13 @@ def read_directory(data: bytes | memoryview, trailer: Trailer) -> bytes:
     return bytes(4) + data
 
 
+def part_of(directory: bytes, first: int, last: int) -> bytes:
+    """The directory of these groups alone."""
+    return directory[first * GROUP_STEP : last * GROUP_STEP + GROUP.size]
+
+
 def span_of(directory: bytes) -> range:
-    """Where in the body its groups lie. It may be a part of a block's directory."""
+    """Where in the body its groups lie."""
     return range(int.from_bytes(directory[:4], "little"), int.from_bytes(directory[-4:], "little"))
 
 

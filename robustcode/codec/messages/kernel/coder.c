@@ -136,26 +136,32 @@ static PyObject *convert_many(PyObject *self, Convert *convert, PyObject *iterab
     return list;
 }
 
-static Bytes bytes_of(const Py_buffer *buffer)
+static Column column_of(const Py_buffer *data, const Py_buffer *offsets)
 {
-    return (Bytes){buffer->len ? buffer->buf : (const uint8_t *)"", (size_t)buffer->len};
+    uint8_t *bytes = data->len ? data->buf : offsets->buf; /* never NULL */
+    return (Column){bytes, offsets->buf, (size_t)data->len, (size_t)offsets->len / sizeof(uint64_t) - 1};
 }
 
 static PyObject *convert_buffers(PyObject *self, Convert *convert, PyObject *args)
 {
-    Py_buffer data, offsets;
-    if (!PyArg_ParseTuple(args, "y*y*", &data, &offsets))
+    Py_buffer buffers[4];
+    int utf8 = false;
+    if (!PyArg_ParseTuple(args, "(y*y*)(w*w*)|p", &buffers[0], &buffers[1], &buffers[2], &buffers[3], &utf8))
         return NULL;
-    Call call;
-    Output out, out_offsets;
-    output_begin(&out, SIZE_MAX);
-    output_begin(&out_offsets, SIZE_MAX);
-    Table *table = call_begin(&call, self, (size_t)data.len + (size_t)offsets.len);
-    const Status status = convert_column(table, convert, bytes_of(&data), bytes_of(&offsets), &out, &out_offsets);
-    const bool done = call_end(&call, status);
-    PyBuffer_Release(&data);
-    PyBuffer_Release(&offsets);
-    return take_outputs(done, &out, &out_offsets);
+    PyObject *result = NULL;
+    if (buffers[1].len == buffers[3].len && (size_t)buffers[1].len >= sizeof(uint64_t)) {
+        const Column in = column_of(&buffers[0], &buffers[1]), out = column_of(&buffers[2], &buffers[3]);
+        Call call;
+        size_t rows;
+        Table *table = call_begin(&call, self, in.size + in.rows);
+        if (call_end(&call, convert_column(table, convert, utf8, in, out, &rows)))
+            result = PyLong_FromSize_t(rows);
+    } else {
+        PyErr_SetString(PyExc_ValueError, "both columns need the same number of offsets, and at least 1");
+    }
+    for (size_t i = 0; i < 4; i++)
+        PyBuffer_Release(&buffers[i]);
+    return result;
 }
 
 static PyObject *encode_body(PyObject *self, PyObject *args)

@@ -142,11 +142,23 @@ static Status read_symbol(Table *table, Stream *stream, Literal literal, Bytes *
     return OK;
 }
 
-static Status open_part(Table *table, Stream *stream)
+static inline Status read_opening(Stream *stream, const Openings *all)
 {
+    const size_t cell = all->cells[peek(stream) >> (64 - OPENING_CELL_BITS)];
+    if (cell && bits_left(stream) >= OPENING_CELL_BITS) {
+        stream->opening = &all->openings[cell - 1];
+        stream->now.at += codeword_length(stream->opening->codeword);
+        return OK;
+    }
     uint32_t rank;
-    TRY(read_rank(stream, &table->openings->canonical, &rank));
-    stream->opening = &table->openings->openings[table->openings->by_rank[rank]];
+    TRY(read_rank(stream, &all->canonical, &rank));
+    stream->opening = &all->openings[all->by_rank[rank]];
+    return OK;
+}
+
+static ALWAYS_INLINE Status open_part(Table *table, Stream *stream)
+{
+    TRY(read_opening(stream, table->openings));
     stream->part = stream->now.out;
     TRY(get_decode_table(table, stream->opening->code, &stream->now.lookup));
     if (stream->opening->style == PLAIN)
@@ -163,7 +175,7 @@ static Status close_part(Stream *stream)
     return emit(stream, stream->opening->ending, stream->opening->ending_size);
 }
 
-static Status decode_checked(Table *table, Stream *stream)
+static ALWAYS_INLINE Status decode_checked(Table *table, Stream *stream)
 {
     stream->done = at_padding(stream);
     if (stream->done)
@@ -180,7 +192,7 @@ static Status decode_checked(Table *table, Stream *stream)
     return open_part(table, stream);
 }
 
-static Status open_stream(Table *table, Stream *stream, Bytes message, uint8_t *out, size_t capacity)
+static ALWAYS_INLINE Status open_stream(Table *table, Stream *stream, Bytes message, uint8_t *out, size_t capacity)
 {
     *stream = (Stream){
         .now = {.in = message.data, .out = out}, .bits = 8 * (uint64_t)message.size, .out_end = out + capacity};
@@ -254,9 +266,8 @@ static ALWAYS_INLINE size_t decode_fast_loop(Stream *streams, size_t count, size
 FOR_EACH_CPU(size_t, decode_fast, (Stream *streams, size_t count, size_t rounds), (streams, count, rounds))
 
 /* Like the fast loop, but it looks at the end of the input before each cell. */
-static ALWAYS_INLINE Position decode_near_end_loop(const Stream *stream)
+static ALWAYS_INLINE Position decode_near_end(Stream copy)
 {
-    Stream copy = *stream;
     while (room_left(&copy) >= ROUND_BYTES) {
         uint64_t bitbuf = peek(&copy);
         UNROLL
@@ -267,17 +278,17 @@ static ALWAYS_INLINE Position decode_near_end_loop(const Stream *stream)
     return copy.now;
 }
 
-FOR_EACH_CPU(Position, decode_near_end, (const Stream *stream), (stream))
-
 /* The end of a message, which is all of a short one. */
-static Status decode_tail(Table *table, Stream *stream)
+static ALWAYS_INLINE Status decode_tail_loop(Table *table, Stream *stream)
 {
     while (!stream->done) {
-        stream->now = decode_near_end(stream);
+        stream->now = decode_near_end(*stream);
         TRY(decode_checked(table, stream));
     }
     return OK;
 }
+
+FOR_EACH_CPU(Status, decode_tail, (Table *table, Stream *stream), (table, stream))
 
 /* Decode the streams together until one of them ends, and say which. */
 static Status decode_streams(Table *table, Stream *streams, size_t count, Stream **ended)
@@ -298,9 +309,7 @@ static Status decode_streams(Table *table, Stream *streams, size_t count, Stream
 Status first_code(Table *table, Bytes message, unsigned *code)
 {
     Stream stream = {.now = {.in = message.data}, .bits = 8 * (uint64_t)message.size};
-    uint32_t rank;
-    const bool opens = read_rank(&stream, &table->openings->canonical, &rank) == OK;
-    *code = opens ? table->openings->openings[table->openings->by_rank[rank]].code : BASE;
+    *code = read_opening(&stream, table->openings) == OK ? stream.opening->code : BASE;
     return OK;
 }
 

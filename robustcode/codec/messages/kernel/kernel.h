@@ -170,10 +170,13 @@ typedef struct {
     Codeword codeword;
 } Opening;
 
+enum { OPENING_CELL_BITS = 12 };
+
 typedef struct {
     unsigned code_count;
     uint16_t first[MAX_CODES + 1]; /* each code's first opening, which is its plain one */
     uint16_t by_rank[MAX_OPENINGS];
+    uint16_t cells[1 << OPENING_CELL_BITS]; /* 1 + the opening whose whole codeword these bits start with, or 0 */
     Canonical canonical;
     Opening openings[];
 } Openings;

@@ -29,7 +29,11 @@ static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codewo
     all->first[codes] = count;
     if (codes != all->code_count || !canonical_build(&all->canonical, codewords, lengths, count))
         return false;
+    memset(all->cells, 0, sizeof all->cells);
     for (uint16_t i = 0; i < count; i++) {
+        const int spare = OPENING_CELL_BITS - lengths[i];
+        for (size_t rest = 0; spare >= 0 && rest < (size_t)1 << spare; rest++)
+            all->cells[codeword_value(codewords[i]) << spare | rest] = (uint16_t)(i + 1);
         all->openings[i].codeword = codewords[i];
         all->by_rank[codeword_rank(&all->canonical, codewords[i])] = i;
     }

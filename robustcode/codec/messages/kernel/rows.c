@@ -5,7 +5,7 @@
  */
 #include "rows.h"
 
-enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32, MIN_WARMED_ROWS = 32 };
+enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32, MIN_WARMED_ROWS = 32, AHEAD_ROWS = 4 };
 
 _Static_assert(BATCH_ROWS <= UINT16_MAX, "the number of a row must fit");
 
@@ -92,8 +92,8 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
 {
     const bool encodes = convert != decode_into;
     CodeOf *code_of = encodes ? guess_code : first_code;
-    bool mixed;
-    TRY(is_mixed(table, code_of, batch, &mixed));
+    TRY(is_mixed(table, code_of, batch, &batch->sorted));
+    const bool mixed = batch->sorted;
     if (mixed)
         TRY(sort_by_code(table, code_of, batch));
     Output *results = &batch->results;
@@ -102,6 +102,10 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
         const size_t i = mixed ? batch->order[turn] : turn;
         if (mixed && starts_long_run(batch, turn))
             warm(table->cache, batch->codes[i], encodes);
+        if (mixed && turn + 2 * AHEAD_ROWS < batch->count) {
+            PREFETCH(&batch->rows[batch->order[turn + 2 * AHEAD_ROWS]]);
+            PREFETCH(batch->rows[batch->order[turn + AHEAD_ROWS]].data);
+        }
         batch->starts[i] = results->size;
         TRY(convert(table, batch->rows[i], results));
         batch->rows[i].size = results->size - batch->starts[i];
@@ -109,45 +113,4 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
     for (size_t i = 0; i < batch->count; i++)
         batch->rows[i].data = results->data + batch->starts[i];
     return OK;
-}
-
-static uint64_t offset_at(Bytes offsets, size_t i)
-{
-    uint64_t offset;
-    memcpy(&offset, offsets.data + i * sizeof offset, sizeof offset);
-    return offset;
-}
-
-static Status add_offset(Output *offsets, uint64_t offset)
-{
-    return output_add(offsets, (Bytes){(const uint8_t *)&offset, sizeof offset});
-}
-
-static Status convert_rows(Table *table, Convert *convert, Bytes data, Bytes offsets, Batch *batch, Output *out,
-                           Output *out_offsets)
-{
-    const size_t count = offsets.size / sizeof(uint64_t);
-    TRY(add_offset(out_offsets, 0));
-    for (size_t next = 1; next < count;) {
-        for (batch_clear(batch); next < count && batch_has_room(batch); next++) {
-            const uint64_t start = offset_at(offsets, next - 1), end = offset_at(offsets, next);
-            if (start > end || end > data.size)
-                return DAMAGED;
-            batch_add(batch, slice(data, (size_t)start, (size_t)end));
-        }
-        TRY(batch_convert(table, convert, batch));
-        for (size_t i = 0; i < batch->count; i++) {
-            TRY(output_add(out, batch->rows[i]));
-            TRY(add_offset(out_offsets, out->size));
-        }
-    }
-    return OK;
-}
-
-Status convert_column(Table *table, Convert *convert, Bytes data, Bytes offsets, Output *out, Output *out_offsets)
-{
-    Batch *batch = batch_new(offsets.size / sizeof(uint64_t), SIZE_MAX);
-    const Status status = batch ? convert_rows(table, convert, data, offsets, batch, out, out_offsets) : NO_MEMORY;
-    batch_free(batch);
-    return status;
 }

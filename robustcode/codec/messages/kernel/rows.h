@@ -27,11 +27,12 @@ Convert encode_into, encode_block_into, encode_line_into, decode_into;
 /* rows.c */
 
 /* A batch has rows enough for each of a hundred languages to get many, and still fits in the processor's cache. */
-enum { BATCH_ROWS = 1 << 14, BATCH_BYTES = 1 << 20 };
+enum { BATCH_ROWS = 1 << 15, BATCH_BYTES = 1 << 21 };
 
 typedef struct {
     size_t count, capacity, bytes;
     Output results;
+    bool sorted;    /* whether they lie in another order than the rows */
     size_t *starts; /* of each row's result */
     uint16_t *order;
     uint8_t *codes;
@@ -57,8 +58,17 @@ static inline void batch_add(Batch *batch, Bytes row)
     batch->bytes += row.size;
 }
 
-/* A column is its rows' bytes, and int64 offsets in the machine's byte order: one more than it has rows. */
-Status convert_column(Table *table, Convert *convert, Bytes data, Bytes offsets, Output *out, Output *out_offsets);
+/* columns.c */
+
+/* Its rows' bytes, and int64 offsets in the machine's byte order: one more than it has rows. */
+typedef struct {
+    uint8_t *data, *offsets;
+    size_t size, rows;
+} Column;
+
+/* Fill `out` from its first offset on, a batch at a time, for as long as the batches fit. It must have as many rows.
+ * With `utf8`, a result that is not UTF-8 is DAMAGED. */
+Status convert_column(Table *table, Convert *convert, bool utf8, Column in, Column out, size_t *rows_done);
 
 /* lines.c: the body of a block of lines, as reference.py defines it */
 

@@ -1,0 +1,113 @@
+import duckdb
+import polars
+import pyarrow as pa
+import pytest
+
+import robustcode as rc
+from robustcode.integrations import arrow
+from tests.codec.backends import backend as backend
+from tests.codec.backends import table_on
+from tests.codec.generators import english_table
+
+ROWS = ["the night", None, "", "Grüße, 世界", "a\nb", None, "the end " * 30, "x", None, "the last"]
+TABLE = rc.Table.from_bytes(english_table())
+
+
+def messages(rows):
+    return [None if row is None else TABLE.encode(row.encode()) for row in rows]
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()],
+)
+@pytest.mark.parametrize("part", [slice(None), slice(3, 9), slice(6, 8), slice(1, 2), slice(4, 4)])
+def test_each_row_is_a_message(backend, kind, part):
+    table, large = table_on(backend, english_table()), "large" in str(kind)
+    encoded = arrow.encode(pa.array(ROWS, kind)[part], table)
+    encoded.validate(full=True)
+    assert encoded.equals(pa.array(messages(ROWS[part]), pa.large_binary() if large else pa.binary()))
+    decoded = arrow.decode(pa.array(messages(ROWS), encoded.type)[part], table)
+    decoded.validate(full=True)
+    assert decoded.equals(pa.array(ROWS[part], pa.large_string() if large else pa.string()))
+
+
+@pytest.mark.parametrize("chunks", [[], [[]], [ROWS[:3], [], ROWS[3:]]])
+def test_chunks_stay_chunks(chunks):
+    column = pa.chunked_array(chunks, pa.string())
+    encoded = arrow.encode(column, TABLE)
+    assert [chunk.to_pylist() for chunk in encoded.chunks] == list(map(messages, chunks))
+    assert arrow.decode(encoded, TABLE).equals(column)
+
+
+def test_dictionaries_and_columns_of_nulls():
+    assert (
+        arrow.encode(pa.array(ROWS * 2).dictionary_encode()[3:], TABLE).to_pylist() == messages(ROWS * 2)[3:]
+    )
+    assert arrow.decode(pa.nulls(3), TABLE).equals(pa.nulls(3, pa.string()))
+
+
+def test_what_lies_under_a_null_is_not_decoded():
+    _, *buffers = pa.array([b"\xff\xff", b"\xffok"]).buffers()
+    column = pa.Array.from_buffers(pa.binary(), 2, [pa.py_buffer(b"\x02"), *buffers])
+    assert arrow.decode(column, TABLE).to_pylist() == [None, "ok"]
+
+
+def test_text_that_is_far_longer_than_its_messages(backend):
+    table = rc.train({"rows": ["a" * 160] * 50}, alphabet="tokens")
+    column = pa.array(["a" * 160] * 300)
+    encoded = arrow.encode(column, table)
+    assert 20 * encoded.buffers()[2].size < column.buffers()[2].size
+    assert arrow.decode(encoded, table).equals(column)
+
+
+def test_a_result_that_outgrows_small_offsets_becomes_large(monkeypatch):
+    encoded = arrow.encode(pa.chunked_array([ROWS[:3], ROWS[3:]]), TABLE)
+    monkeypatch.setattr(arrow, "_SMALL_BYTES", 100)
+    assert arrow.decode(encoded, TABLE).equals(pa.chunked_array([ROWS], pa.large_string()))
+
+
+@pytest.mark.parametrize("kind", [polars.String, polars.Categorical])
+def test_polars(kind):
+    packed = polars.Series(arrow.encode(polars.Series(ROWS, dtype=kind), TABLE))
+    assert packed.to_list() == messages(ROWS)
+    assert polars.Series(arrow.decode(packed, TABLE)).to_list() == ROWS
+
+
+def test_duckdb():
+    with duckdb.connect() as db:
+        db.create_function(
+            "rc_pack", lambda rows: arrow.encode(rows, TABLE), ["VARCHAR"], "BLOB", type="arrow"
+        )
+        db.create_function(
+            "rc_unpack", lambda rows: arrow.decode(rows, TABLE), ["BLOB"], "VARCHAR", type="arrow"
+        )
+        found = db.execute("SELECT rc_pack(t), rc_unpack(rc_pack(t)) FROM unnest(?) AS rows(t)", [ROWS])
+        assert found.fetchall() == list(zip(messages(ROWS), ROWS, strict=True))
+
+
+def test_bytes_that_are_no_text_need_binary(backend):
+    table = table_on(backend, english_table())
+    encoded = arrow.encode(pa.chunked_array([[b"fine", None], [b"caf\xe9"]]), table)
+    assert arrow.decode(encoded, table, binary=True).to_pylist() == [b"fine", None, b"caf\xe9"]
+    with pytest.raises(rc.CorruptError, match=r"row 2: its text is not UTF-8.*binary=True"):
+        arrow.decode(encoded, table)
+
+
+def test_a_damaged_row_is_named():
+    with pytest.raises(rc.CorruptError, match="row 1: damaged"):
+        arrow.decode(pa.array([b"", b"\xfe"]), TABLE)
+
+
+@pytest.mark.parametrize(
+    ("convert", "column", "words"),
+    [
+        (arrow.encode, ["a list"], "an Arrow array is needed, not list"),
+        (arrow.encode, pa.array([1]), "not of int64"),
+        (arrow.encode, pa.table({"text": ["a"]}), "not of struct"),
+        (arrow.decode, pa.array(["text"]), "messages.* not of string"),
+    ],
+)
+def test_a_wrong_column_is_refused(convert, column, words):
+    with pytest.raises(TypeError, match=words):
+        convert(column, TABLE)
