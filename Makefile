@@ -98,7 +98,7 @@ $(SANITIZED): $(VENV)/.dev
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
 	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py \
-	    tests/compression/test_adaptive.py -k "not test_a_primed_model"
+	    tests/compression/test_adaptive.py tests/files/test_lines.py -k "not test_a_primed_model"
 
 # A second make, which sees the kernel that pip may just have built.
 kernel: $(VENV)/.base

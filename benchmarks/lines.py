@@ -43,7 +43,7 @@ def plain(rows: list[bytes], path: Path) -> Read:
 
 
 def zstd_groups(rows: list[bytes], path: Path) -> Read:
-    """The file has the dictionary, the groups with their checksums, and room for 4 bytes of index for each."""
+    """The file has the dictionary, the groups with their checksums, and 4 bytes of index for each."""
     ends = list(accumulate(len(row) + 1 for row in rows))
     firsts = sorted({bisect(ends, start) for start in range(0, ends[-1], GROUP_BYTES)} | {len(rows)})
     groups = [b"\n".join(rows[first:stop]) for first, stop in pairwise(firsts)]
@@ -111,14 +111,15 @@ def whole_files(text: bytes, folder: Path) -> Iterator[list[object]]:
                 file.write(text[: size - start].decode(errors="ignore").encode())
     source.write_bytes(text)
     ours = partial(command, sys.executable, "-m", "robustcode")
-    races = {
-        ("open a gigabyte, and read a line", "a megabyte"): (partial(first_line, large), partial(first_line, small), 201),
-        ("the same with `robustcode lines`", "a megabyte"): (ours("lines", large, 7), ours("lines", small, 7), PAIRS),
-        ("`robustcode --lines`", "`gzip -6`"): (ours("--lines", "-c", source), command("gzip", "-6c", source), PAIRS),
-    }  # fmt: skip
-    for names, works in races.items():
-        result = race(*works)
-        yield [*names, f"{1 / result.ratio:.2f}", f"{1000 * result.ours:.3g} ms"]
+    opening = race(partial(first_line, large), partial(first_line, small), 201)
+    printing = race(ours("lines", large, 7), ours("lines", small, 7), PAIRS)
+    writing = race(ours("--lines", "-c", source), command("gzip", "-6c", source), PAIRS)
+    for work, against, result in (
+        ("open a gigabyte, and read a line", "a megabyte", opening),
+        ("the same with `robustcode lines`", "a megabyte", printing),
+        ("`robustcode --lines`", "`gzip -6`", writing),
+    ):
+        yield [work, against, f"{1 / result.ratio:.2f}", f"{1000 * result.ours:.3g} ms"]
 
 
 def measure_column(text: bytes) -> list[object]:
@@ -158,14 +159,7 @@ def main() -> None:
         print_table("Sizes over gzip's, times over a plain file's, and speeds over gzip's", heads, rows)
         heads = ["work", "against", "time, over that", "time"]
         print_table("Whole files", heads, whole_files(shuffled["bare"], Path(folder)))
-    heads = [
-        "",
-        "size under `v2`",
-        "under its own table",
-        "decoding a row",
-        "over `decode`",
-        "over `decode_many`",
-    ]
+    heads = ["", "size under `v2`", "under its own", "decoding a row", "over `decode`", "over `decode_many`"]
     print_table("Arrow", heads, ([name, *measure_column(text)] for name, text in (mixed | columns).items()))
 
 

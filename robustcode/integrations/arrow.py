@@ -21,7 +21,9 @@ Convert = Callable[[Column, Column], int]
 _LARGE = pa.large_string(), pa.large_binary()
 _BINARY = pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()
 _TEXT = pa.string(), pa.large_string(), pa.string_view()
-_USUAL_EXPANSION = 6  # text is seldom longer than its messages by more
+# The result's size is a guess from the first rows. If that is too small, the kernel does a batch again.
+_TRIAL_ROWS, _MARGIN = 64, 2
+_USUAL_GROWTH, _MOST_GROWTH = 6, 24
 _SMALL_BYTES = (1 << 31) - 1  # what offsets of 32 bits reach
 
 
@@ -33,7 +35,7 @@ def encode(array: Any, table: Table) -> Any:
     """
     check_table(table, optional=False)
     column = _column(array, _TEXT + _BINARY, "strings or bytes")
-    return _convert(column, coder_of(table).encode_column, _BINARY[:2], growth=1)
+    return _convert(column, coder_of(table).encode_column, _BINARY[:2])
 
 
 def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
@@ -45,7 +47,7 @@ def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
         return coder_of(table).decode_column(source, target, not binary)
 
     try:
-        return _convert(column, convert, (_BINARY if binary else _TEXT)[:2], _USUAL_EXPANSION)
+        return _convert(column, convert, (_BINARY if binary else _TEXT)[:2])
     except CorruptError:
         _blame_row(column, table, text=not binary)
         raise
@@ -66,18 +68,16 @@ def _column(array: Any, types: tuple[Any, ...], wanted: str) -> Any:
     return array
 
 
-def _convert(column: Any, convert: Convert, kinds: tuple[Any, ...], growth: int) -> Any:
+def _convert(column: Any, convert: Convert, kinds: tuple[Any, ...]) -> Any:
     """`kinds` are the result's types, with offsets of 32 and of 64 bits."""
     chunked = isinstance(column, pa.ChunkedArray)
-    chunks = [
-        _convert_chunk(chunk, convert, kinds[1], growth) for chunk in (column.chunks if chunked else [column])
-    ]
+    chunks = [_convert_chunk(chunk, convert, kinds[1]) for chunk in (column.chunks if chunked else [column])]
     large = column.type in _LARGE or any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
     chunks = [chunk.cast(kinds[large]) for chunk in chunks]
     return pa.chunked_array(chunks, kinds[large]) if chunked else chunks[0]
 
 
-def _convert_chunk(chunk: Any, convert: Convert, kind: Any, growth: int) -> Any:
+def _convert_chunk(chunk: Any, convert: Convert, kind: Any) -> Any:
     if not len(chunk):  # it may have no buffers
         return pa.array([], kind)
     if pa.types.is_dictionary(chunk.type):
@@ -91,9 +91,11 @@ def _convert_chunk(chunk: Any, convert: Convert, kind: Any, growth: int) -> Any:
     out, out_offsets = pa.allocate_buffer(0, resizable=True), pa.allocate_buffer(starts.nbytes)
     ends, done = memoryview(out_offsets).cast("B").cast("q"), 0
     ends[0] = 0
-    while done < len(rows):
-        out.resize(2 * out.size + growth * (starts[-1] - starts[done]) + len(rows))
-        done += convert((data or b"", starts[done:]), (out, ends[done:]))
+    for stop in min(_TRIAL_ROWS, len(rows)), len(rows):
+        growth = _MARGIN * ends[done] / (starts[done] - starts[0]) if ends[done] else _USUAL_GROWTH
+        while done < stop:
+            out.resize(2 * out.size + int(min(growth, _MOST_GROWTH) * (starts[stop] - starts[done])) + stop)
+            done += convert((data or b"", starts[done : stop + 1]), (out, ends[done : stop + 1]))
     return pa.Array.from_buffers(kind, len(rows), [valid, out_offsets, out.slice(0, ends[-1])])
 
 

@@ -309,7 +309,7 @@ def read_head(data, version, offset):
 
 
 def read_trailer(payload):
-    """(feeds, share, group, flags), the directory as (checksum, end) for each group, and where that starts."""
+    """(feeds, share, group, flags), each group's (checksum, end), and where the directory starts."""
     require(len(payload) >= 17, "a trailer")
     feeds, share, group, flags, digest, checksum = struct.unpack("<IHHBII", payload[-17:])
     require(checksum == check(payload[-17:-4], 0), "a trailer's checksum")
@@ -339,7 +339,7 @@ def decode_sized(table, data):
 
 def read_index(record):
     """The fields of the footer, and those of each entry."""
-    require(len(record) >= 36 and record.endswith(b"\x89RHI"), "a footer")
+    require(len(record) >= 36 and record.endswith(b"\x89RHX"), "a footer")
     *footer, digest, checksum = struct.unpack("<QQHIBBII", record[-36:-4])
     require(checksum == check(record[-36:-8], 0) and digest == check(record[:-36], 0), "an index's checksums")
     require(footer[2] <= 1024 and len(record) == 28 * footer[2] + 36, "an index's size")

@@ -148,7 +148,7 @@ def test_a_long_index_has_several_records_and_only_one_is_read(saved, no_hopping
 def test_a_line_can_be_found_from_the_format_alone():
     """By docs/format.md, with the decoder that shares no code with robustcode."""
     data, number = indexed_frame(TEXT), 11
-    end = data.rindex(b"\x89RHI") + 4
+    end = data.rindex(b"\x89RHX") + 4
     start, previous, count, feeds, _, closing = struct.unpack("<QQHIBB", data[end - 36 : end - 12])
     assert (start, previous, feeds, closing) == (end - 36 - 28 * count, 0, TEXT.count(b"\n"), len(data) - end)
     _, entries = minimal_decoder.read_index(data[start:end])

@@ -214,7 +214,9 @@ def test_names_of_characters_count_only_among_characters(files):
         ({"a": 0}, InputError, "empty"),
         ({"a": "1"}, TypeError, "must be a number"),
         ({97: 1}, TypeError, "str or bytes"),
-        (["a"], TypeError, "not list"),
+        ({"a"}, TypeError, "not set"),
+        (["a", 7], TypeError, "row 1 must be str or bytes, not int"),
+        ([], InputError, "empty"),
     ],
 )
 def test_unusable_sources_are_named(source, error, message):

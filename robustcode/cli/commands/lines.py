@@ -36,10 +36,10 @@ def lines(file: str, ranges: list[range], count: bool, table_name: str | None) -
     """Print lines of FILE in the order given, without reading the rest. The first line is 1.
 
     With no numbers, print them all. A range may reach past the last line. Each line is printed with LF.
+    `robustcode --lines corpus.jsonl` makes such a file.
 
     \b
     Examples:
-      robustcode --lines corpus.jsonl
       robustcode lines corpus.jsonl.rhc 7 100-120
       robustcode lines --count corpus.jsonl.rhc
     """

@@ -14,7 +14,7 @@ from robustcode.codec.frames.codings.lines import OPEN, WIDE, Trailer
 from robustcode.codec.frames.codings.lines import read_trailer as read_trailer
 from robustcode.errors import CorruptError
 
-MAGIC = b"\x89RHI"
+MAGIC = b"\x89RHX"
 MAX_ENTRIES = 1024
 ENTRY = struct.Struct("<QQIII")
 _FOOTER = struct.Struct("<QQHIBBI")

@@ -41,6 +41,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
         "text_bytes": 2 * len(text) + len(noise),
         "frames": 3,
         "blocks": 4,
+        "lines": None,
         "stored_blocks": 2,
         "zstd_blocks": 0,
         "adaptive_blocks": 0,

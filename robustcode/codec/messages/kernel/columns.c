@@ -20,7 +20,11 @@ static ALWAYS_INLINE bool is_misplaced(uint8_t b3, uint8_t b2, uint8_t b1, uint8
 
 static ALWAYS_INLINE bool has_misplaced_loop(const uint8_t *p, size_t size)
 {
-    uint8_t found = 0;
+    uint8_t found = 0, high_bits = 0;
+    for (size_t at = 0; at < size; at++)
+        high_bits |= p[at];
+    if (high_bits < 0x80) /* ASCII, which this finds much sooner */
+        return false;
     for (size_t at = 3; at < size; at++)
         found |= is_misplaced(p[at - 3], p[at - 2], p[at - 1], p[at]);
     return found;
