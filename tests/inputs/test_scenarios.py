@@ -261,3 +261,11 @@ def test_figures_under_another_name_are_text_and_say_so(files):
     files({"sheet.txt": "letter\ten\na\t8.2\nb\t1.5\n", "prose.txt": "One, two.\nPage 1, 2\nThe end.\n"})
     assert "name it .csv" in read(Path("sheet.txt")).notes[0]
     assert read(Path("prose.txt")).notes == ()
+
+
+@pytest.mark.parametrize("alphabet", ["chars", "bytes", "tokens"])
+def test_rows_train_as_the_lines_of_a_text_do(alphabet):
+    rows = ["Oslo", "São Paulo", "", "Lima", "en.txt"] * 40
+    wanted = rc.train({"city": "".join(f"{row}\n" for row in rows)}, alphabet=alphabet)
+    for source in (rows, tuple(rows), [row.encode() for row in rows], [None, *rows]):
+        assert rc.train({"city": source}, alphabet=alphabet) == wanted
