@@ -24,7 +24,7 @@ import zstandard
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, print_table
 from benchmarks.texts import MEGABYTE, read_all, server_log, shuffled_lines
-from benchmarks.timing import race
+from benchmarks.timing import Race, race
 from robustcode.integrations import arrow
 
 GROUP_BYTES = 2000
@@ -104,22 +104,24 @@ def whole_files(text: bytes, folder: Path) -> Iterator[list[object]]:
     def command(*words: object) -> Callable[[], object]:
         return partial(subprocess.run, list(map(str, words)), stdout=subprocess.DEVNULL, check=True)
 
+    def cells(result: Race) -> list[str]:
+        time = f"{result.ours:.2f} s" if result.ours > 0.01 else f"{1000 * result.ours:.2f} ms"
+        return [f"{1 / result.ratio:.2f}", time]
+
     small, large, source = folder / "small.rhc", folder / "large.rhc", folder / "text"
     for path, size in (small, MEGABYTE), (large, 1000 * MEGABYTE):
         with rc.open(path, "wb", lines=True, threads=2) as file:
             for start in range(0, size, len(text)):
                 file.write(text[: size - start].decode(errors="ignore").encode())
-    source.write_bytes(text)
     ours = partial(command, sys.executable, "-m", "robustcode")
     opening = race(partial(first_line, large), partial(first_line, small), 201)
     printing = race(ours("lines", large, 7), ours("lines", small, 7), PAIRS)
-    writing = race(ours("--lines", "-c", source), command("gzip", "-6c", source), PAIRS)
-    for work, against, result in (
-        ("open a gigabyte, and read a line", "a megabyte", opening),
-        ("the same with `robustcode lines`", "a megabyte", printing),
-        ("`robustcode --lines`", "`gzip -6`", writing),
-    ):
-        yield [work, against, f"{1 / result.ratio:.2f}", f"{1000 * result.ours:.3g} ms"]
+    yield ["open a gigabyte, and read a line", "a megabyte", *cells(opening)]
+    yield ["the same with `robustcode lines`", "a megabyte", *cells(printing)]
+    for repeats in 1, 10:
+        source.write_bytes(text * repeats)
+        writing = race(ours("--lines", "-c", source), command("gzip", "-6c", source), 3)
+        yield [f"`robustcode --lines`, {repeats * len(text) / MEGABYTE:.0f} MB", "`gzip -6`", *cells(writing)]
 
 
 def measure_column(text: bytes) -> list[object]:
