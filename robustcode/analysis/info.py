@@ -113,7 +113,8 @@ def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
             tables.update(dict.fromkeys(_tables(header, with_codes) if header != previous else ()))
             version, previous = max(version, header.version), header
     totals, counted = (text.total(), frames, blocks.total()), {coding: blocks[coding] for coding in _COUNTED}
-    lines = count.lines if version >= 3 and all(coding.trailer for coding in blocks) else None
+    indexed = version >= 3 and all(coding.trailer for coding in blocks) and not count.is_wide
+    lines = count.lines if indexed else None
     return FileInfo("rhc", version, cursor.position, *totals, tuple(tables), counted, text, lines)
 
 

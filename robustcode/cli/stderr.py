@@ -4,6 +4,7 @@ import errno
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -65,6 +66,15 @@ def errors_about(name: str) -> Iterator[None]:
         if "can't start new thread" not in str(error):  # Python has no class of its own for this
             raise
         raise click.ClickException(f"{name}: the system allows no more threads; lower -T") from error
+
+
+@contextmanager
+def notes_about(name: str) -> Iterator[None]:
+    """Put a file's name on the warnings that are given within. Python would show each only once."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield
+    for warning in caught:
+        note(f"{name}: {warning.message}")
 
 
 def _cause(error: BaseException) -> str:

@@ -11,13 +11,15 @@ from robustcode.codec.frames import fields, index
 from robustcode.codec.frames.block import Block, checksum
 from robustcode.codec.frames.index import Count, Entries, Footer
 from robustcode.codec.frames.reader import FrameReader
-from robustcode.errors import CorruptError, Error, InputError
+from robustcode.errors import CorruptError, Error, InputError, TruncatedError
 from robustcode.files.cursor import FileCursor
 
 # So many bytes from a position, or an error.
 Read = Callable[[int, int], bytes]
 
-_HOW_TO_INDEX = "To make one, run `robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`, or pass lines=True"
+_HOW_TO_INDEX = "To make one, run `robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`"
+
+_NO_END = 'If it is being written, close it first. If its writer was killed, rc.open with "a" mends it'
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +35,13 @@ class Section:
 def find_sections(file: io.FileIO, size: int, read: Read) -> list[Section]:
     try:
         return _from_end(size, read) or _by_hopping(file)
+    except TruncatedError as error:
+        raise TruncatedError(f"{error}. {_NO_END}") from None
     except CorruptError as error:
         if str(error) != fields.NOT_A_FRAME:
             raise
         raise CorruptError(
-            f"{error}; to make one with an index of lines, run `robustcode --lines FILE`"
+            f"{error}; to make one with an index of lines, run `robustcode --lines FILE` on the plain text"
         ) from None
 
 

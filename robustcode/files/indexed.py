@@ -100,7 +100,7 @@ class IndexedFile:
             raise ValueError("I/O operation on closed file")
 
     def refuse_wide(self) -> None:
-        if self.count.flags & lines.WIDE:
+        if self.count.is_wide:
             self.close()
             raise InputError(
                 f"{self.name}: its text seems to be UTF-16; convert it to UTF-8, and compress that"

@@ -10,6 +10,7 @@ from robustcode.codec.table import Table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
+from robustcode.errors import warn
 from robustcode.files.destination import destination_of
 from robustcode.files.index import starts_with_lines
 from robustcode.files.reader import FileReader
@@ -68,8 +69,11 @@ def open(  # type: ignore[misc]
         frames = FrameReader(table, max_size)
         reader = FileReader(binary(), frames, owned=owned, threads=threads)
         return io.TextIOWrapper(reader, **text) if form == "t" else reader  # type: ignore[arg-type]
-    if lines is None and action == "a" and isinstance(file, str | bytes | os.PathLike):
-        lines = starts_with_lines(file)
+    if lines is not False and action == "a" and isinstance(file, str | bytes | os.PathLike):
+        indexed = starts_with_lines(file)
+        if lines and not indexed and os.path.isfile(file) and os.path.getsize(file):
+            warn(f"{os.fsdecode(file)} has no index of lines, so Lines cannot read what is added either")
+        lines = lines or indexed
     options = Options(table, level, embed, fit, threads, lines=bool(lines))
     preload(options)
     raw = binary()

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -15,7 +15,7 @@ from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names,
 from robustcode.inputs.csv.cells import Number
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Rows, Source, read_columns
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns
 from robustcode.inputs.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
 
 _NOT_CSV = "read as text; if the file holds symbols and counts, name it .csv"
@@ -162,7 +162,7 @@ def _gather(
         )
     if isinstance(source, str | bytes | bytearray | memoryview):
         return [Document(label, source if isinstance(source, str) else bytes(source), encoding, binary)], []
-    if isinstance(source, list | tuple):
+    if isinstance(source, Sequence):
         return [Document(label, text, encoding, binary) for text in _joined_rows(label, source) if text], []
     if isinstance(source, Mapping):
         return [], [(label, source)]
@@ -185,8 +185,10 @@ def _gather(
     return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
 
 
-def _joined_rows(label: str, rows: Rows) -> tuple[str, bytes]:
+def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
     """Those that are str and those that are bytes, a line for each. None is a column's NULL."""
+    if rows and all(isinstance(row, str) and os.path.isfile(row) for row in rows):
+        warn(f"{label}: its rows name files, but are read as the text itself. Pass the Path of their folder")
     for number, row in enumerate(rows):
         if not isinstance(row, str | bytes | None):
             raise TypeError(f"{label}: row {number} must be str or bytes, not {type(row).__name__}")

@@ -41,7 +41,7 @@ def encode(array: Any, table: Table) -> Any:
 def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
     """The text of each message, as strings, or with `binary` as bytes. The rest is as for `encode`."""
     check_table(table, optional=False)
-    column = _column(array, _BINARY, "messages, which are binary")
+    column = _column(array, _BINARY, "binary messages")
 
     def convert(source: Column, target: Column) -> int:
         return coder_of(table).decode_column(source, target, not binary)

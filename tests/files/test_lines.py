@@ -276,6 +276,19 @@ def test_appending_keeps_the_index(tmp_path, no_hopping):
     check(tmp_path / "a.rhc", [b"one", b"two"])
 
 
+def test_appending_cannot_give_a_file_an_index(tmp_path):
+    (path := tmp_path / "old.rhc").write_bytes(rc.compress(TEXT, TABLE))
+    with pytest.warns(UserWarning, match="old.rhc has no index"):
+        rc.open(path, "at", lines=True).close()
+
+
+def test_a_file_that_is_being_written_says_so(tmp_path):
+    with rc.open(tmp_path / "log.rhc", "at", lines=True) as file:
+        print("one", file=file, flush=True)
+        with pytest.raises(rc.TruncatedError, match="close it first"):
+            rc.Lines(tmp_path / "log.rhc")
+
+
 def test_a_log_whose_writer_was_killed_has_its_lines_once_it_is_mended(saved):
     stream = small.stream(TABLE, lines=True)
     path = saved(b"".join(stream.encode(line, End.BLOCK) for line in (b"one\n", b"two\n", b"six\n"))[:-3])

@@ -3,7 +3,7 @@ import pickle
 import subprocess
 import sys
 import tracemalloc
-from collections import Counter
+from collections import Counter, deque
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -267,5 +267,10 @@ def test_figures_under_another_name_are_text_and_say_so(files):
 def test_rows_train_as_the_lines_of_a_text_do(alphabet):
     rows = ["Oslo", "São Paulo", "", "Lima", "en.txt"] * 40
     wanted = rc.train({"city": "".join(f"{row}\n" for row in rows)}, alphabet=alphabet)
-    for source in (rows, tuple(rows), [row.encode() for row in rows], [None, *rows]):
+    for source in (rows, tuple(rows), [row.encode() for row in rows], [None, *rows], deque(rows)):
         assert rc.train({"city": source}, alphabet=alphabet) == wanted
+
+
+def test_a_list_of_file_names_gives_a_warning():
+    with pytest.warns(UserWarning, match="its rows name files"):
+        read([__file__])

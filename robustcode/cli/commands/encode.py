@@ -7,8 +7,8 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
-from robustcode.cli.input import STDIO, InputFile
-from robustcode.cli.stderr import errors_about, note, say
+from robustcode.cli.input import STDIO, InputFile, input_name
+from robustcode.cli.stderr import errors_about, note, notes_about, say
 from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
@@ -107,8 +107,12 @@ def encode(
         nonlocal stream
         stream = Stream(chosen)
         while text := source.read(_READ_BYTES):
-            yield stream.encode(text)
-        yield stream.encode(b"", End.FRAME)
+            with notes_about(input_name(source.path)):
+                coded = stream.encode(text)
+            yield coded
+        with notes_about(input_name(source.path)):
+            coded = stream.encode(b"", End.FRAME)
+        yield coded
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None

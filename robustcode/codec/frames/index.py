@@ -32,6 +32,10 @@ class Count(NamedTuple):
     def lines(self) -> int:
         return self.feeds + bool(self.flags & OPEN)
 
+    @property
+    def is_wide(self) -> bool:
+        return bool(self.flags & WIDE)
+
     def then(self, piece: Count | Footer | Trailer) -> Count:
         kept = self.flags & (WIDE if piece.feeds else WIDE | OPEN)
         return Count(self.feeds + piece.feeds, kept | piece.flags & (WIDE | OPEN))

@@ -87,5 +87,8 @@ def test_damage_suggests_recovery(run, corpus):
 
 def test_utf16_is_named_when_it_is_written_and_when_it_is_read(run):
     Path("w.txt").write_text("one\ntwo\n", encoding="utf-16")
-    assert "UTF-16" in run("--lines w.txt").stderr
+    Path("x.txt").write_text("three\n", encoding="utf-16")
+    notes = run("--lines w.txt x.txt").stderr
+    assert all(f"{name}.txt: the text seems to be UTF-16" in notes for name in "wx")
+    assert json.loads(run("info --json w.txt.rhc").stdout)["lines"] is None
     assert "w.txt.rhc: its text seems to be UTF-16" in run("lines w.txt.rhc 1", status=1).stderr
