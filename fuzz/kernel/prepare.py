@@ -5,7 +5,6 @@ import struct
 from pathlib import Path
 
 import robustcode as rc
-from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
@@ -38,7 +37,6 @@ def tables_and_texts():
 def main():
     Path("corpus").mkdir(exist_ok=True)
     with open("tables.bin", "wb") as file:
-        file.write(section(b"".join(struct.pack("2H", *pair) for pair in SMALL_OF.items())))
         for number, (table, texts) in enumerate(tables_and_texts()):
             file.write(sections(table))
             for index, text in enumerate(texts):

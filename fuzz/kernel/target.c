@@ -26,18 +26,18 @@ enum {
 typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, ACTIONS } Action;
 
 typedef struct {
-    Table table; /* first, so that `load` can find the rest */
-    Cache cache;
+    Codec *codec;
     Bytes router, codes[MAX_CODES];
 } Fixture;
 
 static Fixture fixtures[MAX_TABLES];
 static size_t fixture_count;
 
-static Status load(Table *table, CacheItem item, unsigned number)
+static Status fetch(void *host, int section, Bytes *content)
 {
-    const Fixture *fixture = (const Fixture *)table;
-    return cache_fill(table->cache, table->openings, item, number, item == ROUTER ? fixture->router : fixture->codes[number]);
+    const Fixture *fixture = host;
+    *content = section == ROUTER_SECTION ? fixture->router : fixture->codes[section];
+    return OK;
 }
 
 static Bytes read_section(FILE *file)
@@ -55,19 +55,12 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     (void)argc, (void)argv;
     FILE *file = fopen("tables.bin", "rb");
     assert(file);
-    const Bytes pairs = read_section(file);
-    for (size_t at = 0; at < pairs.size; at += sizeof(uint16_t[2])) {
-        uint16_t pair[2];
-        memcpy(pair, pairs.data + at, sizeof pair);
-        small_of[pair[0]] = pair[1];
-        capital_of[pair[1]] = pair[0];
-    }
-    free((void *)pairs.data);
+    codec_init();
     for (int code_count; (code_count = fgetc(file)) != EOF; fixture_count++) {
         assert(fixture_count < MAX_TABLES);
         Fixture *fixture = &fixtures[fixture_count];
         const Bytes openings = read_section(file);
-        fixture->table = (Table){NULL, openings_new(openings, (unsigned)code_count), &fixture->cache, load};
+        assert(codec_open(&fixture->codec, (unsigned)code_count, openings, fetch, fixture) == OK);
         free((void *)openings.data);
         fixture->router = read_section(file);
         for (int code = 0; code < code_count; code++)
@@ -88,12 +81,21 @@ static void check_decodes_to(Table *table, Bytes message, Bytes text)
     free(out);
 }
 
+static void note_size(void *last, Step step, unsigned code, size_t bits, size_t size)
+{
+    (void)step, (void)code, (void)bits;
+    *(size_t *)last = size;
+}
+
 static void check_decode(Table *table, Bytes message)
 {
     size_t size = MAX_EXPANSION * message.size;
     uint8_t *out = malloc(size);
     const Status status = decode_message(table, message, out, size, &size);
     assert(status == OK || status == DAMAGED);
+    size_t traced = 0;
+    assert(trace_message(table, message, note_size, &traced) <= status);
+    assert(status || traced == size || message.data[0] == STORED);
     if (status == OK)
         check_decodes_to(table, message, (Bytes){out, size});
     else
@@ -117,22 +119,25 @@ static void check_encode(Table *table, Bytes text, Status (*encode)(Table *, Byt
     free(out);
 }
 
-/* A code that the kernel accepts must serve any text. */
-static Status check_code(Bytes content, Bytes text)
+static const Bytes ONE_OPENING = {(const uint8_t[]){BASE, PLAIN, 1, 0}, 4};
+
+/* A table of one code that the kernel accepts must serve any text. */
+static Status check_table(Bytes openings, Bytes code, Bytes text)
 {
-    Code *code;
-    TRY(code_read(content, &code));
-    free(code);
-    Fixture *fixture = calloc(1, sizeof(Fixture));
-    Openings *openings = openings_new((Bytes){(const uint8_t[]){BASE, PLAIN, 1, 0}, 4}, 1);
-    fixture->table = (Table){NULL, openings, &fixture->cache, load};
-    fixture->codes[BASE] = content;
-    check_encode(&fixture->table, text, encode_block);
-    cache_free(&fixture->cache);
-    free(fixture->table.workspace);
-    free(openings);
-    free(fixture);
-    return OK;
+    Fixture fixture = {.codes = {code}};
+    TRY(codec_open(&fixture.codec, 1, openings, fetch, &fixture));
+    const Status status = codec_check(fixture.codec, BASE);
+    if (status == OK)
+        check_encode(codec_table(fixture.codec), text, encode_block);
+    codec_close(fixture.codec);
+    return status;
+}
+
+/* The input as a code, or as openings. */
+static void check_sections(Bytes input, unsigned choice)
+{
+    const Bytes one_symbol = {(const uint8_t[]){2, 0, 1, 1, 0, ' '}, 6};
+    check_table(choice % 4 ? ONE_OPENING : input, choice % 4 ? input : one_symbol, input);
 }
 
 /* The input is a few words, and says in which order to repeat them. */
@@ -146,7 +151,7 @@ static void check_learn(Bytes input, unsigned choice)
     }
     Bytes content;
     assert(learn_code((Bytes){text, size}, 1 + choice / 8 % 4, &content) == OK);
-    assert(check_code(content, (Bytes){text, size}) == OK);
+    assert(check_table(ONE_OPENING, content, (Bytes){text, size}) == OK);
     free((void *)content.data);
     free(text);
 }
@@ -216,9 +221,9 @@ static void check_lines(Table *table, Bytes input, unsigned choice)
     Output text, body, ends, out;
     Bytes line;
     output_begin(&out, choice % 2 ? input.size : MAX_BLOCK_BYTES);
-    assert(decode_lines(table, input, &out) <= DAMAGED);
+    assert(decode_lines(table, input, &out) <= OUTPUT_FULL);
     out.size = 0;
-    assert(decode_line(table, input, share, choice % 7, &out, &line) <= DAMAGED);
+    assert(decode_line(table, input, share, choice % 7, &out, &line) <= OUTPUT_FULL);
     output_free(&out);
 
     output_begin(&text, SIZE_MAX), output_begin(&body, SIZE_MAX), output_begin(&ends, SIZE_MAX);
@@ -251,7 +256,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < 2)
         return 0;
-    Table *table = &fixtures[data[0] % fixture_count].table;
+    Table *table = codec_table(fixtures[data[0] % fixture_count].codec);
     const Action action = data[1] % ACTIONS;
     const Bytes rest = {data + 2, size - 2};
     if (action == DECODE)
@@ -261,13 +266,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     else if (action == ENCODE_LONG)
         check_long(table, rest);
     else if (action == READ_CODE)
-        check_code(rest, rest);
+        check_sections(rest, data[0]);
     else if (action == LEARN)
         check_learn(rest, data[0]);
     else if (action == ADAPT)
-        check_adapt(&fixtures[V2].table, rest, data[0]);
+        check_adapt(codec_table(fixtures[V2].codec), rest, data[0]);
     else if (action == ADAPTIVE_DECODE)
-        check_adaptive_decode(&fixtures[V2].table, rest, data[0] < 250 ? data[0] : 1 << 14);
+        check_adaptive_decode(codec_table(fixtures[V2].codec), rest, data[0] < 250 ? data[0] : 1 << 14);
     else if (action == LINES)
         check_lines(table, rest, data[0]);
     else

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -40,6 +40,18 @@ def is_builtin(name: str) -> bool:
 def table_files(name: str | None) -> list[str]:
     """The file behind --table, if there is one."""
     return [] if name is None or is_builtin(name) else [name]
+
+
+@contextmanager
+def checking_languages() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--languages") from None
+
+
+def _parse_languages(_: click.Context, __: click.Parameter, names: str | None) -> list[str] | None:
+    return None if names is None else [name.strip() for name in names.split(",")]
 
 
 def _parse_size(_: click.Context, __: click.Parameter, size: str | None) -> int | None:
@@ -126,6 +138,7 @@ threads = click.option(
     callback=_parse_threads,
     help="Use N threads. 0 means one for each core.",
 )
+languages = partial(click.option, "--languages", metavar="de,en", callback=_parse_languages)
 size = partial(click.option, metavar="BYTES", callback=_parse_size)
 max_size = partial(size, "--max-size")
 table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)

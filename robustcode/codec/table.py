@@ -25,6 +25,7 @@ class Table:
     """
 
     _contents: Contents
+    _origin: tuple[Any, ...] = ()  # the arguments of `only`, if that made it
     # The coder's methods, once they have been used. To look them up each time is a tenth of decoding a line.
     _encode: Callable[[Buffer], bytes] | None
     _decode: Callable[[Buffer], bytes] | None
@@ -77,6 +78,17 @@ class Table:
         """The scenarios that each code serves, the base code first."""
         return self._contents.labels.scenarios
 
+    def only(self, *languages: str) -> Table:
+        """A table that writes with only these languages' codes, and the base code. It reads every message.
+
+        So an image of these languages decodes all that it writes. Its hash is the same, but it is not equal.
+        """
+        if not all(isinstance(name, str) for name in languages):
+            raise TypeError('each language must be a str, as in only("de", "en")')
+        table = Table(self._contents.restricted(languages))
+        table.__dict__.update(_origin=(self, *languages))
+        return table
+
     def encode(self, text: Buffer) -> bytes:
         """One message: at most a byte longer than the text, with no length and no checksum."""
         return (self._encode or self._coder.encode)(text)
@@ -107,7 +119,10 @@ class Table:
         return coder
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Table) and self.hash == other.hash
+        if not isinstance(other, Table) or self.hash != other.hash:
+            return False
+        # A cache must not give the whole table's results for a table that `only` made.
+        return self is other or self._contents.left_out == other._contents.left_out
 
     def __hash__(self) -> int:
         return int(self.hash, 16)
@@ -119,6 +134,8 @@ class Table:
         raise AttributeError("a Table is immutable")
 
     def __reduce__(self) -> tuple[Callable[..., Table], tuple[Any, ...]]:
+        if self._origin:
+            return Table.only, self._origin
         name = builtin_name(self.hash)
         if name and (self is _builtin(name) or self.to_bytes() == _builtin(name).to_bytes()):
             return Table.builtin, (name,)

@@ -7,7 +7,6 @@
 #include <stdio.h>
 
 #include "adaptive/adaptive.h"
-#include "text.h"
 
 enum { V2_CODES = 179, SIZE_BITS = 14, MAX_FILE_BYTES = 1 << 23 };
 
@@ -22,31 +21,29 @@ static Bytes read_file(const char *name)
     return bytes;
 }
 
-static Status load(Table *table, CacheItem item, unsigned number)
+static Status fetch(void *host, int section, Bytes *content)
 {
+    (void)host;
     char name[16];
-    snprintf(name, sizeof name, item == ROUTER ? "router" : "%u", number);
-    return cache_fill(table->cache, table->openings, item, number, read_file(name));
+    snprintf(name, sizeof name, section == ROUTER_SECTION ? "router" : "%d", section);
+    *content = read_file(name);
+    return OK;
 }
 
 int main(void)
 {
-    const Bytes pairs = read_file("case");
-    for (const uint8_t *p = pairs.data; p < pairs.data + pairs.size; p += 4) {
-        const uint16_t capital = (uint16_t)(p[0] << 8 | p[1]), letter = (uint16_t)(p[2] << 8 | p[3]);
-        small_of[capital] = letter;
-        capital_of[letter] = capital;
-    }
-    static Cache cache;
+    Codec *codec;
+    codec_init();
+    assert(codec_open(&codec, V2_CODES, read_file("openings"), fetch, NULL) == OK);
     static uint8_t text[MAX_FILE_BYTES], payload[MAX_FILE_BYTES], decoded[MAX_FILE_BYTES];
-    Table table = {NULL, openings_new(read_file("openings"), V2_CODES), &cache, load};
+    Table *table = codec_table(codec);
     const Bytes file = read_file("text");
     memcpy(text, file.data, file.size);
 
     Model *encoder = model_new(SIZE_BITS), *decoder = model_copy(encoder);
     size_t size;
-    assert(model_encode(encoder, &table, (Bytes){text, file.size}, payload, sizeof payload, &size) == OK);
-    assert(model_decode(decoder, &table, (Bytes){payload, size}, decoded, file.size) == OK);
+    assert(model_encode(encoder, table, (Bytes){text, file.size}, payload, sizeof payload, &size) == OK);
+    assert(model_decode(decoder, table, (Bytes){payload, size}, decoded, file.size) == OK);
     assert(!memcmp(decoded, text, file.size));
     return fwrite(payload, 1, size, stdout) != size;
 }

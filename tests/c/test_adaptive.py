@@ -2,13 +2,11 @@
 
 import os
 import shlex
-import struct
 import subprocess
 
 import pytest
 
 import robustcode as rc
-from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from tests.codec.generators import ROOT
@@ -23,12 +21,7 @@ def test_another_build_writes_the_same_bytes(loops, tmp_path):
     table, text = rc.Table.builtin("v2"), b"".join(kind(12_000) for kind in KINDS.values())
     codes, (router,), (openings,) = map(contents_of(table).sections, (Kind.CODE, Kind.ROUTER, Kind.OPENINGS))
     sections = dict(enumerate(codes)) | {"router": router, "openings": openings}
-    files = {name: section.content() for name, section in sections.items()}
-    files |= {
-        254: b"",
-        "text": text,
-        "case": b"".join(struct.pack(">2H", *pair) for pair in SMALL_OF.items()),
-    }
+    files = {name: section.content() for name, section in sections.items()} | {"text": text}
     for name, content in files.items():
         (tmp_path / str(name)).write_bytes(content)
 

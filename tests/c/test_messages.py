@@ -232,3 +232,16 @@ def test_the_steps_of_a_mixed_message(device):
     ]
     assert sum(bits for _, _, bits, _ in steps) == 8 * len(message)
     assert steps[-1][3] == len(text)
+
+
+@pytest.mark.parametrize("languages", [(), ("fi",), ("de", "en", "chat-latin")])
+def test_an_image_of_some_languages_reads_all_that_is_written_for_it(device, languages):
+    whole = rc.Table.builtin("v2")
+    table, texts = (
+        whole.only(*languages),
+        [*(line for name in LANGUAGES for line in lines(name)), *AWKWARD_TEXTS],
+    )
+    texts += map(sample, LANGUAGES)
+    device.load(whole, [code for code, names in enumerate(whole.groups) if set(names) <= set(languages)])
+    assert list(map(device.decode, table.encode_many(texts))) == texts
+    assert Failure.MISSING_CODE in map(device.decode, whole.encode_many(texts))

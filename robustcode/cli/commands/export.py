@@ -1,6 +1,5 @@
 """robustcode export"""
 
-import difflib
 import re
 from pathlib import PurePath
 
@@ -11,7 +10,7 @@ from robustcode.cli.input import file_ids
 from robustcode.cli.output import check_target, open_output, refuse_terminal
 from robustcode.cli.stderr import say
 from robustcode.codec.rht.image import write_image
-from robustcode.codec.table import Table, contents_of
+from robustcode.codec.table import contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
 
 _HEADER_SUFFIXES = (".h", ".hpp")
@@ -20,16 +19,17 @@ _BYTES_PER_LINE = 20
 
 @click.command(short_help="Write a table as an image for the C library.")
 @options.table(default=f"builtin:{NEWEST_BUILTIN}", show_default=True, help="The table to export.")
-@click.option("--languages", metavar="de,en", help="Keep only their codes; `info` lists a table's languages.")
+@options.languages(help="Keep only their codes; `info` lists a table's languages.")
 @click.option(
     "-o", "--output", metavar="OUT.bin|OUT.h", type=options.PATH, required=True, help="The image to write."
 )
 @options.force
-def export(table_name: str, languages: str | None, output: str, force: bool) -> None:
+def export(table_name: str, languages: list[str] | None, output: str, force: bool) -> None:
     """Write a table as an image, which c/robustcode.c uses straight from flash, and print its size.
 
     A name that ends in .h gets a C header: chat.h defines the array chat_image. Any other name gets the
     bare bytes. With --languages, the full table can still decode every message from the device.
+    To write for the device, give `pack` the same --languages.
 
     \b
     Examples:
@@ -40,7 +40,8 @@ def export(table_name: str, languages: str | None, output: str, force: bool) -> 
     refuse_terminal(target)
     table = options.load_table(table_name)
     total = len(table.groups)
-    codes = set(range(total)) if languages is None else _codes_for(table, languages)
+    with options.checking_languages():
+        codes = set(range(total)) if languages is None else contents_of(table).codes_for(languages)
     image = write_image(contents_of(table), codes)
 
     name = builtin_name(table.hash)
@@ -60,18 +61,6 @@ def export(table_name: str, languages: str | None, output: str, force: bool) -> 
         from robustcode.views.terminal import printable
 
         click.echo(printable(line))
-
-
-def _codes_for(table: Table, languages: str) -> set[int]:
-    """The base code, and every code that serves one of the languages."""
-    known = {name for names in table.groups for name in names}
-    wanted = [name.strip() for name in languages.split(",")]
-    for name in wanted:
-        if name not in known:
-            close = difflib.get_close_matches(name.lower(), sorted(known))
-            hint = f"did you mean {' or '.join(close)}?" if close else "`robustcode info` lists those it has"
-            raise click.BadParameter(f"the table has no language {name!r}; {hint}", param_hint="--languages")
-    return {0} | {code for code, names in enumerate(table.groups) if not set(names).isdisjoint(wanted)}
 
 
 def _array_name(stem: str) -> str:

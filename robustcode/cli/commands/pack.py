@@ -37,9 +37,17 @@ _format = options.choice(
 @click.argument("text", required=False)
 @click.option("--lines", is_flag=True, help="Pack each line as a message of its own.")
 @options.table(help=f"Use this table, not builtin:{NEWEST_BUILTIN}.")
+@options.languages(help="Write only with their codes, for an image from `export --languages`.")
 @_format
 @click.option("-v", "--verbose", is_flag=True, help="Show each symbol, its language and its bits.")
-def pack(text: str | None, lines: bool, table_name: str | None, form: str, verbose: bool) -> None:
+def pack(
+    text: str | None,
+    lines: bool,
+    table_name: str | None,
+    languages: list[str] | None,
+    form: str,
+    verbose: bool,
+) -> None:
     """Turn TEXT, or all of standard input, into one word of A-Z a-z 0-9 - _.
 
     The word fits in a URL, JSON, an SMS or a chat box. Put -- before a TEXT that starts with -.
@@ -51,6 +59,8 @@ def pack(text: str | None, lines: bool, table_name: str | None, form: str, verbo
       robustcode pack --format hex --table builtin:v2 "Hello"
     """
     table = _load_table(table_name, form, lines) or Table.builtin(NEWEST_BUILTIN)
+    with options.checking_languages():
+        table = table if languages is None else table.only(*languages)
     if form == "raw" and is_terminal(1):
         raise OSError("standard output is a terminal, which cannot show a raw message; use > or --format hex")
     if text and os.path.isfile(text):

@@ -5,7 +5,6 @@ from _typeshed import ReadableBuffer
 
 from robustcode.codec.messages.backend import Column
 
-def set_case_pairs(pairs: list[tuple[int, int]], /) -> None: ...
 def count_symbols(content: bytes, needs_switch: bool, /) -> int | None: ...
 def learn_code(text: bytes, passes: int, /) -> bytes: ...
 
@@ -25,8 +24,7 @@ class Coder:
         cls,
         code_count: int,
         openings: bytes,
-        load_code: Callable[[int], bytes],
-        load_router: Callable[[], bytes],
+        load_section: Callable[[int], bytes],
         corrupt_error: type[Exception],
         /,
     ) -> Self: ...

@@ -4,12 +4,11 @@ from typing import Self
 
 from robustcode.codec.messages import _kernel
 from robustcode.codec.messages.planner import Span
-from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.sections import Kind
 from robustcode.errors import CorruptError
 
-_kernel.set_case_pairs(list(SMALL_OF.items()))
+_ROUTER = -1  # in place of a code's number, as in codec.h
 
 
 class Coder(_kernel.Coder):
@@ -20,14 +19,13 @@ class Coder(_kernel.Coder):
 
     def __new__(cls, contents: Contents) -> Self:
         (openings,), codes, routers = map(contents.sections, (Kind.OPENINGS, Kind.CODE, Kind.ROUTER))
-        self = super().__new__(
-            cls,
-            len(codes),
-            openings.content(),
-            lambda number: codes[number].content(),
-            lambda: routers[0].content() if routers else b"",
-            CorruptError,
-        )
+
+        def content(number: int) -> bytes:
+            if number != _ROUTER:
+                return codes[number].content()
+            return routers[0].content() if routers else b""
+
+        self = super().__new__(cls, len(codes), openings.content(), content, CorruptError)
         self._contents = contents
         return self
 

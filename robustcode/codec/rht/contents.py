@@ -1,7 +1,7 @@
 """What a table holds, unpacked section by section as it is asked for."""
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -107,6 +107,36 @@ class Contents:
     def router(self) -> Router | None:
         section = self._sections.get(Kind.ROUTER)
         return section and _read(section, lambda content: read_router(content, self.code_count))
+
+    def codes_for(self, names: Collection[str]) -> set[int]:
+        """The base code, and every code that serves one of these scenarios."""
+        known = sorted({name for served in self.labels.scenarios for name in served})
+        for name in names:
+            if name not in known:
+                from difflib import get_close_matches
+
+                close = " or ".join(get_close_matches(name.lower(), known))
+                hint = f"did you mean {close}?" if close else "`robustcode info` lists those it has"
+                raise ValueError(f"the table has no language {name!r}; {hint}")
+        return {0} | {code for code, served in enumerate(self.labels.scenarios) if set(served) & set(names)}
+
+    def restricted(self, names: Collection[str]) -> "Contents":
+        """The same table, with a router that names only the codes of these scenarios."""
+        codes = self.codes_for(names)
+        if not self.router:  # then only the base code is ever written
+            return self
+        if lacking := codes & self.left_out:
+            name = self.labels.scenarios[min(lacking)][0]
+            raise ValueError(f"the table no longer writes {name!r}; start from the whole table")
+        router = make_section(Kind.ROUTER, write_router(self.router.restricted(codes)), quick=True)
+        sections = [router if each.kind == Kind.ROUTER else each for each in read_sections(self.data)]
+        return Contents(write_sections(sections))
+
+    @cached_property
+    def left_out(self) -> frozenset[int]:
+        """The codes that `restricted` has taken from the router."""
+        router = self.router
+        return frozenset(code for code in range(1, self.code_count) if router and router.shuns(code))
 
     @cached_property
     def symbols(self) -> list[bytes]:

@@ -5,8 +5,8 @@ code. Only encoders use it, so it has no part in a table's hash.
 """
 
 import struct
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import accumulate
 
@@ -83,6 +83,26 @@ class Router:
                 code = lags.index(0)
             later_start = start
         return [(0, code), *reversed(segments)]
+
+    def shuns(self, code: int) -> bool:
+        """Whether the code costs the most in every row."""
+        return not self._column(code).lstrip(bytes([MAX_COST]))
+
+    def restricted(self, codes: Collection[int]) -> "Router":
+        """A router that names no other codes. It is an ordinary one, so every encoder obeys it.
+
+        The others cost the most in every row, and these cost less, so no route leaves them.
+        """
+        least = bytes(map(min, zip(*map(self._column, codes), strict=True)))
+        columns = [bytes([MAX_COST]) * len(least)] * self.codes
+        for code in codes:
+            lags = bytes(map(int.__sub__, self._column(code), least))
+            columns[code] = lags.translate(_at_most(MAX_COST - 1))
+        # Three codes fill the list of candidates. Of one or two, the best leads the others by MAX_COST.
+        return replace(self, margin=MAX_COST - 1, costs=b"".join(columns))
+
+    def _column(self, code: int) -> bytes:
+        return self.costs[code * self.first_rows[-1] : (code + 1) * self.first_rows[-1]]
 
     def _row(self, row: int) -> bytes:
         return self.costs[row :: self.first_rows[-1]]

@@ -126,3 +126,11 @@ def test_verbose_shows_control_characters_as_escapes(run):
     shown = run("pack -v", "Clear the screen: \x1b[2J").stderr
     assert "\x1b" not in shown
     assert "\\x1b" in shown
+
+
+def test_languages_restrict_the_codes(run):
+    word = rc.pack("Hyvää yötä!", rc.Table.builtin("v2").only("de", "en"))
+    done = run("pack -v --languages de,en", "Hyvää yötä!")
+    assert done.stdout.decode().strip() == word != rc.pack("Hyvää yötä!")
+    assert "Finnish" not in done.stderr
+    assert "did you mean de" in run("pack --languages DE hello", status=2).stderr

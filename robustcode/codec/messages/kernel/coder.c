@@ -12,29 +12,23 @@ enum { DETACH_BYTES = 16384 };
 
 struct Coder {
     PyObject_HEAD
-    Openings *openings;
-    Cache cache;
-    Workspace *spare; /* NULL while a call has it */
-    PyObject *load_code, *load_router, *corrupt_error;
+    Codec *codec;
+    PyObject *load_section, *corrupt_error;
+    PyObject *fetched; /* it owns the section that the kernel is reading */
 };
 
-static Status load_section(Coder *self, CacheItem item, unsigned number)
+static Status fetch(void *host, int section, Bytes *content)
 {
-    if (item == TREE && number == BYTE_CODE)
-        return cache_fill(&self->cache, self->openings, item, number, (Bytes){NULL, 0});
-    PyObject *content =
-        item == ROUTER ? PyObject_CallNoArgs(self->load_router) : PyObject_CallFunction(self->load_code, "I", number);
-    Bytes bytes;
-    PyObject *owner = content ? view_bytes(content, &bytes) : NULL;
-    const Status status = owner ? cache_fill(&self->cache, self->openings, item, number, bytes) : LOAD_FAILED;
-    Py_XDECREF(owner);
-    Py_XDECREF(content);
-    return status;
+    Coder *self = host;
+    PyObject *object = PyObject_CallFunction(self->load_section, "i", section);
+    self->fetched = object ? view_bytes(object, content) : NULL;
+    Py_XDECREF(object);
+    return self->fetched ? OK : LOAD_FAILED;
 }
 
 static void detach(Call *call)
 {
-    call->copy = call->coder->cache;
+    call->copy = *codec_table(call->coder->codec)->cache;
     call->table.cache = &call->copy;
     call->detached = PyEval_SaveThread();
 }
@@ -44,7 +38,8 @@ static Status load(Table *table, CacheItem item, unsigned number)
     Call *call = (Call *)table;
     if (call->detached)
         PyEval_RestoreThread(call->detached);
-    const Status status = load_section(call->coder, item, number);
+    const Status status = codec_load(call->coder->codec, item, number);
+    Py_CLEAR(call->coder->fetched);
     if (call->detached)
         detach(call);
     return status;
@@ -52,29 +47,37 @@ static Status load(Table *table, CacheItem item, unsigned number)
 
 Table *call_begin(Call *call, PyObject *coder, size_t work)
 {
-    Coder *self = (Coder *)coder;
-    call->table = (Table){self->spare, self->openings, &self->cache, load};
-    self->spare = NULL;
-    call->coder = self;
+    call->coder = (Coder *)coder;
+    Table *shared = codec_table(call->coder->codec);
+    call->table = (Table){shared->workspace, shared->openings, shared->cache, load};
+    shared->workspace = NULL; /* a call that overlaps with this one makes its own */
     call->detached = NULL;
     if (work >= DETACH_BYTES)
         detach(call);
     return &call->table;
 }
 
+static bool succeeded(const Coder *self, Status status)
+{
+    if (status == NO_MEMORY)
+        PyErr_NoMemory();
+    if (status == DAMAGED || status == OUTPUT_FULL)
+        PyErr_SetString(self->corrupt_error, "damaged message, or not one of this table");
+    if (status == BAD_TABLE)
+        PyErr_SetString(self->corrupt_error, "invalid table: a section breaks the format's rules");
+    return status == OK;
+}
+
 bool call_end(Call *call, Status status)
 {
     if (call->detached)
         PyEval_RestoreThread(call->detached);
-    if (call->coder->spare)
+    Table *shared = codec_table(call->coder->codec);
+    if (shared->workspace)
         free(call->table.workspace);
     else
-        call->coder->spare = call->table.workspace;
-    if (status == NO_MEMORY)
-        PyErr_NoMemory();
-    if (status == DAMAGED || status == OUTPUT_FULL)
-        PyErr_SetString(call->coder->corrupt_error, "damaged message, or not one of this table");
-    return status == OK;
+        shared->workspace = call->table.workspace;
+    return succeeded(call->coder, status);
 }
 
 static PyObject *to_python(const uint8_t *data, size_t size)
@@ -83,9 +86,9 @@ static PyObject *to_python(const uint8_t *data, size_t size)
 }
 
 /* One output, or a pair of them, if the call succeeded. Both are freed. */
-static PyObject *take_outputs(bool succeeded, Output *first, Output *second)
+static PyObject *take_outputs(bool done, Output *first, Output *second)
 {
-    PyObject *result = succeeded ? to_python(first->data, first->size) : NULL;
+    PyObject *result = done ? to_python(first->data, first->size) : NULL;
     if (result && second)
         result = Py_BuildValue("NN", result, to_python(second->data, second->size));
     output_free(first);
@@ -249,7 +252,6 @@ static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
 
 static PyObject *spans(PyObject *object, PyObject *argument)
 {
-    Coder *self = (Coder *)object;
     Bytes text;
     PyObject *owner = view_bytes(argument, &text);
     if (!owner)
@@ -259,7 +261,7 @@ static PyObject *spans(PyObject *object, PyObject *argument)
     Table *table = call_begin(&call, object, text.size);
     PyObject *list = call_end(&call, plan_text(table, text, &plan)) ? PyList_New(0) : NULL;
     for (const Span *span = plan.spans; list && span < plan.spans + plan.count; span++) {
-        const Py_ssize_t opening = span->opening ? span->opening - self->openings->openings : -1;
+        const Py_ssize_t opening = span->opening ? span->opening - table->openings->openings : -1;
         PyObject *item = Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap);
         if (!item || PyList_Append(list, item) < 0)
             Py_CLEAR(list);
@@ -276,30 +278,26 @@ static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keyword
     unsigned code_count;
     const char *content;
     Py_ssize_t size;
-    PyObject *load_code, *load_router, *corrupt_error;
-    if (!PyArg_ParseTuple(args, "Iy#OOO", &code_count, &content, &size, &load_code, &load_router, &corrupt_error))
+    PyObject *load_section, *corrupt_error;
+    if (!PyArg_ParseTuple(args, "Iy#OO", &code_count, &content, &size, &load_section, &corrupt_error))
         return NULL;
     Coder *self = (Coder *)PyType_GenericAlloc(type, 0);
     if (!self)
         return NULL;
-    self->load_code = Py_NewRef(load_code);
-    self->load_router = Py_NewRef(load_router);
+    self->load_section = Py_NewRef(load_section);
     self->corrupt_error = Py_NewRef(corrupt_error);
-    self->openings = openings_new((Bytes){(const uint8_t *)content, (size_t)size}, code_count);
-    if (self->openings)
+    const Bytes openings = {(const uint8_t *)content, (size_t)size};
+    if (succeeded(self, codec_open(&self->codec, code_count, openings, fetch, self)))
         return (PyObject *)self;
     Py_DECREF((PyObject *)self);
-    return PyErr_NoMemory();
+    return NULL;
 }
 
 static void coder_dealloc(PyObject *object)
 {
     Coder *self = (Coder *)object;
-    cache_free(&self->cache);
-    free(self->openings);
-    free(self->spare);
-    Py_DECREF(self->load_code);
-    Py_DECREF(self->load_router);
+    codec_close(self->codec);
+    Py_DECREF(self->load_section);
     Py_DECREF(self->corrupt_error);
     free_instance(object);
 }

@@ -322,6 +322,38 @@ Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity
     return OK;
 }
 
+Status trace_message(Table *table, Bytes message, Visit *visit, void *host)
+{
+    Stream stream = {.now = {.in = message.data}, .bits = 8 * (uint64_t)message.size};
+    stream.done = !message.size || message.data[0] == STORED;
+    for (size_t size = 0; !stream.done;) {
+        TRY(read_opening(&stream, table->openings));
+        const Opening *opening = stream.opening;
+        TRY(get_decode_table(table, opening->code, &stream.now.lookup));
+        visit(host, OPENING, opening->code, (size_t)stream.now.at, size);
+        size -= opening->style != PLAIN; /* the first symbol's space */
+        while (!(stream.done = at_padding(&stream))) {
+            Stream ahead = stream;
+            uint32_t rank;
+            Literal literal;
+            Bytes symbol;
+            TRY(read_entry(&ahead, stream.now.lookup, &rank));
+            TRY(read_symbol(table, &stream, literal, &symbol));
+            if (!symbol.size)
+                break;
+            size += symbol.size;
+            const bool escaped = rank == stream.now.lookup->escape_rank;
+            visit(host, SYMBOL, escaped ? BASE : opening->code, (size_t)stream.now.at, size);
+        }
+        uint32_t gap = 0;
+        if (!stream.done)
+            TRY(read_bits(&stream, GAP_BITS, &gap));
+        size += opening->ending_size + GAPS[gap].size;
+        visit(host, CLOSING, opening->code, (size_t)(stream.done ? stream.bits : stream.now.at), size);
+    }
+    return OK;
+}
+
 Status decode_blocks(Table *table, const Bytes *messages, const size_t *sizes, size_t count, uint8_t *out)
 {
     Stream streams[STREAMS], *ended;

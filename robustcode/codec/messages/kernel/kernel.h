@@ -1,18 +1,17 @@
 /* The hot loops of robustcode, in portable C11.
  *
  * The Python modules beside this folder define what each loop must do, and each file here names its own.
- * The kernel checks a table's codes, and Python the rest. Texts and messages are trusted for nothing, and
- * may even change while they are encoded or decoded. Only the files that include module.h know of Python.
+ * Hosts use codec.h. Texts and messages are trusted for nothing, and may even change while they are encoded
+ * or decoded. Only the files that include module.h know of Python.
  * No function keeps more than a few kB on the stack, since a thread may have only 32.
  */
 #ifndef ROBUSTCODE_KERNEL_H
 #define ROBUSTCODE_KERNEL_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "codec.h"
 
 enum {
     /* limits.py */
@@ -22,6 +21,7 @@ enum {
     MAX_CODES = 255,
     MAX_OPENINGS = 4096,
     MAX_ENDING_BYTES = 4,
+    MAX_ROUTER_ROWS = 1 << 19,
     MAX_BLOCK_BYTES = 1 << 20,
     /* opening.py and reference.py */
     STORED = 0xFF,
@@ -39,15 +39,8 @@ enum {
 
 enum { BYTE_VALUES = 256 };
 
-typedef enum { OK, DAMAGED, OUTPUT_FULL, NO_MEMORY, LOAD_FAILED } Status;
-
 /* Return from the caller unless the call gives OK. */
 #define TRY(call) do { const Status tried = (call); if (tried) return tried; } while (0)
-
-typedef struct {
-    const uint8_t *data;
-    size_t size;
-} Bytes;
 
 static inline Bytes slice(Bytes text, size_t start, size_t end) { return (Bytes){text.data + start, end - start}; }
 
@@ -155,8 +148,8 @@ typedef struct {
     uint8_t trellis[TRELLIS_BYTES];
 } Words;
 
-/* NULL if memory runs out, or if `content` is not what write_router gives. */
-Router *router_new(Bytes content, unsigned codes);
+/* One allocation. BAD_TABLE for exactly the contents that read_router refuses. */
+Status router_read(Bytes content, unsigned codes, Router **router);
 /* Either result may be NULL. A text has at most SHORT_BYTES for the first and CHUNK_BYTES for the second. */
 Status route_short(const Router *router, Words *words, Bytes text, Candidates *candidates, Route *route);
 Status route_long(const Router *router, Words *words, Bytes text, int current, Route *route);
@@ -181,7 +174,8 @@ typedef struct {
     Opening openings[];
 } Openings;
 
-Openings *openings_new(Bytes content, unsigned code_count);
+/* One allocation. BAD_TABLE for exactly the contents that read_openings refuses. */
+Status openings_read(Bytes content, unsigned code_count, Openings **all);
 
 static inline const Opening *plain_opening(const Openings *all, unsigned code)
 {
@@ -190,14 +184,14 @@ static inline const Opening *plain_opening(const Openings *all, unsigned code)
 
 extern const Bytes GAPS[1 << GAP_BITS];
 
-/* cache.c */
+/* codec.c */
 
 typedef struct Tree Tree; /* adaptive/adaptive.h */
 
 /* Its tree has the 256 bytes, and needs no section. No built-in table has a code of this number. */
 enum { BYTE_CODE = MAX_CODES - 1 };
 
-/* What has been built so far. An entry is set once, and then lives as long as the table. */
+/* What has been built so far. An entry is set once, and then stays until `codec_forget`. */
 typedef struct {
     EncodeTable *encode_tables[MAX_CODES];
     DecodeTable *decode_tables[MAX_CODES];
@@ -208,9 +202,8 @@ typedef struct {
 
 typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER } CacheItem;
 
-/* Build the item from the content of its section, unless another thread has done so. No content means no router. */
-Status cache_fill(Cache *cache, const Openings *openings, CacheItem item, unsigned number, Bytes content);
-void cache_free(Cache *cache);
+/* Fetch a section, and build the item from it, unless another thread has done so meanwhile. */
+Status codec_load(Codec *codec, CacheItem item, unsigned number);
 
 typedef struct Workspace Workspace; /* symbols.h */
 
@@ -220,6 +213,9 @@ typedef struct Table {
     Cache *cache;
     Status (*load)(struct Table *table, CacheItem item, unsigned code); /* puts the item in the cache */
 } Table;
+
+/* For the functions below, which serve frames and threads. Another thread needs a copy with its own workspace. */
+Table *codec_table(Codec *codec);
 
 static inline Status get_encode_table(Table *table, unsigned code, const EncodeTable **lookup)
 {
@@ -293,6 +289,7 @@ Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size);
 Status first_code(Table *table, Bytes message, unsigned *code);
 /* OUTPUT_FULL means that the text is longer than `capacity`. */
 Status decode_message(Table *table, Bytes message, uint8_t *out, size_t capacity, size_t *size);
+Status trace_message(Table *table, Bytes message, Visit *visit, void *host);
 /* The texts go to `out` one after another, and each must have exactly its given size, or else is
  * DAMAGED or OUTPUT_FULL. */
 Status decode_blocks(Table *table, const Bytes *messages, const size_t *sizes, size_t count, uint8_t *out);

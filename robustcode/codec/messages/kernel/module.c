@@ -1,29 +1,11 @@
 /* robustcode.codec.messages._kernel. Each interpreter gets its own types, and no Python object is global. */
 #include "module.h"
 
-#include "text.h"
-
 void free_instance(PyObject *object)
 {
     PyTypeObject *type = Py_TYPE(object);
     ((freefunc)PyType_GetSlot(type, Py_tp_free))(object);
     Py_DECREF((PyObject *)type);
-}
-
-static PyObject *set_case_pairs(PyObject *module, PyObject *pairs)
-{
-    (void)module;
-    const Py_ssize_t count = PyList_Size(pairs);
-    for (Py_ssize_t i = 0; i < count; i++) {
-        unsigned capital, letter;
-        if (!PyArg_ParseTuple(PyList_GetItem(pairs, i), "II", &capital, &letter))
-            return NULL;
-        if (capital >= CASED_POINTS || letter >= CASED_POINTS)
-            return PyErr_Format(PyExc_ValueError, "case pairs must lie below %d", CASED_POINTS);
-        small_of[capital] = (uint16_t)letter;
-        capital_of[letter] = (uint16_t)capital;
-    }
-    return count < 0 ? NULL : Py_NewRef(Py_None);
 }
 
 static PyObject *count_symbols(PyObject *module, PyObject *args)
@@ -74,11 +56,11 @@ static bool add_type(PyObject *module, PyType_Spec *spec)
 
 static int add_types(PyObject *module)
 {
+    codec_init();
     return add_type(module, &coder_spec) && add_type(module, &model_spec) && add_type(module, &parser_spec) ? 0 : -1;
 }
 
 static PyMethodDef functions[] = {
-    {"set_case_pairs", set_case_pairs, METH_O, NULL},
     {"count_symbols", count_symbols, METH_VARARGS, NULL},
     {"learn_code", learn, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},

@@ -6,6 +6,12 @@ const Bytes GAPS[1 << GAP_BITS] = {
 
 enum { CODE_AT, STYLE_AT, LENGTH_AT, SIZE_AT, FIELD_BYTES }; /* and then the ending */
 
+static bool openings_ascend(const Opening *a, const Opening *b)
+{
+    const Bytes endings[] = {{a->ending, a->ending_size}, {b->ending, b->ending_size}};
+    return a->code < b->code || a->style < b->style || (a->style == b->style && ascend(endings[0], endings[1]));
+}
+
 static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codeword *codewords)
 {
     uint16_t count = 0;
@@ -23,11 +29,15 @@ static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codewo
         if (opening.code + 1u != codes || codes > all->code_count)
             return false;
         memcpy(opening.ending, field + FIELD_BYTES, opening.ending_size);
+        if (count && !openings_ascend(&all->openings[count - 1], &opening))
+            return false;
         all->openings[count] = opening;
         lengths[count] = field[LENGTH_AT];
     }
     all->first[codes] = count;
     if (codes != all->code_count || !canonical_build(&all->canonical, codewords, lengths, count))
+        return false;
+    if (all->canonical.limit[MAX_CODEWORD_BITS] > (uint32_t)STORED << (MAX_CODEWORD_BITS - 8))
         return false;
     memset(all->cells, 0, sizeof all->cells);
     for (uint16_t i = 0; i < count; i++) {
@@ -40,20 +50,21 @@ static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codewo
     return true;
 }
 
-Openings *openings_new(Bytes content, unsigned code_count)
+Status openings_read(Bytes content, unsigned code_count, Openings **result)
 {
-    Openings *all = malloc(sizeof(Openings) + content.size / FIELD_BYTES * sizeof(Opening));
+    Openings *all = malloc(sizeof(Openings) + min_size(content.size / FIELD_BYTES, MAX_OPENINGS) * sizeof(Opening));
     uint8_t *lengths = calloc(MAX_OPENINGS, 1);
     Codeword *codewords = malloc(MAX_OPENINGS * sizeof(Codeword));
-    bool read = all && lengths && codewords && code_count >= 1 && code_count <= MAX_CODES;
-    if (read) {
+    Status status = NO_MEMORY;
+    if (all && lengths && codewords) {
         all->code_count = code_count;
-        read = read_openings(all, content, lengths, codewords);
+        const bool sound = code_count >= 1 && code_count <= MAX_CODES && read_openings(all, content, lengths, codewords);
+        status = sound ? OK : BAD_TABLE;
     }
     free(codewords);
     free(lengths);
-    if (read)
-        return all;
-    free(all);
-    return NULL;
+    *result = status ? NULL : all;
+    if (status)
+        free(all);
+    return status;
 }

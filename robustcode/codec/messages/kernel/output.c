@@ -41,7 +41,7 @@ Status output_add(Output *output, Bytes bytes)
     TRY(output_reserve(output, bytes.size));
     memcpy(output->data + output->size, bytes.data, bytes.size);
     output->size += bytes.size;
-    return output->size > output->most ? DAMAGED : OK;
+    return output->size > output->most ? OUTPUT_FULL : OK;
 }
 
 static Status encode_by(Status (*encode)(Table *, Bytes, uint8_t *, size_t *), Table *table, Bytes text, Output *output)
@@ -75,7 +75,7 @@ Status decode_into(Table *table, Bytes message, Output *output)
         const Status status = decode_message(table, message, output->data + output->size, room, &size);
         if (status != OUTPUT_FULL || room == most) {
             output->size += status ? 0 : size;
-            return status == OUTPUT_FULL ? DAMAGED : status;
+            return status;
         }
     }
 }

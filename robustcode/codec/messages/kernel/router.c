@@ -54,13 +54,15 @@ static size_t read_regions(Region *regions, const uint8_t *fields, size_t count)
             return 0;
         regions[i] = (Region){(uint32_t)rows, (uint8_t)(64 - POINT_BITS * order), (uint8_t)(MAX_ROW_BITS - bits)};
         rows += (size_t)1 << bits;
+        if (rows > MAX_ROUTER_ROWS)
+            return 0;
     }
     return rows;
 }
 
 static uint8_t cost_of(const uint8_t *costs, size_t rows, size_t codes, size_t code, size_t row)
 {
-    return code < codes ? costs[code * rows + row] & MAX_COST : MAX_COST;
+    return code < codes ? costs[code * rows + row] : MAX_COST;
 }
 
 static void read_costs(Router *router, const uint8_t *costs, size_t rows)
@@ -76,35 +78,47 @@ static void read_costs(Router *router, const uint8_t *costs, size_t rows)
         }
 }
 
-static Router *read_router(Bytes content, unsigned codes, Region *regions, size_t region_count)
+static bool is_in_range(Bytes content, size_t pages_at, size_t region_count)
+{
+    uint8_t cost_bits = 0;
+    for (size_t at = pages_at + 2 * PAGES; at < content.size; at++)
+        cost_bits |= content.data[at];
+    for (size_t page = 0; page < PAGES; page++)
+        if (read_u16(content.data + pages_at + 2 * page) >= region_count)
+            return false;
+    return cost_bits <= MAX_COST && content.data[SHORT_PENALTY_AT] <= MAX_PENALTY &&
+           content.data[LONG_PENALTY_AT] <= MAX_PENALTY;
+}
+
+static Status read_router(Bytes content, unsigned codes, Region *regions, size_t region_count, Router **result)
 {
     const size_t pages_at = HEAD_BYTES + 2 * region_count, costs_at = pages_at + 2 * PAGES;
     const size_t rows = content.size >= costs_at ? read_regions(regions, content.data + HEAD_BYTES, region_count) : 0;
-    if (!rows || (uint64_t)rows * codes != content.size - costs_at)
-        return NULL;
+    if (!rows || rows * codes != content.size - costs_at || !is_in_range(content, pages_at, region_count))
+        return BAD_TABLE;
     const unsigned width = (codes + WIDTH_STEP - 1) / WIDTH_STEP * WIDTH_STEP;
-    Router *router = malloc(sizeof(Router) + rows * (width / 2) + CACHE_LINE);
+    Router *router = *result = malloc(sizeof(Router) + rows * (width / 2) + CACHE_LINE);
     if (!router)
-        return NULL;
+        return NO_MEMORY;
     router->codes = codes;
     router->width = width;
     router->margin = content.data[MARGIN_AT];
-    router->short_penalty = (uint8_t)min_size(content.data[SHORT_PENALTY_AT], MAX_PENALTY);
-    router->long_penalty = (uint8_t)min_size(content.data[LONG_PENALTY_AT], MAX_PENALTY);
+    router->short_penalty = content.data[SHORT_PENALTY_AT];
+    router->long_penalty = content.data[LONG_PENALTY_AT];
     for (size_t page = 0; page < PAGES; page++)
-        router->pages[page] = regions[read_u16(content.data + pages_at + 2 * page) % region_count];
+        router->pages[page] = regions[read_u16(content.data + pages_at + 2 * page)];
     router->rows = router->space + (-(uintptr_t)router->space & (CACHE_LINE - 1));
     read_costs(router, content.data + costs_at, rows);
-    return router;
+    return OK;
 }
 
-Router *router_new(Bytes content, unsigned codes)
+Status router_read(Bytes content, unsigned codes, Router **router)
 {
     const size_t region_count = content.size >= HEAD_BYTES ? read_u16(content.data + REGION_COUNT_AT) : 0;
-    Region *regions = region_count ? malloc(region_count * sizeof(Region)) : NULL;
-    Router *router = regions ? read_router(content, codes, regions, region_count) : NULL;
+    Region *regions = malloc((region_count + 1) * sizeof(Region));
+    const Status status = regions ? read_router(content, codes, regions, region_count, router) : NO_MEMORY;
     free(regions);
-    return router;
+    return status;
 }
 
 static inline uint32_t fold(uint32_t point)

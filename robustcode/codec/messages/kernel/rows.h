@@ -10,7 +10,7 @@
 typedef struct {
     uint8_t *data;
     size_t size, capacity;
-    size_t most; /* decoding past this size is DAMAGED */
+    size_t most; /* decoding past this size is OUTPUT_FULL */
     uint8_t stack[4096];
 } Output;
 

@@ -11,7 +11,7 @@ typedef struct {
     unsigned size;
 } Character;
 
-/* Filled once, before any table exists. 0 where a character has no such partner. */
+/* Filled by `codec_init`. 0 where a character has no such partner. */
 extern uint16_t small_of[CASED_POINTS], capital_of[CASED_POINTS];
 
 static inline bool is_continuation(uint8_t byte) { return (byte & 0xC0) == 0x80; }
