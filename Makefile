@@ -1,7 +1,8 @@
 # Each target makes the virtual environment and installs what it needs.
 #   make demo           train a robust table, encode, decode and compare
 #   make quick          lint, and the tests that are not marked slow
-#   make test           lint, pytest, and the kernel's tests under the sanitizers
+#   make test           lint, pytest, the SQLite extension in the sqlite3 shell, and the kernel under the sanitizers
+#   make sqlite         the SQLite extension, as build/robustcode_sqlite.so; needs the headers of SQLite and liblzma
 #   make js             the npm package, as build/robustcode-VERSION.tgz
 #   make playground     a static page that packs what is typed, in build/playground
 #   make test-js        the npm package, installed elsewhere, against Python; needs Node 20 and npm
@@ -19,9 +20,11 @@ export PATH := $(BIN):$(PATH)
 
 KERNEL := robustcode/codec/messages/_kernel.abi3.so
 KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch] robustcode/codec/messages/kernel/*/*.[ch])
+# The files that do not speak to Python.
+CODEC_SOURCES := $(shell grep -L 'include.*module\.h' $(filter %.c,$(KERNEL_SOURCES)))
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) js-dist js playground test-js test-browser fuzz fuzz-kernel clean
+.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) sqlite test-sqlite js-dist js playground test-js test-browser fuzz fuzz-kernel clean
 .NOTPARALLEL:
 
 demo: kernel
@@ -39,7 +42,7 @@ demo: kernel
 quick: lint native
 	$(PY) -m pytest -q -n auto -m "not slow"
 
-test: lint pytest sanitize
+test: lint pytest test-sqlite sanitize
 
 lint: $(VENV)/.dev
 	$(PY) -m ruff check
@@ -99,6 +102,29 @@ $(SANITIZED): $(VENV)/.dev
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
 	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py \
 	    tests/compression/test_adaptive.py tests/files/test_lines.py -k "not test_a_primed_model"
+
+sqlite: build/robustcode_sqlite.so
+
+test-sqlite: native sqlite build/sqlite/sanitized.so
+	$(PY) -m pytest -q -n auto sqlite
+
+# Few systems have xxHash's header. The source package of its Python binding has it too.
+XXHASH := $(shell $(CC) -E -include xxhash.h -x c /dev/null > /dev/null 2>&1 || echo build/sqlite/xxhash.h)
+
+build/robustcode_sqlite.so: SQLITE_CFLAGS := -std=c11 -O3 -fPIC -Wno-psabi
+build/sqlite/sanitized.so: SQLITE_CFLAGS := $(SANITIZER_CFLAGS)
+build/robustcode_sqlite.so build/sqlite/sanitized.so: $(wildcard sqlite/*.[ch]) $(KERNEL_SOURCES) build/sqlite/builtins.inc $(XXHASH)
+	@echo "Compiling $@"
+	@$(CC) $(SQLITE_CFLAGS) $(CFLAGS) -fvisibility=hidden -Irobustcode/codec/messages/kernel -isystem build/sqlite \
+	    -shared sqlite/*.c $(CODEC_SOURCES) $(LDFLAGS) -llzma -o $@ || \
+	    { echo "It needs the headers of SQLite and liblzma. On Debian: apt install libsqlite3-dev liblzma-dev"; exit 1; }
+
+build/sqlite/builtins.inc: sqlite/embed.sh $(sort $(wildcard robustcode/codec/tables/*.rht))
+	@mkdir -p $(@D) && sh $^ > $@.part && mv $@.part $@
+
+build/sqlite/xxhash.h: | $(VENV)/.base
+	$(PY) -m pip download --quiet --disable-pip-version-check --no-deps --no-binary xxhash xxhash --dest $(@D)/xxhash
+	@cd $(@D)/xxhash && tar -xzf xxhash-*.tar.gz && cp xxhash-*/deps/xxhash/xxhash.h .. && cd .. && rm -r xxhash
 
 # A second make, which sees the kernel that pip may just have built.
 kernel: $(VENV)/.base

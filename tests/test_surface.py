@@ -100,7 +100,8 @@ def surface(folder):
 
 def test_the_surface_is_the_pinned_one(tmp_path):
     pinned, found = set((ROOT / "tests" / "surface.txt").read_text().splitlines()), surface(tmp_path)
-    assert not pinned - found, "programs rely on these"
+    required = {re.sub(r"=.*\)", ")", line) for line in found}  # a parameter may gain a default
+    assert not pinned - found - required, "programs rely on these"
     assert not found - pinned, "add these to surface.txt if they are worth keeping for good"
 
 

@@ -1,6 +1,7 @@
 """SQL functions that keep a text column of SQLite as messages."""
 
-from typing import TYPE_CHECKING
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 from robustcode.codec.table import Table, check_table
 
@@ -9,22 +10,33 @@ if TYPE_CHECKING:
 
 __all__ = ["register"]
 
+_KEPT_TABLES = 16  # as in the extension
 
-def register(connection: "sqlite3.Connection", table: Table, *, prefix: str = "rc") -> None:
-    """Give the connection `rc_pack(TEXT)` and `rc_unpack(BLOB)`. Both map NULL to NULL.
 
+def register(connection: "sqlite3.Connection", table: Table | None = None, *, prefix: str = "rc") -> None:
+    """Give the connection `rc_pack(TEXT, table)` and `rc_unpack(BLOB, table)`. Both map NULL to NULL.
+
+    In SQL, a table is a built-in one's name, or a `.rht` as a BLOB. With `table`, SQL may leave it out.
     A message does not name its table, so a column needs the same one for as long as it lives.
     Another `prefix` gives a second table its own pair of functions.
     """
-    check_table(table, optional=False)
+    check_table(table)
+
+    @lru_cache(_KEPT_TABLES)
+    def load(source: str | bytes) -> Table:
+        return Table.builtin(source) if isinstance(source, str) else Table.from_bytes(source)
+
+    # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.
+    def pack(text: str | None, used: Any = table) -> bytes | None:
+        return None if text is None else used.encode(str.encode(text))
+
+    def unpack(message: bytes | None, used: Any = table) -> str | None:
+        return None if message is None else used.decode(message).decode()
 
     # `deterministic` is a promise for every later release too; see `codec/messages/planner.py`.
-    # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.
-    def pack(text: str | None) -> bytes | None:
-        return None if text is None else table.encode(str.encode(text))
-
-    def unpack(message: bytes | None) -> str | None:
-        return None if message is None else table.decode(message).decode()
-
-    connection.create_function(f"{prefix}_pack", 1, pack, deterministic=True)
-    connection.create_function(f"{prefix}_unpack", 1, unpack, deterministic=True)
+    create = partial(connection.create_function, deterministic=True)
+    create(f"{prefix}_pack", 2, lambda text, source: pack(text, load(source)))
+    create(f"{prefix}_unpack", 2, lambda message, source: unpack(message, load(source)))
+    if table:
+        create(f"{prefix}_pack", 1, pack)
+        create(f"{prefix}_unpack", 1, unpack)

@@ -41,6 +41,23 @@ def test_a_name_is_no_table(db):
         register(db, "v1")
 
 
+def test_sql_may_name_the_table(table):
+    with closing(sqlite3.connect(":memory:")) as db:
+        register(db)
+        for source, used in ("v2", rc.Table.builtin("v2")), (table.to_bytes(), table):
+            query = "SELECT rc_pack('привет', ?1), rc_unpack(rc_pack('привет', ?1), ?1), rc_unpack(NULL, ?1)"
+            assert db.execute(query, (source,)).fetchone() == (used.encode("привет".encode()), "привет", None)
+        with pytest.raises(sqlite3.OperationalError, match="wrong number of arguments"):
+            db.execute("SELECT rc_pack('a')")
+
+
+def test_a_table_is_loaded_once(db, table, monkeypatch):
+    loaded = []
+    monkeypatch.setattr(rc.Table, "from_bytes", lambda data: loaded.append(data) or table)
+    db.execute("SELECT rc_pack(column1, ?) FROM (VALUES ('a'), ('b'), ('c'))", (b"table",)).fetchall()
+    assert loaded == [b"table"]
+
+
 def test_each_prefix_keeps_its_table(db, table):
     register(db, table, prefix="own")
     row = db.execute("SELECT own_pack('привет'), rc_pack('привет')").fetchone()

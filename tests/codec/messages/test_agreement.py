@@ -7,11 +7,21 @@ import pytest
 import robustcode as rc
 from robustcode.codec.messages import reference
 from robustcode.codec.messages.planner import CHUNK_BYTES, SHORT_BYTES
-from robustcode.codec.rht.opening import STORED
+from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.opening import STORED, Opening, Style
 from robustcode.codec.table import coder_of, contents_of
-from tests.codec import minimal_decoder
+from tests.codec import fields, minimal_decoder
 from tests.codec.backends import BACKENDS, minimal_table, outcome, table_on, using
-from tests.codec.generators import LANGUAGES, damage, prose, random_message, random_table, random_text, sample
+from tests.codec.generators import (
+    LANGUAGES,
+    damage,
+    pack,
+    prose,
+    random_message,
+    random_table,
+    random_text,
+    sample,
+)
 from tests.compression import small
 
 SIZES = [1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 64, 100, 300]
@@ -172,3 +182,12 @@ def test_every_sample_comes_back_through_blocks_of_the_real_size():
         data = rc.compress(text, rc.Table.builtin())
         assert rc.decompress(data) == text
     assert len(data) < 0.6 * len(text)
+
+
+def test_both_backends_have_the_same_capital_letters():
+    letters = "".join(map(chr, range(0x2100))).encode()
+    capitals = [Opening(0, Style.PLAIN, b"", 2), Opening(0, Style.CAPITALS, b"", 1)]
+    data = pack([Code((b" ",), b"\1", escape=2)], capitals)
+    message = fields.bits("00" + "".join(f"1000{byte:08b}" for byte in letters))
+    native, reference = (table_on(name, data).decode(message) for name in BACKENDS)
+    assert native == reference != letters

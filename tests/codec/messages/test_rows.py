@@ -69,13 +69,13 @@ def test_a_column_that_does_not_fit_is_left_for_the_next_call(backend):
 EDGE_BYTES = bytes.fromhex("00 7f 80 8f 90 9f a0 bf c0 c1 c2 df e0 e1 ed ef f0 f1 f4 f5 ff")
 
 
-@pytest.mark.parametrize("before", [b"", b"a" * 31])
+@pytest.mark.parametrize("before", [b"", b"a" * 29, b"a" * 31])
 def test_utf8_is_judged_as_by_python(before):
     """The bytes stand at the start of a column, or where the kernel's vectors meet."""
     coder, rng = coder_of(table_on("native")), random.Random(0)
     texts = [bytes(text) for size in (1, 2, 3) for text in product(EDGE_BYTES, repeat=size)]
     texts += [bytes([lead, *rng.choices(EDGE_BYTES[1:9], k=3)]) for lead in EDGE_BYTES[-6:] * 300]
-    for text in (before + text + before for text in texts):
+    for text in (before + text + after for text in texts for after in {b"", before}):
         result = outcome(partial(convert, room=99), coder, "decode_column", column([b"\xff" + text]), True)
         assert (result[0] == text) == (text.decode(errors="ignore").encode() == text)
 

@@ -113,9 +113,11 @@ static Status convert(Codec *codec, Convert *into, Bytes input, size_t most, Byt
 {
     output_free(&codec->result);
     output_begin(&codec->result, most);
-    const Status status = into(&codec->table, input, &codec->result);
+    TRY(into(&codec->table, input, &codec->result));
+    TRY(output_reserve(&codec->result, 1));
+    codec->result.data[codec->result.size] = 0;
     *result = (Bytes){codec->result.data, codec->result.size};
-    return status;
+    return OK;
 }
 
 Status codec_encode(Codec *codec, Bytes text, Bytes *message)

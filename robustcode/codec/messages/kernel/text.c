@@ -70,26 +70,39 @@ static ALWAYS_INLINE bool is_misplaced(uint8_t b3, uint8_t b2, uint8_t b1, uint8
     return (must_continue != continues) | overlong | no_character;
 }
 
-static ALWAYS_INLINE bool has_misplaced_loop(const uint8_t *p, size_t size)
+enum { CONTEXT_BYTES = MAX_CHARACTER_BYTES - 1, VECTOR_BYTES = 32, WINDOW_BYTES = CONTEXT_BYTES + VECTOR_BYTES };
+
+static ALWAYS_INLINE bool has_misplaced(const uint8_t *window)
 {
-    uint8_t found = 0, high_bits = 0;
-    for (size_t at = 0; at < size; at++)
-        high_bits |= p[at];
-    if (high_bits < 0x80) /* ASCII, which this finds much sooner */
-        return false;
-    for (size_t at = 3; at < size; at++)
-        found |= is_misplaced(p[at - 3], p[at - 2], p[at - 1], p[at]);
+    uint64_t words[VECTOR_BYTES / sizeof(uint64_t) + 1];
+    memcpy(words, window + CONTEXT_BYTES, VECTOR_BYTES);
+    memcpy(words + 4, window, sizeof *words);
+    if (!((words[0] | words[1] | words[2] | words[3] | words[4]) & (UINT64_MAX / 0xFF * 0x80)))
+        return false; /* ASCII */
+    uint8_t found = 0;
+    for (size_t at = 0; at < VECTOR_BYTES; at++)
+        found |= is_misplaced(window[at], window[at + 1], window[at + 2], window[at + 3]);
     return found;
 }
 
-FOR_EACH_CPU(bool, has_misplaced, (const uint8_t *p, size_t size), (p, size))
-
-bool is_utf8(Bytes text)
+/* At its two ends, the text is copied between zeros. One that follows shows a character that is cut short. */
+static ALWAYS_INLINE bool check_utf8_loop(Bytes text)
 {
-    /* Its two ends again, with zeros before the first and after the last. */
-    uint8_t first[6] = {0}, last[4] = {0};
-    const size_t few = min_size(text.size, 3);
-    memcpy(first + 3, text.data, few);
-    memcpy(last + 3 - few, text.data + text.size - few, few);
-    return !has_misplaced(text.data, text.size) && !has_misplaced(first, 3 + few) && !has_misplaced(last, sizeof last);
+    for (size_t at = 0; at <= text.size; at += VECTOR_BYTES) {
+        const size_t before = at ? CONTEXT_BYTES : 0, size = before + min_size(text.size - at, VECTOR_BYTES);
+        const uint8_t *window = text.data + at - before;
+        uint8_t padded[WINDOW_BYTES];
+        if (size < WINDOW_BYTES) {
+            memset(padded, 0, sizeof padded);
+            memcpy(padded + CONTEXT_BYTES - before, window, size);
+            window = padded;
+        }
+        if (has_misplaced(window))
+            return false;
+    }
+    return true;
 }
+
+FOR_EACH_CPU(bool, check_utf8, (Bytes text), (text))
+
+bool is_utf8(Bytes text) { return check_utf8(text); }

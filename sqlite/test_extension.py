@@ -1,0 +1,216 @@
+"""The extension in the `sqlite3` shell, plain and under the sanitizers. Run it with `make test-sqlite`."""
+
+import json
+import os
+import random
+import re
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import pytest
+from markdown_it import MarkdownIt
+
+import robustcode as rc
+from robustcode.codec.tables import BUILTIN_NAMES
+from robustcode.integrations.sqlite import register
+from tests.codec import fields as f
+from tests.codec.generators import LANGUAGES, ROOT, damage, english_table, random_table, random_text, sample
+
+FROZEN = ROOT / "tests" / "frozen"
+LINES = [line for language in LANGUAGES for line in sample(language).decode().splitlines()]
+TEXTS = [
+    *("", " ", "\ufeffmark", "a\0b\r\n", "👨‍👩‍👧 𓀀 \U0010ffff", "a" * 5000, "\n".join(LINES)),
+    *LINES,
+    *(line.upper() for line in LINES[::10]),
+]
+ERROR = "error"
+
+
+@pytest.fixture(params=["robustcode_sqlite.so", "sqlite/sanitized.so"])
+def shell(request, tmp_path):
+    """Runs lines of SQL in one connection, and gives what the shell prints and its errors."""
+    environment = dict(os.environ)
+    if "sanitized" in request.param:
+        runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
+        # The leak checker fails in containers that forbid ptrace, so it has to be asked for.
+        environment = {"ASAN_OPTIONS": "detect_leaks=0"} | environment | {"LD_PRELOAD": runtime}
+
+    def shell(*lines):
+        script = "\n".join(
+            [f".load '{ROOT / 'build' / request.param}'", "PRAGMA trusted_schema = off;", *lines]
+        )
+        command = ["sqlite3", "-batch", "-init", os.devnull, "notes.db"]
+        done = subprocess.run(
+            command, input=script.encode(), cwd=tmp_path, env=environment, capture_output=True
+        )
+        errors = done.stderr.decode(errors="replace")
+        assert done.returncode in (0, 1), errors
+        assert not re.search("Sanitizer|runtime error:", errors), errors
+        return done.stdout.decode().splitlines(), errors
+
+    return shell
+
+
+@pytest.fixture
+def values(shell):
+    """The bytes of each expression, or ERROR."""
+
+    def values(expressions):
+        expressions = list(expressions)
+        printed, _ = shell(*(f"SELECT {number}, hex({each});" for number, each in enumerate(expressions)))
+        found = dict(line.split("|") for line in printed)
+        return [bytes.fromhex(found[str(n)]) if str(n) in found else ERROR for n in range(len(expressions))]
+
+    return values
+
+
+def blob(data):
+    return f"x'{data.hex()}'"
+
+
+def text(data):
+    return f"CAST({blob(data)} AS TEXT)"
+
+
+def decoded(table, message):
+    try:
+        return table.decode(message).decode().encode()
+    except (rc.Error, UnicodeDecodeError):
+        return ERROR
+
+
+@pytest.mark.parametrize("name", [*BUILTIN_NAMES, "only", "trained"])
+def test_it_writes_the_bytes_of_python(shell, tmp_path, name):
+    if name == "trained":
+        table = rc.train({each: sample(each) for each in ("en", "fi", "ru")}, alphabet="tokens", codes=3)
+    else:
+        table = rc.Table.builtin("v1").only("de", "fi") if name == "only" else rc.Table.builtin(name)
+    table.save(tmp_path / "t.rht")
+    with closing(sqlite3.connect(tmp_path / "notes.db")) as db, db:
+        register(db, table)
+        db.execute("CREATE TABLE notes (body, message)")
+        db.executemany("INSERT INTO notes VALUES (?1, rc_pack(?1))", zip([*TEXTS, None]))
+    source = repr(name) if name in BUILTIN_NAMES else "readfile('t.rht')"
+    assert shell(
+        f'.parameter set :table "{source}"',
+        "SELECT sum(rc_pack(body, :table) IS message), sum(rc_unpack(message, :table) IS body) FROM notes;",
+    ) == ([f"{len(TEXTS) + 1}|{len(TEXTS) + 1}"], "")
+
+
+def test_random_tables_and_damaged_messages(values):
+    """There are more tables than a connection keeps, and each comes again after the others."""
+    cases = []
+    for seed in range(60):
+        (data, symbols), rng = random_table(seed), random.Random(seed)
+        table = rc.Table.from_bytes(data)
+        for size in 1, 10, 200, 1025, 5000:
+            body = random_text(rng, symbols, size).decode(errors="ignore").encode()
+            message = damage(rng, table.encode(body))
+            cases.append((f"rc_pack({text(body)}, {blob(data)})", table.encode(body)))
+            cases.append((f"rc_unpack({blob(table.encode(body))}, {blob(data)})", body))
+            cases.append((f"rc_unpack({blob(message)}, {blob(data)})", decoded(table, message)))
+    expressions, expected = zip(*random.Random(0).sample(cases, len(cases)), strict=True)
+    assert values(expressions) == list(expected)
+    assert ERROR in expected
+
+
+def test_frozen_tables_and_their_messages(values):
+    expressions, expected = [], []
+    for path in FROZEN.glob("tables/*.json"):
+        for case in json.loads(path.read_bytes())["messages"]:
+            is_text = "text" in case and not re.search("[\udc80-\udcff]", case["text"])
+            expressions.append(f"rc_unpack(x'{case['message']}', readfile('{path.with_suffix('.rht')}'))")
+            expected.append(case["text"].encode() if is_text else ERROR)
+    assert values(expressions) == expected
+    assert len(expected) > 20
+
+
+def test_frozen_tables_that_must_be_refused(values):
+    """The extension does not read a table's index or its labels."""
+    paths = [path for path in FROZEN.glob("refused/*/*.rht") if not path.name.startswith(("index", "labels"))]
+    found = values(f"rc_pack('', {blob(path.read_bytes())})" for path in paths)
+    assert dict(zip(paths, found, strict=True)) == dict.fromkeys(paths, ERROR)
+    assert len(paths) > 50
+
+
+@pytest.mark.parametrize(
+    "data", [english_table(), f.table(f.code(), extras=[f.router()])], ids=["packed", "router"]
+)
+def test_a_table_is_refused_as_in_python_though_the_whole_one_is_loaded(values, data):
+    def message(data):
+        try:
+            return rc.Table.from_bytes(data).encode(b"a text")
+        except rc.Error:
+            return ERROR
+
+    places = [*range(min(len(data), 500)), len(data) - 1]
+    tables = [
+        data,
+        *(data[:at] for at in places),
+        *(data[:at] + bytes([data[at] ^ 4]) + data[at + 1 :] for at in places),
+    ]
+    assert values(f"rc_pack('a text', {blob(each)})" for each in tables) == list(map(message, tables))
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        ("rc_pack(7, 'v2')", "takes TEXT"),
+        ("rc_pack(rc_pack('a', 'v2'), 'v2')", "takes TEXT"),
+        ("rc_pack(CAST(x'ff' AS TEXT), 'v2')", "not UTF-8"),
+        ("rc_unpack('a', 'v2')", "takes a BLOB"),
+        ("rc_unpack(x'ffff', 'v2')", "damaged message"),
+        ("rc_pack('a', 'v0')", "no built-in table is called 'v0'"),
+        ("rc_pack('a', 'v2' || char(0))", "no built-in table"),
+        ("rc_pack('a', NULL)", "the table must be"),
+        ("rc_pack(NULL, NULL)", "the table must be"),
+        ("rc_pack('a', 2)", "the table must be"),
+        ("rc_pack('a', x'')", "is no .rht"),
+    ],
+)
+def test_errors_name_their_cause_and_python_refuses_the_same(shell, call, words):
+    printed, errors = shell(f"SELECT {call};")
+    assert not printed
+    assert words in errors
+    with closing(sqlite3.connect(":memory:")) as db:
+        register(db)
+        with pytest.raises(sqlite3.OperationalError):
+            db.execute(f"SELECT {call}")
+
+
+def test_a_text_keeps_to_the_length_limit(shell):
+    message = blob(rc.Table.builtin("v2").encode(b"a" * 5000))
+    printed, errors = shell(".limit length 4999", f"SELECT length(rc_unpack({message}, 'v2'));")
+    assert "5000" not in printed
+    assert "too big" in errors
+
+
+def test_a_database_in_utf16_has_the_same_messages(shell):
+    printed, _ = shell(
+        "PRAGMA encoding = 'UTF-16be';",
+        "SELECT hex(rc_pack('yö', 'v2')), rc_unpack(rc_pack('yö', 'v2'), 'v2');",
+    )
+    assert printed == [f"{rc.Table.builtin('v2').encode('yö'.encode()).hex().upper()}|yö"]
+
+
+def test_each_row_may_have_its_own_table(shell):
+    tables = [random_table(seed)[0] for seed in range(20)]
+    messages = [rc.Table.from_bytes(data).encode(b"row") for data in tables]
+    rows = ", ".join(map("({}, {}, 'row')".format, map(blob, tables * 2), map(blob, messages * 2)))
+    constant = f"count(DISTINCT rc_pack(column3, {blob(tables[0])}))"
+    query = f"SELECT sum(rc_pack(column3, column1) = column2), {constant} FROM (VALUES {rows});"
+    assert shell(query) == (["40|1"], "")
+
+
+def test_the_examples_of_the_manual(shell, tmp_path):
+    """They make an index, a view and a full-text search. Python must then agree with the index."""
+    rc.Table.from_bytes(english_table()).save(tmp_path / "own.rht")
+    tokens = MarkdownIt().parse((ROOT / "docs" / "databases.md").read_text("utf-8"))
+    script = "".join(token.content for token in tokens if token.type == "fence" and token.info == "sql")
+    printed, errors = shell(script.replace(".load build/robustcode_sqlite\n", ""))
+    assert (printed, errors) == (re.findall("; +-- (.*)", script), "")
+    assert printed
+    with closing(sqlite3.connect(tmp_path / "notes.db")) as db:
+        register(db)
+        assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
