@@ -27,6 +27,8 @@ from robustcode.views.message import code_name
 
 HERE = Path(__file__).resolve().parent
 DIST = HERE / "dist"
+KERNEL = HERE.parent / "robustcode" / "codec" / "messages" / "kernel"
+FIRMWARE = HERE.parent / "c"
 FOLDER_VERSION = 1
 IMAGE_OFFSETS_AT = 14
 STACK_BYTES = 1 << 16
@@ -40,15 +42,17 @@ def main() -> None:
 @main.command()
 def package() -> None:
     """Write js/dist: the WebAssembly and the built-in tables."""
-    wasm = base64.b64encode(compile_wasm()).decode()
+    module = compile_wasm()
     shutil.rmtree(DIST, ignore_errors=True)
     tables = []
     for name, mark in BUILTIN_MARKS.items():
         write_folder(Table.builtin(name), DIST / name)
         tables.append({"name": name, "mark": mark, "hash": Table.builtin(name).hash})
     shutil.copyfile(HERE.parent / "LICENSE", HERE / "LICENSE")
-    # Last, so that a build that was cut short does not pass for a whole one. The module is a few kB, and
+    (DIST / "robustcode.wasm").write_bytes(module)
+    # Last, so that a build that was cut short does not pass for a whole one. The module is small, and
     # as a string it needs no help from a bundler or a server.
+    wasm = base64.b64encode(module).decode()
     (DIST / "built.js").write_text(
         f'export const BUILTIN_TABLES = {json.dumps(tables)};\nexport const wasm = "{wasm}";\n'
     )
@@ -75,11 +79,19 @@ def table(rht: str, folder: Path) -> None:
 def compile_wasm() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "robustcode.wasm")
-        compiler = [sys.executable, "-m", "ziglang", "cc", "--target=wasm32-freestanding"]
-        options = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-mbulk-memory", "-nostdlib", "-s"]
-        linking = f"-Wl,--no-entry,--export=__heap_base,-z,stack-size={STACK_BYTES}"
-        sources = [f"-I{HERE / 'wasm'}", str(HERE / "wasm" / "bridge.c")]
-        subprocess.run([*compiler, *options, linking, *sources, "-o", output], check=True)
+        # The target lends its C library for malloc. The module makes no call of WASI.
+        compiler = [sys.executable, "-m", "ziglang", "cc", "--target=wasm32-wasi", "-mexec-model=reactor"]
+        options = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Werror", "-Wno-bitwise-instead-of-logical", "-s"]
+        options += [
+            "-mbulk-memory",
+            "-msimd128",
+            f"-I{KERNEL}",
+            f"-I{FIRMWARE}",
+            f"-Wl,-z,stack-size={STACK_BYTES}",
+        ]
+        kernel = [path for path in sorted(KERNEL.rglob("*.c")) if 'module.h"' not in path.read_text()]
+        sources = [HERE / "wasm" / "bridge.c", FIRMWARE / "robustcode.c", *kernel]
+        subprocess.run([*compiler, *options, *sources, "-o", output], check=True)
         return output.read_bytes()
 
 

@@ -1,189 +1,140 @@
-// The C library as WebAssembly: one instance for each table. Nothing here waits or fetches.
-// The instance's memory holds the table's image, and after it the input and output of the current call.
+// The kernel as WebAssembly: one instance for each table. Nothing here waits, once that exists.
 
-import { CorruptError, TableError } from "./errors.js";
+import { wasm } from "../dist/built.js";
+import { CorruptError, LimitError, TableError } from "./errors.js";
+import { once } from "./files.js";
+import { readImage, u32At } from "./image.js";
 
-export const Style = { PLAIN: 0, SPACED: 1, SENTENCE: 2, CAPITALS: 3 };
-export const Step = { OPENING: 0, SYMBOL: 1, CLOSING: 2 };
-export const STORED = 0xff;
+// From the kernel's codec.h.
+export const ROUTER = -1;
+const Status = { OK: 0, DAMAGED: 1, OUTPUT_FULL: 2, NO_MEMORY: 3, LOAD_FAILED: 4, BAD_TABLE: 5 };
 
-// From c/robustcode.h.
-const ERROR_MESSAGE = -3;
-const ERROR_MISSING_CODE = -4;
-const ERROR_CAPACITY = -5;
+// Of a text. Its word then fits in a string, and the work in WebAssembly's 4 GiB.
+const MAX_BYTES = 400_000_000;
 
-// From docs/format.md, "Image".
-const CODE_COUNT_AT = 5;
-const HASH_AT = 6;
-const OFFSETS_AT = 14;
+let compiled = once(async () => WebAssembly.compile(Uint8Array.from(atob(wasm), (byte) => byte.charCodeAt(0))));
 
-const PAGE_BYTES = 1 << 16;
-const SPACE = 0x20;
-const NOTHING = new Uint8Array();
+export function useModule(module) {
+  if (Object.prototype.toString.call(module) !== "[object WebAssembly.Module]") {
+    throw new TypeError("module must be a WebAssembly.Module, compiled from robustcode/dist/robustcode.wasm");
+  }
+  compiled = async () => module;
+}
 
 export class Engine {
   #c;
-  #image; // its address
-  #imageEnd;
+  #memory = new Uint8Array();
+  #input = { address: 0, room: -1 };
   #steps = [];
+  /** The sections that the last call lacked. It then gave `undefined`. */
+  missing = [];
 
-  static async open(module, image) {
+  static async open(image) {
     const engine = new Engine();
-    const visit = (_, step, code, bits, end) => engine.#steps.push({ step, code, bits, end });
-    const instance = await WebAssembly.instantiate(module, { js: { visit } });
-    engine.#open(instance.exports, image);
+    const js = {
+      visit: (_, step, code, bits, end) => engine.#steps.push({ step, code, bits: bits >>> 0, end }),
+      miss: (section) => engine.missing.push(section),
+    };
+    try {
+      engine.#c = (await WebAssembly.instantiate(await compiled(), { js })).exports;
+    } catch (cause) {
+      const advice = "If this host may not compile it, give robustcode/dist/robustcode.wasm to useModule()";
+      throw new TableError(`cannot start WebAssembly (${cause.message}). ${advice}`, { cause });
+    }
+    engine.#c._initialize();
+    engine.#open(image);
     return engine;
   }
 
-  #open(exports, image) {
-    this.#c = exports;
-    this.#image = this.#imageEnd = exports.__heap_base.value;
-    this.#check(exports.open(this.#place(image), image.length));
-    this.#imageEnd += image.length;
-    this.codeCount = image[CODE_COUNT_AT];
-    this.hash = hex(image.subarray(HASH_AT, OFFSETS_AT));
-    /** For each code, its openings as { entry, code, style, ending }. The first is its plain one. */
-    this.openings = Array.from({ length: this.codeCount }, () => []);
-    for (let entry = 0; entry < exports.openingCount(); entry++) {
-      const [code, style, size, ...ending] = this.#bytes(exports.opening(entry), 7);
-      this.openings[code].push({ entry, code, style, ending: ending.slice(0, size) });
-    }
+  #open(image) {
+    const error = this.#c.openImage(this.#copy(image), image.length);
+    if (error) throw new TableError(String.fromCharCode(...this.#bytes(error, this.#bytes(error, 99).indexOf(0))));
+    const { hash, openings, codes } = readImage(image);
+    Object.assign(this, { hash, codeCount: codes.length });
+    this.#check(this.#c.open(codes.length, this.#place(openings), openings.length));
+    codes.forEach((content, code) => content && this.#check(this.#add(code, content)));
   }
 
-  hasCode(code) {
-    return this.#c.hasCode(code) !== 0;
+  /** Give the kernel a section's content. False if it is not valid. */
+  add(section, content) {
+    const status = this.#add(section, content);
+    return status !== Status.BAD_TABLE && this.#check(status);
   }
 
-  /** The CRC-32 of some bytes. */
-  checksum(bytes) {
-    return this.#c.checksum(this.#place(bytes), bytes.length) >>> 0;
-  }
-
-  /** Put a code's section into the image. Returns false, and changes nothing, if it is not valid. */
-  addCode(code, section) {
-    this.#replaceSection(1 + code, section);
-    if (this.#c.codeIsValid(code)) return true;
-    this.#replaceSection(1 + code, NOTHING);
-    return false;
-  }
-
-  /** The other letter of a pair, or else the same code point. A capital is the smaller of the two. */
-  otherCase(point) {
-    return this.#c.otherCase(point);
-  }
-
-  /** Each character as { start, point }. As in Python, a byte that is not UTF-8 is U+DC00 plus that byte. */
-  characters(text) {
-    const address = this.#place(text);
-    const found = [];
-    for (let start = 0, size; start < text.length; start += size) {
-      const lead = text[start];
-      size = this.#c.characterSize(address + start, text.length - start);
-      let point = size > 1 ? lead & (0x7f >> size) : lead < 0x80 ? lead : 0xdc00 + lead;
-      for (let i = 1; i < size; i++) point = (point << 6) | (text[start + i] & 0x3f);
-      found.push({ start, point });
-    }
-    return found;
-  }
-
-  /** The message that the C library's own encoder chooses. */
   encode(text) {
-    const address = this.#place(text, text.length + 1);
-    const out = address + text.length;
-    return this.#bytes(out, this.#check(this.#c.encode(address, text.length, out, text.length + 1))).slice();
+    const status = this.#c.encode(this.#begin(text, MAX_BYTES), text.length);
+    for (const section of this.missing) if (section !== ROUTER) this.#c.forget(section);
+    return this.#result(status);
   }
 
-  /** The message that follows a plan, or the stored text if that is smaller. */
-  write(text, spans) {
-    const size = Math.ceil(this.#writeSpans(text, spans, text.length) / 8);
-    if (size <= text.length) return this.#bytes(this.#imageEnd, size).slice();
-    const stored = new Uint8Array(1 + text.length).fill(STORED, 0, 1);
-    stored.set(text, 1);
-    return stored;
+  /** The message that the firmware's library chooses, under the image. */
+  encodeByTrial(text) {
+    const address = this.#begin(text, MAX_BYTES, text.length + 1);
+    return this.#bytes(address + text.length, this.#c.encodeByTrial(address, text.length)).slice();
   }
 
-  /** The bits that a plan takes, before padding. */
-  measure(text, spans) {
-    return this.#writeSpans(text, spans, 0);
+  decode(message) {
+    return this.#result(this.#c.decode(this.#begin(message, MAX_BYTES + 1), message.length, MAX_BYTES));
   }
 
-  /** { text, steps }, or { missingCode } if the image lacks a code. Only a `traced` call lists steps. */
-  decode(message, traced) {
-    for (let capacity = 8 * message.length;; capacity *= 4) {
-      const address = this.#place(message, capacity);
-      const out = address + message.length;
-      this.#steps = [];
-      const size = this.#c.decode(address, message.length, out, capacity, traced);
-      if (size === ERROR_MISSING_CODE) {
-        return traced ? { missingCode: this.#steps.at(-1).code } : this.decode(message, true);
-      }
-      if (size !== ERROR_CAPACITY) {
-        return { text: this.#bytes(out, this.#check(size)).slice(), steps: this.#steps };
-      }
+  /** The steps of a message that has been decoded, as codec.h describes them. */
+  trace(message) {
+    this.#check(this.#c.trace(this.#begin(message, MAX_BYTES + 1), message.length));
+    return this.#steps.splice(0);
+  }
+
+  #add(section, content) {
+    return this.#c.add(section, this.#copy(content), content.length);
+  }
+
+  #begin(input, most, spare) {
+    if (input.length > most) this.#check(Status.OUTPUT_FULL);
+    if (this.missing.length) this.missing = [];
+    return this.#place(input, spare);
+  }
+
+  #result(status) {
+    if (this.missing.length) return undefined;
+    this.#check(status);
+    const bytes = this.#bytes(this.#c.result(), 8);
+    const [address, size] = [u32At(bytes, 0), u32At(bytes, 4)];
+    return this.#bytes(address, size).slice();
+  }
+
+  /** Copy bytes to where they stay until the next call, with `spare` bytes after them. */
+  #place(bytes, spare = 0) {
+    const room = bytes.length + spare;
+    if (room > this.#input.room) {
+      this.#c.free(this.#input.address);
+      this.#input = { address: 0, room: -1 }; // in case the next line throws
+      this.#input = { address: this.#allocate(room), room };
     }
+    this.#bytes(this.#input.address, bytes.length).set(bytes);
+    return this.#input.address;
   }
 
-  /** The message goes to the image's end. Each span's coded text is made behind its `capacity` bytes. */
-  #writeSpans(text, spans, capacity) {
-    const c = this.#c;
-    const body = this.#imageEnd + capacity + 1;
-    this.#reserve(body + text.length);
-    c.beginMessage(this.#imageEnd, capacity);
-    let code;
-    for (const { start, end, opening, gap = 0 } of spans) {
-      if (opening && code !== undefined) c.writeSwitch(code, gap);
-      if (opening) c.writeOpening(opening.entry);
-      code = opening?.code ?? code;
-      const { style, ending } = opening ?? { style: Style.PLAIN, ending: NOTHING };
-      const size = end - start - ending.length;
-      this.#bytes(body - 1, 1)[0] = SPACE;
-      this.#bytes(body, size).set(text.subarray(start, start + size));
-      c.swapCase(body, size, style);
-      const spaces = style === Style.PLAIN ? 0 : 1;
-      c.writeSymbols(code, body - spaces, size + spaces);
-    }
-    return c.endMessage();
+  /** Copy bytes to where they stay for good. */
+  #copy(bytes) {
+    const address = this.#allocate(bytes.length);
+    this.#bytes(address, bytes.length).set(bytes);
+    return address;
   }
 
-  #replaceSection(number, section) {
-    this.#reserve(this.#imageEnd + section.length);
-    const image = this.#bytes(this.#image, this.#imageEnd + section.length - this.#image);
-    const offsets = new DataView(image.buffer, this.#image + OFFSETS_AT);
-    const offset = (index) => offsets.getUint32(4 * index, true);
-    const growth = section.length - (offset(number + 1) - offset(number));
-    image.copyWithin(offset(number + 1) + growth, offset(number + 1), this.#imageEnd - this.#image);
-    image.set(section, offset(number));
-    for (let later = number + 1; later <= this.codeCount + 1; later++) {
-      offsets.setUint32(4 * later, offset(later) + growth, true);
-    }
-    this.#imageEnd += growth;
+  #allocate(size) {
+    return this.#c.allocate(size) >>> 0 || this.#check(Status.NO_MEMORY);
   }
 
-  /** Copy bytes to the image's end, with `room` more bytes after them. Returns their address. */
-  #place(bytes, room = 0) {
-    this.#reserve(this.#imageEnd + bytes.length + room);
-    this.#bytes(this.#imageEnd, bytes.length).set(bytes);
-    return this.#imageEnd;
-  }
-
-  #reserve(end) {
-    const lacking = end - this.#c.memory.buffer.byteLength;
-    if (lacking > 0) this.#c.memory.grow(Math.ceil(lacking / PAGE_BYTES));
-  }
-
-  /** A view that lasts until the memory next grows. */
+  /** A view that lasts until the memory next grows, which empties all views. */
   #bytes(address, size) {
-    return new Uint8Array(this.#c.memory.buffer, address, size);
+    if (!this.#memory.length) this.#memory = new Uint8Array(this.#c.memory.buffer);
+    return this.#memory.subarray(address, address + size);
   }
 
-  #check(result) {
-    if (result >= 0) return result;
-    const rest = this.#bytes(this.#c.errorText(result));
-    const cause = new TextDecoder().decode(rest.subarray(0, rest.indexOf(0)));
-    throw result === ERROR_MESSAGE ? new CorruptError(cause) : new TableError(cause);
+  #check(status) {
+    if (status === Status.OK) return true;
+    if (status === Status.DAMAGED) throw new CorruptError("damaged message, or not one of this table");
+    if (status === Status.NO_MEMORY) throw new LimitError("out of memory");
+    if (status === Status.BAD_TABLE) throw new TableError("damaged image, or not an image");
+    throw new LimitError(`the text is longer than the limit of ${MAX_BYTES / 1e6} MB`);
   }
-}
-
-function hex(bytes) {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }

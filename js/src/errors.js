@@ -19,3 +19,8 @@ export class TableError extends RobustcodeError {
 export class MissingTableError extends RobustcodeError {
   name = "MissingTableError";
 }
+
+/** A text is too long, or there is too little memory. */
+export class LimitError extends RobustcodeError {
+  name = "LimitError";
+}

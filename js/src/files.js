@@ -34,6 +34,17 @@ export async function readInflated(url) {
   }
 }
 
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+  return crc;
+});
+
+export function crc32(bytes) {
+  let crc = -1;
+  for (let at = 0; at < bytes.length; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[at]) & 0xff];
+  return ~crc >>> 0;
+}
+
 /** Calls `load` once. After a failure, such as a lost connection, the next call tries again. */
 export function once(load) {
   let pending;

@@ -7,6 +7,24 @@ export function pack(text: string, table?: Table | null): Promise<string>;
  */
 export function unpack(word: string, table?: Table | null): Promise<string>;
 
+/** `pack` with no promise. It throws `MissingTableError` if a code is not loaded yet: see `Table.preload`. */
+export function packSync(text: string, table?: Table | null): string;
+
+/** `unpack` with no promise, in the same way. */
+export function unpackSync(word: string, table?: Table | null): string;
+
+/** `pack` of each text. An error names the first bad one by its index. */
+export function packMany(texts: Iterable<string>, table?: Table | null): Promise<string[]>;
+
+/** `unpack` of each word. */
+export function unpackMany(words: Iterable<string>, table?: Table | null): Promise<string[]>;
+
+/**
+ * For a host that may not compile WebAssembly while it runs. Before any other call, give the
+ * `WebAssembly.Module` that it made from `robustcode/dist/robustcode.wasm`.
+ */
+export function useModule(module: object): void;
+
 /** Like `pack`, but also tells how the text was cut into symbols. */
 export function explain(text: string, table?: Table | null): Promise<Explanation>;
 
@@ -55,7 +73,7 @@ export class Table {
   /** For each code, the name of its language, such as "Finnish". An image has no names. */
   readonly languages: readonly (string | null)[];
 
-  /** Fetch every code now, so that the table works without a network afterwards. */
+  /** Fetch every code now, so that the table needs no network and no promises afterwards. */
   preload(): Promise<void>;
 
   /** One bare message: at most a byte longer than the text, with no length and no check. */
@@ -63,6 +81,18 @@ export class Table {
 
   /** The text of a bare message. Damage may throw `CorruptError`, or may give other bytes. */
   decode(message: ArrayBufferView | ArrayBuffer): Promise<Uint8Array>;
+
+  /** `encode` with no promise. It throws `MissingTableError` if a code is not loaded yet. */
+  encodeSync(text: ArrayBufferView | ArrayBuffer): Uint8Array;
+
+  /** `decode` with no promise, in the same way. */
+  decodeSync(message: ArrayBufferView | ArrayBuffer): Uint8Array;
+
+  /** `encode` of each text. An error names the first bad one by its index. */
+  encodeMany(texts: Iterable<ArrayBufferView | ArrayBuffer>): Promise<Uint8Array[]>;
+
+  /** `decode` of each message. */
+  decodeMany(messages: Iterable<ArrayBufferView | ArrayBuffer>): Promise<Uint8Array[]>;
 }
 
 /** The base of every error in data. */
@@ -76,3 +106,6 @@ export class TableError extends RobustcodeError {}
 
 /** A message needs a table, or a code of a table, that is not at hand. */
 export class MissingTableError extends RobustcodeError {}
+
+/** A text is longer than 400 MB, or there is too little memory. */
+export class LimitError extends RobustcodeError {}

@@ -3,29 +3,27 @@
 import { BUILTIN_TABLES } from "../dist/built.js";
 import { CorruptError, MissingTableError } from "./errors.js";
 import { piecesOf } from "./explain.js";
-import { Table } from "./table.js";
+import { listOf, mapWhenLoaded, whenLoaded } from "./loading.js";
+import { builtinSync, Table } from "./table.js";
 import { markOf, OWN_MARK, readWord, writeWord } from "./word.js";
 
-export { CorruptError, MissingTableError, RobustcodeError, TableError } from "./errors.js";
+export { useModule } from "./engine.js";
+export { CorruptError, LimitError, MissingTableError, RobustcodeError, TableError } from "./errors.js";
 export { Table };
 
+const encoder = new TextEncoder();
 // A byte-order mark at the start is part of the text.
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
-export async function pack(text, table) {
-  return (await encode(text, table)).word;
+export function packSync(text, table) {
+  return encode(text, table).word;
 }
 
-export async function explain(text, table) {
-  const { word, message, used } = await encode(text, table);
-  return { word, message, pieces: await piecesOf(message, used) };
-}
-
-export async function unpack(word, table) {
+export function unpackSync(word, table) {
   checkArguments("word", word, table);
   word = word.trim();
-  const used = await tableOf(markOf(word), table);
-  const text = await used.decode(readWord(word, used));
+  const used = tableOf(markOf(word), table);
+  const text = used.decodeSync(readWord(word, used));
   try {
     return utf8.decode(text);
   } catch {
@@ -33,22 +31,45 @@ export async function unpack(word, table) {
   }
 }
 
-async function encode(text, table) {
+export function pack(text, table) {
+  return whenLoaded(() => packSync(text, table));
+}
+
+export function unpack(word, table) {
+  return whenLoaded(() => unpackSync(word, table));
+}
+
+export async function packMany(texts, table) {
+  return mapWhenLoaded(listOf(texts, "texts"), (text) => packSync(text, table));
+}
+
+export async function unpackMany(words, table) {
+  return mapWhenLoaded(listOf(words, "words"), (word) => unpackSync(word, table));
+}
+
+export function explain(text, table) {
+  return whenLoaded(() => {
+    const { word, message, used } = encode(text, table);
+    return { word, message, pieces: piecesOf(message, used) };
+  });
+}
+
+function encode(text, table) {
   checkArguments("text", text, table);
   // TextEncoder would turn it into U+FFFD in silence.
   if (/\p{Surrogate}/u.test(text)) {
     throw new RangeError("text has half of a surrogate pair, which UTF-8 cannot hold");
   }
-  const used = table ?? (await Table.builtin(BUILTIN_TABLES.at(-1).name));
+  const used = table ?? builtinSync(BUILTIN_TABLES.at(-1).name);
   const mark = BUILTIN_TABLES.find(({ hash }) => hash === used.hash)?.mark ?? OWN_MARK;
-  const message = await used.encode(new TextEncoder().encode(text));
+  const message = used.encodeSync(encoder.encode(text));
   return { word: writeWord(message, { mark, hash: used.hash }), message, used };
 }
 
 /** The caller's table also serves if it is the built-in one that the mark names, loaded from elsewhere. */
 function tableOf(mark, table) {
   const builtin = BUILTIN_TABLES.find((known) => known.mark === mark);
-  if (builtin) return table?.hash === builtin.hash ? table : Table.builtin(builtin.name);
+  if (builtin) return table?.hash === builtin.hash ? table : builtinSync(builtin.name);
   if (mark !== OWN_MARK) {
     throw new CorruptError(`not a packed word, or one from a later release: no table has the mark "${mark}"`);
   }

@@ -1,33 +1,28 @@
 // Table: the codes that encoder and decoder share. It fetches a code when a message first needs it.
 
-import { BUILTIN_TABLES, wasm } from "../dist/built.js";
-import { Engine } from "./engine.js";
+import { BUILTIN_TABLES } from "../dist/built.js";
+import { Engine, ROUTER } from "./engine.js";
 import { MissingTableError, TableError } from "./errors.js";
-import { folderUrl, once, read, readInflated } from "./files.js";
-import { plan } from "./planner.js";
-import { Router } from "./router.js";
+import { crc32, folderUrl, once, read, readInflated } from "./files.js";
+import { readCode } from "./image.js";
+import { listOf, mapWhenLoaded, NotLoaded, whenLoaded } from "./loading.js";
 
 const FOLDER_VERSION = 1;
 
-const compiled = once(() => WebAssembly.compile(Uint8Array.from(atob(wasm), (byte) => byte.charCodeAt(0))));
+const builtins = new Map(BUILTIN_TABLES.map(({ name }) => [name, once(() => loadBuiltin(name))]));
+const loadedBuiltins = new Map();
 
-const builtins = new Map();
-for (const { name } of BUILTIN_TABLES) {
-  builtins.set(name, once(() => Table.load(new URL(`../dist/${name}/`, import.meta.url))));
-}
-
-/** For explain.js: the steps of a message. */
+/** For explain.js: the steps of a message that has been decoded. */
 export let trace;
 
 export class Table {
   #engine;
-  #loadRouter = async () => null;
-  #codeLoaders = [];
-  // An image has no router. The C library then tries the codes that the image has.
-  #plansLikePython;
+  #loaders = new Map(); // by section
+  // An image has no router. The firmware's library then tries the codes that the image has.
+  #byTrial = false;
 
   static {
-    trace = (table, message) => table.#decode(message, true);
+    trace = (table, message) => table.#engine.trace(message);
   }
 
   constructor(engine, languages = Array(engine?.codeCount).fill(null)) {
@@ -51,77 +46,95 @@ export class Table {
         "this is a .rht, not an image; make one with: robustcode export --table T.rht -o T.bin",
       );
     }
-    const table = new Table(await Engine.open(await compiled(), bytes));
-    table.#plansLikePython = table.#engine.codeCount === 1;
+    const table = new Table(await Engine.open(bytes));
+    table.#engine.add(ROUTER, new Uint8Array());
+    table.#byTrial = table.#engine.codeCount > 1;
     return table;
   }
 
   static async load(location) {
     const folder = await folderUrl(location);
-    const [index, image, module] = await Promise.all([
+    const [index, image] = await Promise.all([
       readIndex(new URL("table.json", folder)),
       readInflated(new URL("base.bin", folder)),
-      compiled(),
     ]);
-    const engine = await Engine.open(module, image);
+    const engine = await Engine.open(image);
     if (engine.hash !== index.hash) throw new TableError(`${folder} holds the files of two different tables`);
 
-    async function readSection({ file, checksum }) {
+    async function loadSection(section, { file, checksum }) {
       const url = new URL(file, folder);
-      const section = await readInflated(url);
-      if (engine.checksum(section) !== checksum) throw new TableError(`${url} belongs to another table`);
-      return section;
+      const bytes = await readInflated(url);
+      if (crc32(bytes) !== checksum) throw new TableError(`${url} belongs to another table`);
+      if (!engine.add(section, section === ROUTER ? bytes : readCode(bytes))) {
+        throw new TableError(`${url} is damaged`);
+      }
     }
 
     const table = new Table(engine, index.codes.map(({ language }) => language));
-    table.#plansLikePython = true;
-    if (index.router) {
-      table.#loadRouter = once(async () => new Router(await readSection(index.router), engine));
+    for (const [section, entry] of [[ROUTER, index.router], ...index.codes.slice(0, engine.codeCount).entries()]) {
+      if (entry?.file) table.#loaders.set(section, once(() => loadSection(section, entry)));
     }
-    table.#codeLoaders = index.codes.map((entry, code) =>
-      once(async () => {
-        if (!engine.addCode(code, await readSection(entry))) {
-          throw new TableError(`${folder}${entry.file} is damaged`);
-        }
-      })
-    );
+    if (!index.router) engine.add(ROUTER, new Uint8Array());
     return table;
   }
 
   async preload() {
-    await Promise.all([this.#loadRouter(), this.#loadCodes([...this.#codeLoaders.keys()])]);
+    await Promise.all(Array.from(this.#loaders.values(), (load) => load()));
   }
 
+  encodeSync(text) {
+    const bytes = asBytes(text, "text");
+    return this.#byTrial ? this.#engine.encodeByTrial(bytes) : (this.#engine.encode(bytes) ?? this.#lack());
+  }
+
+  decodeSync(message) {
+    return this.#engine.decode(asBytes(message, "message")) ?? this.#lack();
+  }
+
+  // These four work on copies, since the caller may change its bytes while a code is fetched.
+
   async encode(text) {
-    // A copy, since the caller may change its bytes while a code is fetched.
-    const bytes = asBytes(text, "text").slice();
-    if (!bytes.length) return bytes;
-    if (!this.#plansLikePython) return this.#engine.encode(bytes);
-    const router = await this.#loadRouter();
-    const spans = await plan(bytes, this.#engine, router, (codes) => this.#loadCodes(codes));
-    return this.#engine.write(bytes, spans);
+    const copy = asBytes(text, "text").slice();
+    return whenLoaded(() => this.encodeSync(copy));
   }
 
   async decode(message) {
-    return (await this.#decode(asBytes(message, "message").slice(), false)).text;
+    const copy = asBytes(message, "message").slice();
+    return whenLoaded(() => this.decodeSync(copy));
   }
 
-  async #decode(message, traced) {
-    for (;;) {
-      const result = this.#engine.decode(message, traced);
-      if (result.text) return result;
-      await this.#loadCodes([result.missingCode]);
-    }
+  async encodeMany(texts) {
+    return mapWhenLoaded(copiesOf(texts, "texts"), (text) => this.encodeSync(text));
   }
 
-  #loadCodes(codes) {
-    const missing = codes.filter((code) => !this.#engine.hasCode(code));
-    return Promise.all(
-      missing.map((code) => {
-        if (this.#codeLoaders[code]) return this.#codeLoaders[code]();
-        throw new MissingTableError(`the message needs code ${code}, which was left out of this image`);
-      }),
-    );
+  async decodeMany(messages) {
+    return mapWhenLoaded(copiesOf(messages, "messages"), (message) => this.decodeSync(message));
+  }
+
+  #lack() {
+    const { missing } = this.#engine;
+    const absent = missing.find((section) => !this.#loaders.has(section));
+    if (absent) throw new MissingTableError(`the message needs code ${absent}, which was left out of this image`);
+    const what = missing[0] === ROUTER ? "the table's router" : `the code for ${this.languages[missing[0]]}`;
+    throw new NotLoaded(what, () => Promise.all(missing.map((section) => this.#loaders.get(section)())));
+  }
+}
+
+export function builtinSync(name) {
+  if (loadedBuiltins.has(name)) return loadedBuiltins.get(name);
+  throw new NotLoaded(`Table.builtin("${name}")`, builtins.get(name));
+}
+
+async function loadBuiltin(name) {
+  try {
+    loadedBuiltins.set(name, await Table.load(new URL(`../dist/${name}/`, import.meta.url)));
+    return loadedBuiltins.get(name);
+  } catch (cause) {
+    // A bundle has another address, or none. Then the URL cannot be made, or leads nowhere.
+    if (cause instanceof TableError && !cause.message.startsWith("cannot load")) throw cause;
+    const advice = `If a bundler has moved the code, copy the folder robustcode/dist/${name} to your project, ` +
+      "open it with Table.load, and pass that table to every call";
+    throw new TableError(`the built-in table ${name} was not found (${cause.message}). ${advice}`, { cause });
   }
 }
 
@@ -139,9 +152,14 @@ async function readIndex(url) {
   return index;
 }
 
+function copiesOf(items, name) {
+  return listOf(items, name).map((item, index) => asBytes(item, `item ${index}`).slice());
+}
+
 /** A plain Uint8Array, even for Node's Buffer, whose `slice` does not copy. */
 function asBytes(data, name) {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  // Not instanceof, which fails for a buffer from another realm, as under Jest.
+  if (Object.prototype.toString.call(data) === "[object ArrayBuffer]") return new Uint8Array(data);
   throw new TypeError(`${name} must be a Uint8Array or an ArrayBuffer, not ${typeof data}`);
 }

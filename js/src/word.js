@@ -10,15 +10,20 @@ const DIGIT_BITS = 6;
 const CHECK_DIGITS = 2;
 const MODULUS = 4073;
 const REMAINDER = 1;
+const CHARACTERS = Uint8Array.from(DIGITS, (digit) => digit.charCodeAt(0));
+const VALUES = Uint8Array.from({ length: 128 }, (_, code) => DIGITS.indexOf(String.fromCharCode(code)));
+const ascii = new TextDecoder();
 
 /** The word of a message under the table that has this mark and this hash. */
 export function writeWord(message, { mark, hash }) {
   const count = Math.ceil((8 * message.length - finalOnes(message)) / DIGIT_BITS);
-  const body = regroup(message, 8, DIGIT_BITS, count);
-  let rest = Number(BigInt(`0x${hash}`) % BigInt(MODULUS));
-  for (const digit of body) rest = (64 * rest + digit) % MODULUS;
+  const digits = regroup(message, 8, DIGIT_BITS, count + CHECK_DIGITS);
+  let rest = (parseInt(hash.slice(0, 8), 16) % MODULUS * 2 ** 32 + parseInt(hash.slice(8), 16)) % MODULUS;
+  for (let at = 0; at < count; at++) rest = (64 * rest + digits[at]) % MODULUS;
   const check = (MODULUS + REMAINDER - ((64 ** CHECK_DIGITS * rest) % MODULUS)) % MODULUS;
-  return mark + [...body, check >> DIGIT_BITS, check & 63].map((digit) => DIGITS[digit]).join("");
+  [digits[count], digits[count + 1]] = [check >> DIGIT_BITS, check & 63];
+  for (let at = 0; at < digits.length; at++) digits[at] = CHARACTERS[digits[at]];
+  return mark + ascii.decode(digits);
 }
 
 /** The first character of a word. Throws unless the word consists of a word's characters. */
@@ -34,7 +39,8 @@ export function markOf(word) {
 
 /** The message of a word whose mark is the table's. */
 export function readWord(word, table) {
-  const body = Array.from(word.slice(1, -CHECK_DIGITS), (digit) => DIGITS.indexOf(digit));
+  const body = new Uint8Array(Math.max(word.length - 1 - CHECK_DIGITS, 0));
+  for (let at = 0; at < body.length; at++) body[at] = VALUES[word.charCodeAt(1 + at)];
   const size = DIGIT_BITS * body.length;
   let message = regroup(body, DIGIT_BITS, 8, Math.ceil(size / 8));
   if (size % 8 && message.at(-1) === 0xff) message = message.subarray(0, -1);
@@ -48,9 +54,12 @@ export function readWord(word, table) {
 /** The bits of `numbers`, and then ones, as `count` numbers. `from` and `to` are their widths in bits. */
 function regroup(numbers, from, to, count) {
   const result = new Uint8Array(count);
-  for (let place = 0; place < to * count; place++) {
-    const bit = ((numbers[Math.floor(place / from)] ?? 0xff) >> (from - 1 - (place % from))) & 1;
-    result[Math.floor(place / to)] |= bit << (to - 1 - (place % to));
+  for (let taken = 0, given = 0, held = 0, bits = 0; given < count; given++) {
+    for (; held < to; held += from) {
+      bits = (bits << from) | (taken < numbers.length ? numbers[taken++] : (1 << from) - 1);
+    }
+    held -= to;
+    result[given] = (bits >> held) & ((1 << to) - 1);
   }
   return result;
 }

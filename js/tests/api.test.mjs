@@ -1,17 +1,19 @@
 // What only JavaScript can get wrong. test_package.py runs this beside the installed package, with
-// own.rht, own.bin and the folder own/ of one table.
+// own.rht, own.bin and the folder own/ of one table, and expanding.bin, where the bit 0 stands for 16 bytes.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { cp, mkdtemp, readFile, writeFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import { crc32, deflateSync } from "node:zlib";
 
 import * as robustcode from "robustcode";
 
-const { Table, explain, pack, unpack } = robustcode;
+const { Table, explain, pack, packMany, packSync, unpack, unpackMany, unpackSync } = robustcode;
 const require = createRequire(import.meta.url);
 const PACKAGE = new URL("node_modules/robustcode/", import.meta.url);
 const RUSSIAN = "Спокойной ночи, до завтра!";
@@ -109,6 +111,109 @@ test("the caller's bytes may change as soon as a call has begun, and results nev
   const message = await pending;
   await table.encode(new Uint8Array(1 << 20).fill(65));
   assert.equal(Buffer.from(await table.decode(message)).toString(), RUSSIAN);
+});
+
+test("one round of fetches gets all the codes that a short text needs", async (t) => {
+  const server = await serve(t);
+  const table = await Table.load(server.url);
+  await pack("a", table);
+  const text = `${RUSSIAN} Καληνύχτα σε όλους! おやすみなさい。`;
+  const lack = await (async () => packSync(text, table))().catch((error) => error);
+  await lack.load();
+  assert.equal(packSync(text, table), await pack(text, await Table.builtin("v1")));
+});
+
+test("a synchronous call works once its codes are loaded, and says so before", async () => {
+  const table = await Table.load("own");
+  const word = await pack(RUSSIAN, await Table.load("own"));
+  for (const early of [() => packSync(RUSSIAN, table), () => unpackSync(word, table)]) {
+    assert.throws(early, { name: "MissingTableError", message: /await table\.preload\(\)/ });
+  }
+  await pack("Good night!", table);
+  assert.throws(() => packSync(RUSSIAN, table), { message: /the code for Russian is not loaded/ });
+  await table.preload();
+  assert.equal(packSync(RUSSIAN, table), word);
+  assert.equal(unpackSync(word, table), RUSSIAN);
+  const image = await Table.fromImage(await readFile("own.bin"));
+  assert.deepEqual(Buffer.from(image.decodeSync(image.encodeSync(Buffer.from(RUSSIAN)))), Buffer.from(RUSSIAN));
+});
+
+test("a batch gives what single calls give, and names its bad item", async () => {
+  const texts = ["", RUSSIAN, "Hyvää yötä!", "Καληνύχτα σε όλους."];
+  const table = await Table.load("own");
+  const words = await packMany(new Set(texts), table);
+  assert.deepEqual(words, texts.map((text) => packSync(text, table)));
+  const mixed = [...words, "A-f-Ej1I", await pack("hi")];
+  assert.deepEqual(await unpackMany(mixed, await Table.load("own")), [...texts, "Hyvää yötä!", "hi"]);
+  const bytes = texts.map((text) => new TextEncoder().encode(text));
+  assert.deepEqual(await (await Table.load("own")).decodeMany(await table.encodeMany(bytes)), bytes);
+  await assert.rejects(unpackMany([words[1], "Bxyz"], table), { name: "CorruptError", message: /^item 1: / });
+  await assert.rejects(table.encodeMany([bytes[1], "hi"]), { name: "TypeError", message: /^item 1 must/ });
+  await assert.rejects(packMany("one text"), TypeError);
+});
+
+test("a buffer may come from another realm", async () => {
+  const table = await Table.builtin();
+  assert.deepEqual(await table.encode(runInNewContext("new ArrayBuffer(9)")), await table.encode(new ArrayBuffer(9)));
+});
+
+test("a text may have 400 MB", async () => {
+  const table = await Table.builtin();
+  const stored = new Uint8Array(400_000_002).fill(0xff, 0, 1);
+  const tooLong = { name: "LimitError", message: /limit of 400 MB/ };
+  assert.throws(() => table.decodeSync(stored), tooLong);
+  assert.throws(() => table.encodeSync(stored.subarray(1)), tooLong);
+  const own = await Table.fromImage(await readFile("expanding.bin"));
+  assert.equal(own.decodeSync(new Uint8Array(3_125_000)).length, 399_999_984);
+  assert.throws(() => own.decodeSync(new Uint8Array(3_125_001)), tooLong);
+  assert.equal(own.decodeSync(new Uint8Array(1)).length, 112);
+});
+
+/** What a module prints, in a process of its own. */
+function run(script, ...options) {
+  return execFileSync(process.execPath, [...options, "--input-type=module"], { input: script, encoding: "utf8" });
+}
+
+test("a bundle is told where its tables are", async () => {
+  // A bundle is somewhere else, and one in CommonJS has no import.meta.
+  for (const address of ["import.meta.url", "undefined"]) {
+    const folder = await mkdtemp("bundle");
+    await cp(new URL("src", PACKAGE), `${folder}/src`, { recursive: true });
+    await cp(new URL("dist/built.js", PACKAGE), `${folder}/dist/built.js`);
+    await writeFile(`${folder}/package.json`, '{"type": "module"}');
+    const source = await readFile(`${folder}/src/table.js`, "utf8");
+    await writeFile(`${folder}/src/table.js`, source.replace("import.meta.url", address));
+    const moved = await import(`./${folder}/src/index.js`);
+    await assert.rejects(moved.pack("hi"), { name: "TableError", message: /copy the folder robustcode\/dist\/v2/ });
+    const table = await moved.Table.load(new URL(".", import.meta.resolve("robustcode/dist/v2/table.json")));
+    assert.equal(await moved.pack("hi", table), await pack("hi"));
+  }
+});
+
+test("a host that may not compile WebAssembly gives a module of its own", async () => {
+  const printed = run(
+    `import { readFileSync } from "node:fs";
+    import vm from "node:vm";
+    const context = vm.createContext(
+      { atob, Blob, DecompressionStream, Response, TextDecoder, TextEncoder, URL },
+      { codeGeneration: { wasm: false } },
+    );
+    const modules = {};
+    const open = (identifier) =>
+      modules[identifier] ??= new vm.SourceTextModule(readFileSync(new URL(identifier), "utf8"), { context, identifier });
+    const index = open(import.meta.resolve("robustcode"));
+    await index.link((name, from) => open(new URL(name, from.identifier).href));
+    await index.evaluate();
+    const { Table, pack, useModule } = index.namespace;
+    const image = readFileSync("own.bin");
+    await Table.fromImage(image).catch((error) => console.log(error.name, error.message.includes("useModule")));
+    useModule(new WebAssembly.Module(readFileSync(new URL(import.meta.resolve("robustcode/dist/robustcode.wasm")))));
+    console.log(await pack("hi", await Table.fromImage(image)));`,
+    "--experimental-vm-modules",
+    "--no-warnings",
+  );
+  assert.equal(printed, `TableError true\n${await pack("hi", await Table.fromImage(await readFile("own.bin")))}\n`);
+  assert.throws(() => robustcode.useModule(new Uint8Array(9)), TypeError);
 });
 
 test("wrong arguments", async () => {

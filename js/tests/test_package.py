@@ -15,6 +15,7 @@ from js.build import write_folder
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
+from tests.codec import fields
 from tests.codec.generators import LANGUAGES, ROOT, damage, random_table, random_text, sample
 
 HERE = Path(__file__).parent
@@ -57,6 +58,8 @@ def project(tmp_path_factory, own):
     own.save(folder / "own.rht")
     (folder / "own.bin").write_bytes(write_image(contents_of(own)))
     write_folder(own, folder / "own")
+    expanding = rc.Table.from_bytes(fields.table(fields.code([b"a" * 16])))
+    (folder / "expanding.bin").write_bytes(write_image(contents_of(expanding)))
     return folder
 
 
@@ -127,6 +130,11 @@ def test_an_image_of_some_languages(ask, tmp_path):
     assert list(map(rc.unpack, ask(source, "pack", texts))) == texts
     words = [rc.pack(text, table) for text in texts]
     assert ask(source, "unpack", words) == [texts[0], {"error": "MissingTableError"}]
+
+
+def test_a_folder_keeps_the_restriction_of_its_table(ask, own, tmp_path):
+    write_folder(table := own.only("fi"), tmp_path)
+    assert ask(["folder", tmp_path], "pack", TEXTS) == [rc.pack(text, table) for text in TEXTS]
 
 
 def test_random_tables_and_any_bytes(ask_many, tmp_path):
