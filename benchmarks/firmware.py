@@ -47,7 +47,7 @@ class Library:
             subprocess.run(["gcc", *flags, Path(__file__).with_suffix(".c"), "-o", built], check=True)
         self.c = ctypes.CDLL(str(built))
         self.c.seconds_for.restype = ctypes.c_double
-        self.image = write_image(contents_of(table))
+        self.image, self.decode = write_image(contents_of(table)), table.decode
         self.table = (ctypes.c_void_p * 2)()
         self._out = ctypes.create_string_buffer(1 << 20)
         self._capacity = ctypes.c_size_t(len(self._out))
@@ -203,6 +203,10 @@ def main() -> None:
         title = f"Chat, with two codes in an image of {len(library.image):,} bytes"
         heads = ["chat", "codec", "size", "encode, µs", "decode, µs"]
         print_table(title, heads, chat_rows(library, table, test))
+
+        shipped = Library(folder, rc.Table.load(SOURCE.with_name("chat.rht")))
+        sizes = ([chat, Codec(shipped.encode, shipped.decode).share(texts)] for chat, texts in test.items())
+        print_table(f"c/chat.rht, in {len(shipped.image):,} bytes", ["chat", "size"], sizes)
 
         heads = ["chat", "tree", "comparisons", "time to encode", "more bytes of image"]
         print_table("A robust BST, over binary search", heads, search_rows(folder, table, train, test))

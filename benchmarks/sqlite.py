@@ -1,6 +1,6 @@
 """The size of an SQLite file whose text is stored plainly, deflated, and as messages; and the time of a scan.
 
-Run `make sqlite`, and then `python -m benchmarks.sqlite --data FOLDER`, for the table in docs/integrations.md.
+Run `make sqlite`, and then `python -m benchmarks.sqlite --data FOLDER`, for the table in docs/databases.md.
 """
 
 import ctypes
@@ -79,9 +79,8 @@ def main() -> None:
     if missing := [folders[title] for title in texts if not texts[title]]:
         parser.error(f"{missing[0]} holds no .txt file")
 
-    print(
-        "| text | rows | plain | deflate, row by row | `rc_pack` | scanning a row | over Python's | over plain |"
-    )
+    heads = "plain | deflate, row by row | `rc_pack` | scanning a row | over Python's | over plain"
+    print(f"| text | rows | {heads} |")
     print("|---|" + "--:|" * 7)
     for title, languages in texts.items():
         rows = [line.decode() for lines in languages.values() for line in lines]

@@ -1,5 +1,5 @@
 # The library is robustcode.c and robustcode.h, and needs no Makefile. This one tries it out.
-#   make example   train a small table, export it, and run example.c
+#   make example   export chat.rht, and run example.c
 #   make test      against both Python backends, under the sanitizers
 #   make fuzz      under libFuzzer, for FUZZ_SECONDS; needs clang
 #   make cross     the tests under qemu, on 32-bit ARM and on s390x, which is big-endian;
@@ -16,9 +16,7 @@ BUILD := build/c
 
 example:
 	mkdir -p ../$(BUILD)
-	cd .. && $(PYTHON) -m robustcode train corpora/samples/en.txt corpora/samples/ru.txt \
-	    --alphabet tokens --codes 2 --max-image-size 32K -f -o $(BUILD)/chat.rht
-	cd .. && $(PYTHON) -m robustcode export --table $(BUILD)/chat.rht -f -o $(BUILD)/chat.h
+	cd .. && $(PYTHON) -m robustcode export --table c/chat.rht -f -o $(BUILD)/chat.h
 	$(CC) $(CFLAGS) -I../$(BUILD) example.c robustcode.c -o ../$(BUILD)/example
 	../$(BUILD)/example "See you at the station." "Встретимся на вокзале."
 

@@ -1,11 +1,14 @@
 """What makes the two files fit for any firmware."""
 
+import re
 import subprocess
 
 import pytest
 
 import robustcode as rc
 from robustcode.cli import main
+from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from tests.c.device import SOURCE, WARNINGS
 from tests.codec.generators import sample
 
@@ -35,3 +38,12 @@ def test_the_example_runs_on_an_exported_header(tmp_path, monkeypatch):
     assert table.decode(bytes.fromhex(done.stdout.split()[0])) == b"the rain"
     assert done.stdout.endswith('is "the rain" (8 bytes)\n')
     assert (done.returncode, done.stderr) == (1, "example: the output buffer is too small\n")
+
+
+def test_the_table_for_chat_fits_and_knows_both_scripts():
+    table = rc.Table.load(SOURCE.with_name("chat.rht"))
+    assert len(write_image(contents_of(table))) <= 32 << 10
+    for lines in (sample(language).splitlines() for language in ("en", "ru")):
+        assert sum(map(len, table.encode_many(lines))) < 0.55 * sum(map(len, lines))
+    tokens = [symbol.decode(errors="replace") for symbol in contents_of(table).symbols]
+    assert not [token for token in tokens if re.search(r"@\w|\[[^\W\d]", token)]
