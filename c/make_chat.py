@@ -8,12 +8,19 @@ docs/data.md describes DATA. No token may be a name or a handle, so those are cu
 import argparse
 import re
 from collections import Counter
+from dataclasses import replace
+from functools import cache
+from itertools import compress
 from pathlib import Path
 
 import robustcode as rc
+from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.contents import write_contents
+from robustcode.codec.rht.image import write_image
+from robustcode.codec.table import contents_of
 from robustcode.training.builtin.sources import read_languages
 
-IMAGE_BYTES = 32 << 10
+IMAGE_BYTES, BUDGET_STEP = 32 << 10, 512
 # A handle may be ordinary words. Then only its place shows it: in a bot's answer, in brackets or in quotes.
 HANDLE = re.compile(
     r"(?<=👤).*|(?<=🤖 )[^,\n]+(?=, 🐰| принял)|(?<=Pong! ).*(?= 🦜)|(?<=→ )[^(\n]+|(?<=BOT ).*(?= wita)"
@@ -21,6 +28,7 @@ HANDLE = re.compile(
     r"|[\w.-]+(?=\.(?:de|it|pl|ru|uk|com|net|org)\b)"
 )
 WORD = re.compile(r"[^\W\d_]+")
+LEAST_LINES = 4
 SMALL_SHARE = 0.1  # inside a line, a word may keep its capital if it has none in this share of its uses
 
 
@@ -38,6 +46,30 @@ def without_names(text: str) -> str:
     return re.sub(" {2,}", " ", WORD.sub(unless_name, text))
 
 
+def train(texts: dict[str, str]) -> rc.Table:
+    """A token that few lines hold may be a piece of a name. Such tokens go, and leave room for others."""
+    lines = [line for text in texts.values() for line in text.lower().split("\n")]
+
+    @cache
+    def is_common(symbol: bytes) -> bool:
+        token = symbol.decode().strip().lower()
+        return len(token) <= 2 or sum(token in line for line in lines) >= LEAST_LINES
+
+    def pruned(code: Code) -> Code:
+        kept = list(map(is_common, code.symbols))
+        return replace(
+            code, symbols=tuple(compress(code.symbols, kept)), lengths=bytes(compress(code.lengths, kept))
+        )
+
+    for budget in range(IMAGE_BYTES * 5 // 4, IMAGE_BYTES - 1, -BUDGET_STEP):
+        whole = contents_of(rc.train(texts, alphabet="tokens", codes=2, max_image_size=budget))
+        codes = [pruned(whole.code(number)) for number in range(whole.code_count)]
+        table = rc.Table.from_bytes(write_contents(codes, whole.openings, whole.labels, whole.router))
+        if len(write_image(contents_of(table))) <= IMAGE_BYTES:
+            break
+    return table
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
@@ -48,7 +80,7 @@ def main() -> None:
         texts = {
             name: without_names("".join(languages[f"chat-{name}"].lines)) for name in ("cyrillic", "latin")
         }
-        table = rc.train(texts, alphabet="tokens", codes=2, max_image_size=IMAGE_BYTES)
+        table = train(texts)
         table.save(arguments.output)
     except (rc.Error, OSError) as error:
         raise SystemExit(str(error)) from None

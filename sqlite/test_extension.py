@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -205,7 +206,7 @@ def test_each_row_may_have_its_own_table(shell):
 
 def test_the_examples_of_the_manual(shell, tmp_path):
     """They make an index, a view and a full-text search. Python must then agree with the index."""
-    rc.Table.from_bytes(english_table()).save(tmp_path / "own.rht")
+    shutil.copytree(ROOT / "c", tmp_path / "c")
     tokens = MarkdownIt().parse((ROOT / "docs" / "databases.md").read_text("utf-8"))
     script = "".join(token.content for token in tokens if token.type == "fence" and token.info == "sql")
     printed, errors = shell(script.replace(".load build/robustcode_sqlite\n", ""))

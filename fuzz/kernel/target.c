@@ -127,8 +127,13 @@ static Status check_table(Bytes openings, Bytes code, Bytes text)
     Fixture fixture = {.codes = {code}};
     TRY(codec_open(&fixture.codec, 1, openings, fetch, &fixture));
     const Status status = codec_check(fixture.codec, BASE);
-    if (status == OK)
+    if (status == OK) {
+        Bytes message, back;
         check_encode(codec_table(fixture.codec), text, encode_block);
+        assert(codec_encode(fixture.codec, text, &message) == OK);
+        assert(codec_decode(fixture.codec, message, text.size, &back) == OK);
+        assert(back.size == text.size && !memcmp(back.data, text.data, text.size) && !back.data[back.size]);
+    }
     codec_close(fixture.codec);
     return status;
 }

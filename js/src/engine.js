@@ -37,11 +37,11 @@ export class Engine {
     };
     try {
       engine.#c = (await WebAssembly.instantiate(await compiled(), { js })).exports;
+      engine.#c._initialize();
     } catch (cause) {
       const advice = "If this host may not compile it, give robustcode/dist/robustcode.wasm to useModule()";
       throw new TableError(`cannot start WebAssembly (${cause.message}). ${advice}`, { cause });
     }
-    engine.#c._initialize();
     engine.#open(image);
     return engine;
   }

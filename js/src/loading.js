@@ -3,8 +3,8 @@
 import { MissingTableError } from "./errors.js";
 
 export class NotLoaded extends MissingTableError {
-  constructor(what, load) {
-    super(`${what} is not loaded yet. First await table.preload(), or use the call that returns a promise`);
+  constructor(what, load, table = "table") {
+    super(`${what} is not loaded yet. First await ${table}.preload(), or use the call that returns a promise`);
     Object.defineProperty(this, "load", { value: load });
   }
 }
@@ -28,8 +28,8 @@ export async function mapWhenLoaded(items, work) {
       while (results.length < items.length) results.push(work(items[results.length]));
     });
   } catch (error) {
-    error.message = `item ${results.length}: ${error.message}`;
-    throw error;
+    // A new one, since all who wait for a file get the same error.
+    throw new error.constructor(`item ${results.length}: ${error.message}`, { cause: error });
   }
   return results;
 }

@@ -122,7 +122,7 @@ export class Table {
 
 export function builtinSync(name) {
   if (loadedBuiltins.has(name)) return loadedBuiltins.get(name);
-  throw new NotLoaded(`Table.builtin("${name}")`, builtins.get(name));
+  throw new NotLoaded(`the table ${name}`, builtins.get(name), `(await Table.builtin("${name}"))`);
 }
 
 async function loadBuiltin(name) {

@@ -63,6 +63,8 @@ test("a failed fetch is an error, and is tried again", async (t) => {
   const table = await Table.load(server.url);
   server.down = true;
   await assert.rejects(pack(RUSSIAN, table), { name: "TableError", message: /router\.bin: status 503/ });
+  const calls = await Promise.allSettled([packMany([RUSSIAN], table), packMany([RUSSIAN], table), pack("a", table)]);
+  assert.deepEqual(calls.map(({ reason }) => reason.message.split("cannot")[0]), ["item 0: ", "item 0: ", ""]);
   server.down = false;
   assert.equal(await pack(RUSSIAN, table), await pack(RUSSIAN, await Table.builtin("v1")));
 });
@@ -199,8 +201,8 @@ test("a host that may not compile WebAssembly gives a module of its own", async 
       { codeGeneration: { wasm: false } },
     );
     const modules = {};
-    const open = (identifier) =>
-      modules[identifier] ??= new vm.SourceTextModule(readFileSync(new URL(identifier), "utf8"), { context, identifier });
+    const open = (identifier) => modules[identifier] ??=
+      new vm.SourceTextModule(readFileSync(new URL(identifier), "utf8"), { context, identifier });
     const index = open(import.meta.resolve("robustcode"));
     await index.link((name, from) => open(new URL(name, from.identifier).href));
     await index.evaluate();

@@ -40,6 +40,10 @@ int main(void)
     const Bytes file = read_file("text");
     memcpy(text, file.data, file.size);
 
+    Bytes message, back; /* a result may be the next call's input */
+    assert(codec_encode(codec, (Bytes){text, file.size}, &message) == OK);
+    assert(codec_decode(codec, message, file.size, &back) == OK && !memcmp(back.data, text, file.size));
+
     Model *encoder = model_new(SIZE_BITS), *decoder = model_copy(encoder);
     size_t size;
     assert(model_encode(encoder, table, (Bytes){text, file.size}, payload, sizeof payload, &size) == OK);

@@ -39,10 +39,10 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
     target = check_target(output, file_ids(options.table_files(table_name)), force=force)
     refuse_terminal(target)
     table = options.load_table(table_name)
-    total = len(table.groups)
+    contents, total = contents_of(table), len(table.groups)
     with options.checking_languages():
-        codes = set(range(total)) if languages is None else contents_of(table).codes_for(languages)
-    image = write_image(contents_of(table), codes)
+        codes = set(range(total)) - contents.left_out if languages is None else contents.codes_for(languages)
+    image = write_image(contents, codes)
 
     name = builtin_name(table.hash)
     summary = (

@@ -47,6 +47,13 @@ def test_languages_keep_their_codes_and_the_base_of_the_newest_table(run):
     assert BUILTIN_HASHES[NEWEST_BUILTIN] in printed
 
 
+def test_a_restricted_table_gives_the_image_of_its_languages(run):
+    rc.Table.builtin("v1").only("fi").save("fi.rht")
+    assert (
+        run("export --table fi.rht -o -").stdout == run("export --table builtin --languages fi -o -").stdout
+    )
+
+
 def test_a_table_of_one_code_keeps_it_for_any_of_its_languages(run):
     assert codes_in(run("export --table t.rht --languages fi -o -").stdout) == [0]
 

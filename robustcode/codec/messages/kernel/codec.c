@@ -8,7 +8,8 @@ struct Codec {
     Openings *openings;
     Fetch *fetch;
     void *host;
-    Output result;
+    Output results[2]; /* used in turn, since one call's result may be the next one's input */
+    bool turn;
 };
 
 static Status fetch_code(Codec *codec, unsigned number, Code **code)
@@ -71,7 +72,7 @@ Status codec_open(Codec **result, unsigned code_count, Bytes openings, Fetch *fe
     codec->table = (Table){NULL, codec->openings, &codec->cache, load};
     codec->fetch = fetch;
     codec->host = host;
-    output_begin(&codec->result, 0);
+    output_begin(&codec->results[codec->turn], 0);
     return OK;
 }
 
@@ -92,7 +93,7 @@ void codec_close(Codec *codec)
         return;
     for (unsigned code = 0; code < MAX_CODES; code++)
         codec_forget(codec, code);
-    output_free(&codec->result);
+    output_free(&codec->results[codec->turn]);
     free(codec->cache.router);
     free(codec->table.workspace);
     free(codec->openings);
@@ -111,12 +112,15 @@ Status codec_check(Codec *codec, int section)
 
 static Status convert(Codec *codec, Convert *into, Bytes input, size_t most, Bytes *result)
 {
-    output_free(&codec->result);
-    output_begin(&codec->result, most);
-    TRY(into(&codec->table, input, &codec->result));
-    TRY(output_reserve(&codec->result, 1));
-    codec->result.data[codec->result.size] = 0;
-    *result = (Bytes){codec->result.data, codec->result.size};
+    codec->turn = !codec->turn;
+    Output *output = &codec->results[codec->turn], *last = &codec->results[!codec->turn];
+    output_begin(output, most);
+    const Status status = into(&codec->table, input, output);
+    output_free(last);
+    TRY(status);
+    TRY(output_reserve(output, 1));
+    output->data[output->size] = 0;
+    *result = (Bytes){output->data, output->size};
     return OK;
 }
 

@@ -45,7 +45,7 @@ Status codec_check(Codec *codec, int section);
 /* Drop what was built from a code, so that it is fetched again. */
 void codec_forget(Codec *codec, unsigned code);
 
-/* A result belongs to the codec, and lasts until its next call. A zero byte follows it. */
+/* A result belongs to the codec, and lasts until the next of these calls returns. A zero byte follows it. */
 Status codec_encode(Codec *codec, Bytes text, Bytes *message);
 Status codec_decode(Codec *codec, Bytes message, size_t most, Bytes *text);
 

@@ -97,7 +97,7 @@ static PyObject *take_outputs(bool done, Output *first, Output *second)
     return result;
 }
 
-static PyObject *convert_one(PyObject *self, Convert *convert, PyObject *object)
+static PyObject *convert_within(PyObject *self, Convert *convert, PyObject *object, size_t most)
 {
     Bytes input;
     PyObject *owner = view_bytes(object, &input);
@@ -105,11 +105,16 @@ static PyObject *convert_one(PyObject *self, Convert *convert, PyObject *object)
         return NULL;
     Call call;
     Output output;
-    output_begin(&output, SIZE_MAX);
+    output_begin(&output, most);
     Table *table = call_begin(&call, self, input.size);
     PyObject *result = take_outputs(call_end(&call, convert(table, input, &output)), &output, NULL);
     Py_DECREF(owner);
     return result;
+}
+
+static PyObject *convert_one(PyObject *self, Convert *convert, PyObject *object)
+{
+    return convert_within(self, convert, object, SIZE_MAX);
 }
 
 static PyObject *convert_many(PyObject *self, Convert *convert, PyObject *iterable)
@@ -185,19 +190,9 @@ static PyObject *encode_body(PyObject *self, PyObject *args)
     return take_outputs(call_end(&call, status), &body, &ends);
 }
 
-static PyObject *decode_body(PyObject *self, PyObject *object)
+static PyObject *decode_body(PyObject *self, PyObject *body)
 {
-    Bytes body;
-    PyObject *owner = view_bytes(object, &body);
-    if (!owner)
-        return NULL;
-    Call call;
-    Output text;
-    output_begin(&text, MAX_BLOCK_BYTES);
-    Table *table = call_begin(&call, self, body.size);
-    PyObject *result = take_outputs(call_end(&call, decode_lines(table, body, &text)), &text, NULL);
-    Py_DECREF(owner);
-    return result;
+    return convert_within(self, decode_lines, body, MAX_BLOCK_BYTES);
 }
 
 static PyObject *decode_one_line(PyObject *self, PyObject *const *args, Py_ssize_t count)

@@ -58,8 +58,8 @@ Status openings_read(Bytes content, unsigned code_count, Openings **result)
     Status status = NO_MEMORY;
     if (all && lengths && codewords) {
         all->code_count = code_count;
-        const bool sound = code_count >= 1 && code_count <= MAX_CODES && read_openings(all, content, lengths, codewords);
-        status = sound ? OK : BAD_TABLE;
+        const bool in_range = code_count >= 1 && code_count <= MAX_CODES;
+        status = in_range && read_openings(all, content, lengths, codewords) ? OK : BAD_TABLE;
     }
     free(codewords);
     free(lengths);
