@@ -189,13 +189,15 @@ def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
     """Those that are str and those that are bytes, a line for each. None is a column's NULL."""
     if rows and all(isinstance(row, str) and os.path.isfile(row) for row in rows):
         warn(f"{label}: its rows name files, but are read as the text itself. Pass the Path of their folder")
+    texts, contents = [], []
     for number, row in enumerate(rows):
-        if not isinstance(row, str | bytes | None):
+        if isinstance(row, str):
+            texts.append(f"{row}\n")
+        elif isinstance(row, bytes):
+            contents.append(row + b"\n")
+        elif row is not None:
             raise TypeError(f"{label}: row {number} must be str or bytes, not {type(row).__name__}")
-    return (
-        "".join([f"{row}\n" for row in rows if isinstance(row, str)]),
-        b"".join([row + b"\n" for row in rows if isinstance(row, bytes)]),
-    )
+    return "".join(texts), b"".join(contents)
 
 
 def _looks_like_file_name(text: str) -> bool:

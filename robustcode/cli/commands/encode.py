@@ -106,13 +106,14 @@ def encode(
     def frame(source: InputFile) -> Iterator[bytes]:
         nonlocal stream
         stream = Stream(chosen)
-        while text := source.read(_READ_BYTES):
+
+        def coded(text: bytes, end: End = End.NONE) -> bytes:
             with notes_about(input_name(source.path)):
-                coded = stream.encode(text)
-            yield coded
-        with notes_about(input_name(source.path)):
-            coded = stream.encode(b"", End.FRAME)
-        yield coded
+                return stream.encode(text, end)
+
+        while text := source.read(_READ_BYTES):
+            yield coded(text)
+        yield coded(b"", End.FRAME)
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
