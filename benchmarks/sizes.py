@@ -39,8 +39,10 @@ def read_tests(data: Path | None) -> dict[str, Lines]:
 def languages(data: Path | None, tests: Mapping[str, Lines], chart_path: Path | None) -> None:
     fixed = OURS | RIVALS | {"zstd -19": peers.bare_zstd(), "brotli -11": peers.BROTLI}
     codecs: dict[str, Callable[[str], Codec]] = {label: _always(codec) for label, codec in fixed.items()}
-    if data:
+    if data and (data / "train").is_dir():
         codecs[TAUGHT] = cache(lambda name: _zstd_with_dictionary(data, name))
+    elif data:
+        print(f"{data} has no train/, so zstd with a dictionary is left out.")
     shares = {
         label: {
             test: {name: codec(name).share(lines) for name, lines in tests[test].items()} for test in tests
