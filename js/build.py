@@ -29,6 +29,7 @@ HERE = Path(__file__).resolve().parent
 DIST = HERE / "dist"
 KERNEL = HERE.parent / "robustcode" / "codec" / "messages" / "kernel"
 FIRMWARE = HERE.parent / "c"
+LEGAL_FILES = ("LICENSE", "NOTICE")  # they go wherever the built-in tables go
 FOLDER_VERSION = 1
 IMAGE_OFFSETS_AT = 14
 STACK_BYTES = 1 << 16
@@ -48,7 +49,7 @@ def package() -> None:
     for name, mark in BUILTIN_MARKS.items():
         write_folder(Table.builtin(name), DIST / name)
         tables.append({"name": name, "mark": mark, "hash": Table.builtin(name).hash})
-    shutil.copyfile(HERE.parent / "LICENSE", HERE / "LICENSE")
+    copy_legal_files(HERE)
     (DIST / "robustcode.wasm").write_bytes(module)
     # Last, so that a build that was cut short does not pass for a whole one. The module is small, and
     # as a string it needs no help from a bundler or a server.
@@ -99,6 +100,12 @@ def write_playground(folder: Path) -> None:
     shutil.copytree(HERE / "playground", folder, dirs_exist_ok=True)
     for part in ("src", "dist"):
         shutil.copytree(HERE / part, folder / "robustcode" / part, dirs_exist_ok=True)
+    copy_legal_files(folder)
+
+
+def copy_legal_files(folder: Path) -> None:
+    for name in LEGAL_FILES:
+        shutil.copyfile(HERE.parent / name, folder / name)
 
 
 def write_folder(table: Table, folder: Path) -> None:

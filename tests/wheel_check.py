@@ -18,6 +18,7 @@ def check(backend, samples, folder):
     package = Path(robustcode.__file__).parent
     installed = distribution("robustcode")
     assert "robustcode/py.typed" in map(str, installed.files)
+    assert "Common Voice" in installed.read_text("licenses/NOTICE")
     assert package.samefile(installed.locate_file("robustcode")), f"{package} is not the installed package"
     # pip --target puts scripts beside the package.
     program = which("robustcode", path=package.parent / "bin") or Path(

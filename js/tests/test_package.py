@@ -11,12 +11,13 @@ import pytest
 from markdown_it import MarkdownIt
 
 import robustcode as rc
-from js.build import write_folder
+from js.build import write_folder, write_playground
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec import fields
 from tests.codec.generators import LANGUAGES, ROOT, damage, random_table, random_text, sample
+from tests.test_packaging import dead_targets
 
 HERE = Path(__file__).parent
 FROZEN = ROOT / "tests" / "frozen"
@@ -93,11 +94,23 @@ def test_the_package_is_whole_and_needs_nothing(project):
     assert not [key for key in manifest if key.lower().endswith("dependencies")]
     assert {path.name for path in installed.iterdir()} == {
         "LICENSE",
+        "NOTICE",
         "README.md",
         "dist",
         "package.json",
         "src",
     }
+
+
+@pytest.mark.parametrize("name", ["LICENSE", "NOTICE"])
+def test_the_licence_and_the_notice_go_with_the_tables(project, tmp_path, name):
+    write_playground(tmp_path)
+    for folder in (project / "node_modules" / "robustcode", tmp_path):
+        assert (folder / name).read_bytes() == (ROOT / name).read_bytes()
+
+
+def test_the_readme_points_at_nothing_that_npm_lacks(project):
+    assert dead_targets((project / "node_modules" / "robustcode" / "README.md").read_text("utf-8")) == []
 
 
 @pytest.mark.parametrize("name", ["default", *BUILTIN_NAMES, "own"])
