@@ -37,7 +37,8 @@ class _Program(click.Group):
         """Run as a process of its own."""
         with own_process():
             try:
-                return self.main(*args, **{"prog_name": "robustcode", **kwargs})
+                # On Windows click would expand ~, $NAME, %NAME% and [ ] in every argument, also in a text.
+                return self.main(*args, **{"prog_name": "robustcode", "windows_expand_args": False, **kwargs})
             except EXPECTED_ERRORS as error:  # from --help or --version, which run before `invoke`
                 report_error(error)
             except Exception as error:

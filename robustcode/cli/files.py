@@ -10,10 +10,12 @@ import click
 
 from robustcode.atomic import TEMPORARY_PREFIX, TEMPORARY_SUFFIX
 from robustcode.cli.input import STDIO, input_name
+from robustcode.cli.shell import TAR
 from robustcode.cli.stderr import EXPECTED_ERRORS, errors_about, note, report_error
 from robustcode.codec.frames.fields import MAGIC
 
 SUFFIX = ".rhc"
+_NAME_SURROGATE = 1 << 29  # in a reparse tag of Windows: the entry stands for another one
 
 T = TypeVar("T")
 
@@ -30,9 +32,7 @@ class Selection:
             try:
                 with errors_about(input_name(path)):
                     if path != STDIO and os.path.isdir(path):
-                        raise OSError(
-                            "is a folder; use -r for each file in it, or tar -I robustcode for an archive"
-                        )
+                        raise OSError(f"is a folder; use -r for each file in it, or {TAR} for an archive")
                     result = work(path)
             except click.UsageError:
                 raise
@@ -121,7 +121,7 @@ def _walk(top: str, wanted: Callable[[str], bool], on_error: Callable[[OSError],
         for name in names:
             path = os.path.join(folder, name)
             try:
-                mode = os.lstat(path).st_mode
+                mode = _mode(os.lstat(path))
             except OSError as error:
                 on_error(error)
                 continue
@@ -136,3 +136,8 @@ def _walk(top: str, wanted: Callable[[str], bool], on_error: Callable[[OSError],
                 kind = "a link" if stat.S_ISLNK(mode) else "not a regular file"
                 note(f"{path}: skipped, because it is {kind}")
         stack += reversed(subfolders)
+
+
+def _mode(status: os.stat_result) -> int:
+    """A junction is a link, though Python calls it a folder."""
+    return stat.S_IFLNK if getattr(status, "st_reparse_tag", 0) & _NAME_SURROGATE else status.st_mode

@@ -3,11 +3,13 @@
 import io
 import os
 import stat
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from robustcode.atomic import descriptor
 from robustcode.cli.process import is_terminal
+from robustcode.cli.shell import WINDOWS
 
 STDIO = "-"  # standard input, or standard output
 
@@ -28,6 +30,12 @@ class InputFile(io.FileIO):
 
     def read(self, size: int | None = -1, /) -> bytes:
         data: bytes | None
+        if WINDOWS and self.path == STDIO and is_terminal(0):
+            # Read as bytes, a console loses what its code page lacks. A character has up to 4 bytes.
+            whole = size is None or size < 0
+            typed = sys.stdin.read() if whole else sys.stdin.readline(max((size or 0) // 4, 1))
+            self.bytes_read += len(data := typed.encode(errors="replace"))
+            return data
         # Another program may have left the pipe non-blocking. "Nothing yet" must not be taken for the end.
         while (data := super().read(size)) is None:
             import select
@@ -37,6 +45,12 @@ class InputFile(io.FileIO):
         if self.on_read:
             self.on_read(len(data))
         return data
+
+    def skip(self, size: int) -> None:
+        if self.size is not None:
+            self.seek(min(size, self.size - self.tell()), os.SEEK_CUR)
+        while self.size is None and size and (data := self.read(min(size, 1 << 20))):
+            size -= len(data)
 
     def refuse_terminal(self) -> None:
         if is_terminal(self.fileno()):

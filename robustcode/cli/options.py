@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from robustcode import __version__
+from robustcode.cli.shell import expand_name, expand_names
 from robustcode.cli.stderr import QUIET
 from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.table import Table
@@ -116,8 +117,10 @@ def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-files = click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH)
-scenarios = click.argument("arguments", metavar="SCENARIO...", nargs=-1, required=True, type=PATH)
+file = partial(click.argument, "file", type=PATH, callback=expand_name)
+paths = partial(click.argument, nargs=-1, type=PATH, callback=expand_names)
+files = paths("files", metavar="[FILE]...")
+scenarios = paths("arguments", metavar="SCENARIO...", required=True)
 
 output = click.option("-o", "--output", metavar="OUT", type=PATH, help="Write to this file.")
 _flag = partial(click.option, is_flag=True)

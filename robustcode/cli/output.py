@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from robustcode import atomic
 from robustcode.cli.input import STDIO, FileId, file_id, file_ids, holds_data
-from robustcode.cli.process import exit_by_signal, is_terminal
+from robustcode.cli.process import exit_by_signal, is_terminal, open_stream
 from robustcode.cli.stderr import errors_about
 
 _FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGBREAK")
@@ -99,10 +99,10 @@ def open_output(
 
 
 def _open(target: Target, like: os.stat_result | None, durable: bool, stack: ExitStack) -> io.FileIO:
-    if target.descriptor is not None:
-        return stack.enter_context(io.FileIO(target.descriptor, "w", closefd=False))
     if not target.is_file:
-        return stack.enter_context(io.FileIO(target.path, "w"))
+        return stack.enter_context(
+            open_stream(target.path if target.descriptor is None else target.descriptor)
+        )
     file = atomic.AtomicFile(
         target.path, like=like, overwrite=target.force, durable=durable, follow_links=target.typed
     )

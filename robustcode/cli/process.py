@@ -1,13 +1,19 @@
 """The process itself: its standard streams, its signals and its memory."""
 
+import codecs
 import errno
 import gc
 import io
 import os
 import signal
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TextIO
+
+from robustcode.cli.shell import WINDOWS
 
 # What it takes to load these and start to use them, with some to spare; measured as VmSize on Linux x86-64.
 # They must not start with less: numpy's OpenBLAS would end the process, with a message of its own.
@@ -24,6 +30,8 @@ def own_process() -> Iterator[None]:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     _hold_closed_streams()
+    if WINDOWS and stat.S_ISFIFO(os.fstat(1).st_mode):
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(open_stream(1)), sys.stdout.encoding)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # OpenBLAS takes 40 MB for each core, and robustcode has no work for its threads.
@@ -48,13 +56,39 @@ def exit_by_signal(number: int) -> None:
 
 def is_terminal(descriptor: int) -> bool:
     if sys.platform == "win32" and os.isatty(descriptor):
-        # There isatty is true of every character device, NUL too. Only a console has a mode.
-        import ctypes
-        import msvcrt
+        from robustcode.windows import is_console
 
-        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)), ctypes.c_ulong()
-        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)))
+        return is_console(descriptor)
     return os.isatty(descriptor)
+
+
+def open_stream(target: int | str) -> io.FileIO:
+    """A descriptor, which stays open, or a pipe or a device, for writing."""
+    return (_WindowsStream if WINDOWS else io.FileIO)(target, "w", closefd=isinstance(target, str))
+
+
+class _WindowsStream(io.FileIO):
+    """Takes UTF-8 for a console, and reports a closed pipe as other systems do."""
+
+    @cached_property
+    def _console(self) -> tuple[TextIO, codecs.IncrementalDecoder] | None:
+        if not is_terminal(self.fileno()):
+            return None
+        # `open` speaks UTF-16 to a console. The decoder joins a character that two writes share.
+        text = open(self.fileno(), "w", encoding="utf-8", closefd=False)  # noqa: SIM115
+        return text, codecs.getincrementaldecoder("utf-8")("replace")
+
+    def write(self, data: Any, /) -> int:
+        if self._console:
+            text, decoder = self._console
+            print(decoder.decode(data), end="", file=text, flush=True)
+            return len(data)
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno == errno.EINVAL and stat.S_ISFIFO(os.fstat(self.fileno()).st_mode):
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
 
 
 def is_out_of_memory(error: BaseException) -> bool:

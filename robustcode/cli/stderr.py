@@ -31,7 +31,7 @@ def visible(text: str) -> str:
         return text
     from robustcode.views.terminal import printable
 
-    return printable(text.encode(errors="surrogateescape").decode(errors="backslashreplace"))
+    return printable(text.encode(errors=sys.getfilesystemencodeerrors()).decode(errors="backslashreplace"))
 
 
 def is_quiet() -> bool:

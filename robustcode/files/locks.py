@@ -2,6 +2,7 @@
 
 A process takes a record lock, which it loses if it dies. Its threads share a lock of their own. POSIX drops
 a record lock when any descriptor of the file is closed, so on Linux it is tied to a private descriptor.
+Windows always ties it to one.
 """
 
 import errno
@@ -16,75 +17,104 @@ from weakref import WeakValueDictionary
 
 from robustcode import hooks
 
-if sys.platform != "win32":
+T = TypeVar("T")
+
+if sys.platform == "win32":
+    from robustcode import windows
+
+    # The bytes that are locked. Nobody else can read a locked byte here, so they lie beyond any file's end.
+    _TURN, _PROBE = 1 << 62, (1 << 62) + 1
+
+    class _RecordLocks:
+        def __init__(self, descriptor: int) -> None:
+            self._held: set[int] = set()  # Windows would let us wait for our own lock
+            try:
+                self.descriptor = windows.reopen(descriptor)
+            except OSError:
+                self.descriptor = os.dup(descriptor)
+
+        def take(self, byte: int, *, wait: bool = False) -> bool:
+            exclusive = byte == _TURN
+            if byte in self._held or windows.lock_byte(self.descriptor, byte, exclusive=exclusive, wait=wait):
+                self._held.add(byte)
+            return byte in self._held
+
+        def release(self) -> None:
+            self._held.clear()
+            for byte in (_TURN, _PROBE):
+                windows.unlock_byte(self.descriptor, byte)
+
+else:
     import fcntl
 
-T = TypeVar("T")
-_TURN, _PROBE = 0x7FFFFFF0, 0x7FFFFFF1  # the bytes that are locked; any would do
+    _TURN, _PROBE = 0x7FFFFFF0, 0x7FFFFFF1  # the bytes that are locked; any would do
 
+    @cache
+    def _request(kind: int, start: int, size: int) -> bytes:
+        return struct.pack("hhqqi0q", kind, os.SEEK_SET, start, size, 0)  # Linux's struct flock
 
-@cache
-def _request(kind: int, start: int, size: int) -> bytes:
-    return struct.pack("hhqqi0q", kind, os.SEEK_SET, start, size, 0)  # Linux's struct flock
+    class _RecordLocks:
+        def __init__(self, descriptor: int) -> None:
+            try:
+                self.descriptor = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
+                self._private = hasattr(fcntl, "F_OFD_SETLK")
+            except OSError:
+                self.descriptor, self._private = os.dup(descriptor), False
+
+        def take(self, byte: int, *, wait: bool = False) -> bool:
+            """False only if another process is in the way. A file system may have no locks at all."""
+            return self._set(fcntl.F_WRLCK if byte == _TURN else fcntl.F_RDLCK, byte, 1, wait)
+
+        def release(self) -> None:
+            self._set(fcntl.F_UNLCK, _TURN, 2, False)
+
+        def _set(self, kind: int, start: int, size: int, wait: bool) -> bool:
+            try:
+                if self._private:
+                    command = fcntl.F_OFD_SETLKW if wait else fcntl.F_OFD_SETLK
+                    fcntl.fcntl(self.descriptor, command, _request(kind, start, size))
+                elif kind == fcntl.F_UNLCK:
+                    fcntl.lockf(self.descriptor, fcntl.LOCK_UN, size, start)
+                else:
+                    command = fcntl.LOCK_EX if kind == fcntl.F_WRLCK else fcntl.LOCK_SH
+                    fcntl.lockf(self.descriptor, command if wait else command | fcntl.LOCK_NB, size, start)
+            except OSError as error:
+                if error.errno is None:  # from a signal handler
+                    raise
+                return error.errno not in (errno.EAGAIN, errno.EACCES)
+            return True
 
 
 class FileLock:
     """One for each file in a process. Get it from `lock_of`."""
 
     def __init__(self, descriptor: int) -> None:
-        self._make_private(descriptor)
+        self._threads, self._records = threading.RLock(), _RecordLocks(descriptor)
         hooks.watch(self, in_child=FileLock._in_child)
 
     def __del__(self, close: Callable[[int], None] = os.close) -> None:
-        close(self._descriptor)
+        close(self._records.descriptor)
 
     def run(self, work: Callable[..., T], *arguments: object) -> T:
         """No context manager: Ctrl-C could strike as its `__exit__` starts, and leave the lock held."""
         with self._threads:
-            if sys.platform == "win32":
-                return work(*arguments)
             try:
                 # A lock on more than our byte is a program's own way to take turns, and may be our caller's.
-                while not self._set(fcntl.F_WRLCK, _TURN) and self._set(fcntl.F_RDLCK, _PROBE):
-                    self._set(fcntl.F_WRLCK, _TURN, wait=True)
+                while not self._records.take(_TURN) and self._records.take(_PROBE):
+                    self._records.take(_TURN, wait=True)
                 return work(*arguments)
             finally:
                 try:
-                    self._set(fcntl.F_UNLCK, _TURN, 2)
+                    self._records.release()
                 except KeyboardInterrupt:
-                    self._set(fcntl.F_UNLCK, _TURN, 2)
+                    self._records.release()
                     raise
-
-    def _make_private(self, descriptor: int) -> None:
-        self._threads = threading.RLock()
-        try:
-            self._descriptor = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
-            self._private = hasattr(fcntl, "F_OFD_SETLK")
-        except OSError:
-            self._descriptor, self._private = os.dup(descriptor), False
 
     def _in_child(self) -> None:
         """The inherited descriptor would share the parent's lock."""
-        self._make_private(inherited := self._descriptor)
+        inherited = self._records.descriptor
+        self._threads, self._records = threading.RLock(), _RecordLocks(inherited)
         os.close(inherited)
-
-    def _set(self, kind: int, start: int, size: int = 1, *, wait: bool = False) -> bool:
-        """False only if another process is in the way. A file system may have no locks at all."""
-        try:
-            if self._private:
-                command = fcntl.F_OFD_SETLKW if wait else fcntl.F_OFD_SETLK
-                fcntl.fcntl(self._descriptor, command, _request(kind, start, size))
-            else:
-                command = {fcntl.F_WRLCK: fcntl.LOCK_EX, fcntl.F_RDLCK: fcntl.LOCK_SH}.get(
-                    kind, fcntl.LOCK_UN
-                )
-                blocks = wait or command == fcntl.LOCK_UN
-                fcntl.lockf(self._descriptor, command if blocks else command | fcntl.LOCK_NB, size, start)
-        except OSError as error:
-            if error.errno is None:  # from a signal handler
-                raise
-            return error.errno not in (errno.EAGAIN, errno.EACCES)
-        return True
 
 
 _locks: WeakValueDictionary[tuple[int, int], FileLock] = WeakValueDictionary()

@@ -51,6 +51,7 @@ _NOT_DOCUMENTS = (
     (rb"\xff\xd8\xff[\xdb\xe0-\xef]", "a JPEG image"),
     (rb"GIF8[79]a", "a GIF image"),
     (rb"\x7fELF", "a program (ELF)"),
+    (rb"\xff\xfe..R\0H\0[CT]\0", "one that PowerShell's > has spoilt as UTF-16; write it again with -o"),
 )
 
 

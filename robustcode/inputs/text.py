@@ -168,7 +168,7 @@ def argument_path(argument: str) -> Path:
 def file_content(path: Path) -> Path | Spool:
     """Something that gives the file's bytes again and again, even if it is a pipe."""
     whole = path.absolute()
-    if whole.is_file() and whole.parent not in (Path("/dev"), Path("/dev/fd")):
+    if path != STDIN and whole.is_file() and whole.parent not in (Path("/dev"), Path("/dev/fd")):
         return whole
     # Standard input is not opened anew, which would lose its position, and fails on a socket.
     with open(0, "rb", closefd=False) if path == STDIN else path.open("rb") as pipe:

@@ -11,7 +11,7 @@ try:
     import pyarrow as pa
 except ImportError as error:
     raise MissingModuleError(
-        f"Arrow columns need pyarrow: pip install 'robustcode[arrow]' ({error})"
+        f'Arrow columns need pyarrow ({error}); install it with: pip install "robustcode[arrow]"'
     ) from None
 
 __all__ = ["decode", "encode"]

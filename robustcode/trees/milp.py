@@ -49,7 +49,7 @@ def check_usable(keys: int, tree: Tree) -> None:
     try:
         import highspy  # noqa: F401
     except ImportError:
-        raise Error("the method milp needs HiGHS; install it with: pip install 'robustcode[exact]'") from None
+        raise Error('the method milp needs HiGHS; install it with: pip install "robustcode[exact]"') from None
 
 
 def improve(

@@ -48,4 +48,4 @@ def check_can_plot() -> None:
     except ImportError as error:
         if isinstance(error, ModuleNotFoundError) and error.name != "matplotlib":
             raise  # matplotlib is there, but lacks a module itself, such as zlib
-        raise Error("a plot needs matplotlib; install it with: pip install 'robustcode[plot]'") from None
+        raise Error('a plot needs matplotlib; install it with: pip install "robustcode[plot]"') from None

@@ -8,6 +8,7 @@ import click
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.input import STDIO, InputFile, input_name
+from robustcode.cli.shell import expand_names
 from robustcode.cli.stderr import errors_about, note, notes_about, say
 from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
@@ -33,6 +34,7 @@ _NOTABLE_BYTES = 1024
     metavar="SCENARIO",
     multiple=True,
     type=options.PATH,
+    callback=expand_names,
     help="Train a table on this text first. Repeat it for each language.",
 )
 @click.option("--fit", is_flag=True, help="Learn a table from each file itself.")

@@ -28,7 +28,7 @@ def _parse_ranges(_: click.Context, __: click.Parameter, ranges: tuple[str, ...]
 
 
 @click.command(short_help="Print any lines of a file that was made with --lines.")
-@click.argument("file", type=options.PATH)
+@options.file()
 @click.argument("ranges", metavar="[N | A-B]...", nargs=-1, callback=_parse_ranges)
 @click.option("--count", is_flag=True, help="Print the number of lines.")
 @options.frame_table

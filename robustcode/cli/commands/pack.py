@@ -1,10 +1,12 @@
 """robustcode pack and robustcode unpack: short messages, without the header of a file."""
 
+import codecs
 import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 import click
 
@@ -12,6 +14,7 @@ from robustcode.cli import options
 from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
 from robustcode.cli.output import OutputFile, check_target, open_output
 from robustcode.cli.process import is_terminal
+from robustcode.cli.shell import WINDOWS
 from robustcode.cli.stderr import errors_about, note
 from robustcode.codec.packed import read_packed, write_packed
 from robustcode.codec.table import Table
@@ -109,7 +112,7 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
         text = table.decode(message)
         return _for_terminal(text) if to_terminal else text
 
-    _run(None if packed == STDIO else packed, convert, lines)
+    _run(None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _from_utf16)
 
 
 def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
@@ -154,7 +157,24 @@ def _for_terminal(text: bytes) -> bytes:
     return shown.encode(sys.stdout.encoding, "backslashreplace")
 
 
-def _run(argument: str | None, convert: Convert, lines: bool, *, batched: bool = True) -> None:
+def _from_utf16(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """PowerShell's > writes words in UTF-16, with a byte-order mark."""
+    first = next(chunks, b"")
+    if first in (b"\xff", b"\xfe"):
+        first += next(chunks, b"")
+    if not first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return chain([first], chunks)
+    return map(str.encode, codecs.iterdecode(chain([first], chunks), "utf-16", "replace"))
+
+
+def _run(
+    argument: str | None,
+    convert: Convert,
+    lines: bool,
+    *,
+    batched: bool = True,
+    prepare: Callable[[Iterator[bytes]], Iterator[bytes]] = iter,
+) -> None:
     """Convert the argument, or else standard input, to standard output.
 
     Unless `batched`, each line is written on its own, so that it follows what -v says about it.
@@ -163,7 +183,7 @@ def _run(argument: str | None, convert: Convert, lines: bool, *, batched: bool =
         argument += "\n"
     target = check_target(STDIO, file_ids([STDIO] if argument is None else []), force=False)
     with open_output(target, compressed=False) as output:
-        chunks = _standard_input() if argument is None else [os.fsencode(argument)]
+        chunks = prepare(_standard_input()) if argument is None else [os.fsencode(argument)]
         name = input_name(STDIO) if argument is None else "the argument"
         if lines:
             batches = _line_batches(chunks)
@@ -182,7 +202,7 @@ def _run(argument: str | None, convert: Convert, lines: bool, *, batched: bool =
 def _standard_input() -> Iterator[bytes]:
     with errors_about(input_name(STDIO)), InputFile(STDIO) as file:
         if is_terminal(0):
-            note(f"reading what you type, until {'Ctrl-Z' if os.name == 'nt' else 'Ctrl-D'}")
+            note(f"reading what you type, until {'Ctrl-Z' if WINDOWS else 'Ctrl-D'}")
         yield from iter(partial(file.read, _READ_BYTES), b"")
 
 

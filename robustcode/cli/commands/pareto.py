@@ -14,7 +14,7 @@ _IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @click.command(short_help="List the fair search trees for groups of keys.")
-@click.argument("files", metavar="KEYS.txt KEYS.txt...", nargs=-1, type=options.PATH)
+@options.paths("files", metavar="KEYS.txt KEYS.txt...")
 @click.option(
     "--plot", metavar="OUT", type=click.Path(path_type=Path), help="Write a chart: PNG, SVG or PDF."
 )

@@ -1,14 +1,13 @@
 """robustcode recover"""
 
 import os
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
-from robustcode.cli import options
+from robustcode.cli import options, shell
 from robustcode.cli.files import SUFFIX, has_suffix
 from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
 from robustcode.cli.output import check_target, open_output
@@ -25,14 +24,21 @@ _RECOVERED = ".recovered"
 
 
 @click.command(short_help="Save what is left of a damaged file.")
-@click.argument("file", default=STDIO, type=options.PATH)
+@options.file(default=STDIO)
 @options.output
 @options.stdout
 @options.force
 @options.frame_table
+@options.size("--skip", help="Start after this many bytes of FILE.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only errors, and what was lost.")
 def recover(
-    file: str, output: str | None, stdout: bool, force: bool, table_name: str | None, quiet: bool
+    file: str,
+    output: str | None,
+    stdout: bool,
+    force: bool,
+    table_name: str | None,
+    skip: int | None,
+    quiet: bool,
 ) -> None:
     """Write every block of FILE.rhc that still passes its checksum to FILE.recovered.
 
@@ -57,6 +63,7 @@ def recover(
     name, losses = input_name(file), 0
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
+        source.skip(skip or 0)
         inputs = file_ids([file, *options.table_files(table_name)])
         target = check_target(output, inputs, force=force, typed=typed)
         wanted = not quiet and (target.descriptor is None or not is_terminal(target.descriptor))
@@ -69,7 +76,7 @@ def recover(
             for piece in recovery.recover(source, table, bar.update):
                 if isinstance(piece, recovery.Loss):
                     losses += 1
-                    say(f"robustcode: {name}: {_describe(piece)}")
+                    say(f"robustcode: {name}: {_describe(piece, file, skip or 0)}")
                 else:
                     text.write(piece)
             if losses and not text.bytes_written:
@@ -81,26 +88,36 @@ def recover(
         note(f"{name} is not damaged; all {text.bytes_written:,} bytes of text are in {target.name}")
 
 
-def _describe(loss: "Loss") -> str:
+def _describe(loss: "Loss", path: str, skipped: int) -> str:
     amount = "an unknown amount of text" if loss.size is None else f"{loss.size:,} bytes of text"
-    place = f"file bytes {loss.start:,} to {loss.end:,}"
+    place = f"file bytes {skipped + loss.start:,} to {skipped + loss.end:,}"
     line = f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
     if loss.doubtful is None:
         return line
+    start = skipped + loss.doubtful
     return (
-        f"{line}. The blocks from file byte {loss.doubtful:,} on are left out as doubtful: they seem to be "
-        f"a file stored in this one. Read them with: tail -c +{loss.doubtful + 1} FILE | robustcode recover"
+        f"{line}. The blocks from file byte {start:,} on are left out as doubtful: they seem to be "
+        f"a file stored in this one. Read them with: robustcode recover -c --skip {start} {_argument(path)}"
     )
+
+
+def _argument(path: str) -> str:
+    return shell.quote(os.path.join(os.curdir, path) if path.startswith("-") and path != STDIO else path)
 
 
 @contextmanager
 def suggesting_recovery(path: str) -> Iterator[None]:
-    """Add this command to an error about damage."""
+    """Add this command to an error about damage. A file of another kind is named."""
     try:
         yield
     except CorruptError as error:
-        if NOT_A_FRAME in str(error):
-            raise
-        name = os.path.join(os.curdir, path) if path.startswith("-") and path != STDIO else path
-        command = f"robustcode recover {shlex.quote(name)}"
-        raise CorruptError(f"{error}; to save what is left, run: {command}") from error
+        if NOT_A_FRAME not in str(error):
+            command = f"robustcode recover {_argument(path)}"
+            raise CorruptError(f"{error}; to save what is left, run: {command}") from error
+        if path != STDIO and os.path.isfile(path):
+            from robustcode.inputs.formats import name_format
+
+            with open(path, "rb") as file:
+                if name := name_format(file.read(4096)):
+                    raise CorruptError(f"{error}; it is {name}") from error
+        raise
