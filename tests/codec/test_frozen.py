@@ -1,6 +1,8 @@
 """The files in tests/frozen, whose README says what they are."""
 
 import json
+import re
+from codecs import BOM_UTF8
 
 import pytest
 
@@ -10,6 +12,8 @@ from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table, outcome, table_on
 from tests.codec.generators import ROOT
 from tests.codec.readers import READERS
+
+pytestmark = pytest.mark.filterwarnings("ignore:without the C kernel")
 
 FROZEN = ROOT / "tests" / "frozen"
 NAMED = (FROZEN / "tables" / "groups.rht").read_bytes()
@@ -51,6 +55,15 @@ def test_messages(backend, path):
                 minimal_decoder.decode_message(minimal, message)
 
 
+@each("encoded/*.json")
+def test_a_text_keeps_its_message(backend, path):
+    frozen = json.loads(path.read_bytes())
+    table = rc.Table.builtin(frozen["builtin"])
+    table = table_on(backend, (table.only(*frozen["only"]) if frozen["only"] else table).to_bytes())
+    for case in frozen["messages"]:
+        assert table.encode(case["text"].encode()).hex() == case["message"], case["text"]
+
+
 @each("frames/*.rhc", "builtin/*/*.rhc")
 def test_frames(backend, path):
     data, text = path.read_bytes(), path.with_suffix(".txt").read_bytes()
@@ -58,6 +71,19 @@ def test_frames(backend, path):
         assert read(data, table=table_on(backend, NAMED)) == text, read.__name__
     known = minimal_table((builtin_for(path) or table_on(backend, NAMED)).to_bytes())
     assert minimal_decoder.decode_file(data, [known]) == text
+
+
+@each("frames/lines-*.rhc", "builtin/*/lines-*.rhc")
+def test_lines(backend, path):
+    wanted = re.split(rb"\r?\n", path.with_suffix(".txt").read_bytes().removeprefix(BOM_UTF8))
+    wanted = wanted if wanted[-1] else wanted[:-1]
+    with rc.Lines(path, table_on(backend, NAMED), encoding=None) as lines:
+        assert [lines[number] for number in range(len(lines))] == list(lines) == wanted
+
+
+def test_lines_of_utf16_are_refused():
+    with pytest.raises(rc.InputError, match="UTF-16"):
+        rc.Lines(FROZEN / "frames" / "wide-lines.rhc")
 
 
 @each("refused/*/*.rht")
