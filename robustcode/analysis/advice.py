@@ -60,8 +60,8 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
         )
     if table.alphabet != "tokens" and all(scenario.has_text for scenario in scenarios.values()):
         advice.append(
-            "--alphabet tokens makes a larger table, which also has common strings. "
-            "With enough text it saves about a third."
+            "To compress text, train with --alphabet tokens. That table is larger, since it also has common "
+            "strings. With enough text, messages become about a third smaller."
         )
     return advice
 

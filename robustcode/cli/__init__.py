@@ -139,7 +139,7 @@ def main() -> None:
       robustcode notes.txt              writes notes.txt.rhc
       robustcode -dc notes.txt.rhc      prints the text again
       robustcode -r logs                compresses each file in the folder
-      robustcode train en.txt fi.txt -o two.rht
+      robustcode train en.txt fi.txt --alphabet tokens -o two.rht
       tar -I robustcode -cf texts.tar.rhc texts
 
     \b

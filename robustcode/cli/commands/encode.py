@@ -37,7 +37,11 @@ _NOTABLE_BYTES = 1024
     callback=expand_names,
     help="Train a table on this text first. Repeat it for each language.",
 )
-@click.option("--fit", is_flag=True, help="Learn a table from each file itself.")
+@click.option(
+    "--fit",
+    is_flag=True,
+    help="Learn a table from the first 4 MiB of each file. A longer file may also use the built-in table.",
+)
 @click.option(
     "--embed/--no-embed",
     default=None,

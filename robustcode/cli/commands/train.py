@@ -27,7 +27,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
 @options.choice(
     "--alphabet",
     among=["chars", "bytes", "tokens"],
-    help="What gets a codeword. Tokens are common strings; they compress best.",
+    help="What gets a codeword. To compress text, choose tokens: they are common strings, such as words.",
 )
 @options.choice(
     "--method",
@@ -66,9 +66,9 @@ def train(
 
     \b
     Examples:
-      robustcode train en.txt fi.txt ru.txt -o three.rht
-      robustcode train corpora/letters.csv -o letters.rht
+      robustcode train en.txt fi.txt de.txt --alphabet tokens -o three.rht
       robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
+      robustcode train corpora/letters.csv -o letters.rht
     """
     options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])
 

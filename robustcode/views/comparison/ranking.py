@@ -68,7 +68,7 @@ def by_compression(comparison: Comparison) -> Ranking:
         answer = f"All compress equally well, {result.replace('its', 'their')}."
     else:
         answer = f"{first} compresses best, {result}, and {last} least, to {bars[-1].label}."
-    title += f". Bits are for the {comparison.measured_on}."
+    title += ". " + wording.bits_meaning(comparison)
     return Ranking(rows, title, columns, bars, legend, answer)
 
 

@@ -61,11 +61,17 @@ def warnings(comparison: Comparison) -> list[str]:
     return [note for note in comparison.notes if note.startswith(NOT_PARALLEL)]
 
 
+def bits_meaning(comparison: Comparison) -> str:
+    codes = "The own codes are" if "table" in comparison.worst else "The own and shared codes are"
+    held_out = "" if comparison.holdout is None else ", and measured on held-out text"
+    return f"{codes} made from your texts{held_out}."
+
+
 def basis(comparison: Comparison) -> str:
-    codes = "The other codes" if "table" in comparison.worst else "The codes"
+    codes = "The codes made from your texts were measured on"
     if comparison.holdout is None:
-        return f"{codes} were measured on their training text. New text usually costs more."
-    return f"{codes} were measured on held-out text: about {100 * comparison.holdout:g}% of the lines."
+        return f"{codes} those same texts. New text usually costs more."
+    return f"{codes} held-out text: about {100 * comparison.holdout:g}% of the lines."
 
 
 def costs_meanings(comparison: Comparison) -> list[str]:

@@ -129,9 +129,10 @@ def test_names_stay_text_in_the_terminal(odd, shown):
 
 
 def test_every_view_says_what_it_was_measured_on(three, shown):
-    for result, words in ((three, "training text"), (rc.compare(TEXTS, holdout=0.2), "held-out text")):
-        for text in (shown(result), to_csv(result), to_html(result)):
-            assert set(re.findall("training text|held-out text", text)) == {words}
+    held_out = rc.compare(TEXTS, holdout=0.2)
+    for view, seen in ((shown, "those same texts"), (to_html, "those same texts"), (to_csv, "training text")):
+        for result, words in ((three, seen), (held_out, "held-out text")):
+            assert set(re.findall("those same texts|training text|held-out text", view(result))) == {words}
 
 
 def test_a_table_that_beats_huffman_is_said_to_save(shown):
