@@ -28,7 +28,7 @@ if _TYPE_CHECKING:
     from robustcode.inputs.scenarios import count
     from robustcode.training.trainer import train
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = ["Table", "pack", "unpack"]
 __all__ += ["Compressor", "Decompressor", "Lines", "compress", "decompress", "open"]
