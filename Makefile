@@ -7,6 +7,7 @@
 #   make playground     a static page that packs what is typed, in build/playground
 #   make test-js        the npm package, installed elsewhere, against Python; needs Node 20 and npm
 #   make test-browser   the HTML page and the playground in the system's Chromium
+#   make test-windows   the kernel and the tests on Windows Python, under Wine; see docs/platforms.md
 #   make fuzz           the parsers under libFuzzer, for FUZZ_SECONDS; needs clang
 #   make fuzz-kernel    the C kernel alone, in the same way
 
@@ -24,7 +25,7 @@ KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch] robustcode/
 CODEC_SOURCES := $(shell grep -L 'include.*module\.h' $(filter %.c,$(KERNEL_SOURCES)))
 SANITIZED := sanitize-dispatched sanitize-portable
 
-.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) sqlite test-sqlite js-dist js playground test-js test-browser fuzz fuzz-kernel clean
+.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) sqlite test-sqlite js-dist js playground test-js test-browser test-windows fuzz fuzz-kernel clean
 .NOTPARALLEL:
 
 demo: kernel
@@ -68,6 +69,22 @@ test-js: $(VENV)/.dev js-dist
 
 test-browser: $(VENV)/.browser js-dist
 	$(PY) -m pytest -q tests/browser js/tests/test_playground.py
+
+# Wine needs pipes for its standard streams. On a terminal it would give the tests a console.
+WINDOWS := build/windows
+WINDOWS_KERNEL := $(KERNEL:.abi3.so=.pyd)
+test-windows: SHELL := bash
+test-windows: $(WINDOWS_KERNEL)
+	set -o pipefail; : | ROBUSTCODE_BACKEND=native tests/windows/wine.sh $(WINDOWS) python -m robustcode --version 2>&1 | cat
+	set -o pipefail; : | tests/windows/wine.sh $(WINDOWS) python -m pytest -q -n auto $(TESTS) 2>&1 | cat
+
+$(WINDOWS_KERNEL): $(KERNEL_SOURCES) $(WINDOWS)/.ready
+	x86_64-w64-mingw32-gcc -std=c11 -O3 -Wno-psabi -DMS_WIN64 -DPy_LIMITED_API=0x030B0000 -I$(WINDOWS)/python/include \
+	    -shared $(filter %.c,$(KERNEL_SOURCES)) $(WINDOWS)/python/python3.dll -static-libgcc -o $@
+
+$(WINDOWS)/.ready: tests/windows/setup.sh | $(VENV)/.base
+	PYTHON=$(PY) $< $(CURDIR)/$(WINDOWS)
+	@touch $@
 
 fuzz-kernel: $(VENV)/.dev
 	PYTHON=$(PY) fuzz/kernel/run.sh $(FUZZ_SECONDS)
@@ -159,4 +176,4 @@ $(VENV)/.fuzz: $(VENV)/.dev
 	@touch $@
 
 clean:
-	rm -rf $(VENV) $(KERNEL) build dist js/dist js/LICENSE *.egg-info
+	rm -rf $(VENV) $(KERNEL) $(WINDOWS_KERNEL) build dist js/dist js/LICENSE *.egg-info

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from robustcode import atomic
+from tests.systems import posix_only
 
 
 @pytest.fixture(autouse=True)
@@ -20,6 +21,7 @@ def mode(path):
     return stat.S_IMODE(os.stat(path).st_mode)
 
 
+@posix_only("modes and owners")
 def test_a_replaced_file_keeps_its_mode_its_owner_and_links_to_it():
     os.chmod("old", 0o440)
     if os.geteuid() == 0:
@@ -41,6 +43,7 @@ def test_it_keeps_its_extended_attributes():
     assert os.getxattr("old", "user.origin") == b"mine"
 
 
+@posix_only("modes and owners")
 def test_a_new_file_is_private_at_first_and_then_follows_the_umask():
     umask = os.umask(0o027)
     try:
@@ -63,6 +66,7 @@ def test_a_failure_leaves_the_old_file_and_names_it(monkeypatch):
         atomic.write_bytes("no/new", b"new")
 
 
+@posix_only("/dev/fd")
 def test_a_descriptor_is_written_where_it_stands():
     with open("old", "ab") as file:
         atomic.write_bytes(f"/dev/fd/{file.fileno()}", b" and new")

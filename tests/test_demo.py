@@ -25,4 +25,4 @@ def test_the_demo_shows_each_method_beating_the_one_before():
 
 def test_the_picture_of_the_three_trees_is_up_to_date(tmp_path):
     run("benchmarks.trees", tmp_path / "trees.svg")
-    assert (tmp_path / "trees.svg").read_text() == (ROOT / "docs" / "trees.svg").read_text()
+    assert (tmp_path / "trees.svg").read_text("utf-8") == (ROOT / "docs" / "trees.svg").read_text("utf-8")

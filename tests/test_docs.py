@@ -14,6 +14,9 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
+from tests.systems import posix_only
+
+pytestmark = posix_only("bash")
 ROOT = Path(__file__).parents[1]
 # The script comes on standard input, so that a recipe's child processes do not run the whole page again.
 RUNNER = "exec(compile(__import__('sys').stdin.buffer.read(), {page!r}, 'exec'))"

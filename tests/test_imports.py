@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pytest
@@ -22,8 +21,9 @@ def lint_with(folder, module, line):
     shutil.copy(ROOT / "pyproject.toml", folder)
     with open(folder / "robustcode" / module, "a", encoding="utf-8") as file:
         print(line, file=file)
-    program = Path(sysconfig.get_path("scripts"), "lint-imports")
-    return subprocess.run([program, "--no-cache"], cwd=folder, capture_output=True, text=True)
+    script = "from importlinter.cli import lint_imports_command as lint; lint()"
+    command = [sys.executable, "-X", "utf8", "-c", script, "--no-cache"]
+    return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
 
 
 def test_imports_point_one_way(tmp_path):

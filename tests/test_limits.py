@@ -13,6 +13,7 @@ from tests.codec import fields as f
 from tests.codec.backends import BACKENDS
 from tests.codec.generators import ROOT, prose
 
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the memory with /proc and RLIMIT_AS")
 SCRIPT = """
 import os, resource, sys
 import robustcode as rc

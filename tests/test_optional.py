@@ -11,6 +11,7 @@ import pytest
 import robustcode as rc
 from robustcode.optional import ZSTD_MODULE as ZSTD
 from robustcode.optional import LazyModule
+from tests.systems import WINDOWS
 
 ROOT = Path(__file__).parents[1]
 SAMPLE, FRAMES = ROOT / "corpora/samples/en.txt", ROOT / "tests/frozen/frames"
@@ -35,6 +36,7 @@ NEEDS = {
 RUN_ALL = """
 import contextlib, io, json, sys
 from robustcode.cli import main
+from tests.systems import WINDOWS
 results = []
 for line in sys.argv[1:]:
     with contextlib.redirect_stderr(io.StringIO()) as said:
@@ -54,6 +56,8 @@ def without(module, script, *arguments, folder):
 @pytest.mark.parametrize("module", ["_lzma", "_bz2", "zlib", ZSTD, "mmap", "_ctypes", "_sqlite3"])
 @pytest.mark.slow
 def test_only_the_commands_that_need_it_fail(tmp_path, module):
+    if WINDOWS and module == "_ctypes":
+        pytest.skip("click needs ctypes on Windows")
     results = json.loads(without(module, RUN_ALL, *NEEDS, folder=tmp_path).splitlines()[-1])
     for (line, needs), (status, said) in zip(NEEDS.items(), results, strict=True):
         assert status == (module in needs), (line, said)
@@ -83,8 +87,8 @@ def test_the_adapter_for_sqlite_only_needs_a_connection(tmp_path):
 
 @pytest.mark.slow
 def test_a_module_that_a_library_needs_is_named_too(tmp_path):
-    (tmp_path / "a").write_text("a\nb\n")
-    (tmp_path / "b").write_text("x\ny\n")
+    (tmp_path / "a").write_bytes(b"a\nb\n")
+    (tmp_path / "b").write_bytes(b"x\ny\n")
     shown = without("zlib", RUN_ALL, "pareto a b --plot p.png", folder=tmp_path)
     assert json.loads(shown) == [[1, "robustcode: this needs the module zlib, which this Python lacks\n"]]
 

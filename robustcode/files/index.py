@@ -74,6 +74,7 @@ def _from_end(end: int, read: Read) -> list[Section]:
 
 def _by_hopping(file: io.FileIO) -> list[Section]:
     """For a file with padding, or whose writer was killed. This also says what is wrong with any other."""
+    file.seek(0)  # where there is no pread, reading has moved it
     cursor, reader, found, embedded = FileCursor(file), FrameReader(), [Entries()], range(0)
     while not reader.finished(cursor):
         before = reader.state.header

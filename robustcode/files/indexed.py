@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import io
 import os
-import stat
 import threading
 import weakref
 from bisect import bisect_left, insort
@@ -27,8 +26,6 @@ from robustcode.codec.table import Table, coder_of
 from robustcode.errors import CorruptError, Error, InputError, TruncatedError
 from robustcode.files.index import find_sections
 
-# Without O_NONBLOCK, to open a pipe would wait for its writer.
-_OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 _SEEKING = threading.Lock()
 _CACHE_BYTES = 128 << 20  # when what is cached comes to about this, it is all dropped
 _BLOCK_BYTES, _TABLE_GROWTH = 600, 30  # a block's objects; and a loaded table's size over its bytes
@@ -71,14 +68,14 @@ class IndexedFile:
     def __init__(self, name: str, table: Table | None, identity: int | None = None) -> None:
         """`identity` is that of an earlier opening, whose lines these must still be."""
         self.name, self.cache, self._table = name, Cache(), table
-        self.descriptor = os.open(name, _OPEN_FLAGS)
+        if os.path.exists(name) and not os.path.isfile(name):  # to open a pipe would wait for its writer
+            raise InputError(f"{name}: is not a regular file, so its lines cannot be read at any position")
+        self.descriptor = os.open(name, os.O_RDONLY | getattr(os, "O_BINARY", 0))
         self._close = weakref.finalize(self, os.close, self.descriptor)
         self._close.atexit = False  # an exit handler may still read
         with ExitStack() as stack, self._naming_errors():
             stack.callback(self.close)
-            if not stat.S_ISREG((status := os.fstat(self.descriptor)).st_mode):
-                raise InputError("is not a regular file, so its lines cannot be read at any position")
-            self._path, self._size = os.path.realpath(name), status.st_size
+            self._path, self._size = os.path.realpath(name), os.fstat(self.descriptor).st_size
             self._sections = find_sections(io.FileIO(self.descriptor, closefd=False), self._size, self._read)
             self._identity = checksum(b"".join(section.digest.to_bytes(4) for section in self._sections), 0)
             if identity not in (None, self._identity):

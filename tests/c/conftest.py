@@ -9,12 +9,19 @@ import pytest
 from tests.c.device import SOURCE, WARNINGS, Device
 from tests.codec.backends import backend as backend
 from tests.codec.generators import ROOT
+from tests.systems import WINDOWS
 
 SANITIZED = "gcc -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all"
 
 
 @pytest.fixture(scope="session")
-def driver(tmp_path_factory):
+def gcc():
+    if WINDOWS:
+        pytest.skip("needs gcc with its sanitizers, which Windows lacks")
+
+
+@pytest.fixture(scope="session")
+def driver(gcc, tmp_path_factory):
     program = tmp_path_factory.mktemp("c") / "driver"
     compiler = shlex.split(os.environ.get("DEVICE_CC", SANITIZED))
     sources = [SOURCE, ROOT / "tests" / "c" / "driver.c"]

@@ -17,7 +17,7 @@ KERNEL = ROOT / "robustcode/codec/messages/kernel"
 
 @pytest.mark.slow
 @pytest.mark.parametrize("loops", ["-DROBUSTCODE_PORTABLE", "-UROBUSTCODE_PORTABLE"])
-def test_another_build_writes_the_same_bytes(loops, tmp_path):
+def test_another_build_writes_the_same_bytes(gcc, loops, tmp_path):
     table, text = rc.Table.builtin("v2"), b"".join(kind(12_000) for kind in KINDS.values())
     codes, (router,), (openings,) = map(contents_of(table).sections, (Kind.CODE, Kind.ROUTER, Kind.OPENINGS))
     sections = dict(enumerate(codes)) | {"router": router, "openings": openings}

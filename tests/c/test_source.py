@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+import sys
 
 import pytest
 
@@ -12,8 +13,11 @@ from robustcode.codec.table import contents_of
 from tests.c.device import SOURCE, WARNINGS
 from tests.codec.generators import sample
 
+pytestmark = pytest.mark.usefixtures("gcc")
+
 
 @pytest.mark.parametrize("language", ["-xc -std=c99", "-xc++ -std=c++11"])
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the symbols of an ELF file")
 @pytest.mark.slow
 def test_it_needs_only_string_functions_and_has_no_variables(tmp_path, language):
     flags = [*language.split(), *WARNINGS, "-Os", "-fno-stack-protector", "-U_FORTIFY_SOURCE", "-fno-pic"]

@@ -1,6 +1,7 @@
 """Two ways to run the program: within this process, which is quick, and as a real one."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,9 +11,11 @@ import pytest
 
 from robustcode.cli import main
 from robustcode.training.trainer import read_for_training, train_table
+from tests.systems import WINDOWS
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "corpora" / "samples"
+IN_ANY_SHELL = re.compile(r'robustcode([\w .:=<>"-]|\| robustcode)*')  # cmd reads these as bash does
 
 
 @pytest.fixture(scope="session")
@@ -60,6 +63,7 @@ def environment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bin")
     (folder / "robustcode").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m robustcode "$@"\n')
     (folder / "robustcode").chmod(0o755)
+    (folder / "robustcode.bat").write_text(f'@"{sys.executable}" -m robustcode %*\n')
     unwanted = ("PYTHONUNBUFFERED", "PYTHONDONTWRITEBYTECODE")
     return {name: value for name, value in os.environ.items() if name not in unwanted} | {
         "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
@@ -72,8 +76,11 @@ def environment(tmp_path_factory):
 @pytest.fixture
 def shell(text, environment):
     def shell(script, *, status=0, program="bash", **options):
+        if WINDOWS and not IN_ANY_SHELL.fullmatch(script):
+            pytest.skip("needs a POSIX shell")
         done = subprocess.run(
-            [program, "-c", script],
+            script if WINDOWS else [program, "-c", script],
+            shell=WINDOWS,
             env=environment,
             timeout=120,
             **{"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
@@ -91,7 +98,10 @@ def start(text, environment):
 
     def start(line, **options):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        started.append(subprocess.Popen(line.split(), env=environment, bufsize=0, **pipes | options))
+        command = line.split() if isinstance(line, str) else line
+        if WINDOWS and command[0] == "robustcode":
+            command = [sys.executable, "-m", *command]
+        started.append(subprocess.Popen(command, env=environment, bufsize=0, **pipes | options))
         return started[-1]
 
     yield start

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 from pathlib import Path
 
@@ -10,8 +9,9 @@ import numpy as np
 import pytest
 
 import robustcode as rc
+from tests.systems import open_pty, posix_only
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, posix_only("signals to a group of processes")]
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_a_pipe_gets_notes_and_ctrl_c_keeps_the_tree(search):
 
 
 def test_a_terminal_gets_a_bar_and_ctrl_c_keeps_the_table(search):
-    screen, terminal = pty.openpty()
+    screen, terminal = open_pty()
     with open(screen, "rb"), open(terminal, "wb"):
         process = search("train -o kept.rht", stderr=terminal)
         shown = read_until(screen, b"Ctrl-C")

@@ -11,6 +11,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.cli.output import check_target, open_output
+from tests.systems import WINDOWS, posix_only, symlink
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def wait_for_temporary(process):
     return found[0]
 
 
-@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize("link", [None, symlink, os.link])
 @pytest.mark.parametrize(
     ("line", "victim"),
     [
@@ -69,14 +70,14 @@ def test_an_existing_output_needs_force_and_a_whole_input(run, packed, text, sna
     Path("keep").write_text("keep")
     Path("cut.rhc").write_bytes(packed[:-1])
     Path("damaged.rhc").write_bytes(packed[:-99] + bytes([packed[-99] ^ 1]) + packed[-98:])
-    os.symlink("nowhere", "dangling")
+    symlink("nowhere", "dangling")
     before = snapshot()
     for line in ("decode a.rhc -o keep", "decode a.rhc -o dangling", "train en.txt -o keep"):
         assert "-f replaces it" in run(line, status=1).stderr
     for name in ("missing", "cut.rhc", "damaged.rhc", "en.txt"):
         assert run("decode -f --rm -o keep", name, status=1).stderr.startswith(f"robustcode: {name}: ")
     assert snapshot() == before
-    os.symlink("keep", "link")
+    symlink("keep", "link")
     run("decode -f a.rhc -o link")
     assert Path("keep").read_bytes() == text * 100
 
@@ -86,14 +87,15 @@ def test_an_existing_output_needs_force_and_a_whole_input(run, packed, text, sna
     ["../fi.txt", "../nowhere", "no/where", "..", "../fifo", "/dev/null", "/dev/stdout", "../loop", None],
 )
 @pytest.mark.parametrize("line", ["d/x", "-r d", "-d d/x.rhc", "-dr d"])
+@posix_only("FIFOs")
 def test_an_output_that_nobody_named_is_never_written_through(run, table, snapshot, line, target):
     files = [(Path("d/x"), b"text"), (Path("d/x.rhc"), rc.compress(b"text", table))]
     (source, content), (output, expected) = files[:: -1 if line.startswith("-d") else 1]
     os.mkdir("d")
     os.mkfifo("fifo")
-    os.symlink("loop", "loop")
+    symlink("loop", "loop")
     source.write_bytes(content)
-    os.symlink(target, output) if target else os.mkfifo(output)
+    symlink(target, output) if target else os.mkfifo(output)
     before = snapshot()
     assert "-f replaces it" in run(f"--table t.rht {line}", status=1).stderr
     assert snapshot() == before
@@ -103,13 +105,13 @@ def test_an_output_that_nobody_named_is_never_written_through(run, table, snapsh
 
 
 def test_an_output_that_nobody_named_is_no_link_to_an_input(run):
-    os.symlink("fi.txt", "en.txt.rhc")
+    symlink("fi.txt", "en.txt.rhc")
     assert "is also an input" in run("--table t.rht -f en.txt fi.txt", status=1).stderr
 
 
 def test_a_link_that_appears_after_the_check_is_not_followed(text):
     target = check_target("out", frozenset(), force=True, typed=False)
-    os.symlink("en.txt", "out")
+    symlink("en.txt", "out")
     with open_output(target, compressed=False) as file:
         file.write(b"new")
     assert (Path("out").read_bytes(), Path("en.txt").read_bytes()) == (b"new", text)
@@ -134,10 +136,11 @@ def test_an_output_that_appears_meanwhile_is_kept(start):
 def test_the_output_takes_the_sources_mode_and_time(run):
     os.chmod("en.txt", 0o640)
     os.utime("en.txt", ns=(10**18, 10**18))
+    mode = os.stat("en.txt").st_mode
     run("encode --table t.rht --rm en.txt")
     run("decode en.txt.rhc")
     status = os.stat("en.txt")
-    assert (stat.S_IMODE(status.st_mode), status.st_mtime_ns, status.st_nlink) == (0o640, 10**18, 1)
+    assert (status.st_mode, status.st_mtime_ns, status.st_nlink) == (mode, 10**18, 1)
 
 
 def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
@@ -146,9 +149,12 @@ def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
     assert [stat.S_IMODE(os.stat(name).st_mode) for name in ("new", "fi.txt")] == [0o640, 0o600]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
 @pytest.mark.slow
-def test_a_signal_leaves_the_old_output(start, packed, snapshot, number):
+@posix_only("signals")
+def test_a_signal_leaves_the_old_output(start, packed, snapshot, name):
+    number = getattr(signal, name)
+
     def heed_signals():  # the tests may run in the background or under nohup, which ignore these
         for each in (signal.SIGINT, signal.SIGHUP):
             signal.signal(each, signal.SIG_DFL)
@@ -165,6 +171,7 @@ def test_a_signal_leaves_the_old_output(start, packed, snapshot, number):
     assert snapshot() == before
 
 
+@posix_only("signals")
 def test_under_nohup_a_hangup_is_ignored(start):
     process = start("nohup robustcode encode --table t.rht -o out")
     wait_for_temporary(process)
@@ -189,7 +196,7 @@ def test_rm_comes_after_the_file_and_its_folder_are_synced(run, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", watch)
     run("encode --table t.rht --rm en.txt")
-    assert seen == [(False, False, True), (True, True, True)]
+    assert seen == [(False, False, True), (True, True, True)][: 1 if WINDOWS else 2]  # it syncs no folders
     assert not os.path.exists("en.txt")
 
 
@@ -199,14 +206,21 @@ def test_rm_keeps_a_source_that_grew(run, text, monkeypatch):
     assert Path("en.txt").read_bytes() == text + b"a late line"
 
 
-@pytest.mark.parametrize("line", ["en.txt -o /dev/null", "en.txt -o /dev/stdout", "--no-embed t.rht"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"en.txt -o {os.devnull}",
+        pytest.param("en.txt -o /dev/stdout", marks=posix_only("/dev/stdout")),
+        "--no-embed t.rht",
+    ],
+)
 def test_rm_is_refused_where_it_would_lose_the_only_copy(run, snapshot, line):
     before = snapshot()
     assert "--rm" in run(f"encode --table t.rht --rm {line}", status=1).stderr
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [symlink, os.link])
 @pytest.mark.parametrize(
     ("line", "real", "name"),
     [
@@ -234,6 +248,7 @@ def test_rm_in_a_folder_spares_hard_links_and_does_the_rest(run):
     assert sorted(os.listdir("d")) == ["linked", "plain.rhc"]
 
 
+@posix_only("modes")
 def test_a_read_only_folder(shell):
     os.mkdir("locked", 0o555)
     # Root writes anywhere, unless it gives up that right.
@@ -254,15 +269,18 @@ def test_a_full_device_gets_one_line(shell, packed, line):
     assert said.count(b"\n") == 1
 
 
-@pytest.mark.parametrize("line", ["decode -c a.rhc", "info a.rhc", "info --json a.rhc"])
+@pytest.mark.parametrize(
+    "line", ["decode -c a.rhc", "info a.rhc", "info --json a.rhc", "-l a.rhc", "pack hi"]
+)
 def test_a_closed_pipe_ends_it_quietly(start, packed, line):
     reading, writing = os.pipe()
     os.close(reading)
     process = start(f"robustcode {line}", stdout=writing)
     os.close(writing)
-    assert (process.wait(60), process.stderr.read()) == (-signal.SIGPIPE, b"")
+    assert (process.wait(60), process.stderr.read()) == (1 if WINDOWS else -signal.SIGPIPE, b"")
 
 
+@posix_only("FIFOs")
 def test_devices_and_fifos_are_written_as_they_are(shell, packed, text):
     os.mkfifo("fifo", 0o606)
     before = os.stat("fifo").st_mode

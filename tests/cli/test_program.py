@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import re
 import select
 import shutil
@@ -19,6 +18,7 @@ import pytest
 import robustcode as rc
 from robustcode.cli import main
 from robustcode.codec.messages.backend import backend_name
+from tests.systems import open_pty, posix_only
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
 CONTEXT = click.Context(main)
@@ -31,7 +31,7 @@ class Terminal:
     """A pseudo-terminal, whose `device` a process can be given."""
 
     def __init__(self):
-        self.master, self.device = pty.openpty()
+        self.master, self.device = open_pty()
         os.set_blocking(self.master, False)
 
     def type(self, keys):
@@ -110,6 +110,7 @@ def test_a_scenario_starts_where_standard_input_stands(shell):
     assert json.loads(figures)["scenarios"][0]["symbols"] == 3
 
 
+@posix_only("sockets as standard streams")
 def test_a_scenario_from_a_socket_which_some_programs_give_for_a_pipe(start):
     ours, theirs = socket.socketpair()
     with ours, theirs:
@@ -127,6 +128,7 @@ def test_a_memory_cap_with_no_room_for_a_thread(shell, terminal, text):
     assert rc.decompress(shell(f"{capped} en.txt", stderr=terminal.device).stdout) == text  # with no bar
 
 
+@posix_only("pipes that do not block")
 def test_a_non_blocking_pipe_that_is_empty_has_not_ended(start):
     reading, writing = os.pipe()
     os.set_blocking(reading, False)

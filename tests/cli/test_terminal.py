@@ -1,10 +1,8 @@
 """A stranger's text, table or file name never steers the terminal."""
 
 import os
-import pty
 import re
 import subprocess
-import tty
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +10,9 @@ import pytest
 
 import robustcode as rc
 from robustcode.codec.packed import write_packed
+from tests.systems import open_pty, posix_only
 
+pytestmark = posix_only("a pseudo-terminal")
 STEERING = "\x1b[2J\x1b]0;title\x07\x9b2J\r\x08\x7f\u202e\u2066"
 ESCAPED = rb"\x1b[2J\x1b]0;title\x07\x9b2J\r\x08\x7f\u202e\u2066"
 HARMLESS = (
@@ -26,8 +26,8 @@ def screen(start):
     """All that a command sends to its terminal."""
 
     def screen(line, typed=b""):
-        ours, theirs = pty.openpty()
-        tty.setraw(theirs)
+        ours, theirs = open_pty()
+        pytest.importorskip("tty").setraw(theirs)
         process = start(f"env NO_COLOR=1 TERM=dumb {line}", stdout=theirs, stderr=theirs)
         os.close(theirs)
         process.stdin.write(typed)

@@ -16,6 +16,7 @@ from robustcode.codec.table import coder_of
 from tests.codec import fields as f
 from tests.codec.backends import table_on
 from tests.codec.generators import english_table, prose, sample
+from tests.systems import symlink
 
 
 def test_the_hash_covers_meaning_and_not_packing():
@@ -68,9 +69,10 @@ def test_save_and_load(tmp_path):
     table, path, link = rc.Table.from_bytes(english_table()), tmp_path / "t.rht", tmp_path / "link.rht"
     path.write_bytes(b"old")
     path.chmod(0o640)
-    link.symlink_to(path)
+    mode = path.stat().st_mode
+    symlink(path, link)
     table.save(link)
-    assert path.stat().st_mode & 0o777 == 0o640
+    assert path.stat().st_mode == mode
     assert rc.Table.load(str(path)).to_bytes() == path.read_bytes() == english_table()
     assert link.is_symlink()
     assert sorted(tmp_path.iterdir()) == [link, path]

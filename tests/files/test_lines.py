@@ -140,7 +140,8 @@ def test_a_long_index_has_several_records_and_only_one_is_read(saved, no_hopping
     path = saved(indexed_frame(text, job=16))
     assert path.read_bytes().count(index.MAGIC) == 3
     check(path, expected(text))
-    monkeypatch.setattr(indexed, "pread", lambda *given: reads.append(given[1]) or os.pread(*given))
+    pread = indexed.pread
+    monkeypatch.setattr(indexed, "pread", lambda *given: reads.append(given[1]) or pread(*given))
     assert rc.Lines(path)[2000] == "line 2000"
     assert index.MAX_BYTES < sum(reads) < index.MAX_BYTES + len(TABLE.to_bytes()) + 500
 
@@ -299,6 +300,11 @@ def test_a_log_whose_writer_was_killed_has_its_lines_once_it_is_mended(saved):
     check(path, [b"one", b"two", b"ten"])
 
 
+def test_a_system_without_pread_finds_the_lines_of_a_padded_file(saved, monkeypatch):
+    monkeypatch.setattr(indexed, "pread", indexed._seek_and_read)
+    check(saved(indexed_frame(TEXT) + bytes(9)), expected(TEXT))
+
+
 # Refusals and damage
 
 
@@ -320,8 +326,9 @@ def test_a_file_without_an_index_says_so(saved, data, error, words):
 
 
 def test_what_is_no_file_is_refused_at_once(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
-    for path in (tmp_path, tmp_path / "pipe"):
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe")
+    for path in (tmp_path, *tmp_path.iterdir(), os.devnull):
         with pytest.raises(rc.InputError, match="not a regular file"):
             rc.Lines(path)
     with pytest.raises(FileNotFoundError):

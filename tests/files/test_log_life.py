@@ -22,7 +22,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import robustcode as rc
 
-resource = pytest.importorskip("resource")
+resource = pytest.importorskip("resource", reason="needs fork, and a limit on the size of files")
 OPTIONS = [{"level": 1}, {"level": 1, "threads": 2}, {"table": rc.Table.builtin("v2")}]
 
 

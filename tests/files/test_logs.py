@@ -19,8 +19,8 @@ from robustcode.files import destination
 from tests.codec.generators import ROOT, prose
 from tests.compression import small
 from tests.compression.texts import log
+from tests.systems import WINDOWS, posix_only
 
-fcntl, resource = map(pytest.importorskip, ("fcntl", "resource"))
 LINES = log(6000).splitlines(keepends=True)[:-1]
 KINDS = {"zstd": {}, "prefix": {"table": rc.Table.builtin("v2")}, "fitted": {"fit": True}}
 
@@ -32,7 +32,11 @@ def path(tmp_path):
 
 def put(file, *lines):
     for line in lines:
-        file.write(line.decode() if isinstance(file, io.TextIOBase) else line)
+        if isinstance(file, io.TextIOBase):
+            if WINDOWS:  # which would write CR LF
+                file.reconfigure(newline="")
+            line = line.decode()
+        file.write(line)
         file.flush()
 
 
@@ -45,6 +49,7 @@ def killed(lines, **options):
 
 @contextmanager
 def room_for(size):
+    resource = pytest.importorskip("resource", reason="needs a limit on the size of files")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
     try:
@@ -75,6 +80,7 @@ def test_two_writers_in_turn(path, mode, kind):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("opens", ["parent", "workers", "parent, a pipe"])
+@posix_only("fork")
 def test_processes_and_their_threads_at_once(path, opens):
     script = f"""if True:
         import multiprocessing, sys, threading, warnings, robustcode as rc
@@ -97,6 +103,28 @@ def test_processes_and_their_threads_at_once(path, opens):
     assert sorted(found, key=lambda line: line[:2]) == [
         f"{x}{y} {n:03}" for x in "abc" for y in "12" for n in range(100)
     ]
+
+
+@pytest.mark.slow
+def test_separate_programs_at_once(path):
+    script = """if True:
+        import sys, robustcode as rc
+        with rc.open(sys.argv[1], "ab", level=1) as file:
+            print(flush=True), input()
+            for number in range(300):
+                file.write(f"{sys.argv[2]} {number:03}\\n".encode()); file.flush()
+    """
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    programs = [subprocess.Popen([sys.executable, "-c", script, path, x], cwd=ROOT, **pipes) for x in "abc"]
+    for program in programs:
+        program.stdout.readline()
+    for program in programs:
+        program.stdin.write(b"\n"), program.stdin.flush()
+    assert [(program.communicate(timeout=120)[0], program.returncode) for program in programs] == [
+        (b"", 0)
+    ] * 3
+    found = rc.decompress(path.read_bytes()).decode().splitlines()
+    assert sorted(found, key=lambda line: line[0]) == [f"{x} {n:03}" for x in "abc" for n in range(300)]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -275,7 +303,10 @@ def test_a_descriptor_that_appends_is_checked_in_every_mode(path):
     assert rc.decompress(path.read_bytes()) == b"".join(LINES[:3])
 
 
+@posix_only("advisory locks")
 def test_a_lock_of_the_callers_own_is_not_waited_for(path):
+    import fcntl
+
     with open(path, "a+b") as raw:
         fcntl.lockf(raw, fcntl.LOCK_EX)
         script = f"import robustcode as rc; rc.open({str(path)!r}, 'at').write('text')"

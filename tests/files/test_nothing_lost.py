@@ -165,7 +165,8 @@ def test_threads_that_share_a_file_keep_their_pieces_whole(path, mode, size, tim
             thread.start()
         for thread in threads:
             thread.join()
-    assert sorted(rc.decompress(path.read_bytes()).decode().splitlines(True)) == sorted(pieces * times)
+    with rc.open(path, "rt") as file:
+        assert sorted(file) == sorted(pieces * times)
 
 
 def test_a_write_from_inside_a_write_comes_after_it():

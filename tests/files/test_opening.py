@@ -12,6 +12,7 @@ from tests.codec import fields as f
 from tests.codec.generators import prose
 from tests.codec.readers import Pipe
 from tests.compression import small
+from tests.systems import posix_only
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def test_a_path_is_opened_and_closed(table, path, kind, mode):
     with rc.open(kind(path), mode, table=table) as file:
         descriptor = file.fileno()
         assert os.path.samestat(os.fstat(descriptor), os.stat(file.name))
-    with pytest.raises(OSError, match="Bad file descriptor"):
+    with pytest.raises(OSError, match=r"Bad file descriptor|WinError 6"):
         os.fstat(descriptor)
 
 
@@ -143,10 +144,11 @@ def test_flush_makes_all_that_was_written_decodable(table, path, threads):
             file.write("the line\n")
             file.flush()
             decompressor = rc.Decompressor()
-            assert decompressor.decompress(path.read_bytes()) == b"the line\n" * count
+            assert decompressor.decompress(path.read_bytes()) == f"the line{os.linesep}".encode() * count
             assert not decompressor.eof
 
 
+@posix_only("pipes that do not block")
 def test_a_reader_does_not_wait_for_more_than_was_flushed(table):
     out, into = os.pipe()
     os.set_blocking(out, False)  # so that waiting is an error and not a hang
@@ -159,6 +161,7 @@ def test_a_reader_does_not_wait_for_more_than_was_flushed(table):
 
 
 @pytest.mark.parametrize("missing", [0, 3], ids=["between-frames", "within-a-frame"])
+@posix_only("pipes that do not block")
 def test_a_file_that_is_not_ready_has_not_ended(table, missing):
     data = rc.compress(b"text", table)
     out, into = os.pipe()

@@ -1,5 +1,4 @@
 import duckdb
-import polars
 import pyarrow as pa
 import pytest
 
@@ -67,9 +66,10 @@ def test_a_result_that_outgrows_small_offsets_becomes_large(monkeypatch):
     assert arrow.decode(encoded, TABLE).equals(pa.chunked_array([ROWS], pa.large_string()))
 
 
-@pytest.mark.parametrize("kind", [polars.String, polars.Categorical])
+@pytest.mark.parametrize("kind", ["String", "Categorical"])
 def test_polars(kind):
-    packed = polars.Series(arrow.encode(polars.Series(ROWS, dtype=kind), TABLE))
+    polars = pytest.importorskip("polars")
+    packed = polars.Series(arrow.encode(polars.Series(ROWS, dtype=getattr(polars, kind)), TABLE))
     assert packed.to_list() == messages(ROWS)
     assert polars.Series(arrow.decode(packed, TABLE)).to_list() == ROWS
 

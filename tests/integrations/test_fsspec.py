@@ -19,7 +19,7 @@ def text(samples):
 @pytest.mark.parametrize("protocol", ["file", "memory"])
 def test_the_compression_is_inferred_from_the_suffix(protocol, text, tmp_path):
     url = f"{protocol}://{tmp_path}/ru.txt.rhc"
-    with fsspec.open(url, "wt", compression="infer", encoding="utf-8") as file:
+    with fsspec.open(url, "wt", compression="infer", encoding="utf-8", newline="") as file:
         file.write(text.decode())
     with fsspec.open(url) as file:
         assert rc.decompress(file.read()) == text

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the memory with /proc and RLIMIT_AS")
 ROOT = Path(__file__).parents[2]
 SPARE_BYTES = 200 << 20
 SCRIPT = f"""

@@ -13,7 +13,7 @@ METRICS = ("regret", "ratio", "cost")
 
 
 def letters():
-    lines = (Path(__file__).parents[2] / "corpora" / "letters.csv").read_text().splitlines()[1:]
+    lines = (Path(__file__).parents[2] / "corpora" / "letters.csv").read_text("utf-8").splitlines()[1:]
     return [list(row) for row in zip(*(map(float, line.split(",")[1:]) for line in lines), strict=True)]
 
 

@@ -16,6 +16,7 @@ from robustcode.errors import Error
 from robustcode.trees import SearchTree, child, formulations, highs, milp, searches, solve
 from robustcode.trees.formulations import SCALE, Programme
 from robustcode.trees.problem import make_problem
+from tests.systems import WINDOWS
 from tests.trees import oracles
 from tests.trees.oracles import METRICS, TREES, letters, scenarios
 
@@ -189,7 +190,7 @@ def test_ctrl_c_kills_the_solver(monkeypatch, children):
     monkeypatch.setattr(pickle, "load", mock.Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):
         solve(HARD, method="milp", time_limit=60)
-    assert children[0].wait() == -signal.SIGKILL
+    assert children[0].wait() == (1 if WINDOWS else -signal.SIGKILL)
 
 
 def test_the_solver_ends_when_its_parent_is_gone(monkeypatch, children):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.systems import posix_only
 
 
 @pytest.fixture
@@ -102,6 +103,7 @@ def test_a_folder_there_and_back(run, tree, snapshot):
     assert snapshot() == before | {Path("logs/plain"): b"not compressed"}
 
 
+@posix_only("FIFOs")
 def test_a_folders_links_pipes_and_earlier_outputs_are_left_alone(run, tree):
     os.symlink("../en.txt", "logs/link")
     os.symlink("..", "logs/up")

@@ -1,7 +1,6 @@
 """robustcode pack and unpack"""
 
 import os
-import pty
 import re
 import select
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.systems import WINDOWS, open_pty
 
 AWKWARD = b"\xef\xbb\xbfHei!\r\n\n  \ncaf\xe9\0\x0b\xe2\x80\xa8\n-\nno line feed at the end"
 
@@ -54,9 +54,12 @@ def test_lines_longer_than_one_read(shell, text):
     assert shell("robustcode pack --lines < lines").stdout.decode().splitlines() == list(map(rc.pack, lines))
 
 
-def test_words_as_windows_saves_them(shell):
-    Path("words").write_bytes(f"\ufeff{rc.pack('one')}\r\n\r\n{rc.pack('two')}\r\n".encode())
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_words_as_windows_saves_them(shell, encoding):
+    Path("words").write_bytes(f"\ufeff{rc.pack('one')}\r\n\r\n{rc.pack('two')}\r\n".encode(encoding))
     assert shell("robustcode unpack --lines < words").stdout == b"one\n\ntwo\n"
+    Path("word").write_bytes(f"\ufeff{rc.pack('один')}\r\n".encode(encoding))
+    assert shell("robustcode unpack < word").stdout == "один".encode()
 
 
 @pytest.mark.parametrize("command", ["pack", "unpack"])
@@ -65,7 +68,7 @@ def test_a_line_is_answered_while_the_input_waits(start, command):
     for message in ("Hello", "Привет"):
         question, answer = (message, rc.pack(message))[:: 1 if command == "pack" else -1]
         process.stdin.write(f"{question}\n".encode())
-        assert select.select([process.stdout], [], [], 60)[0]
+        assert WINDOWS or select.select([process.stdout], [], [], 60)[0]
         assert process.stdout.read(1000) == f"{answer}\n".encode()
 
 
@@ -100,7 +103,7 @@ def test_errors(run, arguments, status, cause):
 
 
 def test_a_terminal_gets_a_line_feed_and_no_raw_bytes(shell):
-    ours, theirs = pty.openpty()
+    ours, theirs = open_pty()
     shell(f"robustcode unpack {rc.pack('Hello')}", stdout=theirs)
     assert os.read(ours, 100) == b"Hello\r\n"
     done = shell("robustcode pack --format raw --table builtin Hello", stdout=theirs, status=1)

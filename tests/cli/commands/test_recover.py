@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.systems import symlink
 
 PIECES = [b"the first block\n" * 20, b"and the second one\n" * 20, b"then the third\n" * 20]
 
@@ -93,7 +94,7 @@ def test_a_file_inside_is_left_out_with_a_command_that_reads_it(run, shell):
 
 def test_a_link_at_the_outputs_name_is_not_followed(run, blocks, text):
     Path("a.rhc").write_bytes(b"".join(blocks))
-    Path("a.recovered").symlink_to("en.txt")
+    symlink("en.txt", "a.recovered")
     run("recover -f a.rhc")
     assert (Path("en.txt").read_bytes(), Path("a.recovered").read_bytes()) == (text, b"".join(PIECES))
 

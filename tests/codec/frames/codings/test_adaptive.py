@@ -141,7 +141,7 @@ def test_the_model_has_not_changed():
 @pytest.mark.slow
 def test_the_primers_leaves_spell_the_primer():
     leaves, model = read_bundled("frames/primer.leaves"), python_model()
-    assert f"`{xxh3_64_hexdigest(leaves)}`" in (ROOT / "docs" / "format.md").read_text()
+    assert f"`{xxh3_64_hexdigest(leaves)}`" in (ROOT / "docs" / "format.md").read_text("utf-8")
     order = (leaf for (leaf,) in struct.iter_unpack("<H", leaves))
     model._walk = lambda *_: next(order)
     assert b"".join(model._step(None) for _ in range(len(leaves) // 2)) == read_bundled("frames/primer.dict")
@@ -238,7 +238,7 @@ def test_a_model_that_has_failed_is_not_used_again():
 
 
 def test_the_example_of_the_format():
-    page = (ROOT / "docs" / "format.md").read_text()
+    page = (ROOT / "docs" / "format.md").read_text("utf-8")
     assert f"`{rc.compress(b'It was a dark night.', level=9).hex(' ')}`" in page
 
 
