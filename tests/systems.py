@@ -1,5 +1,6 @@
 """What some tests need, and not every system has. Each skips with its reason."""
 
+import ctypes
 import os
 import sys
 import tempfile
@@ -8,6 +9,7 @@ from functools import cache
 import pytest
 
 WINDOWS = sys.platform == "win32"
+WINE = WINDOWS and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 
 
 def posix_only(needs):

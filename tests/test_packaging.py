@@ -15,6 +15,8 @@ import pytest
 from markdown_it import MarkdownIt
 from packaging.requirements import Requirement
 
+from tests.systems import WINDOWS, WINE
+
 ROOT = Path(__file__).parents[1]
 PROJECT = (
     "pyproject.toml",
@@ -27,8 +29,10 @@ PROJECT = (
     ".gitattributes",
 )
 PRODUCTS = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
-KERNEL = "robustcode/codec/messages/_kernel" + (".pyd" if sys.platform == "win32" else ".abi3.so")
+KERNEL = "robustcode/codec/messages/_kernel" + (".pyd" if WINDOWS else ".abi3.so")
 NOTICE = (ROOT / "NOTICE").read_bytes()
+
+compiles = pytest.mark.skipif(WINE, reason="pip needs Microsoft's compiler, which Wine lacks")
 
 
 def run(*command, cwd, **variables):
@@ -87,6 +91,7 @@ def source(tmp_path):
 
 
 @pytest.mark.slow
+@compiles
 def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
     files = {path.relative_to(source).as_posix() for path in source.glob("robustcode/**/*") if path.is_file()}
     kernel_sources = {name for name in files if name.endswith((".c", ".h"))}
@@ -124,7 +129,7 @@ def test_the_description_names_pages_and_drops_pictures(source, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="setting CC does not hide Microsoft's compiler")
+@pytest.mark.skipif(WINDOWS and not WINE, reason="setting CC does not hide Microsoft's compiler")
 def test_the_sdist_installs_without_a_compiler(source, tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", tmp_path, cwd=source)
     (sdist,) = tmp_path.glob("*.tar.gz")
@@ -132,6 +137,7 @@ def test_the_sdist_installs_without_a_compiler(source, tmp_path):
 
 
 @pytest.mark.slow
+@compiles
 def test_it_installs_from_a_git_url(source, tmp_path):
     git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):

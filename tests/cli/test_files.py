@@ -7,6 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.systems import posix_only
+
+pytestmark = posix_only("a working folder of over 260 characters")
+
 
 @pytest.fixture
 def nest(text, tmp_path):

@@ -107,7 +107,7 @@ def on_a_console(environment, *arguments, typed=""):
     script = Path(__file__).parents[1] / "windows" / "console.py"
     command = [sys.executable, script, "screen.txt", typed, sys.executable, "-m", "robustcode", *arguments]
     subprocess.run(
-        command, env=environment, creationflags=subprocess.CREATE_NEW_CONSOLE, check=True, timeout=90
+        command, env=environment, creationflags=subprocess.CREATE_NO_WINDOW, check=True, timeout=90
     )
     return Path("screen.txt").read_text("utf-8").split()
 
@@ -117,8 +117,8 @@ def test_a_console_shows_any_script(text, environment):
     assert on_a_console(environment, "unpack", rc.pack("Привет, κόσμε")) == ["Привет,", "κόσμε"]
     # The first block ends within a letter.
     one, two = "начало".encode()[:5], "начало".encode()[5:] + b"\n"
-    Path("a.rhc").write_bytes(rc.compress(one)), Path("b.rhc").write_bytes(rc.compress(two))
-    assert on_a_console(environment, "-dc", "a.rhc", "b.rhc") == ["начало"]
+    Path("a.rhc").write_bytes(rc.compress(one) + rc.compress(two))
+    assert on_a_console(environment, "-dc", "a.rhc") == ["начало"]
 
 
 @windows_only

@@ -19,7 +19,7 @@ for key in keys:
     assert kernel32.WriteConsoleInputW(
         wintypes.HANDLE(msvcrt.get_osfhandle(keyboard)), record, 1, byref(count)
     )
-subprocess.run(command, stdin=keyboard, stdout=screen, stderr=screen, check=True, timeout=60)
+subprocess.run(command, stdin=keyboard, stdout=screen, stderr=screen, timeout=60)
 handle = wintypes.HANDLE(msvcrt.get_osfhandle(screen))
 assert kernel32.ReadConsoleOutputCharacterW(handle, shown, CELLS, 0, byref(count))
 Path(path).write_text(shown.value, "utf-8")

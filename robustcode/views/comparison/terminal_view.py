@@ -75,7 +75,7 @@ def _show_ranking(ranking: Ranking, screen: Screen) -> None:
 
 def _show_costs(comparison: Comparison, screen: Screen) -> None:
     held_out = comparison.holdout is not None  # without that, its own code is the best
-    screen.section(f"Bits per {comparison.unit}", f"Measured on the {comparison.measured_on}.")
+    screen.section(f"Bits per {comparison.unit}", wording.bits_meaning(comparison))
     for meaning in wording.costs_meanings(comparison):
         screen.say(meaning, bullet="- ")
     headings = ["entropy", *["best"] * held_out, *(LABELS[code] for code in comparison.worst)]

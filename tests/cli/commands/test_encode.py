@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.systems import WINDOWS, posix_only
 
 AWKWARD = b"caf\xe9 \xed\xa0\x80\0\3\r\n\xef\xbb\xbf" + bytes(range(256))
 
@@ -97,13 +98,15 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
 def test_one_failure_does_not_stop_the_rest(run):
     os.mkdir("folder")
     said = run("encode --table t.rht missing en.txt folder fi.txt", status=1).stderr
+    flag = "--use-compress-program" if WINDOWS else "-I"
     assert said.splitlines() == [
         "robustcode: missing: No such file or directory",
-        "robustcode: folder: is a folder; use -r for each file in it, or tar -I robustcode for an archive",
+        f"robustcode: folder: is a folder; use -r for each file in it, or tar {flag} robustcode for an archive",
     ]
     run("test en.txt.rhc fi.txt.rhc")
 
 
+@posix_only("names of any bytes")
 def test_names_that_are_not_utf8_or_hold_control_codes(run, text):
     name = os.fsdecode(b"caf\xe9\x1b[2J")
     Path(name).write_bytes(text)

@@ -28,7 +28,7 @@ def test_standard_output_gets_only_the_image(run):
 
 
 @pytest.mark.parametrize(
-    ("name", "array"), [("chat.h", "chat_image"), ("2 Wege*.H", "table_2_Wege_image"), ("чат.hpp", "image")]
+    ("name", "array"), [("chat.h", "chat_image"), ("2 Wege+.H", "table_2_Wege_image"), ("чат.hpp", "image")]
 )
 def test_a_header_holds_the_same_bytes_under_a_name_that_c_allows(run, name, array):
     image = run("export --table t.rht -o -").stdout

@@ -122,7 +122,7 @@ def test_a_folder_that_cannot_be_read_does_not_stop_the_rest(run, tree, monkeypa
         return real(path)
 
     monkeypatch.setattr(os, "scandir", scandir)
-    assert run("-r logs", status=1).stderr == "robustcode: logs/old: Permission denied\n"
+    assert run("-r logs", status=1).stderr == f"robustcode: logs{os.sep}old: Permission denied\n"
     assert os.path.exists("logs/z.rhc")
 
 

@@ -50,7 +50,7 @@ def test_hex_and_raw_are_the_bare_message(run, table):
 
 def test_lines_longer_than_one_read(shell, text):
     lines = [*text.decode().splitlines() * 40, "long " * 30_000, ""]
-    Path("lines").write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    Path("lines").write_text("".join(f"{line}\n" for line in lines), "utf-8", newline="")
     assert shell("robustcode pack --lines < lines").stdout.decode().splitlines() == list(map(rc.pack, lines))
 
 

@@ -13,8 +13,8 @@ from robustcode.cli.commands.pareto import pareto
 @pytest.fixture(autouse=True)
 def groups(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("[b]$x^$.txt").write_text("b\nZ\na\na\n")
-    Path("two.txt").write_text("x\ny\né\n", encoding="utf-8")
+    Path("[b]$x^$.txt").write_bytes(b"b\nZ\na\na\n")
+    Path("two.txt").write_bytes("x\ny\né\n".encode())
 
 
 def run(*options):
