@@ -16,6 +16,10 @@ def posix_only(needs):
     return pytest.mark.skipif(WINDOWS, reason=f"needs {needs}, which Windows lacks")
 
 
+def not_under_wine(reason):
+    return pytest.mark.skipif(WINE, reason=f"under Wine 8, {reason}")
+
+
 windows_only = pytest.mark.skipif(not WINDOWS, reason="needs Windows")
 
 

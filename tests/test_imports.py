@@ -10,9 +10,12 @@ import pytest
 
 import robustcode as rc
 from tests.compression.texts import invented
+from tests.systems import not_under_wine
 
 ROOT = Path(__file__).parents[1]
 HEAVY = {"numpy", "rich", "highspy", "matplotlib", "fsspec", "sqlite3", "pandas", "dask"}
+
+lints = not_under_wine("import-linter does not load")
 
 
 def lint_with(folder, module, line):
@@ -26,6 +29,7 @@ def lint_with(folder, module, line):
     return subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
 
 
+@lints
 def test_imports_point_one_way(tmp_path):
     done = lint_with(tmp_path, "training/trainer.py", "import robustcode.trees")
     assert done.returncode == 0, done.stdout
@@ -59,6 +63,7 @@ def test_imports_point_one_way(tmp_path):
     ],
 )
 @pytest.mark.slow
+@lints
 def test_a_breach_is_caught(tmp_path, module, line, complaint):
     done = lint_with(tmp_path, module, line)
     assert done.returncode == 1

@@ -15,7 +15,7 @@ import pytest
 from markdown_it import MarkdownIt
 from packaging.requirements import Requirement
 
-from tests.systems import WINDOWS, WINE
+from tests.systems import WINDOWS, WINE, not_under_wine
 
 ROOT = Path(__file__).parents[1]
 PROJECT = (
@@ -32,7 +32,7 @@ PRODUCTS = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
 KERNEL = "robustcode/codec/messages/_kernel" + (".pyd" if WINDOWS else ".abi3.so")
 NOTICE = (ROOT / "NOTICE").read_bytes()
 
-compiles = pytest.mark.skipif(WINE, reason="pip needs Microsoft's compiler, which Wine lacks")
+compiles = not_under_wine("pip has no compiler")
 
 
 def run(*command, cwd, **variables):

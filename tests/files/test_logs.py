@@ -331,15 +331,17 @@ def test_the_lock_outlasts_another_descriptor_of_the_file(path):
     assert refused == [1, 1]
 
 
-def test_a_temporary_file_may_stay_in_memory_or_serve_as_a_queue():
-    for raw in (tempfile.SpooledTemporaryFile(), tempfile.TemporaryFile()):  # noqa: SIM115
-        with raw:
-            with rc.open(raw, "wb") as file:
-                put(file, LINES[0])
-                raw.seek(0)
-                shipped = raw.read()
-                raw.truncate(raw.seek(0))
-                put(file, LINES[1])
+@pytest.mark.parametrize(
+    "kind", ["SpooledTemporaryFile", pytest.param("TemporaryFile", marks=posix_only("files without a name"))]
+)
+def test_a_temporary_file_may_stay_in_memory_or_serve_as_a_queue(kind):
+    with getattr(tempfile, kind)() as raw:
+        with rc.open(raw, "wb") as file:
+            put(file, LINES[0])
             raw.seek(0)
-            assert rc.decompress(shipped + raw.read()) == LINES[0] + LINES[1]
-            assert not getattr(raw, "_rolled", False)
+            shipped = raw.read()
+            raw.truncate(raw.seek(0))
+            put(file, LINES[1])
+        raw.seek(0)
+        assert rc.decompress(shipped + raw.read()) == LINES[0] + LINES[1]
+        assert not getattr(raw, "_rolled", False)

@@ -5,6 +5,9 @@ import pytest
 from dask.distributed import Client, LocalCluster
 
 import robustcode as rc
+from tests.systems import not_under_wine
+
+pytestmark = not_under_wine("Dask never finishes setting its clock")
 
 
 @pytest.fixture(scope="module")

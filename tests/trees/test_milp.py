@@ -223,5 +223,5 @@ def test_a_false_tree_from_the_solver_is_not_passed_on(monkeypatch):
 
 def test_without_highs_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
-    with pytest.raises(Error, match=r"pip install 'robustcode\[exact\]'"):
+    with pytest.raises(Error, match=r'pip install "robustcode\[exact\]"'):
         solve([[1, 2]], method="milp")

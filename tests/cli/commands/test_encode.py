@@ -98,10 +98,10 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
 def test_one_failure_does_not_stop_the_rest(run):
     os.mkdir("folder")
     said = run("encode --table t.rht missing en.txt folder fi.txt", status=1).stderr
-    flag = "--use-compress-program" if WINDOWS else "-I"
+    tar = "tar --use-compress-program" if WINDOWS else "tar -I"
     assert said.splitlines() == [
         "robustcode: missing: No such file or directory",
-        f"robustcode: folder: is a folder; use -r for each file in it, or tar {flag} robustcode for an archive",
+        f"robustcode: folder: is a folder; use -r for each file in it, or {tar} robustcode for an archive",
     ]
     run("test en.txt.rhc fi.txt.rhc")
 
