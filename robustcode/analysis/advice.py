@@ -7,6 +7,7 @@ from robustcode.codec.table import Table
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario
 from robustcode.training.trainer import Training
+from robustcode.trees import limits
 
 # Below these sizes, figures on the training text are clearly better than on new text.
 _TRUSTED_SYMBOLS = {"chars": 10_000, "bytes": 10_000, "tokens": 100_000}
@@ -31,7 +32,12 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
             "The counts have no space, so this table will hardly compress real text. Each character that it "
             "lacks costs several bytes. Add rows for the space, capitals and punctuation, or train on text."
         )
-    missing = left_out(table, scenarios)
+    if training.limited_by == "milp":
+        advice.append(
+            f"milp takes at most {limits.MAX_MILP_HUFFMAN_KEYS:,} symbols, so the rarer ones were left out. "
+            "The default method keeps more, and usually compresses better, even if its regret is larger."
+        )
+    missing = left_out(table, scenarios) if training.limited_by == "size" else set()
     plain_bits = {name: 8 * plain_size(scenario.counts) for name, scenario in scenarios.items()}
     shares = {row.name: row.cost * (row.symbols / plain_bits[row.name]) for row in report.scenarios}
     worst_first = sorted(report.scenarios, key=lambda row: -shares[row.name])

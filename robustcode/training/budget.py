@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from robustcode.training.assembly import Assembly, TableSpec, assemble
 from robustcode.training.lengths import Solver
 from robustcode.training.vocabulary.learning import rank_symbols
 from robustcode.trees import limits
+
+Limit = Literal["size", "milp"]
 
 # Past these, more tokens cost speed and gain next to nothing.
 _MAX_CODE_TOKENS = 1 << 16
@@ -18,13 +21,18 @@ _CLOSE_ENOUGH = 0.997
 _MAX_TRIALS = 12
 
 
-def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assembly, size: int) -> Assembly:
-    """The table of all the symbols if it fits in `size`, or else of those that the scenarios miss most."""
+def fit_budget(
+    spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assembly, size: int
+) -> tuple[Assembly, Limit | None]:
+    """The table of all the symbols if it fits in `size`, or else of those that the scenarios miss most.
+
+    Also the limit that left symbols out, if the user can lift it.
+    """
     # Finding the size takes many trials, and an exact solver would spend its time limit on each.
     quick = replace(spec, solver=Solver(metric=spec.solver.metric)) if spec.solver.method == "milp" else spec
     whole = assemble(quick, symbols) if _few_enough(spec, symbols) else None
     if whole and whole.size <= size:
-        return whole
+        return whole, None
     rankings = {corpus.name: rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora}
     owners = np.repeat(np.arange(len(rankings)), [len(ranking.symbols) for ranking in rankings.values()])
     neediest = owners[np.argsort(-np.concatenate([each.losses for each in rankings.values()]), kind="stable")]
@@ -38,16 +46,25 @@ def fit_budget(spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assemb
         most = most * 15 // 16
     whole = whole or assemble(quick, chosen(most))
     if whole.size <= size:
-        return whole
-    return _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
+        return whole, "milp" if _too_many_for_milp(spec, symbols) else None
+    fitted = _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
+    return fitted, "size"
+
+
+def _code_sizes(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> list[int]:
+    return [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
+
+
+def _too_many_for_milp(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
+    return spec.solver.method == "milp" and max(_code_sizes(spec, symbols)) > limits.MAX_MILP_HUFFMAN_KEYS
 
 
 def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
-    sizes = [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
-    if spec.solver.method == "milp" and max(sizes) > limits.MAX_MILP_HUFFMAN_KEYS:
+    if _too_many_for_milp(spec, symbols):
         return False
     if spec.alphabet != "tokens":
         return True
+    sizes = _code_sizes(spec, symbols)
     # A scenario may use any token of its group.
     used = [size for size, group in zip(sizes, spec.groups, strict=True) for _ in group]
     keys, cells = len(set().union(*symbols.values())), sum(size**2 for size in used)

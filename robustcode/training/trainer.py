@@ -12,7 +12,7 @@ from robustcode.errors import InputError
 from robustcode.inputs.scenarios import Scenario, read_scenarios
 from robustcode.inputs.sources import Limits, Source
 from robustcode.training.assembly import TableSpec, assemble
-from robustcode.training.budget import fit_budget
+from robustcode.training.budget import Limit, fit_budget
 from robustcode.training.corpus import Corpus, split_lines, with_messages
 from robustcode.training.lengths import CRLF, Solver
 from robustcode.training.routing.costs import train_router
@@ -66,6 +66,7 @@ class _Options:
 class Training:
     table: Table
     solution: Solution | None  # of a table with one code, its scenarios in order of name
+    limited_by: Limit | None
 
 
 def train(
@@ -126,12 +127,12 @@ def train_table(
         if progress:
             progress(len(symbols), len(scenarios) + 1)
         symbols[corpus.name] = learn_symbols(corpus)
-    assembly = fit_budget(spec, symbols, least, max_size)
+    assembly, limited_by = fit_budget(spec, symbols, least, max_size)
     if options.method == "milp" and (exact := assemble(spec, assembly.symbols)).size <= max_size:
         assembly = exact
     if progress:
         progress(len(scenarios) + 1, len(scenarios) + 1)
-    return Training(Table.from_bytes(assembly.data), assembly.solution)
+    return Training(Table.from_bytes(assembly.data), assembly.solution, limited_by)
 
 
 def _plan(scenarios: Mapping[str, Scenario], options: _Options) -> TableSpec:

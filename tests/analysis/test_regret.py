@@ -1,5 +1,6 @@
 import heapq
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -115,6 +116,16 @@ def test_advice_fits_the_case():
     assert "--codes auto" in said
     assert "--alphabet tokens" in said
     assert advice({"en": TEXTS["en"] * 50}, alphabet="tokens") == ""
+
+
+@pytest.mark.slow
+def test_advice_names_the_limit_that_left_tokens_out(monkeypatch):
+    monkeypatch.setattr("robustcode.trees.limits.MAX_MILP_HUFFMAN_KEYS", 20)
+    said = advice({"en": TEXTS["en"]}, alphabet="tokens", method="milp", time_limit=0.01)
+    assert "milp takes at most 20 symbols" in said
+    assert "--max-size" not in said
+    monkeypatch.setattr("robustcode.training.budget._MAX_CODE_TOKENS", 20)
+    assert not re.search("milp|--max-size", advice({"en": TEXTS["en"]}, alphabet="tokens"))
 
 
 def test_advice_blames_the_size_and_not_sharing_for_symbols_left_out():
