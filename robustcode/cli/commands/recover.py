@@ -15,7 +15,7 @@ from robustcode.cli.process import is_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about, note, say
 from robustcode.codec.frames.fields import NOT_A_FRAME
-from robustcode.errors import CorruptError
+from robustcode.errors import CorruptError, TruncatedError
 
 if TYPE_CHECKING:
     from robustcode.files.recovery import Loss
@@ -89,6 +89,11 @@ def recover(
 
 
 def _describe(loss: "Loss", path: str, skipped: int) -> str:
+    if loss.size is None and loss.start == loss.end:
+        return (
+            f"a frame has no end at byte {loss.offset:,} of the output (file byte {skipped + loss.end:,}); "
+            "it was truncated, or its writer was killed or is still writing"
+        )
     amount = "an unknown amount of text" if loss.size is None else f"{loss.size:,} bytes of text"
     place = f"file bytes {skipped + loss.start:,} to {skipped + loss.end:,}"
     line = f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
@@ -113,7 +118,8 @@ def suggesting_recovery(path: str) -> Iterator[None]:
     except CorruptError as error:
         if NOT_A_FRAME not in str(error):
             command = f"robustcode recover {_argument(path)}"
-            raise CorruptError(f"{error}; to save what is left, run: {command}") from error
+            live = ", or is still being written" if isinstance(error, TruncatedError) else ""
+            raise CorruptError(f"{error}{live}; to save what is left, run: {command}") from error
         if path != STDIO and os.path.isfile(path):
             from robustcode.inputs.formats import name_format
 

@@ -85,7 +85,8 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
                 raise CorruptError(NOT_A_FRAME)
             cause = "damaged: the file does not start with a frame's header"
         if found is None:
-            yield Loss(start, records.size, recovered, None, cause, doubtful)
+            # A log may have grown since its size was taken.
+            yield Loss(start, max(start, records.size), recovered, None, cause, doubtful)
             return
         yield Loss(start, found.position, recovered, found.missing, cause, doubtful)
         cursor.position, reader.state = found.position, found.state

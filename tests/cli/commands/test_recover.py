@@ -8,6 +8,9 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from robustcode.files import recovery
+from robustcode.files.cursor import FileCursor
+from robustcode.files.recovery.records import Records
 from tests.systems import symlink
 
 PIECES = [b"the first block\n" * 20, b"and the second one\n" * 20, b"then the third\n" * 20]
@@ -38,6 +41,23 @@ def test_a_file_that_was_never_closed_is_not_whole(shell, blocks):
     done = shell("robustcode recover -q", status=1, stdin=None, input=b"".join(blocks[:3]))
     assert done.stdout == b"".join(PIECES)
     assert b"truncated" in done.stderr
+
+
+def test_joined_logs_without_an_end_are_not_called_damaged(run, blocks):
+    Path("a.rhc").write_bytes(b"".join(blocks[:3] * 2 + blocks))
+    done = run("recover -c a.rhc", status=1)
+    assert done.stdout == b"".join(PIECES * 3)
+    assert done.stderr.count("a frame has no end") == 2
+    assert "damaged" not in done.stderr
+
+
+def test_a_log_that_grows_meanwhile_has_no_backward_range(tmp_path, blocks):
+    (path := tmp_path / "a.rhc").write_bytes(blocks[0])
+    with path.open("rb", buffering=0) as file, path.open("ab", buffering=0) as log:
+        records = Records(FileCursor(file), None)
+        log.write(blocks[1])
+        *_, loss = recovery._recover(records, lambda *_: None)
+    assert loss.start == loss.end == len(blocks[0] + blocks[1])
 
 
 def test_a_whole_file(run, blocks):
