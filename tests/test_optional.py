@@ -36,7 +36,6 @@ NEEDS = {
 RUN_ALL = """
 import contextlib, io, json, sys
 from robustcode.cli import main
-from tests.systems import WINDOWS
 results = []
 for line in sys.argv[1:]:
     with contextlib.redirect_stderr(io.StringIO()) as said:
