@@ -99,7 +99,7 @@ native: $(VENV)/.dev kernel
 # The kernel is built twice, with and without its CPU-specific loops, each time into a copy of the package.
 # Python is not built with AddressSanitizer, so its runtime is preloaded, and Python's own allocator, which
 # would hide an overrun, is turned off. Python frees little at exit, so leaks cannot be checked.
-# One test is left out, since it spends over a minute in plain Python there.
+# Tests that spend minutes there in the Python decoder of adaptive blocks are left out.
 SANITIZER_CFLAGS := -std=c11 -O1 -g -fPIC -fno-omit-frame-pointer -DPy_LIMITED_API=0x030B0000 \
     -Wall -Wextra -Wshadow -Wconversion -Wno-psabi -Werror -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED_PYTHON = LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
@@ -118,7 +118,8 @@ $(SANITIZED): $(VENV)/.dev
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
 	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py \
-	    tests/compression/test_adaptive.py tests/files/test_lines.py -k "not test_a_primed_model"
+	    tests/compression/test_adaptive.py tests/files/test_lines.py \
+	    -k "not test_a_primed_model and not bitarray-frames/adaptive"
 
 sqlite: build/robustcode_sqlite.so
 
