@@ -46,7 +46,7 @@ def fit_budget(
         most = most * 15 // 16
     whole = whole or assemble(quick, chosen(most))
     if whole.size <= size:
-        return whole, "milp" if _too_many_for_milp(spec, symbols) else None
+        return whole, "milp" if _too_many_for_milp(spec, _code_sizes(spec, symbols)) else None
     fitted = _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
     return fitted, "size"
 
@@ -55,16 +55,16 @@ def _code_sizes(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> list[int]
     return [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
 
 
-def _too_many_for_milp(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
-    return spec.solver.method == "milp" and max(_code_sizes(spec, symbols)) > limits.MAX_MILP_HUFFMAN_KEYS
+def _too_many_for_milp(spec: TableSpec, sizes: list[int]) -> bool:
+    return spec.solver.method == "milp" and max(sizes) > limits.MAX_MILP_HUFFMAN_KEYS
 
 
 def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
-    if _too_many_for_milp(spec, symbols):
+    sizes = _code_sizes(spec, symbols)
+    if _too_many_for_milp(spec, sizes):
         return False
     if spec.alphabet != "tokens":
         return True
-    sizes = _code_sizes(spec, symbols)
     # A scenario may use any token of its group.
     used = [size for size, group in zip(sizes, spec.groups, strict=True) for _ in group]
     keys, cells = len(set().union(*symbols.values())), sum(size**2 for size in used)
