@@ -74,7 +74,8 @@ def test_the_page_opens_with_the_ranking_and_folds_the_rest(page, written):
 
 def test_the_page_fits_the_window(page, written):
     unfold(page)
-    assert "were measured on" in page.inner_text("footer")
+    words = {"training text": "those same texts", "held-out text": "held-out text"}[written[1]["measured_on"]]
+    assert f"measured on {words}" in page.inner_text("footer")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     fits = "e.offsetWidth <= e.parentElement.clientWidth"
     assert all(each(page, "table" if page.viewport_size["width"] > 1000 else ".chart, .many .heat", fits))

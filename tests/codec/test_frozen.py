@@ -1,8 +1,6 @@
 """The files in tests/frozen, whose README says what they are."""
 
 import json
-import re
-from codecs import BOM_UTF8
 
 import pytest
 
@@ -12,6 +10,7 @@ from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table, outcome, table_on
 from tests.codec.generators import ROOT
 from tests.codec.readers import READERS
+from tests.files.test_lines import check, expected
 
 pytestmark = pytest.mark.filterwarnings("ignore:without the C kernel")
 
@@ -75,10 +74,7 @@ def test_frames(backend, path):
 
 @each("frames/lines-*.rhc", "builtin/*/lines-*.rhc")
 def test_lines(backend, path):
-    wanted = re.split(rb"\r?\n", path.with_suffix(".txt").read_bytes().removeprefix(BOM_UTF8))
-    wanted = wanted if wanted[-1] else wanted[:-1]
-    with rc.Lines(path, table_on(backend, NAMED), encoding=None) as lines:
-        assert [lines[number] for number in range(len(lines))] == list(lines) == wanted
+    check(path, expected(path.with_suffix(".txt").read_bytes()), table_on(backend, NAMED))
 
 
 def test_lines_of_utf16_are_refused():

@@ -172,10 +172,11 @@ def test_a_full_cache_is_dropped(saved, monkeypatch):
     assert len(lines._file.cache.blocks) <= 1
 
 
-def test_without_pread(saved, monkeypatch):
+@pytest.mark.parametrize("padding", [0, 9])
+def test_without_pread(saved, monkeypatch, padding):
     for module in ("indexed", "lines"):
         monkeypatch.setattr(f"robustcode.files.{module}.pread", indexed._seek_and_read)
-    check(saved(indexed_frame(TEXT)), expected(TEXT))
+    check(saved(indexed_frame(TEXT) + bytes(padding)), expected(TEXT))
 
 
 # Tables
@@ -298,11 +299,6 @@ def test_a_log_whose_writer_was_killed_has_its_lines_once_it_is_mended(saved):
     with pytest.warns(UserWarning, match="torn"), rc.open(path, "ab") as file:
         file.write(b"ten\n")
     check(path, [b"one", b"two", b"ten"])
-
-
-def test_a_system_without_pread_finds_the_lines_of_a_padded_file(saved, monkeypatch):
-    monkeypatch.setattr(indexed, "pread", indexed._seek_and_read)
-    check(saved(indexed_frame(TEXT) + bytes(9)), expected(TEXT))
 
 
 # Refusals and damage

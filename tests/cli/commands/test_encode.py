@@ -3,12 +3,13 @@
 import os
 import random
 import re
+import sys
 from pathlib import Path
 
 import pytest
 
 import robustcode as rc
-from tests.systems import WINDOWS, posix_only
+from tests.systems import posix_only
 
 AWKWARD = b"caf\xe9 \xed\xa0\x80\0\3\r\n\xef\xbb\xbf" + bytes(range(256))
 
@@ -99,7 +100,7 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
 def test_one_failure_does_not_stop_the_rest(run):
     os.mkdir("folder")
     said = run("encode --table t.rht missing en.txt folder fi.txt", status=1).stderr
-    tar = "tar --use-compress-program" if WINDOWS else "tar -I"
+    tar = "tar -I" if sys.platform == "linux" else "tar --use-compress-program"
     assert said.splitlines() == [
         "robustcode: missing: No such file or directory",
         f"robustcode: folder: is a folder; use -r for each file in it, or {tar} robustcode for an archive",
