@@ -19,10 +19,10 @@ PY := "$(BIN)/python"
 PIP := $(PY) -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
-KERNEL := robustcode/codec/messages/_kernel.abi3.so
-KERNEL_SOURCES := $(wildcard robustcode/codec/messages/kernel/*.[ch] robustcode/codec/messages/kernel/*/*.[ch])
+KERNEL := robustcode/codec/_kernel.abi3.so
+KERNEL_SOURCES := $(wildcard kernel/*.[ch] kernel/*/*.[ch])
 # The files that do not speak to Python.
-CODEC_SOURCES := $(shell grep -L 'include.*module\.h' $(filter %.c,$(KERNEL_SOURCES)))
+CODEC_SOURCES := $(filter-out kernel/python/%,$(filter %.c,$(KERNEL_SOURCES)))
 SANITIZED := sanitize-dispatched sanitize-portable
 
 .PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) sqlite test-sqlite js-dist js playground test-js test-browser test-windows fuzz fuzz-kernel clean
@@ -114,11 +114,11 @@ $(SANITIZED): $(VENV)/.dev
 	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
 	gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
 	    -shared $(filter %.c,$(KERNEL_SOURCES)) -o build/$@/$(KERNEL)
-	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec.messages._kernel as kernel; \
+	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
 	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py \
-	    tests/compression/test_adaptive.py tests/files/test_lines.py \
+	    tests/compression/test_adaptive.py tests/lines/test_lines.py \
 	    -k "not test_a_primed_model and not bitarray-frames/adaptive"
 
 sqlite: build/robustcode_sqlite.so
@@ -133,7 +133,7 @@ build/robustcode_sqlite.so: SQLITE_CFLAGS := -std=c11 -O3 -fPIC -Wno-psabi
 build/sqlite/sanitized.so: SQLITE_CFLAGS := $(SANITIZER_CFLAGS)
 build/robustcode_sqlite.so build/sqlite/sanitized.so: $(wildcard sqlite/*.[ch]) $(KERNEL_SOURCES) build/sqlite/builtins.inc $(XXHASH)
 	@echo "Compiling $@"
-	@$(CC) $(SQLITE_CFLAGS) $(CFLAGS) -fvisibility=hidden -Irobustcode/codec/messages/kernel -isystem build/sqlite \
+	@$(CC) $(SQLITE_CFLAGS) $(CFLAGS) -fvisibility=hidden -Ikernel -isystem build/sqlite \
 	    -shared sqlite/*.c $(CODEC_SOURCES) $(LDFLAGS) -llzma -o $@ || \
 	    { echo "It needs the headers of SQLite and liblzma. On Debian: apt install libsqlite3-dev liblzma-dev"; exit 1; }
 

@@ -34,9 +34,9 @@ def for_an_index(readme: str) -> str:
 
 
 kernel = Extension(
-    "robustcode.codec.messages._kernel",
-    sources=sorted(glob("robustcode/codec/messages/kernel/**/*.c", recursive=True)),
-    depends=sorted(glob("robustcode/codec/messages/kernel/**/*.h", recursive=True)),
+    "robustcode.codec._kernel",
+    sources=sorted(glob("kernel/**/*.c", recursive=True)),
+    depends=sorted(glob("kernel/**/*.h", recursive=True)),
     # The stable ABI: one wheel serves every Python from 3.11 on.
     define_macros=[("Py_LIMITED_API", "0x030B0000")],
     py_limited_api=True,

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import robustcode as rc
 from benchmarks.data import SAMPLES
-from robustcode.views.comparison.screen import Screen
-from robustcode.views.comparison.terminal_view import show_regrets
-from robustcode.views.comparison.wording import full_name, worst_served
-from robustcode.views.terminal import make_console
+from robustcode.cli.views.comparison.screen import Screen
+from robustcode.cli.views.comparison.terminal_view import show_regrets
+from robustcode.cli.views.comparison.wording import full_name, worst_served
+from robustcode.cli.views.terminal import make_console
 
 LANGUAGES = ("en", "de", "fr", "es", "it", "ru")  # the last has other letters, so pooling neglects it
 

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from benchmarks.data import data_parser, print_table
 from robustcode.analysis.regret import read_for_report
 from robustcode.analysis.solutions import frequencies_of
+from robustcode.cli.views.terminal import rounded_down
 from robustcode.inputs.csv.frequencies import read_frequencies
 from robustcode.inputs.sources import find_scenarios
 from robustcode.training.trainer import MILP_SECONDS
 from robustcode.trees import Method, Metric, Solution, Tree, pareto_front, solve
 from robustcode.trees.fairness import uniform_optimum
 from robustcode.trees.limits import MAX_MILP_BST_KEYS
-from robustcode.views.terminal import rounded_down
 
 Bytes: TypeAlias = NDArray[np.uint8]
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, print_table
-from robustcode.views.comparison.ranking import Ranking, by_bytes_needed, second_sentence
-from robustcode.views.comparison.wording import full_name
+from robustcode.cli.views.comparison.ranking import Ranking, by_bytes_needed, second_sentence
+from robustcode.cli.views.comparison.wording import full_name
 
 LISTED = ("en", "es", "de", "zh", "ja", "ar", "ru", "hi", "ta")  # beside the first and the last
 _CLOSE = 1.5

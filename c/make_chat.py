@@ -18,7 +18,7 @@ from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import write_contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
-from robustcode.training.builtin.sources import read_languages
+from tools.builtin.sources import read_languages
 
 IMAGE_BYTES, BUDGET_STEP = 32 << 10, 512
 # A handle may be ordinary words. Then only its place shows it: in a bot's answer, in brackets or in quotes.

@@ -19,8 +19,8 @@ cp -R "$root/robustcode" "$folder/package/"
 clang -std=c11 -O1 -g -fPIC -shared -fno-omit-frame-pointer -DPy_LIMITED_API=0x030B0000 \
     -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
     -isystem "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
-    -Wno-psabi "$root"/robustcode/codec/messages/kernel/*.c "$root"/robustcode/codec/messages/kernel/*/*.c \
-    -o "$folder/package/robustcode/codec/messages/_kernel.abi3.so"
+    -Wno-psabi "$root"/kernel/*.c "$root"/kernel/*/*.c \
+    -o "$folder/package/robustcode/codec/_kernel.abi3.so"
 
 # Python's own allocator would hide an overrun, and Python frees too little at exit for a leak check.
 # Noting where each block was allocated is slow; ASAN_OPTIONS=malloc_context_size=30 brings that back.

@@ -18,16 +18,16 @@ from pathlib import Path
 
 import click
 
+from robustcode.cli.views.message import code_name
 from robustcode.codec.packed import BUILTIN_MARKS
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table, contents_of
 from robustcode.errors import Error
-from robustcode.views.message import code_name
 
 HERE = Path(__file__).resolve().parent
 DIST = HERE / "dist"
-KERNEL = HERE.parent / "robustcode" / "codec" / "messages" / "kernel"
+KERNEL = HERE.parent / "kernel"
 FIRMWARE = HERE.parent / "c"
 LEGAL_FILES = ("LICENSE", "NOTICE")  # they go wherever the built-in tables go
 FOLDER_VERSION = 1
@@ -90,7 +90,7 @@ def compile_wasm() -> bytes:
             f"-I{FIRMWARE}",
             f"-Wl,-z,stack-size={STACK_BYTES}",
         ]
-        kernel = [path for path in sorted(KERNEL.rglob("*.c")) if 'module.h"' not in path.read_text()]
+        kernel = [path for path in sorted(KERNEL.rglob("*.c")) if path.parent.name != "python"]
         sources = [HERE / "wasm" / "bridge.c", FIRMWARE / "robustcode.c", *kernel]
         subprocess.run([*compiler, *options, *sources, "-o", output], check=True)
         return output.read_bytes()

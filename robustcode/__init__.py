@@ -23,9 +23,9 @@ if _TYPE_CHECKING:
     from robustcode.codec.packed import pack, unpack
     from robustcode.compression.compressor import Compressor, compress
     from robustcode.compression.decompressor import Decompressor, decompress
-    from robustcode.files.lines import Lines
     from robustcode.files.opening import open
     from robustcode.inputs.scenarios import count
+    from robustcode.lines.lines import Lines
     from robustcode.training.trainer import train
 
 __version__ = "1.2.0"
@@ -40,7 +40,7 @@ __all__ += ["TruncatedError", "VersionError"]
 _LATE_BY_MODULE = {
     "compression.compressor": ("Compressor", "compress"),
     "compression.decompressor": ("Decompressor", "decompress"),
-    "files.lines": ("Lines",),
+    "lines.lines": ("Lines",),
     "files.opening": ("open",),
     "codec.packed": ("pack", "unpack"),
     "analysis.comparison.results": ("Comparison",),

@@ -65,9 +65,9 @@ def test_the_hooks_list_all_the_data_in_its_place(hooks):
 
 def test_the_hooks_list_what_is_imported_by_name(hooks):
     library, program = (set(hooks[name]["hiddenimports"]) for name in ("robustcode", "robustcode.cli"))
-    late = {f"robustcode.{name}" for name in (*rc._LATE.values(), "trees", "codec.messages._kernel")}
+    late = {f"robustcode.{name}" for name in (*rc._LATE.values(), "trees", "codec._kernel")}
     assert library >= late | {"bz2", "gzip", "lzma", ZSTD_MODULE}
-    assert not [name for name in library if name.startswith(("robustcode.cli", "robustcode.views"))]
+    assert not [name for name in library if name.startswith(("robustcode.cli", "robustcode.cli.views"))]
     assert program >= {_load(name).callback.__module__ for name in (*_COMMANDS, "gzip_style")}
 
 

@@ -44,7 +44,7 @@ def test_imports_point_one_way(tmp_path):
         ("analysis/regret.py", "import robustcode.cli", "robustcode.analysis is not allowed"),
         ("cli/commands/encode.py", "import robustcode.integrations.sqlite", "robustcode.cli is not allowed"),
         ("__init__.py", "import robustcode.integrations.sqlite", "robustcode is not allowed"),
-        ("analysis/regret.py", "import robustcode.views.terminal", "robustcode.analysis is not allowed"),
+        ("analysis/regret.py", "import robustcode.cli.views.terminal", "robustcode.analysis is not allowed"),
         ("analysis/regret.py", "import rich", "robustcode.analysis.regret -> rich"),
         ("compression/stream.py", "import robustcode.files.cursor", "robustcode.compression is not allowed"),
         ("codec/frames/reader.py", "import threading", "robustcode.codec.frames.reader -> threading"),
@@ -90,7 +90,7 @@ def test_coding_under_a_given_table_loads_nothing_heavy(tmp_path, backend, table
     rc.train({"fi": sample}, method="rht").save(tmp_path / "t.rht")
     script = f"""if True:
         import robustcode as rc
-        table = rc.Table.{"builtin()" if table == "builtin" else f"load({table!r})"}
+        table = rc.Table.{"builtin('v1')" if table == "builtin" else f"load({table!r})"}
         assert table.decode(table.encode(b"Hei!")) == rc.decompress(rc.compress(b"Hei!", table))
         with rc.open("fi.txt.rhc") as file:
             file.read()

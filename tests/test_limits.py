@@ -31,7 +31,7 @@ def hopped(path):
         return file.seek(0, 2)
 
 def written(path):
-    with open(path, "rb") as source, rc.open(os.devnull, "w", table=rc.Table.builtin()) as file:
+    with open(path, "rb") as source, rc.open(os.devnull, "w", table=rc.Table.builtin("v1")) as file:
         text = source.read()
         return sum(file.write(text) for _ in range(100))
 

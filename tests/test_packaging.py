@@ -29,7 +29,7 @@ PROJECT = (
     ".gitattributes",
 )
 PRODUCTS = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
-KERNEL = "robustcode/codec/messages/_kernel" + (".pyd" if WINDOWS else ".abi3.so")
+KERNEL = "robustcode/codec/_kernel" + (".pyd" if WINDOWS else ".abi3.so")
 NOTICE = (ROOT / "NOTICE").read_bytes()
 
 compiles = not_under_wine("pip has no compiler")

@@ -5,7 +5,7 @@
 # the portable loops. The corpus and any failing input (crash-*) stay in $FUZZ_DIR. Name such a file to run it again.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
-kernel=$root/robustcode/codec/messages/kernel
+kernel=$root/kernel
 seconds=${1:-600}
 [ $# -eq 0 ] || shift
 case ${1:--} in -*) set -- "$@" corpus ;; esac

@@ -9,8 +9,8 @@
 #include <stdio.h>
 
 #include "adaptive/adaptive.h"
-#include "rows.h"
-#include "symbols.h"
+#include "rows/rows.h"
+#include "prefix/symbols.h"
 #include "text.h"
 
 enum {

@@ -71,8 +71,8 @@ def measure_training(training: Training, scenarios: dict[str, Scenario]) -> Repo
 def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
     training, scenarios = corpora.train(alphabet="chars", codes=1, index="bst" if indexed else None)
     if verbose:
-        from robustcode.views import report as report_view
-        from robustcode.views.terminal import make_console
+        from robustcode.cli.views import report as report_view
+        from robustcode.cli.views.terminal import make_console
 
         report_view.show(measure_training(training, scenarios), make_console(stderr=True))
     return training.table

@@ -25,7 +25,7 @@ def monitoring(bar: ProgressBar) -> Iterator[Monitor]:
         signal.signal(signal.SIGINT, usual)
 
     def monitor(worst: float, bound: float) -> bool:
-        from robustcode.views.solutions import standing  # which imports rich
+        from robustcode.cli.views.solutions import standing  # which imports rich
 
         nonlocal next_note
         if usual == signal.SIG_DFL and not interrupted:

@@ -63,7 +63,7 @@ class ProgressBar:
     def _start_display(self) -> None:
         from rich import progress
 
-        from robustcode.views.terminal import make_console, printable
+        from robustcode.cli.views.terminal import make_console, printable
 
         console = make_console(stderr=True)
         display = progress.Progress(

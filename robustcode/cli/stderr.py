@@ -29,7 +29,7 @@ def visible(text: str) -> str:
     r"""`text` with escapes for control characters. Bytes of a name that are not UTF-8 show as \xe9."""
     if text.isprintable():  # the usual case does not pay for importing rich
         return text
-    from robustcode.views.terminal import printable
+    from robustcode.cli.views.terminal import printable
 
     return printable(text.encode(errors=sys.getfilesystemencodeerrors()).decode(errors="backslashreplace"))
 

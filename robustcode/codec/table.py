@@ -34,8 +34,8 @@ class Table:
         self.__dict__.update(_contents=contents, _encode=None, _decode=None)
 
     @staticmethod
-    def builtin(name: str = "v1") -> Table:
-        """A table that comes with robustcode. The default stays "v1" for good: a message names no table."""
+    def builtin(name: str) -> Table:
+        """A table that comes with robustcode. The name is required, since a message names no table."""
         if name not in BUILTIN_NAMES:
             raise ValueError(f"no built-in table is called {name!r}; there is {', '.join(BUILTIN_NAMES)}")
         return _builtin(name)

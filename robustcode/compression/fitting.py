@@ -29,7 +29,7 @@ def fit_table(text: bytes | memoryview, passes: int = USUAL_PASSES) -> Table:
 
 def _learn_code(text: bytes, passes: int) -> bytes:
     if backend_name() == "native":
-        from robustcode.codec.messages import _kernel
+        from robustcode.codec import _kernel
 
         return _kernel.learn_code(text, passes)
     from robustcode.compression import learner

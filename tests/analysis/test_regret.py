@@ -21,7 +21,7 @@ TABLES = {
     "chars": LATIN,
     "bytes": rc.train({"en": TEXTS["en"]}, alphabet="bytes"),
     "groups": rc.train({name: TEXTS[name] for name in ("en", "ru")}, alphabet="tokens", codes=2),
-    "builtin": rc.Table.builtin(),
+    "builtin": rc.Table.builtin("v1"),
 }
 
 

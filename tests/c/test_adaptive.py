@@ -12,7 +12,7 @@ from robustcode.codec.table import coder_of, contents_of
 from tests.codec.generators import ROOT
 from tests.compression.texts import KINDS
 
-KERNEL = ROOT / "robustcode/codec/messages/kernel"
+KERNEL = ROOT / "kernel"
 
 
 @pytest.mark.slow
@@ -25,7 +25,7 @@ def test_another_build_writes_the_same_bytes(gcc, loops, tmp_path):
     for name, content in files.items():
         (tmp_path / str(name)).write_bytes(content)
 
-    sources = [path for path in KERNEL.rglob("*.c") if 'module.h"' not in path.read_text()]
+    sources = [path for path in KERNEL.rglob("*.c") if path.parent.name != "python"]
     compiler = [*shlex.split(os.environ.get("DEVICE_CC", "gcc -O1")), "-std=c11", "-Wno-psabi", loops]
     subprocess.run(
         [*compiler, f"-I{KERNEL}", *sources, ROOT / "tests/c/adaptive.c"], cwd=tmp_path, check=True

@@ -32,7 +32,7 @@ def backend(request):
 def table_on(name, data=None):
     """The table in `data`, or the built-in one, bound to a backend."""
     with using(name):
-        table = rc.Table.from_bytes(data) if data else rc.Table.builtin()
+        table = rc.Table.from_bytes(data) if data else rc.Table.builtin("v1")
         table.decode(b"")
     return table
 

@@ -10,7 +10,7 @@ from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table, outcome, table_on
 from tests.codec.generators import ROOT
 from tests.codec.readers import READERS
-from tests.files.test_lines import check, expected
+from tests.lines.test_lines import check, expected
 
 pytestmark = pytest.mark.filterwarnings("ignore:without the C kernel")
 

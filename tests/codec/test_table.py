@@ -106,7 +106,7 @@ def test_a_table_that_is_in_use_pickles(table, protocol):
 
 
 def test_the_builtin_table_pickles_as_its_name(backend):
-    data = pickle.dumps(rc.Table.builtin())
+    data = pickle.dumps(rc.Table.builtin("v1"))
     assert len(data) < 200
     assert pickle.loads(data) is rc.Table.builtin("v1")
 
@@ -118,7 +118,7 @@ def test_an_unknown_builtin_table_is_refused(name):
 
 
 def test_the_builtin_table_passes_the_checks_that_loading_it_skips():
-    assert rc.Table.from_bytes(rc.Table.builtin().to_bytes()) == rc.Table.builtin()
+    assert rc.Table.from_bytes(rc.Table.builtin("v1").to_bytes()) == rc.Table.builtin("v1")
 
 
 @pytest.fixture
@@ -133,7 +133,7 @@ def test_threads_share_a_table_from_its_first_use(backend, restless_threads):
     """They race to unpack the same codes, some with the GIL and some without."""
     texts = [sample("ru")[:80], prose(20_000, ("ru", "en")), sample("en")[:80], prose(40_000, ("en", "ru"))]
     pairs = list(zip(texts, table_on("native").encode_many(texts), strict=True))
-    table, barrier = rc.Table(Contents(rc.Table.builtin().to_bytes())), threading.Barrier(8, timeout=60)
+    table, barrier = rc.Table(Contents(rc.Table.builtin("v1").to_bytes())), threading.Barrier(8, timeout=60)
 
     def work(number):
         text, message = pairs[number // 2]
@@ -157,7 +157,7 @@ def test_a_table_keeps_the_backend_that_it_first_used(backend, monkeypatch):
 def test_a_missing_kernel_is_passed_over_unless_it_is_asked_for(monkeypatch):
     monkeypatch.delenv("ROBUSTCODE_BACKEND", raising=False)
     assert backend_name() == "native"
-    monkeypatch.setitem(sys.modules, "robustcode.codec.messages._kernel", None)
+    monkeypatch.setitem(sys.modules, "robustcode.codec._kernel", None)
     assert backend_name() == "bitarray"
     monkeypatch.setenv("ROBUSTCODE_BACKEND", "native")
     with pytest.raises(rc.Error, match="kernel is missing"):

@@ -109,7 +109,7 @@ def test_every_level_gives_the_text_back_and_the_highest_is_smallest():
     assert frames[5] == rc.compress(text)
 
 
-@pytest.mark.parametrize("options", [{"fit": True}, {"table": rc.Table.builtin()}], ids=["fit", "table"])
+@pytest.mark.parametrize("options", [{"fit": True}, {"table": rc.Table.builtin("v1")}], ids=["fit", "table"])
 def test_a_table_that_was_asked_for_gives_prefix_codes_alone(options):
     data = rc.compress(log(20_000), level=9, **options)
     assert header(data).version == 1
@@ -297,7 +297,7 @@ def test_a_given_table_is_embedded_unless_told_otherwise(embed, embedded):
 
 
 def test_the_builtin_table_is_named_however_it_was_passed():
-    builtin = rc.Table.builtin()
+    builtin = rc.Table.builtin("v1")
     for table in (builtin, rc.Table.from_bytes(builtin.to_bytes())):
         for embed in (None, False):
             assert header(rc.compress(b"Hello.", table, embed=embed))[1:] == (None, builtin.hash)
@@ -316,7 +316,7 @@ def test_embed_leaves_out_the_fitted_or_the_builtin_table():
     ("options", "error", "words"),
     [
         ({"fit": True, "embed": False}, ValueError, "must be embedded"),
-        ({"fit": True, "table": rc.Table.builtin()}, ValueError, "not both"),
+        ({"fit": True, "table": rc.Table.builtin("v1")}, ValueError, "not both"),
         ({"table": "t.rht"}, TypeError, "robustcode.Table"),
         ({"lookup": "bst"}, ValueError, "index"),
         ({"lookup": "hash"}, ValueError, "direct"),

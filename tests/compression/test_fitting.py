@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robustcode as rc
-from robustcode.codec.messages import _kernel
+from robustcode.codec import _kernel
 from robustcode.codec.rht.code import KRAFT_ONE, kraft_sum, read_code
 from robustcode.codec.table import contents_of
 from robustcode.compression import learner

@@ -53,7 +53,7 @@ def test_windows_line_ends_cost_nothing():
         (LANGUAGES, {"embed": True}, lines.EMBEDDED),
         (WORDS, {"table": OWN}, lines.EMBEDDED),
         (WORDS, {"table": OWN, "embed": False}, lines.NAMED),
-        (WORDS, {"table": rc.Table.builtin()}, lines.NAMED),
+        (WORDS, {"table": rc.Table.builtin("v1")}, lines.NAMED),
     ],
     ids=lambda value: str(value) if isinstance(value, dict) else "",
 )

@@ -70,7 +70,7 @@ def test_a_pipe_that_another_process_has_read_is_not_called_damaged():
 
 
 def test_a_compressor_with_jobs_in_flight_goes_on_in_both_processes():
-    text, table = TEXT * 15, rc.Table.builtin()
+    text, table = TEXT * 15, rc.Table.builtin("v1")
     compressor = rc.Compressor(table, threads=2)
     head = compressor.compress(text)
     assert head + in_child(compressor.flush) == head + compressor.flush() == rc.compress(text, table)

@@ -49,7 +49,8 @@ IMPORT = "import robustcode as rc\n"
 AT_EXIT = {
     "text": IMPORT + "f = rc.open(path, 'wt'); f.write('one two')",
     "in-a-cycle": IMPORT + "f = rc.open(path, 'wb'); f.me = f; f.write(b'one two')\ndef g(): pass",
-    "threads": IMPORT + "f = rc.open(path, 'wb', threads=2, table=rc.Table.builtin()); f.write(b'one two')",
+    "threads": IMPORT
+    + "f = rc.open(path, 'wb', threads=2, table=rc.Table.builtin('v1')); f.write(b'one two')",
     "fitted": IMPORT + "f = rc.open(path, 'wb', fit=True); f.write(b'one two')",
     "logging": IMPORT + "h = logging.StreamHandler(rc.open(path, 'wt')); h.terminator = ''\n"
     "logging.getLogger().addHandler(h); logging.error('one'); logging.error(' two')",

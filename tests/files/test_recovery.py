@@ -128,7 +128,7 @@ def test_whole_blocks_are_found_again_with_no_end_mark(kind, size):
     assert recovered(head + b"".join(blocks)[:-9])[0] == text[: 2 * size] + text[3 * size : 4 * size]
 
 
-@pytest.mark.parametrize("table", [None, TABLE, rc.Table.builtin()], ids=["zstd", "embedded", "named"])
+@pytest.mark.parametrize("table", [None, TABLE, rc.Table.builtin("v1")], ids=["zstd", "embedded", "named"])
 @pytest.mark.parametrize("at", [0, 4, 5])
 def test_a_damaged_header_is_guessed(table, at):
     text = prose(900, ("en",)) if table else log(900)
@@ -153,7 +153,7 @@ def test_a_crashed_log_with_a_bad_sector(at):
 
 
 def test_a_damaged_hash_is_guessed():
-    data = bytearray(rc.compress(prose(900), rc.Table.builtin()))
+    data = bytearray(rc.compress(prose(900), rc.Table.builtin("v1")))
     data[8] ^= 1
     assert recovered(data)[0] == prose(900)
 

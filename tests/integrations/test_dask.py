@@ -43,7 +43,7 @@ def test_shards_give_the_table_of_one_process(client, samples, alphabet):
 
 @pytest.mark.parametrize("builtin", [False, True])
 def test_frames_from_workers_join_into_the_text(client, samples, table, builtin):
-    table = rc.Table.builtin() if builtin else table
+    table = rc.Table.builtin("v1") if builtin else table
     texts = [path.read_bytes() for path in samples.values()]
     frames = client.gather(client.map(rc.compress, texts, table=table, embed=False))
     assert frames == [rc.compress(text, table, embed=False) for text in texts]

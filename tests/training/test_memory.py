@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the memory
 ROOT = Path(__file__).parents[2]
 SPARE_BYTES = 200 << 20
 SCRIPT = f"""
-import resource, robustcode.analysis.regret, robustcode.views.report
+import resource, robustcode.analysis.regret, robustcode.cli.views.report
 from robustcode.cli import main
 with open("/proc/self/statm") as file:
     cap = int(file.read().split()[0]) * resource.getpagesize() + {SPARE_BYTES}

@@ -69,8 +69,8 @@ def compare(
 
     from robustcode.analysis.comparison import measure
     from robustcode.cli.corpora import Corpora
-    from robustcode.views.comparison import csv_view, html_view, terminal_view, wording
-    from robustcode.views.terminal import make_console
+    from robustcode.cli.views.comparison import csv_view, html_view, terminal_view, wording
+    from robustcode.cli.views.terminal import make_console
 
     table = None if table_name is None else options.load_table(table_name)
     corpora = Corpora(arguments, encoding, measure.limits(table))

@@ -10,11 +10,11 @@ from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.input import STDIO, InputFile, input_name
 from robustcode.cli.shell import expand_names
 from robustcode.cli.stderr import errors_about, note, notes_about, say
+from robustcode.cli.views.codings import describe_codings
 from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
 from robustcode.compression.stream import Stream
-from robustcode.views.codings import describe_codings
 
 _READ_BYTES = 1 << 20
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.

@@ -58,7 +58,7 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
     if target.descriptor == 1:
         say(line)
     else:
-        from robustcode.views.terminal import printable
+        from robustcode.cli.views.terminal import printable
 
         click.echo(printable(line))
 

@@ -70,8 +70,8 @@ def _describe(path: str, codewords: bool = False) -> FileInfo:
 
 
 def _show(selection: Selection, codewords: bool, several: bool) -> None:
-    from robustcode.views.info import show
-    from robustcode.views.terminal import make_console
+    from robustcode.cli.views.info import show
+    from robustcode.cli.views.terminal import make_console
 
     console = make_console()
     for number, (path, found) in enumerate(selection.map(lambda path: _describe(path, codewords))):

@@ -11,7 +11,7 @@ from robustcode.cli.input import STDIO, file_ids
 from robustcode.cli.output import check_target, open_output
 from robustcode.cli.stderr import errors_about
 from robustcode.errors import InputError
-from robustcode.files.indexed import IndexedFile
+from robustcode.lines.indexed import IndexedFile
 
 
 def _parse_ranges(_: click.Context, __: click.Parameter, ranges: tuple[str, ...]) -> list[range]:

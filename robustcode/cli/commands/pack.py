@@ -73,8 +73,8 @@ def pack(
         message = table.encode(text)
         packed = _write_message(message, table, form)
         if verbose:
-            from robustcode.views.message import show
-            from robustcode.views.terminal import make_console
+            from robustcode.cli.views.message import show
+            from robustcode.cli.views.terminal import make_console
 
             show(table, text, message, len(packed) if form == "text" else None, make_console(stderr=True))
         return packed if lines or form == "raw" else packed + b"\n"

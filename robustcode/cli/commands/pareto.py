@@ -45,11 +45,11 @@ def pareto(
         raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
 
     from robustcode.analysis.solutions import order_notes
+    from robustcode.cli.views import fronts
+    from robustcode.cli.views.terminal import make_console
     from robustcode.inputs.csv.keys import read_keys, spelling_notes
     from robustcode.inputs.text import Notes, argument_path
     from robustcode.trees import limits, pareto_front
-    from robustcode.views import fronts
-    from robustcode.views.terminal import make_console
 
     limits.check_limit(len(files), limits.MAX_PARETO_GROUPS, "groups", "an exact front")
     paths, groups = list(map(argument_path, files)), []
@@ -67,7 +67,7 @@ def pareto(
     for text in (*order_notes(front.keys), *spelling_notes(front.keys)):
         note(text)
     if plot is not None:
-        from robustcode.views import chart
+        from robustcode.cli.views import chart
 
         image, remarks = chart.plot(front, names, plot.suffix[1:].lower())
         for text in remarks:

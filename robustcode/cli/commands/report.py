@@ -35,8 +35,8 @@ def report(
 
     from robustcode.analysis import regret
     from robustcode.cli.corpora import Corpora
-    from robustcode.views import report as report_view
-    from robustcode.views.terminal import make_console, printable
+    from robustcode.cli.views import report as report_view
+    from robustcode.cli.views.terminal import make_console, printable
 
     table = options.load_table("builtin" if table_name is None else table_name)
     builtin = builtin_name(table.hash)

@@ -57,8 +57,8 @@ def solve(
     from robustcode.analysis import solutions
     from robustcode.cli.corpora import read_for_tree
     from robustcode.cli.monitor import monitoring
-    from robustcode.views.solutions import show
-    from robustcode.views.terminal import make_console
+    from robustcode.cli.views.solutions import show
+    from robustcode.cli.views.terminal import make_console
 
     frequencies = read_for_tree(arguments, encoding, tree)
     naming = errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext()

@@ -74,9 +74,9 @@ def train(
 
     from robustcode.analysis.advice import advise
     from robustcode.cli.corpora import Corpora, measure_training
+    from robustcode.cli.views import report as report_view
+    from robustcode.cli.views.terminal import make_console
     from robustcode.training.trainer import input_limits
-    from robustcode.views import report as report_view
-    from robustcode.views.terminal import make_console
 
     corpora = Corpora(arguments, encoding, input_limits(choices["alphabet"]))
     target = check_target(output, file_ids(corpora.files), force=force)

@@ -61,7 +61,7 @@ def backend_name() -> str:
     if wanted == "bitarray":
         return wanted
     try:
-        import robustcode.codec.messages._kernel  # noqa: F401
+        import robustcode.codec._kernel  # noqa: F401
     except ImportError as error:
         if wanted:
             raise Error(f"ROBUSTCODE_BACKEND is native, but the C kernel is missing ({error})") from None
@@ -83,7 +83,7 @@ def count_symbols(content: bytes, needs_switch: bool) -> int | None:
     """Of a code's section, if the kernel vouches for it. Otherwise `read_code` must judge it."""
     if backend_name() != "native":
         return None
-    from robustcode.codec.messages import _kernel
+    from robustcode.codec import _kernel
 
     return _kernel.count_symbols(content, needs_switch)
 
@@ -91,7 +91,7 @@ def count_symbols(content: bytes, needs_switch: bool) -> int | None:
 def make_parser(records: bytes) -> Parser:
     """Each record is a symbol padded to 16 bytes, and then its size. They must be in ascending order."""
     if backend_name() == "native":
-        from robustcode.codec.messages import _kernel
+        from robustcode.codec import _kernel
 
         return _kernel.Parser(records)
     from robustcode.codec.messages import parser

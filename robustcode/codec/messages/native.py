@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from robustcode.codec.messages import _kernel
+from robustcode.codec import _kernel
 from robustcode.codec.messages.planner import Span
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.sections import Kind

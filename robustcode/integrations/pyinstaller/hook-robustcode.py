@@ -7,7 +7,7 @@ datas = data("*.rht", "*.dict", "*.leaves")
 hiddenimports = [
     *modules("analysis", "codec", "compression", "files", "inputs", "trees"),
     "robustcode.training.trainer",
-    "robustcode.codec.messages._kernel",
+    "robustcode.codec._kernel",
     # These are imported by name, on first use.
     "bz2",
     "gzip",

@@ -26,13 +26,13 @@ def test_a_table_lists_its_codes_and_their_languages(run):
 
 def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text, table):
     noise = random.Random(0).randbytes(SIZES.block + 100)
-    joined = rc.compress(text, table) + rc.compress(text, rc.Table.builtin()) + rc.compress(noise, table)
+    joined = rc.compress(text, table) + rc.compress(text, rc.Table.builtin("v1")) + rc.compress(noise, table)
     Path("a.rhc").write_bytes(joined)
     found = info(run, "a.rhc")
     assert json.loads(shell("cat a.rhc | robustcode info --json").stdout) == found
     assert [(each["hash"], each["builtin"], each["embedded"]) for each in found.pop("tables")] == [
         (table.hash, None, True),
-        (rc.Table.builtin().hash, "v1", False),
+        (rc.Table.builtin("v1").hash, "v1", False),
     ]
     assert found == {
         "kind": "rhc",
@@ -59,7 +59,7 @@ def test_it_needs_no_table_and_decodes_no_block(run, text, table):
 
 def test_the_builtin_table_by_name(run):
     [described] = info(run, "builtin")["tables"]
-    assert [tuple(code["scenarios"]) for code in described["codes"]] == list(rc.Table.builtin().groups)
+    assert [tuple(code["scenarios"]) for code in described["codes"]] == list(rc.Table.builtin("v1").groups)
 
 
 def test_every_prefix_and_other_files_are_refused(run, table):

@@ -39,7 +39,7 @@ def two_small_frames():
     """Their bytes, their text, and where the first ends. They have coded and stored blocks."""
     first = f.frame(f.header(f.table()), (b"a" * 15, f.EMBEDDED, bytes(2)), (b"stored",))
     return (
-        first + f.frame(f.header(named=rc.Table.builtin().hash), (b"!",)),
+        first + f.frame(f.header(named=rc.Table.builtin("v1").hash), (b"!",)),
         b"a" * 15 + b"stored!",
         len(first),
     )
@@ -74,7 +74,7 @@ def test_joined_frames_are_one_text(table, read):
         rc.compress(b"", table),
         rc.compress(b"named, ", table, embed=False),
         rc.compress(b"a" * 20, rc.Table.from_bytes(f.table())),
-        rc.compress(b" and built in", rc.Table.builtin()),
+        rc.compress(b" and built in", rc.Table.builtin("v1")),
     ]
     assert read(b"".join(frames), table=table) == b"embedded, named, " + b"a" * 20 + b" and built in"
 
@@ -154,7 +154,7 @@ def test_a_missing_or_wrong_table_is_named_by_its_hash(table, read):
 
 
 def test_a_table_that_is_not_needed_does_no_harm(table):
-    data = rc.compress(b"the text", table) + rc.compress(b", the rest", rc.Table.builtin())
+    data = rc.compress(b"the text", table) + rc.compress(b", the rest", rc.Table.builtin("v1"))
     assert rc.decompress(data, rc.Table.from_bytes(f.table())) == b"the text, the rest"
 
 

@@ -179,7 +179,7 @@ def test_a_block_follows_its_text_into_another_language(languages):
 def test_every_sample_comes_back_through_blocks_of_the_real_size():
     text = prose(700_000, LANGUAGES)
     with using("native"):
-        data = rc.compress(text, rc.Table.builtin())
+        data = rc.compress(text, rc.Table.builtin("v1"))
         assert rc.decompress(data) == text
     assert len(data) < 0.6 * len(text)
 

@@ -86,7 +86,7 @@ from pathlib import Path
 import robustcode as rc
 from robustcode.codec.table import coder_of
 
-table = rc.Table.builtin()
+table = rc.Table.builtin("v1")
 text = b"".join(Path(f"corpora/samples/{name}.txt").read_bytes() for name in ("en", "ru"))
 
 def work():
@@ -120,12 +120,12 @@ def check(rc, table):
     raise AssertionError
 
 import robustcode as first
-check(first, table := first.Table.builtin())
+check(first, table := first.Table.builtin("v1"))
 for name in [name for name in sys.modules if name.startswith("robustcode")]:
     del sys.modules[name]
 import robustcode as second
 assert second.CorruptError is not first.CorruptError
-check(second, second.Table.builtin())
+check(second, second.Table.builtin("v1"))
 check(first, table)
 print("done")
 """

@@ -163,7 +163,7 @@ def test_what_is_no_buffer_is_a_type_error(table, wrong):
 
 def test_a_call_unpacks_only_the_codes_that_it_needs(backend, monkeypatch):
     """So its cost does not grow with the table."""
-    table, unpack, unpacked = rc.Table(Contents(rc.Table.builtin().to_bytes())), Section.content, []
+    table, unpack, unpacked = rc.Table(Contents(rc.Table.builtin("v1").to_bytes())), Section.content, []
     monkeypatch.setattr(Section, "content", lambda section: unpacked.append(section.kind) or unpack(section))
     text = sample("fi")[:100]
     assert table.decode(table.encode(text)) == text

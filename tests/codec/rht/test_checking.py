@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import robustcode as rc
-from robustcode.codec.messages import _kernel
+from robustcode.codec import _kernel
 from robustcode.codec.rht.code import read_code
 from tests.codec import fields as f
 from tests.codec.backends import using

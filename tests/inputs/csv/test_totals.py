@@ -192,7 +192,7 @@ def test_a_total_does_not_take_a_sum_by_chance_with_it(read):
     assert read(DELTA + "Total,1600,1000\n").keys == ("alpha", "beta", "gamma", "delta")
 
 
-@pytest.mark.parametrize("call", [rc.train, rc.compare, lambda each: rc.report(rc.Table.builtin(), each)])
+@pytest.mark.parametrize("call", [rc.train, rc.compare, lambda each: rc.report(rc.Table.builtin("v1"), each)])
 @pytest.mark.slow
 def test_python_users_get_the_warning(tmp_path, call):
     (tmp_path / "f.csv").write_text(DELTA)

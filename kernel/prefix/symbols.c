@@ -1,0 +1,111 @@
+/* From the text of a part to its codewords: `_encode_symbols` in reference.py. */
+#include "symbols.h"
+
+#include "../text.h"
+
+_Static_assert(SHORT_BYTES + 1 <= MAX_PARSE_BYTES, "a style adds a space");
+
+static ALWAYS_INLINE uint32_t match_value(const EncodeTable *lookup, Match match)
+{
+    return lookup->first[match_length(match)] + match_index(match);
+}
+
+static Codeword match_codeword(const EncodeTable *lookup, Match match)
+{
+    return make_codeword(match_value(lookup, match), match_length(match));
+}
+
+/* The first character in the run of bytes from `at` on that start no symbol. Returns its size. */
+static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, const Parse *parse, size_t at,
+                         BitWriter *writer)
+{
+    const size_t most = min_size(parse->size - at, MAX_CHARACTER_BYTES);
+    size_t run = 1;
+    while (run < most && !is_symbol(match_at(parse, at + run)))
+        run++;
+    const Bytes character = {parse->text + at, read_character(parse->text + at, run).size};
+
+    put_codeword(writer, lookup->escape);
+    if (lookup != base) {
+        const Match match = longest_match(base->trie, character);
+        const bool known = match_size(match) == character.size && is_symbol(match);
+        put_codeword(writer, known ? match_codeword(base, match) : base->escape);
+        if (known)
+            return character.size;
+    }
+    put_bits(writer, character.size - 1, LITERAL_SIZE_BITS);
+    for (size_t i = 0; i < character.size; i++)
+        put_bits(writer, character.data[i], 8);
+    return character.size;
+}
+
+/* Codewords in pairs, as far as the lanes have found them and none is an escape. Returns where that is.
+ * Invariant: `at` is the start of a symbol in the true parse, or the end of the text. */
+static ALWAYS_INLINE size_t put_fast_loop(const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out)
+{
+    BitWriter writer = *out; /* a copy, which the stores of bytes cannot alias */
+    _Static_assert(2 * MAX_CODEWORD_BITS <= BITBUF_BITS, "two codewords go out in one store");
+    for (const size_t size = parse->size;;) {
+        const Match left = parse->matches[at];
+        const size_t middle = at + match_size(left);
+        const Match right = parse->matches[middle];
+        const size_t end = middle + match_size(right);
+        if (UNLIKELY(!is_symbol(left) || !is_symbol(right) || end > size))
+            break;
+        const uint64_t both = (uint64_t)match_value(lookup, left) << match_length(right) | match_value(lookup, right);
+        put_bits(&writer, both, match_length(left) + match_length(right));
+        at = end;
+    }
+    *out = writer;
+    return at;
+}
+
+FOR_EACH_CPU(size_t, put_fast, (const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out),
+             (lookup, parse, at, out))
+
+/* The best of a part's trials is often the last, and then its parse is still there. */
+static const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text)
+{
+    Parse *parse = &workspace->parse;
+    const Bytes parsed = workspace->parsed_text;
+    if (opening == workspace->parsed_opening && text.data == parsed.data && text.size == parsed.size)
+        return parse;
+    workspace->parsed_opening = opening;
+    workspace->parsed_text = text;
+    const size_t spaces = opening->style != PLAIN, size = text.size - opening->ending_size;
+    parse->text[0] = ' ';
+    memcpy(parse->text + spaces, text.data, size);
+    swap_case(parse->text + spaces, size, (Style)opening->style);
+    find_matches(parse, lookup->trie, spaces + size);
+    return parse;
+}
+
+Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *writer)
+{
+    const EncodeTable *lookup;
+    TRY(get_encode_table(table, opening->code, &lookup));
+    const Parse *parse = parse_part(table->workspace, lookup, opening, text);
+    for (size_t at = 0;;) {
+        at = put_fast(lookup, parse, at, writer);
+        if (at == parse->size)
+            return OK;
+        const Match match = match_at(parse, at);
+        if (is_symbol(match)) {
+            put_codeword(writer, match_codeword(lookup, match));
+            at += match_size(match);
+        } else {
+            const EncodeTable *base;
+            TRY(get_encode_table(table, BASE, &base));
+            at += put_escape(lookup, base, parse, at, writer);
+        }
+    }
+}
+
+Status part_bits(Table *table, const Opening *opening, Bytes text, size_t *bits)
+{
+    const BitWriter empty = {table->workspace->trial, 0, 0};
+    BitWriter writer = empty;
+    TRY(put_part(table, opening, text, &writer));
+    *bits = codeword_length(opening->codeword) + bits_since(&empty, &writer);
+    return OK;
+}

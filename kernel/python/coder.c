@@ -1,0 +1,324 @@
+/* _kernel.Coder: the messages of one table, for Python.
+ *
+ * The coder's cache is read and written only under the GIL. A call that lets go of the GIL works from a copy
+ * of the cache, and takes the GIL back for as long as it has something to load.
+ */
+#include "module.h"
+#include "../rows/rows.h"
+#include "../prefix/symbols.h"
+
+/* Below this, handing the GIL over costs more than the work. */
+enum { DETACH_BYTES = 16384 };
+
+struct Coder {
+    PyObject_HEAD
+    Codec *codec;
+    PyObject *load_section, *corrupt_error;
+    PyObject *fetched; /* it owns the section that the kernel is reading */
+};
+
+static Status fetch(void *host, int section, Bytes *content)
+{
+    Coder *self = host;
+    PyObject *object = PyObject_CallFunction(self->load_section, "i", section);
+    self->fetched = object ? view_bytes(object, content) : NULL;
+    Py_XDECREF(object);
+    return self->fetched ? OK : LOAD_FAILED;
+}
+
+static void detach(Call *call)
+{
+    call->copy = *codec_table(call->coder->codec)->cache;
+    call->table.cache = &call->copy;
+    call->detached = PyEval_SaveThread();
+}
+
+static Status load(Table *table, CacheItem item, unsigned number)
+{
+    Call *call = (Call *)table;
+    if (call->detached)
+        PyEval_RestoreThread(call->detached);
+    const Status status = codec_load(call->coder->codec, item, number);
+    Py_CLEAR(call->coder->fetched);
+    if (call->detached)
+        detach(call);
+    return status;
+}
+
+Table *call_begin(Call *call, PyObject *coder, size_t work)
+{
+    call->coder = (Coder *)coder;
+    Table *shared = codec_table(call->coder->codec);
+    call->table = (Table){shared->workspace, shared->openings, shared->cache, load};
+    shared->workspace = NULL; /* a call that overlaps with this one makes its own */
+    call->detached = NULL;
+    if (work >= DETACH_BYTES)
+        detach(call);
+    return &call->table;
+}
+
+static bool succeeded(const Coder *self, Status status)
+{
+    if (status == NO_MEMORY)
+        PyErr_NoMemory();
+    if (status == DAMAGED || status == OUTPUT_FULL)
+        PyErr_SetString(self->corrupt_error, "damaged message, or not one of this table");
+    if (status == BAD_TABLE)
+        PyErr_SetString(self->corrupt_error, "invalid table: a section breaks the format's rules");
+    return status == OK;
+}
+
+bool call_end(Call *call, Status status)
+{
+    if (call->detached)
+        PyEval_RestoreThread(call->detached);
+    Table *shared = codec_table(call->coder->codec);
+    if (shared->workspace)
+        free(call->table.workspace);
+    else
+        shared->workspace = call->table.workspace;
+    return succeeded(call->coder, status);
+}
+
+static PyObject *to_python(const uint8_t *data, size_t size)
+{
+    return PyBytes_FromStringAndSize((const char *)data, (Py_ssize_t)size);
+}
+
+/* One output, or a pair of them, if the call succeeded. Both are freed. */
+static PyObject *take_outputs(bool done, Output *first, Output *second)
+{
+    PyObject *result = done ? to_python(first->data, first->size) : NULL;
+    if (result && second)
+        result = Py_BuildValue("NN", result, to_python(second->data, second->size));
+    output_free(first);
+    if (second)
+        output_free(second);
+    return result;
+}
+
+static PyObject *convert_within(PyObject *self, Convert *convert, PyObject *object, size_t most)
+{
+    Bytes input;
+    PyObject *owner = view_bytes(object, &input);
+    if (!owner)
+        return NULL;
+    Call call;
+    Output output;
+    output_begin(&output, most);
+    Table *table = call_begin(&call, self, input.size);
+    PyObject *result = take_outputs(call_end(&call, convert(table, input, &output)), &output, NULL);
+    Py_DECREF(owner);
+    return result;
+}
+
+static PyObject *convert_one(PyObject *self, Convert *convert, PyObject *object)
+{
+    return convert_within(self, convert, object, SIZE_MAX);
+}
+
+static PyObject *convert_many(PyObject *self, Convert *convert, PyObject *iterable)
+{
+    Views views;
+    PyObject *list = views_open(&views, iterable) ? PyList_New((Py_ssize_t)views.count) : NULL;
+    Batch *batch = list ? batch_new(views.count, SIZE_MAX) : NULL;
+    if (list && !batch) {
+        Py_CLEAR(list);
+        PyErr_NoMemory();
+    }
+    for (size_t first = 0; list && first < views.count; first += batch->count) {
+        for (batch_clear(batch); first + batch->count < views.count && batch_has_room(batch);)
+            batch_add(batch, views.items[first + batch->count]);
+        Call call;
+        Table *table = call_begin(&call, self, batch->bytes);
+        if (!call_end(&call, batch_convert(table, convert, batch)) || PyErr_CheckSignals() < 0)
+            Py_CLEAR(list);
+        for (size_t i = 0; list && i < batch->count; i++) {
+            PyObject *result = to_python(batch->rows[i].data, batch->rows[i].size);
+            if (!result || PyList_SetItem(list, (Py_ssize_t)(first + i), result) < 0)
+                Py_CLEAR(list);
+        }
+    }
+    batch_free(batch);
+    views_release(&views);
+    return list;
+}
+
+static Column column_of(const Py_buffer *data, const Py_buffer *offsets)
+{
+    uint8_t *bytes = data->len ? data->buf : offsets->buf; /* never NULL */
+    return (Column){bytes, offsets->buf, (size_t)data->len, (size_t)offsets->len / sizeof(uint64_t) - 1};
+}
+
+static PyObject *convert_buffers(PyObject *self, Convert *convert, PyObject *args)
+{
+    Py_buffer buffers[4];
+    int utf8 = false;
+    if (!PyArg_ParseTuple(args, "(y*y*)(w*w*)|p", &buffers[0], &buffers[1], &buffers[2], &buffers[3], &utf8))
+        return NULL;
+    PyObject *result = NULL;
+    if (buffers[1].len == buffers[3].len && (size_t)buffers[1].len >= sizeof(uint64_t)) {
+        const Column in = column_of(&buffers[0], &buffers[1]), out = column_of(&buffers[2], &buffers[3]);
+        Call call;
+        size_t rows;
+        Table *table = call_begin(&call, self, in.size + in.rows);
+        if (call_end(&call, convert_column(table, convert, utf8, in, out, &rows)))
+            result = PyLong_FromSize_t(rows);
+    } else {
+        PyErr_SetString(PyExc_ValueError, "both columns need the same number of offsets, and at least 1");
+    }
+    for (size_t i = 0; i < 4; i++)
+        PyBuffer_Release(&buffers[i]);
+    return result;
+}
+
+static PyObject *encode_body(PyObject *self, PyObject *args)
+{
+    const uint8_t *text;
+    Py_ssize_t size;
+    unsigned short share;
+    if (!PyArg_ParseTuple(args, "y#H", &text, &size, &share))
+        return NULL;
+    if (!share || size > MAX_BLOCK_BYTES)
+        return PyErr_Format(PyExc_ValueError, "share must be 1 or more, and a text at most %d bytes", MAX_BLOCK_BYTES);
+    Call call;
+    Output body, ends;
+    output_begin(&body, SIZE_MAX);
+    output_begin(&ends, SIZE_MAX);
+    Table *table = call_begin(&call, self, (size_t)size);
+    const Status status = encode_lines(table, (Bytes){text, (size_t)size}, share, &body, &ends);
+    return take_outputs(call_end(&call, status), &body, &ends);
+}
+
+static PyObject *decode_body(PyObject *self, PyObject *body)
+{
+    return convert_within(self, decode_lines, body, MAX_BLOCK_BYTES);
+}
+
+static PyObject *decode_one_line(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    if (count != 3)
+        return PyErr_Format(PyExc_TypeError, "decode_line takes 3 arguments");
+    const size_t share = PyLong_AsSize_t(args[1]), number = PyErr_Occurred() ? 0 : PyLong_AsSize_t(args[2]);
+    if (!share)
+        PyErr_SetString(PyExc_ValueError, "share must be 1 or more");
+    Bytes body, line;
+    PyObject *owner = PyErr_Occurred() ? NULL : view_bytes(args[0], &body);
+    if (!owner)
+        return NULL;
+    Call call;
+    Output text;
+    output_begin(&text, MAX_BLOCK_BYTES);
+    Table *table = call_begin(&call, self, body.size);
+    const bool done = call_end(&call, decode_line(table, body, share, number, &text, &line));
+    PyObject *result = done ? to_python(line.data, line.size) : NULL;
+    output_free(&text);
+    Py_DECREF(owner);
+    return result;
+}
+
+static PyObject *encode(PyObject *self, PyObject *text) { return convert_one(self, encode_into, text); }
+static PyObject *encode_one_block(PyObject *self, PyObject *text) { return convert_one(self, encode_block_into, text); }
+static PyObject *decode(PyObject *self, PyObject *message) { return convert_one(self, decode_into, message); }
+static PyObject *encode_many(PyObject *self, PyObject *texts) { return convert_many(self, encode_into, texts); }
+static PyObject *decode_many(PyObject *self, PyObject *messages) { return convert_many(self, decode_into, messages); }
+static PyObject *encode_column(PyObject *self, PyObject *args) { return convert_buffers(self, encode_into, args); }
+static PyObject *decode_column(PyObject *self, PyObject *args) { return convert_buffers(self, decode_into, args); }
+
+static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
+{
+    PyObject *messages, *sequence;
+    if (!PyArg_ParseTuple(args, "OO", &messages, &sequence))
+        return NULL;
+    Views views;
+    size_t total = 0, *sizes = views_open(&views, messages) ? read_sizes(sequence, views.count, &total) : NULL;
+    PyObject *text = sizes ? PyBytes_FromStringAndSize(NULL, (Py_ssize_t)total) : NULL;
+    if (text) {
+        uint8_t *out = (uint8_t *)PyBytes_AsString(text);
+        Call call;
+        Table *table = call_begin(&call, self, total);
+        if (!call_end(&call, decode_blocks(table, views.items, sizes, views.count, out)))
+            Py_CLEAR(text);
+    }
+    PyMem_Free(sizes);
+    views_release(&views);
+    return text;
+}
+
+static PyObject *spans(PyObject *object, PyObject *argument)
+{
+    Bytes text;
+    PyObject *owner = view_bytes(argument, &text);
+    if (!owner)
+        return NULL;
+    Call call;
+    Plan plan;
+    Table *table = call_begin(&call, object, text.size);
+    PyObject *list = call_end(&call, plan_text(table, text, &plan)) ? PyList_New(0) : NULL;
+    for (const Span *span = plan.spans; list && span < plan.spans + plan.count; span++) {
+        const Py_ssize_t opening = span->opening ? span->opening - table->openings->openings : -1;
+        PyObject *item = Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap);
+        if (!item || PyList_Append(list, item) < 0)
+            Py_CLEAR(list);
+        Py_XDECREF(item);
+    }
+    plan_free(&plan);
+    Py_DECREF(owner);
+    return list;
+}
+
+static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
+{
+    (void)keywords;
+    unsigned code_count;
+    const char *content;
+    Py_ssize_t size;
+    PyObject *load_section, *corrupt_error;
+    if (!PyArg_ParseTuple(args, "Iy#OO", &code_count, &content, &size, &load_section, &corrupt_error))
+        return NULL;
+    Coder *self = (Coder *)PyType_GenericAlloc(type, 0);
+    if (!self)
+        return NULL;
+    self->load_section = Py_NewRef(load_section);
+    self->corrupt_error = Py_NewRef(corrupt_error);
+    const Bytes openings = {(const uint8_t *)content, (size_t)size};
+    if (succeeded(self, codec_open(&self->codec, code_count, openings, fetch, self)))
+        return (PyObject *)self;
+    Py_DECREF((PyObject *)self);
+    return NULL;
+}
+
+static void coder_dealloc(PyObject *object)
+{
+    Coder *self = (Coder *)object;
+    codec_close(self->codec);
+    Py_DECREF(self->load_section);
+    Py_DECREF(self->corrupt_error);
+    free_instance(object);
+}
+
+static PyMethodDef methods[] = {
+    {"encode", encode, METH_O, NULL},
+    {"decode", decode, METH_O, NULL},
+    {"encode_many", encode_many, METH_O, NULL},
+    {"decode_many", decode_many, METH_O, NULL},
+    {"encode_block", encode_one_block, METH_O, NULL},
+    {"decode_blocks", decode_many_blocks, METH_VARARGS, NULL},
+    {"encode_column", encode_column, METH_VARARGS, NULL},
+    {"decode_column", decode_column, METH_VARARGS, NULL},
+    {"encode_lines", encode_body, METH_VARARGS, NULL},
+    {"decode_lines", decode_body, METH_O, NULL},
+    {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
+    {"spans", spans, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyType_Slot slots[] = {
+    {Py_tp_new, (void *)coder_new},
+    {Py_tp_dealloc, (void *)coder_dealloc},
+    {Py_tp_methods, methods},
+    {0, NULL},
+};
+
+PyType_Spec coder_spec = {"robustcode.codec._kernel.Coder", sizeof(Coder), 0,
+                          Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};

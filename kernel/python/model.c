@@ -1,0 +1,128 @@
+/* _kernel.Model: one run of adaptive blocks under a Coder's table, for Python. */
+#include "module.h"
+#include "../adaptive/adaptive.h"
+
+typedef struct {
+    PyObject_HEAD
+    PyObject *coder;
+    Model *model; /* NULL while a call has it, and for good once a call has failed */
+} ModelObject;
+
+static PyObject *wrap(PyTypeObject *type, PyObject *coder, Model *model)
+{
+    ModelObject *self = model ? (ModelObject *)PyType_GenericAlloc(type, 0) : NULL;
+    if (!self) {
+        free(model);
+        return PyErr_NoMemory();
+    }
+    self->coder = Py_NewRef(coder);
+    self->model = model;
+    return (PyObject *)self;
+}
+
+static bool is_usable(const ModelObject *self)
+{
+    if (!self->model)
+        PyErr_SetString(PyExc_RuntimeError, "this model is in use, or has failed");
+    return self->model;
+}
+
+typedef enum { PRIME, ENCODE, DECODE } Work;
+
+/* `*size` is the room in `out`. Encoding sets it to the payload's size, or to 0 if that does not fit. */
+static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, size_t *size)
+{
+    Bytes input;
+    PyObject *owner = view_bytes(object, &input);
+    bool done = false;
+    if (owner && is_usable(self)) {
+        Model *model = self->model;
+        self->model = NULL;
+        Call call;
+        /* A byte is about as much work here as 64 are under a prefix code. */
+        Table *table = call_begin(&call, self->coder, 64 * min_size(work == DECODE ? *size : input.size, 1 << 20));
+        const Status status = work == PRIME    ? model_prime(model, table, input)
+                              : work == ENCODE ? model_encode(model, table, input, out, *size, size)
+                                               : model_decode(model, table, input, out, *size);
+        done = call_end(&call, status == OUTPUT_FULL ? OK : status);
+        *size = status ? 0 : *size;
+        self->model = status ? NULL : model;
+        if (status)
+            free(model);
+    }
+    Py_XDECREF(owner);
+    return done;
+}
+
+static PyObject *prime(PyObject *self, PyObject *leaves)
+{
+    size_t size = 0;
+    return run((ModelObject *)self, PRIME, leaves, NULL, &size) ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *convert(PyObject *self, Work work, PyObject *args)
+{
+    PyObject *input;
+    Py_ssize_t room;
+    if (!PyArg_ParseTuple(args, "On", &input, &room))
+        return NULL;
+    if (room < 0)
+        return PyErr_Format(PyExc_ValueError, "a size cannot be negative");
+    size_t size = (size_t)room;
+    uint8_t *out = PyMem_Malloc(size);
+    if (!out)
+        return PyErr_NoMemory();
+    const bool done = run((ModelObject *)self, work, input, out, &size);
+    PyObject *result = done ? PyBytes_FromStringAndSize((const char *)out, (Py_ssize_t)size) : NULL;
+    PyMem_Free(out);
+    return result;
+}
+
+static PyObject *encode(PyObject *self, PyObject *args) { return convert(self, ENCODE, args); }
+static PyObject *decode(PyObject *self, PyObject *args) { return convert(self, DECODE, args); }
+
+static PyObject *copy(PyObject *object, PyObject *unused)
+{
+    (void)unused;
+    ModelObject *self = (ModelObject *)object;
+    return is_usable(self) ? wrap(Py_TYPE(object), self->coder, model_copy(self->model)) : NULL;
+}
+
+static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
+{
+    (void)keywords;
+    PyObject *coder_type = PyObject_GetAttrString(PyType_GetModule(type), "Coder"), *coder;
+    int size_bits;
+    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i", coder_type, &coder, &size_bits);
+    Py_XDECREF(coder_type);
+    if (!parsed)
+        return NULL;
+    if (size_bits < MIN_SIZE_BITS || size_bits > MAX_SIZE_BITS)
+        return PyErr_Format(PyExc_ValueError, "a model has %d to %d size bits", MIN_SIZE_BITS, MAX_SIZE_BITS);
+    return wrap(type, coder, model_new((unsigned)size_bits));
+}
+
+static void model_dealloc(PyObject *object)
+{
+    ModelObject *self = (ModelObject *)object;
+    free(self->model);
+    Py_DECREF(self->coder);
+    free_instance(object);
+}
+
+static PyMethodDef methods[] = {
+    {"prime", prime, METH_O, NULL},
+    {"encode", encode, METH_VARARGS, NULL},
+    {"decode", decode, METH_VARARGS, NULL},
+    {"copy", copy, METH_NOARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyType_Slot slots[] = {
+    {Py_tp_new, (void *)model_object_new},
+    {Py_tp_dealloc, (void *)model_dealloc},
+    {Py_tp_methods, methods},
+    {0, NULL},
+};
+
+PyType_Spec model_spec = {"robustcode.codec._kernel.Model", sizeof(ModelObject), 0, Py_TPFLAGS_DEFAULT, slots};

@@ -1,0 +1,76 @@
+/* robustcode.codec._kernel. Each interpreter gets its own types, and no Python object is global. */
+#include "module.h"
+
+void free_instance(PyObject *object)
+{
+    PyTypeObject *type = Py_TYPE(object);
+    ((freefunc)PyType_GetSlot(type, Py_tp_free))(object);
+    Py_DECREF((PyObject *)type);
+}
+
+static PyObject *count_symbols(PyObject *module, PyObject *args)
+{
+    (void)module;
+    const uint8_t *content;
+    Py_ssize_t size;
+    int needs_switch;
+    if (!PyArg_ParseTuple(args, "y#p", &content, &size, &needs_switch))
+        return NULL;
+    Code *code;
+    if (code_read((Bytes){content, (size_t)size}, &code) == NO_MEMORY)
+        return PyErr_NoMemory();
+    const bool sound = code && (code->has_switch || !needs_switch);
+    PyObject *result = sound ? PyLong_FromUnsignedLong(code->count) : Py_NewRef(Py_None);
+    free(code);
+    return result;
+}
+
+static PyObject *learn(PyObject *module, PyObject *args)
+{
+    (void)module;
+    PyObject *object; /* bytes, which cannot change */
+    int passes;
+    if (!PyArg_ParseTuple(args, "Si", &object, &passes))
+        return NULL;
+    const Bytes text = {(const uint8_t *)PyBytes_AsString(object), (size_t)PyBytes_Size(object)};
+    if (text.size > MAX_LEARNED_BYTES || passes < 1)
+        return PyErr_Format(PyExc_ValueError, "learning takes 1 pass or more, over at most %d bytes", MAX_LEARNED_BYTES);
+    Bytes content;
+    PyThreadState *state = PyEval_SaveThread();
+    const Status status = learn_code(text, (unsigned)passes, &content);
+    PyEval_RestoreThread(state);
+    if (status)
+        return PyErr_NoMemory();
+    PyObject *result = PyBytes_FromStringAndSize((const char *)content.data, (Py_ssize_t)content.size);
+    free((void *)content.data);
+    return result;
+}
+
+static bool add_type(PyObject *module, PyType_Spec *spec)
+{
+    PyObject *type = PyType_FromModuleAndSpec(module, spec, NULL);
+    const bool added = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
+    Py_XDECREF(type);
+    return added;
+}
+
+static int add_types(PyObject *module)
+{
+    codec_init();
+    return add_type(module, &coder_spec) && add_type(module, &model_spec) && add_type(module, &parser_spec) ? 0 : -1;
+}
+
+static PyMethodDef functions[] = {
+    {"count_symbols", count_symbols, METH_VARARGS, NULL},
+    {"learn_code", learn, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyModuleDef_Slot slots[] = {{Py_mod_exec, (void *)add_types}, {0, NULL}};
+
+static PyModuleDef definition = {.m_base = PyModuleDef_HEAD_INIT,
+                                 .m_name = "robustcode.codec._kernel",
+                                 .m_methods = functions,
+                                 .m_slots = slots};
+
+PyMODINIT_FUNC PyInit__kernel(void) { return PyModuleDef_Init(&definition); }

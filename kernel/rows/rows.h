@@ -1,0 +1,81 @@
+/* Many short texts or messages at a time: the items of a list, the rows of a column, or the lines of a block. */
+#ifndef ROBUSTCODE_ROWS_H
+#define ROBUSTCODE_ROWS_H
+
+#include "../bits.h"
+
+/* output.c */
+
+/* Bytes that grow at their end. It uses malloc, which needs no GIL. */
+typedef struct {
+    uint8_t *data;
+    size_t size, capacity;
+    size_t most; /* decoding past this size is OUTPUT_FULL */
+    uint8_t stack[4096];
+} Output;
+
+void output_begin(Output *output, size_t most);
+void output_free(Output *output);
+Status output_add(Output *output, Bytes bytes);
+Status output_reserve(Output *output, size_t room);
+
+/* Add the result of one input to the output. */
+typedef Status Convert(Table *table, Bytes input, Output *output);
+
+Convert encode_into, encode_block_into, encode_line_into, decode_into;
+
+/* rows.c */
+
+/* A batch has rows enough for each of a hundred languages to get many, and still fits in the processor's cache. */
+enum { BATCH_ROWS = 1 << 15, BATCH_BYTES = 1 << 21 };
+
+typedef struct {
+    size_t count, capacity, bytes;
+    Output results;
+    bool sorted;    /* whether they lie in another order than the rows */
+    size_t *starts; /* of each row's result */
+    uint16_t *order;
+    uint8_t *codes;
+    Bytes rows[];
+} Batch;
+
+/* With room for so many rows, or for BATCH_ROWS. No batch's results may pass `most` bytes. */
+Batch *batch_new(size_t rows, size_t most);
+void batch_free(Batch *batch);
+/* Put each row's result in its place. The results last until the next call. */
+Status batch_convert(Table *table, Convert *convert, Batch *batch);
+
+static inline void batch_clear(Batch *batch) { batch->count = batch->bytes = 0; }
+
+static inline bool batch_has_room(const Batch *batch)
+{
+    return batch->count < batch->capacity && batch->bytes < BATCH_BYTES;
+}
+
+static inline void batch_add(Batch *batch, Bytes row)
+{
+    batch->rows[batch->count++] = row;
+    batch->bytes += row.size;
+}
+
+/* columns.c */
+
+/* Its rows' bytes, and int64 offsets in the machine's byte order: one more than it has rows. */
+typedef struct {
+    uint8_t *data, *offsets;
+    size_t size, rows;
+} Column;
+
+/* Fill `out` from its first offset on, a batch at a time, for as long as the batches fit. It must have as many rows.
+ * With `utf8`, a result that is not UTF-8 is DAMAGED. */
+Status convert_column(Table *table, Convert *convert, bool utf8, Column in, Column out, size_t *rows_done);
+
+/* lines.c: the body of a block of lines, as reference.py defines it */
+
+/* `ends` gets a uint32 for each message: where it ends in the body. */
+Status encode_lines(Table *table, Bytes text, size_t share, Output *body, Output *ends);
+Status decode_lines(Table *table, Bytes body, Output *text);
+/* One line alone, counted from 0. It lies within `text`. */
+Status decode_line(Table *table, Bytes body, size_t share, size_t number, Output *text, Bytes *line);
+
+#endif

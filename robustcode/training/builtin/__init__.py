@@ -1,1 +1,0 @@
-"""The recipe of the built-in table "v2". `python -m robustcode.training.builtin --help` runs it."""

@@ -1,0 +1,418 @@
+"""`Lines` against a list of the same lines, and against damage."""
+
+import multiprocessing
+import os
+import pickle
+import random
+import re
+import struct
+import warnings
+from codecs import BOM_UTF8
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import robustcode as rc
+from robustcode.codec.frames import index
+from robustcode.compression.encoder import End
+from robustcode.files import index as finding
+from robustcode.files import recovery
+from robustcode.lines import indexed
+from tests.codec import minimal_decoder
+from tests.codec.backends import minimal_table, table_on
+from tests.codec.generators import english_table, sample
+from tests.codec.readers import READERS
+from tests.compression import small
+from tests.compression.texts import invented, log, shuffled_lines
+
+TABLE = rc.Table.from_bytes(english_table())
+TEXT = sample("en")[:3000].replace(b". ", b".\n")
+
+
+def expected(text):
+    found = re.split(rb"\r?\n", text.removeprefix(BOM_UTF8))
+    return found if found[-1] else found[:-1]
+
+
+def indexed_frame(text, table=TABLE, job=1024, **options):
+    return small.compress(text, table, lines=True, sizes=small.SIZES._replace(job=job), **options)
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder, numbers = tmp_path_factory.mktemp("lines"), iter(range(10**6))
+
+    def save(data):
+        (path := folder / f"{next(numbers)}.rhc").write_bytes(data)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def no_hopping(monkeypatch):
+    monkeypatch.setattr(finding, "_by_hopping", lambda _: pytest.fail("the index was not found from the end"))
+
+
+def check(path, wanted, table=None):
+    with rc.Lines(path, table, encoding=None) as lines:
+        assert len(lines) == len(wanted)
+        for _ in range(2):  # the second time, its blocks have been looked up
+            assert [lines[number] for number in range(len(wanted))] == wanted
+        assert list(lines) == wanted
+        assert all(lines[start : start + 3] == wanted[start : start + 3] for start in range(len(wanted)))
+
+
+pieces = st.lists(
+    st.sampled_from([b"\n", b"\r\n", b"\r", b"the ", b"\xff", "é".encode(), b"x" * 40]), max_size=60
+)
+
+
+@given(pieces, st.booleans(), st.booleans(), st.integers(3, 40))
+def test_any_text_cut_anywhere(saved, parts, marked, windows, job):
+    text = BOM_UTF8 * marked + b"".join(parts)
+    text = re.sub(rb"\r?\n", b"\r\n", text) if windows else text
+    data = indexed_frame(text, job=job)
+    assert rc.decompress(data) == minimal_decoder.decode_file(data) == text
+    check(saved(data), expected(text))
+
+
+@given(st.lists(pieces.map(b"".join), min_size=1, max_size=4), st.integers(0, 2))
+def test_joined_files_have_the_lines_of_their_joined_texts(saved, texts, padding):
+    data = b"".join(indexed_frame(text, job=30) for text in texts)
+    check(saved(data + bytes(512 * padding)), expected(b"".join(texts)))
+
+
+def test_each_joined_file_loses_its_byte_order_mark(saved, no_hopping):
+    check(saved(indexed_frame(BOM_UTF8 + b"one\r\n") + indexed_frame(BOM_UTF8 + b"two")), [b"one", b"two"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [b"", b"\n", BOM_UTF8, b"\n" * 5000, b"a\n" * 3000, log(20_000), b"a\n" + b"long " * 3000 + b"\nb"],
+    ids=len,
+)
+def test_awkward_texts_in_both_backends(saved, backend, no_hopping, text):
+    data = indexed_frame(text, table_on(backend, english_table()), job=4096)
+    assert data == indexed_frame(text, table_on("native", english_table()), job=4096)
+    assert rc.decompress(data) == text
+    with rc.Lines(saved(data), encoding=None) as lines:
+        assert list(lines) == expected(text)
+        assert lines[::97] == expected(text)[::97]
+
+
+@pytest.mark.parametrize("read", READERS)
+def test_every_reader_takes_it(read):
+    assert read(indexed_frame(TEXT) * 2) == TEXT * 2
+
+
+def test_it_is_a_sequence(saved):
+    wanted, lines = [line.decode() for line in expected(TEXT)], rc.Lines(saved(indexed_frame(TEXT)))
+    assert (lines[-1], lines[-len(wanted)], lines[np.int64(3)]) == (wanted[-1], wanted[0], wanted[3])
+    for part in np.s_[:, 5:2, -3:, 2:999, ::-1, 1:20:3, 999:]:
+        assert lines[part] == wanted[part]
+    assert list(reversed(lines)) == wanted[::-1]
+    assert (wanted[7] in lines, "none" in lines, lines.index(wanted[7])) == (True, False, 7)
+    assert random.Random(0).sample(lines, 5) == random.Random(0).sample(wanted, 5)
+    assert repr(lines).endswith(f": {len(wanted)} lines>")
+    for number in (len(wanted), -len(wanted) - 1, 1 << 70):
+        with pytest.raises(IndexError):
+            lines[number]
+    for key in (1.0, "1", None):
+        with pytest.raises(TypeError):
+            lines[key]
+
+
+def test_a_closed_one_reads_nothing(saved):
+    with rc.Lines(saved(indexed_frame(TEXT))) as lines:
+        rest = iter(lines)
+        assert next(rest) == lines[0] != lines[3]
+    for use in (lambda: lines[3], lambda: list(rest), lambda: pickle.dumps(lines), lines.__enter__):
+        with pytest.raises(ValueError, match="closed file"):
+            use()
+    lines.close()
+
+
+def test_a_long_index_has_several_records_and_only_one_is_read(saved, no_hopping, monkeypatch):
+    text, reads = b"".join(b"line %d\n" % number for number in range(4000)), []
+    path = saved(indexed_frame(text, job=16))
+    assert path.read_bytes().count(index.MAGIC) == 3
+    check(path, expected(text))
+    pread = indexed.pread
+    monkeypatch.setattr(indexed, "pread", lambda *given: reads.append(given[1]) or pread(*given))
+    assert rc.Lines(path)[2000] == "line 2000"
+    assert index.MAX_BYTES < sum(reads) < index.MAX_BYTES + len(TABLE.to_bytes()) + 500
+
+
+def test_a_line_can_be_found_from_the_format_alone():
+    """By docs/format.md, with the decoder that shares no code with robustcode."""
+    data, number = indexed_frame(TEXT), 11
+    end = data.rindex(b"\x89RHX") + 4
+    start, previous, count, feeds, _, closing = struct.unpack("<QQHIBB", data[end - 36 : end - 12])
+    assert (start, previous, feeds, closing) == (end - 36 - 28 * count, 0, TEXT.count(b"\n"), len(data) - end)
+    _, entries = minimal_decoder.read_index(data[start:end])
+    firsts = [0, *(entry[3] for entry in entries)]
+    first, (end, table, table_size, _, _) = next(
+        (first, entry) for first, entry in zip(firsts, entries, strict=False) if first < number < entry[3]
+    )
+    (_, share, group, _), directory, body_end = minimal_decoder.read_trailer(data[:end])
+    bounds = [body_end - directory[-1][1] + end for _, end in [(0, 0), *directory]]
+    at, within = divmod(number - first, share * group)
+    table = minimal_table(data[table : table + table_size])
+    messages = list(minimal_decoder.decode_sized(table, data[bounds[at] : bounds[at + 1]]))
+    assert messages[within // share].split(b"\n")[within % share] == expected(TEXT)[number]
+
+
+def test_a_full_cache_is_dropped(saved, monkeypatch):
+    monkeypatch.setattr(indexed, "_CACHE_BYTES", 0)
+    lines = rc.Lines(saved(indexed_frame(log(9000), job=256)), encoding=None)
+    assert [*map(lines.__getitem__, range(len(lines)))] == expected(log(9000))
+    assert len(lines._file.cache.blocks) <= 1
+
+
+@pytest.mark.parametrize("padding", [0, 9])
+def test_without_pread(saved, monkeypatch, padding):
+    for module in ("indexed", "lines"):
+        monkeypatch.setattr(f"robustcode.files.{module}.pread", indexed._seek_and_read)
+    check(saved(indexed_frame(TEXT) + bytes(padding)), expected(TEXT))
+
+
+# Tables
+
+
+def test_a_new_table_serves_the_blocks_after_it(saved, no_hopping):
+    text = (invented(100_000) + invented(100_000, seed=1)).replace(b"q ", b"q\n")
+    data = small.compress(text, lines=True, sizes=small.SIZES._replace(job=25_000, window=100_000))
+    assert data.count(b"\x89RHT") == 2
+    check(saved(data), expected(text))
+
+
+def test_a_named_table_must_be_given(saved):
+    path = saved(indexed_frame(TEXT, embed=False))
+    check(path, expected(TEXT), TABLE)
+    assert pickle.loads(pickle.dumps(rc.Lines(path, TABLE)))[3] == expected(TEXT)[3].decode()
+    for table in (None, rc.Table.builtin("v1")):
+        with pytest.raises(
+            rc.MissingTableError, match=f"{path.name}: needs the table with hash {TABLE.hash}"
+        ):
+            rc.Lines(path, table)[3]
+
+
+# Encodings
+
+
+def test_a_line_in_another_encoding_is_named(saved):
+    path = saved(indexed_frame(b"one\ntwo\ncaf\xe9\nfour\n"))
+    lines, seen = rc.Lines(path), []
+    for read in (lambda: lines[2], lambda: lines[2], lambda: seen.extend(lines)):
+        with pytest.raises(rc.InputError, match=f"{path.name}: line 3 is not utf-8"):
+            read()
+    assert (seen, lines[3]) == (["one", "two"], "four")
+    assert rc.Lines(path, encoding="latin-1")[2] == "café"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_utf16_is_named_as_the_cause(saved, encoding):
+    text = "один\r\ntwo\r\n".encode(encoding)
+    with pytest.warns(UserWarning, match="UTF-16"):
+        path = saved(indexed_frame(text))
+    assert rc.decompress(path.read_bytes()) == text
+    with pytest.raises(rc.InputError, match="UTF-16"):
+        rc.Lines(path)
+    with pytest.raises(rc.InputError, match=encoding):
+        rc.Lines(path, encoding=encoding)
+
+
+# Sharing
+
+
+def some_lines(lines):
+    return [lines[number] for number in random.Random(0).choices(range(len(lines)), k=2000)]
+
+
+def test_threads_share_it(saved):
+    lines = rc.Lines(saved(indexed_frame(log(50_000))), encoding=None)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(some_lines, [lines] * 4)) == [some_lines(expected(log(50_000)))] * 4
+
+
+def send_some_lines(lines, queue):
+    queue.put(some_lines(lines))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_forked_processes_share_it(saved):
+    lines, context = rc.Lines(saved(indexed_frame(TEXT)), encoding=None), multiprocessing.get_context("fork")
+    queue = context.Queue()
+    workers = [context.Process(target=send_some_lines, args=(lines, queue)) for _ in range(2)]
+    for worker in workers:
+        worker.start()
+    assert [some_lines(lines), queue.get(timeout=60), queue.get(timeout=60)] == [
+        some_lines(expected(TEXT))
+    ] * 3
+    for worker in workers:
+        worker.join()
+
+
+def test_a_pickle_opens_the_same_file_from_any_folder(saved, monkeypatch):
+    path = saved(indexed_frame(TEXT))
+    monkeypatch.chdir(path.parent)
+    pickled = pickle.dumps(rc.Lines(path.name, encoding=None))
+    monkeypatch.chdir(path.parent.parent)
+    assert len(pickled) < 500
+    assert list(pickle.loads(pickled)) == expected(TEXT)
+    path.write_bytes(indexed_frame(TEXT.replace(b"the", b"teh")))
+    with pytest.raises(rc.CorruptError, match="has changed"):
+        pickle.loads(pickled)
+
+
+# Writing a little at a time
+
+
+def test_appending_keeps_the_index(tmp_path, no_hopping):
+    for mode, text, options in ("wt", "", {"lines": True}), ("at", "one\ntw", {}), ("at", "o\n", {}):
+        with rc.open(tmp_path / "a.rhc", mode, **options) as file:
+            file.write(text)
+    check(tmp_path / "a.rhc", [b"one", b"two"])
+
+
+def test_appending_cannot_give_a_file_an_index(tmp_path):
+    (path := tmp_path / "old.rhc").write_bytes(rc.compress(TEXT, TABLE))
+    with pytest.warns(UserWarning, match="old.rhc has no index"):
+        rc.open(path, "at", lines=True).close()
+
+
+def test_a_file_that_is_being_written_says_so(tmp_path):
+    with rc.open(tmp_path / "log.rhc", "at", lines=True) as file:
+        print("one", file=file, flush=True)
+        with pytest.raises(rc.TruncatedError, match="close it first"):
+            rc.Lines(tmp_path / "log.rhc")
+
+
+def test_a_log_whose_writer_was_killed_has_its_lines_once_it_is_mended(saved):
+    stream = small.stream(TABLE, lines=True)
+    path = saved(b"".join(stream.encode(line, End.BLOCK) for line in (b"one\n", b"two\n", b"six\n"))[:-3])
+    with pytest.raises(rc.TruncatedError):
+        rc.Lines(path)
+    with pytest.warns(UserWarning, match="torn"), rc.open(path, "ab") as file:
+        file.write(b"ten\n")
+    check(path, [b"one", b"two", b"ten"])
+
+
+# Refusals and damage
+
+
+@pytest.mark.parametrize(
+    ("data", "error", "words"),
+    [
+        (rc.compress(TEXT, TABLE), rc.InputError, ": has no index.*robustcode --lines"),
+        (indexed_frame(TEXT) + rc.compress(TEXT, TABLE), rc.InputError, "a part of it has no index"),
+        (rc.compress(TEXT, TABLE) + indexed_frame(TEXT), rc.InputError, "no index"),
+        (TEXT, rc.CorruptError, "not a robustcode file.*robustcode --lines"),
+        (b"", rc.TruncatedError, "truncated"),
+        (indexed_frame(TEXT) + b"x", rc.CorruptError, "trailing garbage"),
+    ],
+    ids=range(6),
+)
+def test_a_file_without_an_index_says_so(saved, data, error, words):
+    with pytest.raises(error, match=words):
+        rc.Lines(saved(data))
+
+
+def test_what_is_no_file_is_refused_at_once(tmp_path):
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe")
+    for path in (tmp_path, *tmp_path.iterdir(), os.devnull):
+        with pytest.raises(rc.InputError, match="not a regular file"):
+            rc.Lines(path)
+    with pytest.raises(FileNotFoundError):
+        rc.Lines(tmp_path / "missing")
+
+
+def right_or_refused(lines, wanted):
+    """How many lines were refused."""
+    refused = 0
+    for number, line in enumerate(wanted):
+        try:
+            assert lines[number] == line
+        except rc.Error:
+            refused += 1
+    return refused
+
+
+@pytest.mark.parametrize("padding", [0, 100])
+@pytest.mark.slow
+def test_no_damaged_byte_gives_a_wrong_line(tmp_path, padding):
+    text, path, unseen = log(700), tmp_path / "a.rhc", 0
+    data = indexed_frame(text[:500], job=200, embed=False) + indexed_frame(text[500:], job=200, embed=False)
+    for at in range(len(data)):
+        path.write_bytes(
+            damaged := data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :] + bytes(padding)
+        )
+        with pytest.raises(rc.Error):
+            rc.decompress(damaged, TABLE)
+        try:
+            lines = rc.Lines(path, TABLE, encoding=None)
+            assert len(lines) == len(expected(text))
+            unseen += not right_or_refused(lines, expected(text))
+            assert list(lines) == expected(text)
+        except rc.Error:
+            continue
+    assert unseen < 110  # the headers and end marks, which a line does not need
+
+
+@pytest.mark.slow
+def test_a_file_cut_anywhere_is_refused(saved, monkeypatch):
+    monkeypatch.setattr(index, "MAX_ENTRIES", 2)
+    data = indexed_frame(log(600), job=100, embed=False)
+    assert data.count(index.MAGIC) == 3
+    for size in range(len(data)):
+        with pytest.raises(rc.CorruptError):
+            rc.Lines(saved(data[:size]), TABLE)
+
+
+@pytest.mark.parametrize("looked_up", [False, True])
+@pytest.mark.parametrize("change", ["shrinks", "is replaced in place"])
+def test_a_file_that_changes_while_it_is_open(saved, looked_up, change):
+    path, wanted = saved(indexed_frame(log(9000))), expected(log(9000))
+    lines = rc.Lines(path, encoding=None)
+    assert not (looked_up and right_or_refused(lines, wanted))
+    path.write_bytes(path.read_bytes()[:3000] if change == "shrinks" else indexed_frame(log(9000)[::-1]))
+    assert right_or_refused(lines, wanted) > len(wanted) / 2
+    with pytest.raises(rc.CorruptError, match=path.name):
+        list(lines)
+
+
+def recovered(path):
+    with open(path, "rb") as file:
+        found = list(recovery.recover(file))
+    return b"".join(p for p in found if isinstance(p, bytes)), [
+        p.size for p in found if not isinstance(p, bytes)
+    ]
+
+
+def test_recovery_loses_a_damaged_block_and_nothing_for_a_damaged_index(saved, monkeypatch):
+    monkeypatch.setattr(index, "MAX_ENTRIES", 2)
+    text = log(5000)
+    data = indexed_frame(text)
+    assert recovered(saved(data)) == (text, [])
+    for footer in re.finditer(index.MAGIC, data):
+        assert recovered(saved(data[: footer.start() - 9] + b"damage" + data[footer.start() - 3 :])) == (
+            text,
+            [0],
+        )
+    at = data.index(b"\x89RHL") + 100
+    assert recovered(saved(data[:at] + b"damage" + data[at + 6 :])) == (text[:1024] + text[2048:], [1024])
+
+
+@pytest.mark.slow
+def test_blocks_of_the_real_size(saved, no_hopping):
+    text = shuffled_lines(1_500_000).rpartition(b"\n")[0] + b"\n" + b"one long line " * 200_000 + b"\nthe end"
+    with warnings.catch_warnings(action="error"):
+        data = rc.compress(text, lines=True)
+    assert rc.decompress(data, threads=2) == text
+    lines, wanted = rc.Lines(saved(data), encoding=None), expected(text)
+    assert (list(lines), some_lines(lines), lines[-2:]) == (wanted, some_lines(wanted), wanted[-2:])

@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import click
+
+from robustcode.errors import Error
+from tools.builtin.recipe import build
+
+
+@click.command(epilog="Example: python -m tools.builtin data -o v2.rht")
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False), help="The .rht to write.")
+def main(data: Path, output: str) -> None:
+    """Build the built-in table from the folders train, train-more, train-chat and words in DATA."""
+    try:
+        table = build(data)
+        table.save(output)
+    except (Error, OSError) as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(f"{output}: {len(table.groups)} codes, {len(table.to_bytes()):,} bytes, hash {table.hash}")
+
+
+main()
