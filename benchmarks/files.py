@@ -190,8 +190,8 @@ def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:
         encode = (*COMMAND, "encode", "-f", *paths)
         yield (
             f"300 files of 2 kB, {kind}",
-            "our own `--table builtin`",
-            *race(shell(*encode), shell(*encode, "--table", "builtin")),
+            "our own `--table builtin:v1`",
+            *race(shell(*encode), shell(*encode, "--table", "builtin:v1")),
         )
 
     draw = random.Random(0)

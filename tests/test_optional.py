@@ -24,7 +24,7 @@ NEEDS = {
     f"-t {FRAMES}/zstd.rhc": {ZSTD},
     f"-t {FRAMES}/three-languages.rhc": {"_lzma"},
     f"-fo out {SAMPLE}": {"_lzma", ZSTD},
-    f"-fo out --table builtin {SAMPLE}": {"_lzma"},
+    f"-fo out --table builtin:v1 {SAMPLE}": {"_lzma"},
     f"-fo out --fit {SAMPLE}": {"_lzma"},
     "pack -v Hello": {"_lzma"},
     "export -fo out --languages en": {"_lzma"},

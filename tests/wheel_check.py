@@ -35,7 +35,7 @@ def check(backend, samples, folder):
     text = copyfile(samples / "sv.txt", folder / "notes.txt").read_bytes()
     run("train", samples, "--method", "rht", "-o", "t.rht")
     assert b"regret" in run("report", samples / "it.txt", "--table", "t.rht")
-    for choice in (["--table", "t.rht"], ["--table", "builtin"], ["--corpus", samples / "fi.txt"], []):
+    for choice in (["--table", "t.rht"], ["--table", "builtin:v2"], ["--corpus", samples / "fi.txt"], []):
         run("encode", "-f", *choice, "notes.txt")
         assert run("decode", "-c", "notes.txt.rhc") == text
 

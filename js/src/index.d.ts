@@ -58,8 +58,8 @@ export interface Piece {
 export class Table {
   private constructor();
 
-  /** A table that comes with the package. The default stays "v1" for good: a bare message names no table. */
-  static builtin(name?: string): Promise<Table>;
+  /** A table that comes with the package. Use "v2" for new work. A bare message needs the table that wrote it. */
+  static builtin(name: string): Promise<Table>;
 
   /** A table from the bytes that `robustcode export -o table.bin` wrote. It never fetches anything. */
   static fromImage(image: ArrayBufferView | ArrayBuffer): Promise<Table>;

@@ -33,10 +33,13 @@ export class Table {
     Object.freeze(this);
   }
 
-  static async builtin(name = "v1") {
+  static async builtin(name) {
     if (builtins.has(name)) return builtins.get(name)();
-    const names = [...builtins.keys()].join(", ");
-    throw new RangeError(`no built-in table is called ${JSON.stringify(name)}; there is ${names}`);
+    const names = [...builtins.keys()].map((known) => `"${known}"`).join(" or ");
+    if (name === undefined) {
+      throw new TypeError(`name the built-in table: ${names}. Messages that were written with no name need "v1"`);
+    }
+    throw new RangeError(`no built-in table is called ${JSON.stringify(name)}; give ${names}`);
   }
 
   static async fromImage(image) {

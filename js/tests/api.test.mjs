@@ -155,12 +155,12 @@ test("a batch gives what single calls give, and names its bad item", async () =>
 });
 
 test("a buffer may come from another realm", async () => {
-  const table = await Table.builtin();
+  const table = await Table.builtin("v1");
   assert.deepEqual(await table.encode(runInNewContext("new ArrayBuffer(9)")), await table.encode(new ArrayBuffer(9)));
 });
 
 test("a text may have 400 MB", async () => {
-  const table = await Table.builtin();
+  const table = await Table.builtin("v1");
   const stored = new Uint8Array(400_000_002).fill(0xff, 0, 1);
   const tooLong = { name: "LimitError", message: /limit of 400 MB/ };
   assert.throws(() => table.decodeSync(stored), tooLong);
@@ -221,9 +221,10 @@ test("a host that may not compile WebAssembly gives a module of its own", async 
 test("wrong arguments", async () => {
   await assert.rejects(pack(Buffer.from("hi")), { name: "TypeError", message: /text must be a string/ });
   await assert.rejects(unpack(), TypeError);
-  await assert.rejects(explain("hi", Table.builtin()), { name: "TypeError", message: /await it first/ });
+  await assert.rejects(explain("hi", Table.builtin("v1")), { name: "TypeError", message: /await it first/ });
   await assert.rejects(pack("half \ud83e"), RangeError);
-  await assert.rejects(Table.builtin("v0"), { name: "RangeError", message: /there is v1/ });
-  await assert.rejects((await Table.builtin()).encode("hi"), { name: "TypeError", message: /Uint8Array/ });
+  await assert.rejects(Table.builtin("v0"), { name: "RangeError", message: /give "v1" or "v2"/ });
+  await assert.rejects(Table.builtin(), { name: "TypeError", message: /"v1" or "v2".*no name need "v1"/ });
+  await assert.rejects((await Table.builtin("v1")).encode("hi"), { name: "TypeError", message: /Uint8Array/ });
   assert.throws(() => new Table(), /use Table\.builtin/);
 });

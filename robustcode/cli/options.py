@@ -14,24 +14,30 @@ from robustcode.cli.shell import expand_name, expand_names
 from robustcode.cli.stderr import QUIET
 from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.table import Table
-from robustcode.codec.tables import BUILTIN_NAMES
+from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 from robustcode.compression.pipeline import MAX_THREADS
 
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
+NEWEST_TABLE = f"builtin:{NEWEST_BUILTIN}"
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 def load_table(name: str) -> Table:
-    """A `.rht`, or `builtin` or `builtin:NAME`."""
+    """A `.rht`, or `builtin:NAME`."""
     if not is_builtin(name):
         return Table.load(name)
-    _, colon, version = name.partition(":")
-    if colon and version not in BUILTIN_NAMES:
-        known = ", ".join(BUILTIN_NAMES)
-        raise click.UsageError(f"no built-in table is called {version!r}; there is {known}")
-    return Table.builtin(version) if colon else Table.builtin()
+    _, _, version = name.partition(":")
+    if version in BUILTIN_NAMES:
+        return Table.builtin(version)
+    known = " or ".join(f"builtin:{each}" for each in BUILTIN_NAMES)
+    if version:
+        raise click.UsageError(f"no built-in table is called {version!r}; give {known}")
+    raise click.UsageError(
+        f"name the built-in table: {known}. "
+        f"Messages that were written with plain 'builtin' need builtin:v1. For new ones, use {NEWEST_TABLE}"
+    )
 
 
 def is_builtin(name: str) -> bool:

@@ -21,7 +21,7 @@ def _check_fraction(_: click.Context, __: click.Parameter, fraction: float | Non
 @options.scenarios
 @click.option("--details", is_flag=True, help="Also show other codes, other compressors, and families.")
 @click.option("--parallel", is_flag=True, help="The texts are translations of one text. Rank them by bytes.")
-@options.table(help="Measure this table, or builtin, in place of the shared code.")
+@options.table(help="Measure this table, such as builtin:v2, in place of the shared code.")
 @click.option(
     "--holdout",
     type=float,

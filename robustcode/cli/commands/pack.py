@@ -121,7 +121,7 @@ def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
     if form != "text" and name is None:
         raise click.UsageError(
             f"--format {form} needs --table, because a bare message names no table; "
-            f"try --table builtin:{NEWEST_BUILTIN}"
+            f"give the same one to pack and to unpack, such as --table {options.NEWEST_TABLE}"
         )
     return None if name is None else options.load_table(name)
 

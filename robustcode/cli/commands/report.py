@@ -6,18 +6,17 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.progress import ProgressBar
-from robustcode.cli.stderr import note
-from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
+from robustcode.codec.tables import builtin_name
 
 
 @click.command(short_help="Measure a table's regret on any text.")
 @options.scenarios
-@options.table(help="The table to measure, such as builtin:v2. The default is builtin:v1.")
+@options.table(default=options.NEWEST_TABLE, show_default=True, help="The table to measure.")
 @options.encoding
 @options.as_json
 @options.as_csv
 def report(
-    arguments: tuple[str, ...], table_name: str | None, encoding: str | None, as_json: bool, as_csv: bool
+    arguments: tuple[str, ...], table_name: str, encoding: str | None, as_json: bool, as_csv: bool
 ) -> None:
     """Show what each SCENARIO costs with a table, compared with its own Huffman code.
 
@@ -38,13 +37,9 @@ def report(
     from robustcode.cli.views import report as report_view
     from robustcode.cli.views.terminal import make_console, printable
 
-    table = options.load_table("builtin" if table_name is None else table_name)
+    table = options.load_table(table_name)
     builtin = builtin_name(table.hash)
     about = f"The table is {f'builtin:{builtin}' if builtin else table_name}, hash {table.hash}."
-    if builtin not in (None, NEWEST_BUILTIN):
-        about += f" For the newest, add --table builtin:{NEWEST_BUILTIN}."
-    if table_name is None and (as_json or as_csv):  # standard output is for a program
-        note(about)
     scenarios = Corpora(arguments, encoding).read_for(table)
     with ProgressBar("measuring"):
         measured = regret.report(table, scenarios)

@@ -14,11 +14,11 @@ def test_json_is_the_librarys_result(run, table):
 
 
 def test_the_details_follow_the_first_screen(run):
-    first = run("compare en.txt fi.txt --table builtin")
+    first = run("compare en.txt fi.txt --table builtin:v1")
     assert b"With the given table, " in first.stdout
     assert b"gzip" not in first.stdout
     assert first.stderr == ""
-    details = run("compare en.txt fi.txt --table builtin --details").stdout
+    details = run("compare en.txt fi.txt --table builtin:v1 --details").stdout
     assert details.startswith(first.stdout)
     assert b"gzip" in details
 

@@ -16,7 +16,7 @@ AWKWARD = b"caf\xe9 \xed\xa0\x80\0\3\r\n\xef\xbb\xbf" + bytes(range(256))
 
 @pytest.mark.parametrize(
     "choice",
-    ["", "--table t.rht", "--table builtin", "--table builtin:v1 --embed", "--fit", "--corpus fi.txt"],
+    ["", "--table t.rht", "--table builtin:v1", "--table builtin:v1 --embed", "--fit", "--corpus fi.txt"],
 )
 @pytest.mark.slow
 def test_any_bytes_come_back_with_nothing_else_at_hand(run, text, choice):
@@ -61,7 +61,7 @@ def test_verbose_sizes_are_real(run, text):
 def test_no_embed_names_the_table_it_needs(run, text, table):
     run("encode --table t.rht --no-embed en.txt")
     assert table.hash in run("decode -c en.txt.rhc", status=1).stderr
-    assert table.hash in run("test --table builtin en.txt.rhc", status=1).stderr
+    assert table.hash in run("test --table builtin:v1 en.txt.rhc", status=1).stderr
     assert run("decode -c --table t.rht en.txt.rhc").stdout == text
 
 
@@ -131,7 +131,7 @@ def test_a_file_called_dash_is_not_standard_output(run, text, table):
         ("encode en.txt --no-embed --corpus fi.txt", "exists nowhere else"),
         ("encode en.txt --lookup bst", "--index bst"),
         ("encode en.txt --encoding cp1252", "never converted"),
-        ("encode en.txt --table builtin:v0", "there is v1"),
+        ("encode en.txt --table builtin:v0", "give builtin:v1 or builtin:v2"),
         ("encode --corpus -", "both a corpus"),
         ("encode en.txt -c -o out", "not both"),
         ("encode en.txt fi.txt -o out", "one input"),
@@ -168,7 +168,7 @@ def test_it_is_compressed_again_if_that_is_asked_for(run, flags):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("--table builtin --embed en.txt", ["the table itself takes", "--no-embed"]),
+        ("--table builtin:v1 --embed en.txt", ["the table itself takes", "--no-embed"]),
         ("--table t.rht chinese", ["does not suit", "Leave out --table."]),
         ("--corpus en.txt chinese", ["does not suit", "Leave out --corpus."]),
         ("--fit noise", ["does not suit", "Leave out --fit."]),
@@ -185,7 +185,7 @@ def test_a_table_that_saves_nothing_is_explained(run, line, words):
 def test_there_is_no_note_where_nothing_can_be_done(run):
     Path("noise").write_bytes(random.Random(0).randbytes(5000))
     Path("tiny").write_text("hi")
-    assert run("encode noise").stderr == run("encode --table builtin tiny en.txt").stderr == ""
+    assert run("encode noise").stderr == run("encode --table builtin:v1 tiny en.txt").stderr == ""
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def test_languages_keep_their_codes_and_the_base_of_the_newest_table(run):
 def test_a_restricted_table_gives_the_image_of_its_languages(run):
     rc.Table.builtin("v1").only("fi").save("fi.rht")
     assert (
-        run("export --table fi.rht -o -").stdout == run("export --table builtin --languages fi -o -").stdout
+        run("export --table fi.rht -o -").stdout
+        == run("export --table builtin:v1 --languages fi -o -").stdout
     )
 
 

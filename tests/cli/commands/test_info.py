@@ -58,8 +58,17 @@ def test_it_needs_no_table_and_decodes_no_block(run, text, table):
 
 
 def test_the_builtin_table_by_name(run):
-    [described] = info(run, "builtin")["tables"]
+    [described] = info(run, "builtin:v1")["tables"]
     assert [tuple(code["scenarios"]) for code in described["codes"]] == list(rc.Table.builtin("v1").groups)
+
+
+@pytest.mark.parametrize(
+    "command", ["info builtin", "info builtin:", "unpack --format hex --table builtin f9"]
+)
+def test_a_builtin_table_needs_its_name(run, command):
+    error = run(command, status=2).stderr
+    assert "builtin:v1 or builtin:v2" in error
+    assert "written with plain 'builtin' need builtin:v1" in error
 
 
 def test_every_prefix_and_other_files_are_refused(run, table):
@@ -87,7 +96,7 @@ def test_several_files(run):
     assert shown.stderr == "robustcode: missing: No such file or directory\n"
 
 
-@pytest.mark.parametrize(("name", "count"), [("builtin", 76), ("builtin:v2", 105)])
+@pytest.mark.parametrize(("name", "count"), [("builtin:v1", 76), ("builtin:v2", 105)])
 @pytest.mark.slow
 def test_a_builtin_table_names_its_languages(run, name, count):
     shown = " ".join(run(f"info {name}").stdout.decode().split())

@@ -27,7 +27,7 @@ def test_any_argument_is_a_text(run, message):
 
 @pytest.mark.parametrize(
     "flags",
-    ["", "--lines", "--table t.rht", "--format hex --lines --table builtin", "--format raw --table t.rht"],
+    ["", "--lines", "--table t.rht", "--format hex --lines --table builtin:v1", "--format raw --table t.rht"],
 )
 @pytest.mark.slow
 def test_any_bytes_come_back_through_a_pipe(shell, flags):
@@ -87,12 +87,12 @@ def test_a_damaged_line_is_named_after_the_good_ones_are_written(run):
         (["unpack", "A8I\nA8I"], 1, "use --lines"),
         (["unpack", "ZAAAA"], 1, "give that table with --table"),
         (["unpack", "BmtuxlVGjr4AdwLg"], 1, "robustcode: the argument: the word fails its check"),
-        (["unpack --format hex --table builtin", "f9f"], 1, "not a message in hex"),
-        (["unpack --format hex --table builtin", "f9"], 1, "damaged message"),
+        (["unpack --format hex --table builtin:v1", "f9f"], 1, "not a message in hex"),
+        (["unpack --format hex --table builtin:v1", "f9"], 1, "damaged message"),
         (["unpack --format hex", "f9"], 2, "needs --table"),
         (["pack --format raw", "Hello"], 2, "needs --table"),
-        (["pack --format raw --table builtin --lines"], 2, "--lines needs --format text or hex"),
-        (["unpack --format raw --table builtin", "x"], 2, "reads standard input"),
+        (["pack --format raw --table builtin:v1 --lines"], 2, "--lines needs --format text or hex"),
+        (["unpack --format raw --table builtin:v1", "x"], 2, "reads standard input"),
         (["pack --table none.rht", "Hello"], 1, "none.rht: No such file"),
     ],
 )
@@ -106,9 +106,9 @@ def test_a_terminal_gets_a_line_feed_and_no_raw_bytes(shell):
     ours, theirs = open_pty()
     shell(f"robustcode unpack {rc.pack('Hello')}", stdout=theirs)
     assert os.read(ours, 100) == b"Hello\r\n"
-    done = shell("robustcode pack --format raw --table builtin Hello", stdout=theirs, status=1)
+    done = shell("robustcode pack --format raw --table builtin:v1 Hello", stdout=theirs, status=1)
     assert b"is a terminal" in done.stderr
-    done = shell("robustcode unpack --format raw --table builtin", stdin=theirs, status=1)
+    done = shell("robustcode unpack --format raw --table builtin:v1", stdin=theirs, status=1)
     assert b"is a terminal" in done.stderr
     os.close(ours), os.close(theirs)
 
