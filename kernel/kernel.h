@@ -83,8 +83,16 @@ Status huffman_lengths(const uint32_t *counts, uint32_t count, uint8_t *lengths)
 
 enum { MAX_LEARNED_BYTES = 1 << 26 };
 
-/* The section of a code for this text, which must not change meanwhile. The caller frees its data. */
-Status learn_code(Bytes text, unsigned passes, Bytes *content);
+/* `Round` in training/learner.py. Prices are in bits, and the step is at least 1. */
+typedef struct {
+    uint32_t step, word_price, phrase_price;
+    uint16_t theft_price;
+    uint32_t token_price, byte_price;
+} Round;
+
+/* The section of a code for this text, which must not change meanwhile. The caller frees its data.
+ * It takes one round or more. `separator` is a byte that no token may hold, and that is not in UTF-8; or -1. */
+Status learn_code(Bytes text, const Round *rounds, size_t count, int separator, Bytes *content);
 
 /* lookup.c: a code as the encoder and as the decoder need it */
 

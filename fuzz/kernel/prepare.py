@@ -8,7 +8,7 @@ import robustcode as rc
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
-from robustcode.compression.learner import learn_code
+from robustcode.training.learner import fitting_rounds, learn_code
 from tests.codec.generators import LANGUAGES, random_table, random_text, sample
 
 RANDOM_TABLES = 24
@@ -41,7 +41,7 @@ def main():
             file.write(sections(table))
             for index, text in enumerate(texts):
                 seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN, ADAPT), text)
-                seeds |= {DECODE: table.encode(text), READ_CODE: learn_code(text[:40] * 9, 3)}
+                seeds |= {DECODE: table.encode(text), READ_CODE: learn_code(text[:40] * 9, fitting_rounds(3))}
                 seeds[ADAPTIVE_DECODE] = coder_of(rc.Table.builtin("v2")).model(10).encode(text, 999)
                 for action, rest in seeds.items():
                     Path(f"corpus/seed-{number}-{index}-{action}").write_bytes(bytes([number, action]) + rest)

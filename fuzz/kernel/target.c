@@ -155,7 +155,10 @@ static void check_learn(Bytes input, unsigned choice)
         from = (text[at] % 8 ? from + 1 : from * text[at] + at) % input.size;
     }
     Bytes content;
-    assert(learn_code((Bytes){text, size}, 1 + choice / 8 % 4, &content) == OK);
+    const Round words = {.step = 2, .word_price = 12, .phrase_price = UINT32_MAX, .token_price = 20, .byte_price = 2};
+    const Round phrases = {.step = 1, .word_price = 9, .phrase_price = 32, .theft_price = 5};
+    const Round rounds[] = {words, words, words, words, phrases, phrases, phrases, phrases};
+    assert(learn_code((Bytes){text, size}, rounds, 5 + choice / 8 % 4, choice % 3 ? -1 : 0xFF, &content) == OK);
     assert(check_table(ONE_OPENING, content, (Bytes){text, size}) == OK);
     free((void *)content.data);
     free(text);

@@ -1,19 +1,23 @@
-/* Learning a code from one text: compression/learner.py, which explains the method. */
+/* Learning a code from one text, in a few rounds. training/learner.py sets their prices.
+ *
+ * The first symbols are all bytes and the text's characters. A round parses the text as the encoder would.
+ * It proposes to join neighbours that often stand together, and drops each token that saves less than its price.
+ * The last round proposes nothing, and may drop characters too. No join would bring a character back.
+ *
+ *     bits(symbol) = log2(symbols in the parse / its count)
+ *     saving       = count * (the bits of its parts - its own bits - OVERHEAD)
+ *
+ * All of it is in integers, so that every machine learns the same.
+ */
 #include "../prefix/parse.h"
 #include "../text.h"
 
 enum {
-    BIT = 256,
-    OVERHEAD = 3 * BIT / 4,
-    WORD_PRICE = 12 * BIT,
-    PHRASE_PRICE = 48 * BIT,
-    TOKEN_PRICE = 20 * BIT,
-    CHARACTER_PRICE = 8 * BIT,
-    BYTE_PRICE = 2 * BIT,
-    WORD_ROUNDS = 6,
-    SAMPLED_ROUNDS = 5,
+    BIT = 256,              /* the unit of bits and savings */
+    OVERHEAD = 3 * BIT / 4, /* what each use of a longer symbol costs the others */
+    CHARACTER_PRICE = 8,    /* in bits: less than a token's, since characters lie close together in a table */
+    ESCAPE_BITS = 12,       /* the rest of a stream may have other characters */
     MAX_SYMBOLS = 1 << 17,
-    ESCAPE_BITS = 12,
     CODE_POINTS = 0x110000,
     NO_PREFIX = MAX_SYMBOLS,
 };
@@ -27,6 +31,8 @@ typedef struct {
 
 /* A symbol's number is its place in `symbols`. Every byte is a symbol, so a parse has no escapes. */
 typedef struct {
+    Round round;
+    int separator;
     uint32_t count, join_count;
     uint32_t *parsed, total; /* the numbers of the parse, and how many they are */
     uint32_t *followers;     /* the same but for the first, sorted by the number before each */
@@ -35,7 +41,8 @@ typedef struct {
     uint32_t counts[MAX_SYMBOLS + 1];
     uint32_t prefixes[MAX_SYMBOLS]; /* the longest symbol that each starts with */
     uint32_t ends[MAX_SYMBOLS];     /* of each symbol's followers */
-    uint32_t tally[MAX_SYMBOLS];    /* all zero between two uses */
+    uint32_t tally[MAX_SYMBOLS];    /* how often each follows one symbol; all zero between two uses */
+    uint32_t thefts[MAX_SYMBOLS];   /* the same, for the longer symbols that start with each */
     bool dropped[MAX_SYMBOLS];
     Bytes texts[MAX_SYMBOLS];
     Match matches[MAX_SYMBOLS];
@@ -117,7 +124,7 @@ static bool renew_vocabulary(Learner *self)
             prefix = self->prefixes[prefix];
         self->prefixes[number] = prefix;
         self->dropped[number] = false;
-        self->counts[number] = self->tally[number] = 0;
+        self->counts[number] = self->tally[number] = self->thefts[number] = 0;
         self->matches[number] = make_match(symbols[number].size, 1, number); /* so that the index is the number */
     }
     free(self->trie);
@@ -127,13 +134,13 @@ static bool renew_vocabulary(Learner *self)
 
 /* One round */
 
-static void parse_chunks(Learner *self, Bytes text, size_t step)
+static void parse_chunks(Learner *self, Bytes text)
 {
     Parse *parse = &self->parse;
     uint32_t *next = self->parsed;
     for (size_t start = 0, end, chunk = 0; start < text.size; start = end) {
         end = chunk_end(text, start, CHUNK_BYTES);
-        if (chunk++ % step)
+        if (chunk++ % self->round.step)
             continue;
         memcpy(parse->text, text.data + start, end - start);
         find_matches(parse, self->trie, end - start);
@@ -164,8 +171,11 @@ static int64_t saving(const Learner *self, uint32_t times, int32_t parts_bits)
     return (int64_t)times * (parts_bits - codeword_bits(self, times) - OVERHEAD);
 }
 
+static bool pays(int64_t saved, int64_t price_bits) { return saved > price_bits * BIT; }
+
 static bool is_white(uint8_t byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
 
+/* Whether it reaches past one word and the white space before it. */
 static bool is_phrase(const Symbol *symbol)
 {
     for (size_t at = 1; at < symbol->size; at++)
@@ -174,23 +184,37 @@ static bool is_phrase(const Symbol *symbol)
     return false;
 }
 
-static void consider_pair(Learner *self, uint32_t left, uint32_t right, uint32_t times, bool phrases)
+static void consider_pair(Learner *self, uint32_t left, uint32_t right)
 {
+    const Round *round = &self->round;
     const Symbol *head = &self->symbols[left], *tail = &self->symbols[right];
+    const uint32_t times = self->tally[right];
+    /* The parts get rarer while the pair takes their place. This is half of the way. */
     const int32_t parts_bits =
         codeword_bits(self, self->counts[left] - times / 2) + codeword_bits(self, self->counts[right] - times / 2);
     const int64_t saved = saving(self, times, parts_bits);
-    if (saved <= WORD_PRICE || head->size + tail->size > MAX_SYMBOL_BYTES)
+    if (!pays(saved, round->word_price) || head->size + tail->size > MAX_SYMBOL_BYTES)
+        return;
+    if (head->text[0] == self->separator || tail->text[0] == self->separator)
         return;
     Symbol joined = *head;
     memcpy(joined.text + head->size, tail->text, tail->size);
     joined.size += tail->size;
-    if (!is_phrase(&joined) || (phrases && saved > PHRASE_PRICE))
+    if (!is_phrase(&joined) || pays(saved, round->phrase_price + (int64_t)round->theft_price * self->thefts[right]))
         propose(self, joined);
 }
 
+/* A pair would also match where a longer symbol follows, if that starts with the pair's right one. */
+static void count_thefts(Learner *self, const uint32_t *followers, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t prefix = self->prefixes[followers[i]]; prefix != NO_PREFIX; prefix = self->prefixes[prefix])
+            if (self->tally[prefix])
+                self->thefts[prefix] += self->tally[followers[i]];
+}
+
 /* Pairs are counted for one left symbol at a time, so they need no hash table. */
-static void propose_joins(Learner *self, bool phrases)
+static void propose_joins(Learner *self)
 {
     if (!self->total)
         return;
@@ -206,10 +230,12 @@ static void propose_joins(Learner *self, bool phrases)
             const uint32_t right = followers[distinct] = followers[i];
             distinct += !self->tally[right]++;
         }
+        if (self->round.theft_price)
+            count_thefts(self, followers, distinct);
         for (uint32_t i = 0; i < distinct; i++) {
             if (self->tally[followers[i]] > 1)
-                consider_pair(self, left, followers[i], self->tally[followers[i]], phrases);
-            self->tally[followers[i]] = 0;
+                consider_pair(self, left, followers[i]);
+            self->tally[followers[i]] = self->thefts[followers[i]] = 0;
         }
     }
 }
@@ -234,18 +260,19 @@ static bool is_character(Bytes text) { return read_character(text.data, text.siz
 static void drop_unless_it_pays(Learner *self, uint32_t number)
 {
     const uint32_t times = self->counts[number];
-    uint32_t stand_ins[MAX_SYMBOL_BYTES];
+    uint32_t stand_ins[MAX_SYMBOL_BYTES] = {0};
     const size_t count = find_stand_ins(self, number, stand_ins);
     int32_t parts_bits = 0;
     for (size_t i = 0; i < count; i++)
         parts_bits += codeword_bits(self, self->counts[stand_ins[i]] + times / 2 + 1);
     const uint32_t added = self->symbols[number].size - self->symbols[stand_ins[0]].size;
-    const uint32_t price = is_character(self->texts[number]) ? CHARACTER_PRICE : TOKEN_PRICE;
-    self->dropped[number] = saving(self, times, parts_bits) <= price + BYTE_PRICE * added;
+    const uint32_t price = is_character(self->texts[number]) ? CHARACTER_PRICE : self->round.token_price;
+    self->dropped[number] = !pays(saving(self, times, parts_bits), price + (int64_t)self->round.byte_price * added);
     for (size_t i = 0; self->dropped[number] && i < count; i++)
         self->counts[stand_ins[i]] += times;
 }
 
+/* Longest first, since the count of a dropped symbol goes to its stand-ins. */
 static void prune(Learner *self, bool last)
 {
     for (uint32_t size = MAX_SYMBOL_BYTES; size > 1; size--)
@@ -271,33 +298,33 @@ static Status finish(Learner *self, Bytes *content)
     return code_write(self->texts, self->lengths, count, content);
 }
 
-static Status learn(Learner *self, Bytes text, unsigned passes, Bytes *content)
+static Status learn(Learner *self, Bytes text, const Round *rounds, size_t count, Bytes *content)
 {
     propose_characters(self, text);
-    const unsigned rounds = passes + SAMPLED_ROUNDS < WORD_ROUNDS + 2 ? WORD_ROUNDS + 2 : passes + SAMPLED_ROUNDS;
-    for (unsigned round = 0; round < rounds; round++) {
-        const unsigned halvings = round + passes < rounds ? rounds - passes - round : 0;
+    for (size_t i = 0; i < count; i++) {
+        const bool last = i + 1 == count;
+        self->round = rounds[i];
         if (!renew_vocabulary(self))
             return NO_MEMORY;
-        parse_chunks(self, text, (size_t)1 << halvings);
-        const bool last = round + 1 == rounds;
+        parse_chunks(self, text);
         if (!last)
-            propose_joins(self, round >= WORD_ROUNDS);
+            propose_joins(self);
         prune(self, last);
     }
     return finish(self, content);
 }
 
-Status learn_code(Bytes text, unsigned passes, Bytes *content)
+Status learn_code(Bytes text, const Round *rounds, size_t count, int separator, Bytes *content)
 {
     Learner *self = malloc(sizeof(Learner)); /* a short text touches little of it */
     if (!self)
         return NO_MEMORY;
+    self->separator = separator;
     self->count = self->join_count = 0;
     self->trie = NULL;
     self->parsed = malloc((text.size + 1) * sizeof(uint32_t));
     self->followers = malloc((text.size + 1) * sizeof(uint32_t));
-    const Status status = self->parsed && self->followers ? learn(self, text, passes, content) : NO_MEMORY;
+    const Status status = self->parsed && self->followers ? learn(self, text, rounds, count, content) : NO_MEMORY;
     free(self->trie);
     free(self->followers);
     free(self->parsed);

@@ -25,19 +25,37 @@ static PyObject *count_symbols(PyObject *module, PyObject *args)
     return result;
 }
 
+enum { MAX_ROUNDS = 32 };
+
+static bool read_round(PyObject *tuple, Round *round)
+{
+    if (!PyArg_ParseTuple(tuple, "IIIHII", &round->step, &round->word_price, &round->phrase_price,
+                          &round->theft_price, &round->token_price, &round->byte_price))
+        return false;
+    if (!round->step)
+        PyErr_SetString(PyExc_ValueError, "the step of a round is at least 1");
+    return round->step;
+}
+
 static PyObject *learn(PyObject *module, PyObject *args)
 {
     (void)module;
-    PyObject *object; /* bytes, which cannot change */
-    int passes;
-    if (!PyArg_ParseTuple(args, "Si", &object, &passes))
+    PyObject *object, *tuples; /* bytes and a tuple, which cannot change */
+    int separator;
+    if (!PyArg_ParseTuple(args, "SO!i", &object, &PyTuple_Type, &tuples, &separator))
         return NULL;
     const Bytes text = {(const uint8_t *)PyBytes_AsString(object), (size_t)PyBytes_Size(object)};
-    if (text.size > MAX_LEARNED_BYTES || passes < 1)
-        return PyErr_Format(PyExc_ValueError, "learning takes 1 pass or more, over at most %d bytes", MAX_LEARNED_BYTES);
+    const Py_ssize_t count = PyTuple_Size(tuples);
+    if (text.size > MAX_LEARNED_BYTES || count < 1 || count > MAX_ROUNDS)
+        return PyErr_Format(PyExc_ValueError, "learning takes 1 to %d rounds, over at most %d bytes", MAX_ROUNDS,
+                            MAX_LEARNED_BYTES);
+    Round rounds[MAX_ROUNDS];
+    for (Py_ssize_t i = 0; i < count; i++)
+        if (!read_round(PyTuple_GetItem(tuples, i), &rounds[i]))
+            return NULL;
     Bytes content;
     PyThreadState *state = PyEval_SaveThread();
-    const Status status = learn_code(text, (unsigned)passes, &content);
+    const Status status = learn_code(text, rounds, (size_t)count, separator, &content);
     PyEval_RestoreThread(state);
     if (status)
         return PyErr_NoMemory();

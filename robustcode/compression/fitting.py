@@ -29,9 +29,9 @@ def fit_table(text: bytes | memoryview, passes: int = USUAL_PASSES) -> Table:
 
 def _learn_code(text: bytes, passes: int) -> bytes:
     if backend_name() == "native":
-        from robustcode.codec import _kernel
+        from robustcode.training.learner import fitting_rounds, learn_code
 
-        return _kernel.learn_code(text, passes)
+        return learn_code(text, fitting_rounds(passes))
     from robustcode.compression import learner
 
     return learner.learn_code(text, passes)

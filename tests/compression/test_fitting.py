@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robustcode as rc
-from robustcode.codec import _kernel
 from robustcode.codec.rht.code import KRAFT_ONE, kraft_sum, read_code
 from robustcode.codec.table import contents_of
 from robustcode.compression import learner
 from robustcode.compression.fitting import fit_table, packed
+from robustcode.training.learner import fitting_rounds, learn_code
 from robustcode.trees import huffman_levels
 from tests.codec.generators import AWKWARD_TEXTS, prose, sample
 from tests.compression.texts import invented, log
@@ -31,33 +31,27 @@ PIECES = [b"a", b"b", b"ab", b" ", b"\n", b"\x0b", b"\0", b"\xd0", b"\xb6", "ж"
 @pytest.mark.slow
 def test_the_kernel_learns_what_python_does(words, count, passes):
     text = b"".join(random.Random(count).choices(words, k=count))
-    assert _kernel.learn_code(text, passes) == learner.learn_code(text, passes)
+    assert learn_code(text, fitting_rounds(passes)) == learner.learn_code(text, passes)
 
 
 @pytest.mark.parametrize("text", [b"", *AWKWARD_TEXTS], ids=lambda text: text[:4].hex())
 def test_they_agree_on_awkward_texts(text):
-    assert _kernel.learn_code(text, 3) == learner.learn_code(text, 3)
+    assert learn_code(text, fitting_rounds(3)) == learner.learn_code(text, 3)
 
 
 @pytest.mark.parametrize("passes", [2, 3])
 @pytest.mark.slow
 def test_they_agree_where_every_sample_has_several_chunks(passes):
     text = prose(100_000, ("de", "ru", "ja")) + log(100_000) + invented(100_000)
-    assert _kernel.learn_code(text, passes) == learner.learn_code(text, passes)
+    assert learn_code(text, fitting_rounds(passes)) == learner.learn_code(text, passes)
 
 
 @pytest.mark.slow
 def test_they_agree_on_more_characters_than_there_is_room_for():
     text = "".join(map(chr, range(0x10000, 0x31000))).encode() + b"ab" * 9999
-    content = _kernel.learn_code(text, 1)
+    content = learn_code(text, fitting_rounds(1))
     assert content == learner.learn_code(text, 1)
     assert read_code(content).symbols
-
-
-@pytest.mark.parametrize(("text", "passes"), [(b"a", 0), (b"a", -1), (bytes((1 << 26) + 1), 3)], ids="abc")
-def test_the_kernel_refuses_what_it_cannot_count(text, passes):
-    with pytest.raises(ValueError, match="learning takes"):
-        _kernel.learn_code(text, passes)
 
 
 @given(st.lists(st.integers(1, 1000), min_size=2, max_size=40))
