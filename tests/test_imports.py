@@ -83,14 +83,14 @@ def heavy_imports(folder, backend, *arguments):
 
 
 @pytest.mark.parametrize("backend", ["native", "bitarray"])
-@pytest.mark.parametrize("table", ["t.rht", "builtin"])
+@pytest.mark.parametrize("table", ["t.rht", "builtin:v1"])
 @pytest.mark.slow
 def test_coding_under_a_given_table_loads_nothing_heavy(tmp_path, backend, table):
     sample = Path(shutil.copy(ROOT / "corpora/samples/fi.txt", tmp_path))
     rc.train({"fi": sample}, method="rht").save(tmp_path / "t.rht")
     script = f"""if True:
         import robustcode as rc
-        table = rc.Table.{"builtin('v1')" if table == "builtin" else f"load({table!r})"}
+        table = rc.Table.{"builtin('v1')" if table == "builtin:v1" else f"load({table!r})"}
         assert table.decode(table.encode(b"Hei!")) == rc.decompress(rc.compress(b"Hei!", table))
         with rc.open("fi.txt.rhc") as file:
             file.read()
