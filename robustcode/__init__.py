@@ -25,7 +25,7 @@ if _TYPE_CHECKING:
     from robustcode.compression.decompressor import Decompressor, decompress
     from robustcode.files.opening import open
     from robustcode.inputs.scenarios import count
-    from robustcode.lines.lines import Lines
+    from robustcode.lines.sequence import Lines
     from robustcode.training.trainer import train
 
 __version__ = "1.2.0"
@@ -40,7 +40,7 @@ __all__ += ["TruncatedError", "VersionError"]
 _LATE_BY_MODULE = {
     "compression.compressor": ("Compressor", "compress"),
     "compression.decompressor": ("Decompressor", "decompress"),
-    "lines.lines": ("Lines",),
+    "lines.sequence": ("Lines",),
     "files.opening": ("open",),
     "codec.packed": ("pack", "unpack"),
     "analysis.comparison.results": ("Comparison",),

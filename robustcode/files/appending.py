@@ -5,11 +5,13 @@ A writer that is killed leaves its frame open, and perhaps its last block torn. 
 
 import io
 import os
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from xxhash import xxh3_128
 
-from robustcode.codec.frames.fields import NOT_A_FRAME, Totals
+from robustcode.codec.frames.block import Block
+from robustcode.codec.frames.fields import NOT_A_FRAME, Index, Totals, read_header, read_record
 from robustcode.codec.frames.reader import FrameReader, decode_batch
 from robustcode.codec.table import Table
 from robustcode.codec.wire import truncated
@@ -37,6 +39,17 @@ class _Checked(NamedTuple):
 
 # A program that appends a line at a time would otherwise decode all the earlier lines each time.
 _checked: dict[int, _Checked] = {}
+
+
+def starts_with_lines(path: str | bytes | os.PathLike[str] | os.PathLike[bytes]) -> bool:
+    """Whether the file was written with an index of lines, which what is appended then needs too."""
+    if not os.path.isfile(path):  # to open a pipe would wait, and to read it would take its data
+        return False
+    with suppress(Error, OSError), io.FileIO(path) as file:
+        cursor = FileCursor(file)
+        record = read_record(cursor, read_header(cursor), 0, hop=True)
+        return bool(record.coding.trailer) if isinstance(record, Block) else isinstance(record, Index)
+    return False
 
 
 def find_ending(file: IO[bytes], start: int | None, table: Table | None, name: str) -> Ending:

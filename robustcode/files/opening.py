@@ -11,8 +11,8 @@ from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
 from robustcode.errors import warn
+from robustcode.files.appending import starts_with_lines
 from robustcode.files.destination import destination_of
-from robustcode.files.index import starts_with_lines
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import TextWriter, open_writer
 

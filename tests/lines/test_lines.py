@@ -17,12 +17,12 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.codec.frames import index
+from robustcode.codec.frames.block import checksum
 from robustcode.compression.encoder import End
-from robustcode.files import index as finding
 from robustcode.files import recovery
-from robustcode.lines import indexed
+from robustcode.lines import indexed, source
 from tests.codec import minimal_decoder
-from tests.codec.backends import minimal_table, table_on
+from tests.codec.backends import minimal_table
 from tests.codec.generators import english_table, sample
 from tests.codec.readers import READERS
 from tests.compression import small
@@ -54,7 +54,10 @@ def saved(tmp_path_factory):
 
 @pytest.fixture
 def no_hopping(monkeypatch):
-    monkeypatch.setattr(finding, "_by_hopping", lambda _: pytest.fail("the index was not found from the end"))
+    monkeypatch.setattr(
+        "robustcode.lines.index._hop_over_blocks",
+        lambda _: pytest.fail("the index was not found from the end"),
+    )
 
 
 def check(path, wanted, table=None):
@@ -95,9 +98,8 @@ def test_each_joined_file_loses_its_byte_order_mark(saved, no_hopping):
     [b"", b"\n", BOM_UTF8, b"\n" * 5000, b"a\n" * 3000, log(20_000), b"a\n" + b"long " * 3000 + b"\nb"],
     ids=len,
 )
-def test_awkward_texts_in_both_backends(saved, backend, no_hopping, text):
-    data = indexed_frame(text, table_on(backend, english_table()), job=4096)
-    assert data == indexed_frame(text, table_on("native", english_table()), job=4096)
+def test_awkward_texts(saved, no_hopping, text):
+    data = indexed_frame(text, job=4096)
     assert rc.decompress(data) == text
     with rc.Lines(saved(data), encoding=None) as lines:
         assert list(lines) == expected(text)
@@ -141,8 +143,8 @@ def test_a_long_index_has_several_records_and_only_one_is_read(saved, no_hopping
     path = saved(indexed_frame(text, job=16))
     assert path.read_bytes().count(index.MAGIC) == 3
     check(path, expected(text))
-    pread = indexed.pread
-    monkeypatch.setattr(indexed, "pread", lambda *given: reads.append(given[1]) or pread(*given))
+    pread = source._pread
+    monkeypatch.setattr(source, "_pread", lambda *given: reads.append(given[1]) or pread(*given))
     assert rc.Lines(path)[2000] == "line 2000"
     assert index.MAX_BYTES < sum(reads) < index.MAX_BYTES + len(TABLE.to_bytes()) + 500
 
@@ -175,8 +177,7 @@ def test_a_full_cache_is_dropped(saved, monkeypatch):
 
 @pytest.mark.parametrize("padding", [0, 9])
 def test_without_pread(saved, monkeypatch, padding):
-    for module in ("indexed", "lines"):
-        monkeypatch.setattr(f"robustcode.files.{module}.pread", indexed._seek_and_read)
+    monkeypatch.setattr(source, "_pread", source._seek_and_read)
     check(saved(indexed_frame(TEXT) + bytes(padding)), expected(TEXT))
 
 
@@ -210,6 +211,8 @@ def test_a_line_in_another_encoding_is_named(saved):
     for read in (lambda: lines[2], lambda: lines[2], lambda: seen.extend(lines)):
         with pytest.raises(rc.InputError, match=f"{path.name}: line 3 is not utf-8"):
             read()
+    with pytest.raises(rc.InputError, match="line 3 is not utf-8"):
+        lines[1:]
     assert (seen, lines[3]) == (["one", "two"], "four")
     assert rc.Lines(path, encoding="latin-1")[2] == "café"
 
@@ -267,6 +270,18 @@ def test_a_pickle_opens_the_same_file_from_any_folder(saved, monkeypatch):
     path.write_bytes(indexed_frame(TEXT.replace(b"the", b"teh")))
     with pytest.raises(rc.CorruptError, match="has changed"):
         pickle.loads(pickled)
+
+
+def test_a_pickle_of_release_1_2_0_opens(saved, monkeypatch):
+    path = saved(indexed_frame(TEXT))
+    monkeypatch.chdir(path.parent)
+    footer = index.read_footer(path.read_bytes().rpartition(index.MAGIC)[0] + index.MAGIC)
+    pickled = (
+        "ccopy_reg\n_reconstructor\n(crobustcode.files.lines\nLines\nc__builtin__\nobject\nNtR"
+        f"(dV_file\ncrobustcode.files.indexed\nIndexedFile\n(V{path.name}\nN"
+        f"L{checksum(footer.digest.to_bytes(4), 0)}L\ntRsV_encoding\nNsb."
+    )
+    assert list(pickle.loads(pickled.encode())) == expected(TEXT)
 
 
 # Writing a little at a time
@@ -344,7 +359,6 @@ def right_or_refused(lines, wanted):
 
 
 @pytest.mark.parametrize("padding", [0, 100])
-@pytest.mark.slow
 def test_no_damaged_byte_gives_a_wrong_line(tmp_path, padding):
     text, path, unseen = log(700), tmp_path / "a.rhc", 0
     data = indexed_frame(text[:500], job=200, embed=False) + indexed_frame(text[500:], job=200, embed=False)
@@ -364,7 +378,6 @@ def test_no_damaged_byte_gives_a_wrong_line(tmp_path, padding):
     assert unseen < 110  # the headers and end marks, which a line does not need
 
 
-@pytest.mark.slow
 def test_a_file_cut_anywhere_is_refused(saved, monkeypatch):
     monkeypatch.setattr(index, "MAX_ENTRIES", 2)
     data = indexed_frame(log(600), job=100, embed=False)
@@ -408,7 +421,6 @@ def test_recovery_loses_a_damaged_block_and_nothing_for_a_damaged_index(saved, m
     assert recovered(saved(data[:at] + b"damage" + data[at + 6 :])) == (text[:1024] + text[2048:], [1024])
 
 
-@pytest.mark.slow
 def test_blocks_of_the_real_size(saved, no_hopping):
     text = shuffled_lines(1_500_000).rpartition(b"\n")[0] + b"\n" + b"one long line " * 200_000 + b"\nthe end"
     with warnings.catch_warnings(action="error"):

@@ -55,8 +55,8 @@ def lines(file: str, ranges: list[range], count: bool, table_name: str | None) -
         suggesting_recovery(file),
         closing(IndexedFile(file, table)) as indexed,
     ):
-        indexed.refuse_wide()
-        total = indexed.count.lines
+        indexed.refuse_utf16()
+        total = indexed.length
         if missing := [wanted.start + 1 for wanted in ranges if wanted.start >= total]:
             raise InputError(f"has no line {missing[0]:,}; it has {total:,} line{'s' * (total != 1)}")
         if count:

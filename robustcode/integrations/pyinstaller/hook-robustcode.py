@@ -5,7 +5,7 @@ from robustcode.optional import ZSTD_MODULE
 
 datas = data("*.rht", "*.dict", "*.leaves")
 hiddenimports = [
-    *modules("analysis", "codec", "compression", "files", "inputs", "trees"),
+    *modules("analysis", "codec", "compression", "files", "inputs", "lines", "trees"),
     "robustcode.training.trainer",
     "robustcode.codec._kernel",
     # These are imported by name, on first use.
