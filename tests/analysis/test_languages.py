@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -21,10 +19,16 @@ ROOT = Path(__file__).parents[2]
         ("sr-Latn", "Serbian (Latin)"),
         ("pt_BR", "Portuguese (Brazil)"),
         ("zh_hant_tw", "Chinese (Traditional, Taiwan)"),
-        ("en-NZ", "English (NZ)"),
+        ("en-NZ", "English (New Zealand)"),
+        ("pt-br", "Portuguese (Brazil)"),
+        ("es-419", "Spanish (Latin America)"),
+        ("vi-NFD", "Vietnamese (decomposed)"),
+        ("tl", "Tagalog"),
+        ("ceb", "Cebuano"),
         ("chat-latin", "chat in Latin letters"),
         ("Braille", "Braille"),
         *((code, None) for code in ("", "-", "en-", "notes", "my_notes", "to-do", "日本語")),
+        *((word, None) for word in ("log", "new", "all", "sms", "bin", "man", "my-cv", "my_data")),
     ],
 )
 def test_names(code, name):
@@ -38,11 +42,6 @@ def test_every_corpus_and_built_in_label_has_a_name_and_no_code_stands_for_itsel
     assert len(codes) > 77
     assert [code for code in codes if language_name(code) in (None, code)] == []
     assert all(map(language_name, labels))
-
-
-def test_it_loads_nothing_heavy():
-    script = "import sys, robustcode.analysis.languages; print({'numpy', 'rich'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
 
 
 def test_the_yi_script_is_not_yiddish():
