@@ -17,7 +17,8 @@ _FIRST_NOTE_SECONDS, _NOTE_SECONDS = 2, 10
 def monitoring(bar: ProgressBar) -> Iterator[Monitor]:
     """Ctrl-C still ends the program before there is a tree to keep, and when it comes a second time."""
     usual = signal.getsignal(signal.SIGINT)
-    next_note, interrupted = time.monotonic() + _FIRST_NOTE_SECONDS, False
+    next_note = time.monotonic() + _FIRST_NOTE_SECONDS
+    interrupted = False
 
     def interrupt(*_: object) -> None:
         nonlocal interrupted
@@ -30,10 +31,10 @@ def monitoring(bar: ProgressBar) -> Iterator[Monitor]:
         nonlocal next_note
         if usual == signal.SIG_DFL and not interrupted:
             signal.signal(signal.SIGINT, interrupt)
-        text = f"{standing(worst, bound)}; Ctrl-C keeps it"
-        if not bar.relabel(text) and time.monotonic() >= next_note:
+        bar.label = f"{standing(worst, bound)}; Ctrl-C keeps it"
+        if not bar.shown and time.monotonic() >= next_note:
             next_note = time.monotonic() + _NOTE_SECONDS
-            note(text)
+            note(bar.label)
         return interrupted
 
     try:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.table import Table
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 from robustcode.compression.pipeline import MAX_THREADS
+from robustcode.errors import Error
 
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
@@ -49,6 +50,25 @@ def table_files(name: str | None) -> list[str]:
     return [] if name is None or is_builtin(name) else [name]
 
 
+def only_one(**flags: bool) -> None:
+    if sum(flags.values()) > 1:
+        *others, last = (f"--{name}" for name in flags)
+        raise click.UsageError(f"give only one of {', '.join(others)} and {last}")
+
+
+@contextmanager
+def misuse() -> Iterator[None]:
+    """The library checks its options. Its complaint starts with a parameter, which becomes the flag here."""
+    try:
+        yield
+    except Error:  # an InputError is a ValueError too, but it is about the data
+        raise
+    except ValueError as error:
+        flags = {each.name: each.opts[-1] for each in click.get_current_context().command.params}
+        name, _, rest = str(error).partition(" ")
+        raise click.UsageError(f"{flags.get(name, name)} {rest}") from None
+
+
 @contextmanager
 def checking_languages() -> Iterator[None]:
     try:
@@ -75,21 +95,19 @@ def _parse_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
     return threads or min(cores, MAX_THREADS)
 
 
-def _parse_gap(_: click.Context, __: click.Parameter, gap: str | None) -> float | None:
+def _parse_gap(context: click.Context, parameter: click.Parameter, gap: str | None) -> float | None:
     if gap is None:
         return None
-    with suppress(ValueError):
-        if 0 <= (number := float(gap.removesuffix("%"))) < float("inf"):
-            return number / 100 if gap.endswith("%") else number
-    raise click.BadParameter(f"{gap!r} is not a share. Give at least 0, such as 0.5% or 0.005")
+    number: float = click.FLOAT(gap.removesuffix("%"), parameter, context)
+    return number / 100 if gap.endswith("%") else number
 
 
 def check_stopping(time_limit: float | None, gap: float | None, method: str) -> None:
-    for flag, value in ("--time-limit", time_limit), ("--gap", gap):
-        if value is not None and method != "milp":
-            raise click.UsageError(f"{flag} needs --method milp")
-    if time_limit is not None and not time_limit > 0:
-        raise click.UsageError("--time-limit must be more than 0 seconds")
+    """As the library will, but before any scenario is read."""
+    from robustcode.trees.milp import Stopping
+
+    with misuse():
+        Stopping(time_limit, gap).check(method)
 
 
 def _remember_quiet(context: click.Context, _: click.Parameter, verbose: bool | None) -> bool:

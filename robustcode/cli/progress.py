@@ -1,82 +1,69 @@
-"""A progress bar on standard error: only on a terminal, and gone when the work ends."""
+"""When a progress bar is shown: on a terminal, once the work has taken a while. rich draws it.
 
-from __future__ import annotations
+To import rich, or tqdm, would add a quarter to the time of a small job. So a thread waits, and only then
+imports it. The work itself only sets the fields that the thread reads.
+"""
 
 from contextlib import suppress
-from threading import Timer
-from typing import TYPE_CHECKING, Self
+from threading import Event, Thread
+from typing import Self
 
 from robustcode.cli.process import is_terminal
 from robustcode.cli.stderr import is_quiet
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
 _DELAY_SECONDS = 0.5
+_REFRESH_SECONDS = 0.1
 
 
 class ProgressBar:
-    """It appears once the work has taken a while, or `at_once`. A short job never imports rich."""
-
-    def __init__(
-        self, label: str, total: int | None = None, *, wanted: bool = True, at_once: bool = False
-    ) -> None:
-        self._label, self._done, self._total = label, 0, total
-        delay = 0 if at_once else _DELAY_SECONDS
-        self._timer = Timer(delay, self._appear) if wanted and is_terminal(2) and not is_quiet() else None
-        self._display: Progress | None = None
+    def __init__(self, label: str, total: int | None = None, *, wanted: bool = True) -> None:
+        self.label = label
+        self.done = 0
+        self.total = total
+        self.shown = False
+        self._wanted = wanted and is_terminal(2) and not is_quiet()
+        self._finished = Event()
+        self._thread = Thread(target=self._draw)
 
     def __enter__(self) -> Self:
-        if self._timer:
-            try:
-                self._timer.start()
-            except RuntimeError:  # no room for a thread, and the work can do without a bar
-                self._timer = None
+        if self._wanted:
+            with suppress(RuntimeError):  # no room for a thread, and the work can do without a bar
+                self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._timer:
-            self._timer.cancel()
-            self._timer.join()
-        if self._display:
-            self._display.stop()
+        self._finished.set()
+        if self._thread.is_alive():
+            self._thread.join()
 
     def advance(self, amount: int) -> None:
-        self.update(self._done + amount, self._total)
+        self.done += amount
 
     def update(self, done: int, total: int | None) -> None:
-        self._done, self._total = done, total
-        if self._display:
-            self._display.update(self._display.task_ids[0], completed=done, total=total)
+        self.done, self.total = done, total
 
-    def relabel(self, label: str) -> bool:
-        """Returns whether the bar is on the screen."""
-        if self._display:
-            self._display.update(self._display.task_ids[0], description=label)
-        return bool(self._display and not self._display.disable)
+    def _draw(self) -> None:
+        if self._finished.wait(_DELAY_SECONDS):
+            return
+        with suppress(MemoryError, ImportError):  # no room for rich
+            from rich import progress
 
-    def _appear(self) -> None:
-        # There may be too little memory for rich, or for its thread. The work can do without a bar.
-        with suppress(MemoryError, ImportError, RuntimeError):
-            self._start_display()
+            from robustcode.cli.views.terminal import make_console, printable
 
-    def _start_display(self) -> None:
-        from rich import progress
-
-        from robustcode.cli.views.terminal import make_console, printable
-
-        console = make_console(stderr=True)
-        display = progress.Progress(
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeElapsedColumn(),
-            console=console,
-            transient=True,
-            redirect_stdout=False,
-            disable=not console.is_interactive,
-        )
-        display.add_task(printable(self._label, console.encoding), total=self._total, completed=self._done)
-        display.start()
-        console.show_cursor()  # rich hides it, and a signal would leave it hidden
-        self._display = display
+            console = make_console(stderr=True)
+            if not console.is_interactive:
+                return
+            label = progress.TextColumn("{task.description}", markup=False)
+            columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+            with progress.Progress(
+                label, *columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False
+            ) as display:
+                console.show_cursor()  # rich hides it, and a signal would leave it hidden
+                self.shown = True
+                task = display.add_task("", total=self.total)
+                while not self._finished.is_set():
+                    text = printable(self.label, console.encoding)
+                    display.update(
+                        task, description=text, completed=self.done, total=self.total, refresh=True
+                    )
+                    self._finished.wait(_REFRESH_SECONDS)

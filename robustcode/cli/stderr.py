@@ -14,7 +14,7 @@ from robustcode.cli.process import exit_by_signal, is_out_of_memory
 from robustcode.errors import Error
 
 # These get one line. Anything else is a bug in robustcode, and gets a traceback.
-EXPECTED_ERRORS = (Error, OSError, MemoryError, ModuleNotFoundError, click.ClickException)
+EXPECTED_ERRORS = (Error, OSError, MemoryError, click.ClickException)
 QUIET = "robustcode.quiet"  # the key under which -q is kept in click's context
 
 
@@ -82,8 +82,6 @@ def _cause(error: BaseException) -> str:
         return "out of memory"
     if isinstance(error, ImportError) and is_out_of_memory(error):  # the module is there, but did not fit
         return "out of memory"
-    if isinstance(error, ModuleNotFoundError):  # one that a library needs, such as rich
-        return f"this needs the module {error.name}, which this Python lacks"
     if isinstance(error, OSError) and error.strerror:
         named = isinstance(error.filename, str | bytes | os.PathLike)
         return f"{os.fsdecode(error.filename)}: {error.strerror}" if named else error.strerror

@@ -44,8 +44,7 @@ def compare(
     `details=False` is faster. It leaves out `under`, `lines`, `file` and `families`.
     """
     check_table(table)
-    if holdout is not None and not 0 < holdout < 1:
-        raise ValueError(f"holdout must be more than 0 and less than 1, not {holdout!r}")
+    check_holdout(holdout)
     # In order of name, so that no tie depends on the caller's order.
     whole = dict(sorted(read_for_report(table, scenarios, encoding=encoding, limits=limits(table)).items()))
     if not whole:
@@ -82,6 +81,11 @@ def compare(
         notes=notes,
         parallel=parallel,
     )
+
+
+def check_holdout(holdout: float | None) -> None:
+    if holdout is not None and not 0 < holdout < 1:
+        raise ValueError(f"holdout must be more than 0 and less than 1, such as 0.2, not {holdout!r}")
 
 
 def limits(table: Table | None) -> Limits:

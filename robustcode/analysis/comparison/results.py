@@ -16,7 +16,7 @@ class Sizes:
     """One text under each compressor."""
 
     text_bytes: int
-    bytes: Mapping[str, int]  # by robustcode and xz, and by gzip, zstd and brotli where installed
+    bytes: Mapping[str, int]  # by robustcode, gzip and xz, and by zstd and brotli where installed
     sampled: bool  # whether the text is an even sample of the scenario's
     builtin: int = 0  # bytes with the built-in table
 

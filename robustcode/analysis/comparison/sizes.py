@@ -1,9 +1,11 @@
 """Real sizes: the bytes that a table writes, beside those of general compressors."""
 
+import gzip
+import lzma
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 from robustcode.analysis.comparison.results import Sizes
 from robustcode.codec.table import Table
@@ -12,12 +14,6 @@ from robustcode.compression.compressor import compress
 from robustcode.inputs import cutting
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK
-from robustcode.optional import LazyModule
-
-if TYPE_CHECKING:
-    import lzma
-else:
-    lzma = LazyModule("lzma", "a comparison")
 
 # The strongest settings of the others are slow, so all the scenarios share a budget of text and of lines.
 ALL_FILES_BYTES, FILE_BYTES = 4 << 20, 2 << 20
@@ -65,13 +61,11 @@ def _with_table(table: Table, *, bare: bool) -> Compress:
 
 def _compressors(table: Table, *, bare: bool) -> dict[str, Compress]:
     """A message has no magic number, length or checksum, so `bare` leaves them out for the others too."""
-    found: dict[str, Compress] = {"robustcode": _with_table(table, bare=bare)}
-    with suppress(ImportError):
-        import gzip
-        import zlib
-
-        found["gzip"] = partial(zlib.compress, level=9, wbits=-zlib.MAX_WBITS) if bare else gzip.compress
-    found["xz"] = partial(_xz, container=lzma.FORMAT_RAW if bare else lzma.FORMAT_XZ)
+    found: dict[str, Compress] = {
+        "robustcode": _with_table(table, bare=bare),
+        "gzip": partial(zlib.compress, level=9, wbits=-zlib.MAX_WBITS) if bare else gzip.compress,
+        "xz": partial(_xz, container=lzma.FORMAT_RAW if bare else lzma.FORMAT_XZ),
+    }
     with suppress(ImportError):
         import zstandard
 

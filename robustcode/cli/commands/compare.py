@@ -11,12 +11,6 @@ from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 
 
-def _check_fraction(_: click.Context, __: click.Parameter, fraction: float | None) -> float | None:
-    if fraction is not None and not 0 < fraction < 1:
-        raise click.BadParameter("must be more than 0 and less than 1, such as 0.2")
-    return fraction
-
-
 @click.command(short_help="Rank languages by how well they compress.")
 @options.scenarios
 @click.option("--details", is_flag=True, help="Also show other codes, other compressors, and families.")
@@ -26,7 +20,6 @@ def _check_fraction(_: click.Context, __: click.Parameter, fraction: float | Non
     "--holdout",
     type=float,
     metavar="FRACTION",
-    callback=_check_fraction,
     help="Keep this fraction of the lines out of training, and measure on them.",
 )
 @options.encoding
@@ -64,21 +57,22 @@ def compare(
       robustcode compare translations/ --parallel
       robustcode compare corpora/samples --holdout 0.2 --html languages.html
     """
-    if as_json + as_csv + (page is not None) > 1:
-        raise click.UsageError("give only one of --json, --csv and --html")
+    options.only_one(json=as_json, csv=as_csv, html=page is not None)
 
     from robustcode.analysis.comparison import measure
     from robustcode.cli.corpora import Corpora
     from robustcode.cli.views.comparison import csv_view, html_view, terminal_view, wording
     from robustcode.cli.views.terminal import make_console
 
+    with options.misuse():
+        measure.check_holdout(holdout)
     table = None if table_name is None else options.load_table(table_name)
     corpora = Corpora(arguments, encoding, measure.limits(table))
     inputs = file_ids([*corpora.files, *options.table_files(table_name)])
     target = None if page is None else check_target(page, inputs, force=force)
     scenarios = corpora.read_for(table)
     in_full = details or as_json or as_csv or page is not None
-    with ProgressBar("comparing", at_once=True):
+    with ProgressBar("comparing"):
         comparison = measure.compare(
             scenarios, table=table, holdout=holdout, parallel=parallel, details=in_full
         )

@@ -39,8 +39,7 @@ def pareto(
         raise click.UsageError("give at least two files of keys, one for each group")
     if files.count(STDIO) > 1:
         raise click.UsageError("standard input can be only one group")
-    if draw and as_json:
-        raise click.UsageError("give only one of --draw and --json")
+    options.only_one(draw=draw, json=as_json)
     if plot is not None and plot.suffix.lower() not in _IMAGE_SUFFIXES:
         raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
 

@@ -29,8 +29,7 @@ def report(
     Example:
       robustcode report it.txt ru.txt --table three.rht
     """
-    if as_json and as_csv:
-        raise click.UsageError("give only one of --json and --csv")
+    options.only_one(json=as_json, csv=as_csv)
 
     from robustcode.analysis import regret
     from robustcode.cli.corpora import Corpora

@@ -11,8 +11,6 @@ from robustcode.cli.input import input_name
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about, note
 
-_PAPERS_METHOD = {"huffman": "rht", "bst": "rbst"}
-
 
 @click.command(short_help="Find one Huffman tree or search tree for several scenarios.")
 @options.scenarios
@@ -47,12 +45,8 @@ def solve(
       robustcode solve en.txt fi.txt --method milp --gap 0.5%
       robustcode solve corpora/letters.csv --tree bst --method milp --draw
     """
-    tree, method = choices["tree"], choices["method"]
-    if method in _PAPERS_METHOD.values() and method != _PAPERS_METHOD[tree]:
-        raise click.UsageError(f"--method {method} does not build a {tree} tree; use {_PAPERS_METHOD[tree]}")
-    options.check_stopping(choices["time_limit"], choices["gap"], method)
-    if draw and as_json:
-        raise click.UsageError("give only one of --draw and --json")
+    options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])
+    options.only_one(draw=draw, json=as_json)
 
     from robustcode.analysis import solutions
     from robustcode.cli.corpora import read_for_tree
@@ -60,9 +54,9 @@ def solve(
     from robustcode.cli.views.solutions import show
     from robustcode.cli.views.terminal import make_console
 
-    frequencies = read_for_tree(arguments, encoding, tree)
+    frequencies = read_for_tree(arguments, encoding, choices["tree"])
     naming = errors_about(input_name(arguments[0])) if len(arguments) == 1 else nullcontext()
-    with naming, ProgressBar("solving") as bar, monitoring(bar) as monitor:
+    with options.misuse(), naming, ProgressBar("solving") as bar, monitoring(bar) as monitor:
         solved = solutions.solve_frequencies(frequencies, monitor=monitor, **choices)
     for text in solved.frequencies.notes:
         note(text)

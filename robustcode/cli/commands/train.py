@@ -12,12 +12,9 @@ from robustcode.cli.stderr import note
 from robustcode.codec.limits import MAX_CODES
 
 
-def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str:
-    if value == "auto":
-        return value
-    if not (value.isdecimal() and len(value) < 10 and 1 <= int(value) < MAX_CODES):  # one is the base code
-        raise click.BadParameter(f"must be auto, or at least 1 and at most {MAX_CODES - 1}")
-    return int(value)
+def _parse_codes(context: click.Context, parameter: click.Parameter, value: str) -> int | str:
+    groups = click.IntRange(1, MAX_CODES - 1)  # one code is the base code
+    return value if value == "auto" else groups(value, parameter, context)
 
 
 @click.command(short_help="Train a robust table on several languages.")
@@ -40,7 +37,7 @@ def _count_codes(_: click.Context, __: click.Parameter, value: str) -> int | str
     metavar="N|auto",
     default="1",
     show_default=True,
-    callback=_count_codes,
+    callback=_parse_codes,
     help="Put similar scenarios in N groups, and give each group its own code. Use auto for several scripts.",
 )
 @options.max_size(help="The largest size of the table, such as 64K.")

@@ -1,6 +1,7 @@
 """A Pareto front of regrets, as JSON and for the terminal. `chart.py` draws it."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
 from typing import Any
 
 from rich.console import Console
@@ -43,9 +44,5 @@ def show(front: Front[str], names: Sequence[str], console: Console, *, draw: boo
 
 
 def check_can_plot() -> None:
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError as error:
-        if isinstance(error, ModuleNotFoundError) and error.name != "matplotlib":
-            raise  # matplotlib is there, but lacks a module itself, such as zlib
-        raise Error('a plot needs matplotlib; install it with: pip install "robustcode[plot]"') from None
+    if not find_spec("matplotlib"):
+        raise Error('a plot needs matplotlib; install it with: pip install "robustcode[plot]"')

@@ -131,4 +131,4 @@ def test_numbers_are_ordered_as_text_with_a_note(run):
 def test_options_that_do_not_fit(run, options):
     result = run("key,x\na,1\n", *options)
     assert result.exit_code == 2
-    assert options[-1].split("=")[0] in result.stderr
+    assert options[-1].split("=")[0].removeprefix("--") in result.stderr.splitlines()[-1]
