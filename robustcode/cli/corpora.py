@@ -1,10 +1,9 @@
 """SCENARIO arguments: finding them, reading them and training on them, with progress bars and notes."""
 
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from math import inf
+from pathlib import Path
 from typing import Any
 
 import click
@@ -16,11 +15,18 @@ from robustcode.cli.monitor import monitoring
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.table import Table
-from robustcode.errors import Error, InputError, LimitError
-from robustcode.inputs.csv.frequencies import Frequencies, read_frequencies
+from robustcode.errors import Error
+from robustcode.inputs.csv.frequencies import Frequencies, looks_like_counts, read_frequencies
 from robustcode.inputs.scenarios import Scenario
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, files_behind, find_scenarios
-from robustcode.inputs.text import argument_path, is_csv, plain_name
+from robustcode.inputs.sources import (
+    NO_LIMITS,
+    Column,
+    Limits,
+    files_behind,
+    find_scenarios,
+    reading_as_counts,
+)
+from robustcode.inputs.text import STDIN, Document, argument_path, is_csv, plain_name
 from robustcode.training.trainer import Training, read_for_training, train_table
 from robustcode.trees import Tree
 from robustcode.trees import limits as bounds
@@ -28,7 +34,7 @@ from robustcode.trees import limits as bounds
 
 class Corpora:
     def __init__(self, arguments: Sequence[str], encoding: str | None, limits: Limits = NO_LIMITS) -> None:
-        self.sources = find_scenarios(arguments, encoding=encoding, limits=limits)
+        self.sources = find_scenarios(arguments, encoding=encoding)
         self.encoding, self.limits = encoding, limits
         self.files = files_behind(self.sources)  # no output may replace these
 
@@ -49,8 +55,7 @@ class Corpora:
     def _read(self, reader: Callable[..., dict[str, Scenario]]) -> dict[str, Scenario]:
         """Call `reader(sources, encoding=, progress=)`, and say what it converted."""
         size = sum(path.stat().st_size for path in self.files if not is_csv(path))
-        # Each warning is among the notes too.
-        with ProgressBar("reading", size or None) as bar, warnings.catch_warnings(action="ignore"):
+        with ProgressBar("reading", size or None) as bar:
             scenarios = reader(self.sources, encoding=self.encoding, progress=bar.advance)
         # The columns of one file, or a folder of similar files, all have the same notes.
         places: dict[str, dict[str, None]] = {}
@@ -81,17 +86,20 @@ def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
 def read_for_tree(arguments: tuple[str, ...], encoding: str | None, tree: Tree) -> Frequencies:
     """A lone frequency file may have any name, and its keys stay as they are: long, or with a count of 0."""
     limits = Limits(bounds.MAX_SCENARIOS, bounds.MAX_BST_KEYS if tree == "bst" else bounds.MAX_HUFFMAN_KEYS)
-    first, is_text = arguments[0], False
+    first = arguments[0]
     if len(arguments) == 1 and (first == STDIO or (os.path.exists(first) and not os.path.isdir(first))):
         path = argument_path(first)
-        try:
-            return read_frequencies(path, encoding=encoding, max_keys=limits.keys if is_csv(path) else inf)
-        except (InputError, LimitError):
-            # A pipe cannot be read again, and a spreadsheet with an error must not pass for text.
-            if first == STDIO or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
-                raise
-            is_text = True
-    scenarios = Corpora(arguments, encoding, limits).read_for(None)
-    if is_text:
+        if _holds_counts(path, encoding):
+            with reading_as_counts(path):
+                frequencies = read_frequencies(path, encoding=encoding)
+                limits.check_keys(path, len(frequencies.keys))
+            return frequencies
         note(f"{first} is not a list of keys and counts, so its characters were counted")
-    return frequencies_of(scenarios)
+    return frequencies_of(Corpora(arguments, encoding, limits).read_for(None))
+
+
+def _holds_counts(path: Path, encoding: str | None) -> bool:
+    """This is settled before the file is read, so that a sheet with an error cannot pass for text."""
+    if path == STDIN or not path.is_file() or plain_name(path).suffix.lower() in (".csv", ".tsv"):
+        return True  # a pipe cannot be read twice
+    return looks_like_counts(next(Document(str(path), path, encoding).text({}), ""))

@@ -1,21 +1,19 @@
 """From the FILE arguments to the files that a command works on, and the loop over those."""
 
 import os
-import stat
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import click
 
-from robustcode.atomic import TEMPORARY_PREFIX, TEMPORARY_SUFFIX
 from robustcode.cli.input import STDIO, input_name
 from robustcode.cli.shell import TAR
 from robustcode.cli.stderr import EXPECTED_ERRORS, errors_about, note, report_error
 from robustcode.codec.frames.fields import MAGIC
+from robustcode.inputs.walk import walk
 
 SUFFIX = ".rhc"
-_NAME_SURROGATE = 1 << 29  # in a reparse tag of Windows: the entry stands for another one
 
 T = TypeVar("T")
 
@@ -56,13 +54,13 @@ def may_exist(argument: str) -> bool:
 
 def select_compressed(arguments: Sequence[str], *, recursive: bool) -> Selection:
     """The files to read frames from. As with gzip, FILE stands for FILE.rhc if only that exists."""
-    named = [
-        path + SUFFIX
-        if path != STDIO and not os.path.lexists(path) and os.path.isfile(path + SUFFIX)
-        else path
-        for path in arguments
-    ]
-    return _select(named, recursive, has_suffix)
+    return _select([_with_implied_suffix(path) for path in arguments], recursive, has_suffix)
+
+
+def _with_implied_suffix(path: str) -> str:
+    if path != STDIO and not os.path.lexists(path) and os.path.isfile(path + SUFFIX):
+        return path + SUFFIX
+    return path
 
 
 def select_plain(arguments: Sequence[str], *, recursive: bool, beside: bool, force: bool) -> Selection:
@@ -75,14 +73,17 @@ def select_plain(arguments: Sequence[str], *, recursive: bool, beside: bool, for
         # `encode -f *` names both a.txt and a.txt.rhc, and means that the second is to be replaced.
         return not force or (path[: -len(SUFFIX)] in named and _starts_a_frame(path))
 
-    def skip(path: str) -> bool:
-        note(f"{path}: skipped, because it already ends in {SUFFIX}; to compress it, name it alone with -f")
-        return False
-
-    wanted = [path for path in arguments if not is_earlier_output(path) or skip(path)]
+    wanted = [path for path in arguments if not is_earlier_output(path) or _is_plain(path)]
     if arguments and not wanted:
         return Selection([], complete=True)
-    return _select(wanted, recursive, lambda path: not has_suffix(path) or skip(path))
+    return _select(wanted, recursive, _is_plain)
+
+
+def _is_plain(path: str) -> bool:
+    """Whether the name is not that of a compressed file. If it is, a note says that it is skipped."""
+    if has_suffix(path):
+        note(f"{path}: skipped, because it already ends in {SUFFIX}; to compress it, name it alone with -f")
+    return not has_suffix(path)
 
 
 def _starts_a_frame(path: str) -> bool:
@@ -99,7 +100,7 @@ def _select(arguments: Sequence[str], recursive: bool, wanted: Callable[[str], b
     errors: list[OSError] = []
     for argument in arguments or [STDIO]:
         if recursive and argument != STDIO and os.path.isdir(argument):
-            paths += _walk(argument, wanted, errors.append)
+            paths += _regular_files(argument, wanted, errors.append)
         else:
             paths.append(argument)
     for error in errors:
@@ -107,37 +108,13 @@ def _select(arguments: Sequence[str], recursive: bool, wanted: Callable[[str], b
     return Selection(paths, complete=not errors)
 
 
-def _walk(top: str, wanted: Callable[[str], bool], on_error: Callable[[OSError], None]) -> Iterator[str]:
-    """Regular files only. A link may lead out of the folder, and a pipe may never end."""
-    stack = [top]  # before Python 3.12 os.walk calls itself, and folders can nest deeper than calls
-    while stack:
-        folder, subfolders = stack.pop(), []
-        try:
-            with os.scandir(folder) as entries:
-                names = sorted(entry.name for entry in entries)
-        except OSError as error:
-            on_error(error)
+def _regular_files(
+    folder: str, wanted: Callable[[str], bool], on_error: Callable[[OSError], None]
+) -> Iterator[str]:
+    for path, kind in walk(folder, on_error=on_error):
+        if not wanted(path):
             continue
-        for name in names:
-            path = os.path.join(folder, name)
-            try:
-                mode = _mode(os.lstat(path))
-            except OSError as error:
-                on_error(error)
-                continue
-            temporary = name.startswith(TEMPORARY_PREFIX) and name.endswith(TEMPORARY_SUFFIX)
-            if stat.S_ISDIR(mode):
-                subfolders.append(path)
-            elif temporary or not wanted(path):
-                continue
-            elif stat.S_ISREG(mode):
-                yield path
-            else:
-                kind = "a link" if stat.S_ISLNK(mode) else "not a regular file"
-                note(f"{path}: skipped, because it is {kind}")
-        stack += reversed(subfolders)
-
-
-def _mode(status: os.stat_result) -> int:
-    """A junction is a link, though Python calls it a folder."""
-    return stat.S_IFLNK if getattr(status, "st_reparse_tag", 0) & _NAME_SURROGATE else status.st_mode
+        if kind == "file":
+            yield path
+        else:
+            note(f"{path}: skipped, because it is {'a link' if kind == 'link' else 'not a regular file'}")

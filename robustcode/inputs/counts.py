@@ -9,11 +9,12 @@ from typing import Any
 
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.errors import InputError
-from robustcode.inputs.csv.cells import Number
-from robustcode.inputs.csv.figures import LARGEST_FIGURE, SMALLEST_FIGURE
+from robustcode.inputs.csv.figures import Number
 from robustcode.inputs.sources import Column
 from robustcode.inputs.text import Notes
 
+# Within these bounds, any sum or ratio of figures still fits a float.
+_SMALLEST_FIGURE, _LARGEST_FIGURE = Fraction(1, 10**100), 10**100
 # What people write in a list of single characters for the ones that are awkward in a CSV.
 _CHARACTER_NAMES = {
     "space": " ",
@@ -59,7 +60,8 @@ def checked_symbols(label: str, mapping: Mapping[Any, Any], binary: bool) -> Ite
                 f"{label}: the symbol {key!r} has {len(symbol)} bytes, not 1 to {MAX_SYMBOL_BYTES}"
             )
         if figure := _exact(value, f"{label}: the count of {key!r}"):
-            for part in [bytes([byte]) for byte in symbol] if binary else [symbol]:
+            parts = [bytes([byte]) for byte in symbol] if binary else [symbol]
+            for part in parts:
                 yield part, figure
 
 
@@ -71,7 +73,7 @@ def _exact(value: object, what: str) -> Number:
         figure: Number = int(value) if isinstance(value, numbers.Integral) else Fraction(str(value))
     except ValueError:
         raise InputError(f"{what} is {value}, not a finite number") from None
-    if figure and not SMALLEST_FIGURE <= figure <= LARGEST_FIGURE:
+    if figure and not _SMALLEST_FIGURE <= figure <= _LARGEST_FIGURE:
         cause = "negative" if figure < 0 else "outside the range from 1e-100 to 1e100"
         raise InputError(f"{what} is {cause}")
     return figure

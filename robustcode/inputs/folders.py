@@ -1,12 +1,12 @@
 """The files of each scenario. Links are followed, but each file counts once, where it belongs."""
 
 import os
-import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from robustcode.inputs.text import Notes
+from robustcode.inputs.walk import walk
 
 _CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")  # hidden on the systems that create them
 
@@ -17,30 +17,45 @@ class Files:
     notes: Notes = field(default_factory=dict)
 
 
-def entries(folder: Path) -> list[Path]:
-    """The visible entries of a folder, in sorted order."""
-    names = sorted(name for name in os.listdir(folder) if not name.startswith((".", "~$")))
-    return [folder / name for name in names if name.lower() not in _CLUTTER]
-
-
 @dataclass(frozen=True)
 class Entry:
     path: Path
     real: Path  # without links
-    links: tuple[Path, ...] = ()  # the real folder of each link on the way from the root
+    linked: bool  # whether a link in the folder led to it
 
 
-def walk(root: Path, notes: Notes | None = None) -> Iterator[Entry]:
-    """The file itself, or the visible files in and below a folder, in sorted order."""
-    stack = [Entry(root, _real(root))]  # folders can nest deeper than Python's calls
-    while stack:
-        entry = stack.pop()
-        if not entry.path.is_dir():
-            yield entry
-        elif not any(folder.is_relative_to(entry.real) for folder in entry.links):
-            stack += [_child(entry, path) for path in reversed(entries(entry.path))]
-        elif notes is not None:
-            notes[f"the link {entry.path} leads to a folder above it and was skipped"] = None
+def is_visible(name: str) -> bool:
+    return not name.startswith((".", "~$")) and name.lower() not in _CLUTTER
+
+
+def is_special(path: Path) -> bool:
+    """Whether it is a pipe or a device. These may never end, so they are read only if they are named."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def entries(root: Path, notes: Notes, link_folders: tuple[Path, ...] = ()) -> Iterator[Entry]:
+    """The file itself, or the visible files in and below a folder, in sorted order.
+
+    `link_folders` has the real folder of each link that led to `root`.
+    """
+    # A link that leads nowhere stands for itself, and fails when it is opened.
+    real_root = root.resolve() if os.path.exists(root) else root.absolute()
+    linked = bool(link_folders)
+    if not root.is_dir():
+        yield Entry(root, real_root, linked)
+        return
+    if any(folder.is_relative_to(real_root) for folder in link_folders):
+        notes[f"the link {root} leads to a folder above it and was skipped"] = None
+        return
+    for name, kind in walk(str(root), is_visible):
+        path = Path(name)
+        real = real_root / path.relative_to(root)
+        if kind == "file":
+            yield Entry(path, real, linked)
+        elif is_special(path):
+            notes[f"{path} is not a regular file and was skipped"] = None
+        else:
+            yield from entries(path, notes, (*link_folders, real.parent))
 
 
 def find_files(roots: Mapping[str, Path]) -> dict[str, Files]:
@@ -50,36 +65,27 @@ def find_files(roots: Mapping[str, Path]) -> dict[str, Files]:
     scenario, by name, that links to it.
     """
     found = {name: Files() for name in roots}
-    walked = {name: list(walk(roots[name], found[name].notes)) for name in sorted(roots)}
-    owners = {entry.real: name for name, each in walked.items() for entry in each if not entry.links}
+    walked = {name: list(entries(roots[name], found[name].notes)) for name in sorted(roots)}
+    owners = {entry.real: name for name, each in walked.items() for entry in each if not entry.linked}
     for name, each in walked.items():
-        files, counted = found[name], {entry.real for entry in each if not entry.links}
+        files = found[name]
+        counted = {entry.real for entry in each if not entry.linked}
         links: dict[str, list[Path]] = {}  # by what happened to them
         for entry in each:
-            path, target = entry.path, entry.real
-            if not entry.links:
-                files.paths.append(path)
-            elif target in counted:
-                links.setdefault("skipped: it leads to a file that is already counted", []).append(path)
-            elif (owner := owners.setdefault(target, name)) != name:
-                links.setdefault(f"skipped: it leads to a file of scenario {owner!r}", []).append(path)
+            if not entry.linked:
+                files.paths.append(entry.path)
+                continue
+            owner = owners.setdefault(entry.real, name)
+            if entry.real in counted:
+                outcome = "skipped: it leads to a file that is already counted"
+            elif owner != name:
+                outcome = f"skipped: it leads to a file of scenario {owner!r}"
             else:
-                links.setdefault("followed, though it leads out of the scenario's files", []).append(path)
-                files.paths.append(path)
-                counted.add(target)
-        for outcome, (first, *more) in links.items():
-            files.notes[f"the link {first}{f' (and {len(more)} more)' if more else ''} was {outcome}"] = None
+                outcome = "followed, though it leads out of the scenario's files"
+                files.paths.append(entry.path)
+                counted.add(entry.real)
+            links.setdefault(outcome, []).append(entry.path)
+        for outcome, (first, *others) in links.items():
+            more = f" (and {len(others)} more)" if others else ""
+            files.notes[f"the link {first}{more} was {outcome}"] = None
     return found
-
-
-def _child(folder: Entry, path: Path) -> Entry:
-    real, status = folder.real / path.name, path.lstat()
-    may_link = stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", False)  # as a junction has
-    if may_link and (target := _real(path)) != real:
-        return Entry(path, target, (*folder.links, folder.real))
-    return Entry(path, real, folder.links)
-
-
-def _real(path: Path) -> Path:
-    """A link that leads nowhere stands for itself, and fails when it is opened."""
-    return Path(os.path.realpath(path)) if os.path.exists(path) else path.absolute()

@@ -12,14 +12,13 @@ from typing import Any
 from robustcode.errors import InputError, LimitError, warn
 from robustcode.inputs import cutting
 from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names, whole_numbers
-from robustcode.inputs.csv.cells import Number
+from robustcode.inputs.csv.figures import Number
+from robustcode.inputs.csv.frequencies import looks_like_counts
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
-from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns
-from robustcode.inputs.text import Document, Notes, Progress, codec_name, file_content, is_csv, plain_name
+from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns, reading_as_counts
+from robustcode.inputs.text import Document, Notes, Progress, file_content, find_codec, is_csv
 
-_NOT_CSV = "read as text; if the file holds symbols and counts, name it .csv"
-_FIGURES_LINE = re.compile(r'.{1,20}[,;\t] *"?\d[-\d.,;%"\t eE]*')
 _LONGEST_PATH = 4096
 _FILE_NAME = re.compile(r"(?i)\S+\.(txt|csv)(\.(gz|bz2|xz|zst))?")
 
@@ -56,6 +55,18 @@ class Scenario:
         return cutting.pieces(blocks, size, binary=binary)
 
 
+@dataclass(frozen=True)
+class _Options:
+    binary: bool
+    encoding: str | None
+    sample_bytes: int = 0
+    progress: Progress | None = None
+    limits: Limits = NO_LIMITS
+
+    def __post_init__(self) -> None:
+        find_codec(self.encoding)  # a wrong name is an error, even if no file needs it
+
+
 def read_scenarios(
     sources: Mapping[str, Source | Scenario],
     *,
@@ -75,25 +86,19 @@ def read_scenarios(
         )
     if len(sources) > limits.scenarios:
         raise LimitError(f"there are {len(sources):,} scenarios; the limit is {limits.scenarios:,}")
+    options = _Options(binary, encoding, sample_bytes, progress, limits)
     files = find_files({name: Path(each) for name, each in sources.items() if isinstance(each, os.PathLike)})
     scenarios = []
     for name, source in sources.items():
         if not isinstance(name, str):
             raise TypeError(f"a scenario's name is a str, not {name!r}")
-        if isinstance(source, Scenario):
-            scenarios.append(source)
-            continue
-        scenario = _read(name, files.get(name, source), binary, encoding, sample_bytes, progress, limits)
+        scenario = source if isinstance(source, Scenario) else _read(name, files.get(name, source), options)
         if not scenario.counts:
             where = f" in {os.fspath(source)}" if isinstance(source, os.PathLike) else ""
             why = "".join(f"; {note}" for note in files.get(name, Files()).notes)
             raise InputError(f"scenario {name!r} is empty: there is nothing to count{where}{why}")
         scenarios.append(scenario)
-    if any("NFC" in scenario.forms for scenario in scenarios):
-        for index, each in enumerate(scenarios):
-            if "NFD" in each.forms and MIXED_FORMS not in each.notes:
-                scenarios[index] = replace(each, notes=(*each.notes, MIXED_FORMS))
-    return scenarios
+    return _noting_mixed_forms(scenarios)
 
 
 def count(source: Source, *, alphabet: str = "chars", encoding: str | None = None) -> Counter[Any]:
@@ -106,7 +111,7 @@ def count(source: Source, *, alphabet: str = "chars", encoding: str | None = Non
             f"alphabet must be 'chars' or 'bytes', not {alphabet!r}; tokens are learned from text"
         )
     files = find_files({"shard": Path(source)})["shard"] if isinstance(source, os.PathLike) else None
-    shard = _read("shard", files or source, alphabet == "bytes", encoding, 0, None, NO_LIMITS)
+    shard = _read("shard", files or source, _Options(alphabet == "bytes", encoding))
     if not shard.counted:
         raise InputError("the source holds shares and not counts; shares cannot be added up")
     if alphabet == "bytes":
@@ -117,72 +122,84 @@ def count(source: Source, *, alphabet: str = "chars", encoding: str | None = Non
         raise InputError(f"the symbol {error.object!r} is not text; use alphabet='bytes'") from None
 
 
-def _read(
-    name: str,
-    source: Source | Files,
-    binary: bool,
-    encoding: str | None,
-    sample_bytes: int,
-    progress: Progress | None,
-    limits: Limits,
-) -> Scenario:
-    codec_name(encoding)
-    notes: Notes = {}
-    documents, mappings = _gather(name, source, binary, encoding, notes, limits)
-    counts, forms = _count_text(documents, binary, notes, progress)
+def _read(name: str, source: Source | Files, options: _Options) -> Scenario:
+    label = f"scenario {name!r}"
+    notes: Notes = dict(source.notes) if isinstance(source, Files) else {}
+    documents = _documents(label, source, options)
+    try:
+        counts, forms = _count_text(documents, options, notes)
+    except UnicodeEncodeError as error:
+        half = error.object[error.start]
+        raise InputError(f"{label} holds the lone surrogate {half!r}, which is not text") from None
     size = plain_size(counts)
+
+    lists = _lists_of_figures(name, source, options, notes)
+    are_counts = [all(figure.denominator == 1 for _, figure in each) for each in lists]
+    if not all(are_counts) and (documents or any(are_counts)):
+        raise InputError(f"{label} has shares, which cannot be added to its text or counts; give counts")
     figures: dict[bytes, Number] = dict(counts)
-    for label, mapping in mappings:
-        for symbol, figure in checked_symbols(label, mapping, binary):
+    for each in lists:
+        for symbol, figure in each:
             figures[symbol] = figures.get(symbol, 0) + figure
-        # A list of symbols has each accent apart from its letter, so give it a letter to join.
-        forms.add(normal_form("a".join(key for key in mapping if isinstance(key, str) and mapping[key])))
-    counted = all(figure.denominator == 1 for figure in figures.values())
-    if not counted and len(documents) + len(mappings) > 1:
-        notes["shares were added to the other files' figures as if they were counts"] = None
+        if not options.binary:
+            # A list of symbols has each accent apart from its letter, so give it a letter to join.
+            forms.add(normal_form(b"a".join(symbol for symbol, _ in each).decode(errors="ignore")))
+
     samples: tuple[bytes, ...] = ()
-    if sample_bytes > 0:
-        samples = cutting.sample((each.blocks() for each in documents), size, sample_bytes, binary=binary)
-    sampled = 0 < sample_bytes < size
-    known = frozenset(filter(None, forms))
+    if options.sample_bytes > 0:
+        texts = (document.blocks() for document in documents)
+        samples = cutting.sample(texts, size, options.sample_bytes, binary=options.binary)
     return Scenario(
-        name, whole_numbers(figures), counted, size, tuple(notes), samples, sampled, tuple(documents), known
+        name,
+        whole_numbers(figures),
+        counted=all(are_counts),
+        size=size,
+        notes=tuple(notes),
+        samples=samples,
+        sampled=0 < options.sample_bytes < size,
+        documents=tuple(documents),
+        forms=frozenset(filter(None, forms)),
     )
 
 
-def _gather(
-    name: str, source: Source | Files, binary: bool, encoding: str | None, notes: Notes, limits: Limits
-) -> tuple[list[Document], list[tuple[str, Mapping[Any, Any]]]]:
-    """Sort a source into its texts and its mappings of figures, each with a label for messages."""
-    label = f"scenario {name!r}"
-    if isinstance(source, str) and _looks_like_file_name(source):
-        warn(
-            f"{label}: {source!r} looks like the name of a file, but a str is read as the text itself. "
-            f"To read the file, pass pathlib.Path({source!r})"
-        )
-    if isinstance(source, str | bytes | bytearray | memoryview):
-        return [Document(label, source if isinstance(source, str) else bytes(source), encoding, binary)], []
-    if isinstance(source, Sequence):
-        return [Document(label, text, encoding, binary) for text in _joined_rows(label, source) if text], []
-    if isinstance(source, Mapping):
-        return [], [(label, source)]
-    if isinstance(source, Column):
-        documents, columns = [], [source]
-    elif isinstance(source, Files):
-        paths = source.paths
-        notes.update(source.notes)
-        if any(plain_name(path).suffix.lower() == ".tsv" for path in paths):  # corpora come as .tsv too
-            notes[_NOT_CSV] = None
-        documents = [Document(str(p), file_content(p), encoding, binary) for p in paths if not is_csv(p)]
-        columns = [_choose_column(name, path, encoding, limits) for path in paths if is_csv(path)]
+def _documents(label: str, source: Source | Files, options: _Options) -> list[Document]:
+    """The texts of a source."""
+    contents: Iterable[str | bytes]
+    if isinstance(source, Files):
+        paths = [path for path in source.paths if not is_csv(path)]
+        return [Document(str(path), file_content(path), options.encoding, options.binary) for path in paths]
+    if isinstance(source, Mapping | Column):
+        return []
+    if isinstance(source, str):
+        _warn_of_file_name(label, source)
+        contents = [source]
+    elif isinstance(source, bytes | bytearray | memoryview):
+        contents = [bytes(source)]
+    elif isinstance(source, Sequence):
+        contents = filter(None, _joined_rows(label, source))
     else:
         raise TypeError(
             f"{label} must be text, bytes, a list of rows, a path or counts, not {type(source).__name__}"
         )
+    return [Document(label, content, options.encoding, options.binary) for content in contents]
+
+
+def _lists_of_figures(
+    name: str, source: Source | Files, options: _Options, notes: Notes
+) -> list[list[tuple[bytes, Number]]]:
+    """The symbols and figures of a mapping, or of each frequency file in a source."""
+    if isinstance(source, Mapping):
+        return [list(checked_symbols(f"scenario {name!r}", source, options.binary))]
+    columns = [source] if isinstance(source, Column) else []
+    if isinstance(source, Files):
+        columns = [_choose_column(name, path, options.encoding) for path in source.paths if is_csv(path)]
+    lists = []
     for column in columns:
-        for warning in column.warnings:
-            warn(f"{column.path}: {warning}")
-    return documents, [(str(column.path), resolve_names(column, notes)) for column in columns]
+        with reading_as_counts(column.path):
+            options.limits.check_keys(column.path, sum(map(bool, column.figures.values())))
+            figures = resolve_names(column, notes)
+            lists.append(list(checked_symbols(str(column.path), figures, options.binary)))
+    return lists
 
 
 def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
@@ -200,50 +217,67 @@ def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
     return "".join(texts), b"".join(contents)
 
 
-def _looks_like_file_name(text: str) -> bool:
-    short = len(text) <= _LONGEST_PATH and "\n" not in text
-    return short and bool(_FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text)))
+def _warn_of_file_name(label: str, text: str) -> None:
+    if len(text) > _LONGEST_PATH or "\n" in text:
+        return
+    if _FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text)):
+        warn(
+            f"{label}: {text!r} looks like the name of a file, but a str is read as the text itself. "
+            f"To read the file, pass pathlib.Path({text!r})"
+        )
 
 
-def _choose_column(name: str, path: Path, encoding: str | None, limits: Limits) -> Column:
-    columns = read_columns(path, encoding, limits, whole=False)
+def _choose_column(name: str, path: Path, encoding: str | None) -> Column:
+    """The file's only column, or the one with the scenario's name."""
+    with reading_as_counts(path):
+        columns = read_columns(path, encoding)
+    if name in columns:
+        return columns[name]
     alike = [heading for heading in columns if len(columns) == 1 or heading.casefold() == name.casefold()]
-    if name not in columns and len(alike) != 1:
-        first = next(iter(columns))
+    if len(alike) != 1:
         raise InputError(
             f"{path} has {len(columns)} columns of figures and none is named {name!r}; "
-            f"give the file alone for all of them, or choose one, as in {first}={path}"
+            f"give the file alone for all of them, or choose one, as in {next(iter(columns))}={path}"
         )
-    return columns.get(name) or columns[alike[0]]
-
-
-def _looks_like_figures(text: str) -> bool:
-    lines = text[:2000].splitlines()[1:]  # the first line may be a header
-    return len(lines) > 1 and sum(bool(_FIGURES_LINE.fullmatch(line)) for line in lines) > 0.8 * len(lines)
+    return columns[alike[0]]
 
 
 def _count_text(
-    documents: Iterable[Document], binary: bool, notes: Notes, progress: Progress | None
+    documents: Iterable[Document], options: _Options, notes: Notes
 ) -> tuple[dict[bytes, int], set[str | None]]:
     """The count of each symbol, and the normal forms of the documents."""
     import numpy as np
 
-    totals, forms = np.zeros(256, np.int64), set()
+    totals = np.zeros(256, np.int64)  # by byte, or by code point
+    forms = set()
     for document in documents:
-        first = True
-        for block in document.blocks(notes, progress) if binary else document.text(notes, progress):
-            if isinstance(block, bytes):
-                found = np.bincount(np.frombuffer(block, np.uint8))
-            else:
-                # Signed, because on 32 bits bincount refuses to cast from uint32.
-                found = np.bincount(np.frombuffer(block.encode("utf-32-le"), "<i4"))
-                if first:
-                    first = False
-                    forms.add(normal_form(block))
-                    if not isinstance(document.content, str) and _looks_like_figures(block):
-                        notes[_NOT_CSV] = None
+        if options.binary:
+            for block in document.blocks(notes, options.progress):
+                totals += np.bincount(np.frombuffer(block, np.uint8), minlength=256)
+            continue
+        for index, text in enumerate(document.text(notes, options.progress)):
+            # Signed, because on 32 bits bincount refuses to cast from uint32.
+            found = np.bincount(np.frombuffer(text.encode("utf-32-le"), "<i4"))
             if len(found) > len(totals):
                 totals = np.pad(totals, (0, len(found) - len(totals)))
             totals[: len(found)] += found
-    points = map(int, np.flatnonzero(totals))
-    return {bytes([point]) if binary else chr(point).encode(): int(totals[point]) for point in points}, forms
+            if index == 0:
+                forms.add(normal_form(text))
+                if not isinstance(document.content, str) and looks_like_counts(text):
+                    notes["read as text; if the file holds symbols and counts, name it .csv"] = None
+    counts = {}
+    for point in map(int, np.flatnonzero(totals)):
+        symbol = bytes([point]) if options.binary else chr(point).encode()
+        counts[symbol] = int(totals[point])
+    return counts, forms
+
+
+def _noting_mixed_forms(scenarios: list[Scenario]) -> list[Scenario]:
+    if not any("NFC" in scenario.forms for scenario in scenarios):
+        return scenarios
+    return [
+        replace(each, notes=(*each.notes, MIXED_FORMS))
+        if "NFD" in each.forms and MIXED_FORMS not in each.notes
+        else each
+        for each in scenarios
+    ]

@@ -1,17 +1,18 @@
 """What a scenario can be made from, and how the command line's SCENARIO arguments name those things."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
 from pathlib import Path
 
-from robustcode.errors import InputError
-from robustcode.inputs.csv.cells import Number
+from robustcode.errors import InputError, LimitError
+from robustcode.inputs.csv.figures import Number
 from robustcode.inputs.csv.frequencies import read_frequencies
-from robustcode.inputs.folders import entries, walk
-from robustcode.inputs.text import STDIN, argument_path, is_csv, plain_name
+from robustcode.inputs.folders import entries, is_special, is_visible
+from robustcode.inputs.text import STDIN, argument_path, is_csv, plain_name, printable
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,18 @@ class Column:
     path: Path
     figures: dict[str, Number]
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What the work ahead can take. Reading is slow, so more than this is refused before it."""
+    """What the work ahead can take. More than this is refused before that work starts."""
 
     scenarios: float = inf
     keys: float = inf  # of a frequency file
+
+    def check_keys(self, path: Path, keys: int) -> None:
+        if keys > self.keys:
+            raise LimitError(f"{path} has {keys:,} keys; the limit is {self.keys:,}")
 
 
 NO_LIMITS = Limits()
@@ -39,19 +43,16 @@ Rows = Sequence[str | bytes | None]
 Source = str | bytes | os.PathLike[str] | Rows | Counts | Column
 
 
-def find_scenarios(
-    arguments: Sequence[str], *, encoding: str | None = None, limits: Limits = NO_LIMITS
-) -> dict[str, Source]:
+def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> dict[str, Source]:
     """Name each file, folder or NAME=PATH. A lone folder gives its entries, and a lone CSV its columns."""
     named = [_split(argument) for argument in arguments]
     if len(named) == 1 and named[0][0] is None:
         path = named[0][1]
         if path.is_dir():
-            named = [(None, entry) for entry in entries(path)]
-            if not named:
-                raise InputError(f"{path} holds no scenarios: the folder is empty, or has only hidden files")
+            named = [(None, entry) for entry in _scenarios_in(path)]
         elif is_csv(path):
-            return dict(read_columns(path, encoding, limits, whole=True))
+            with reading_as_counts(path):
+                return dict(read_columns(path, encoding))
     paths: dict[str, Path] = {}
     for name, path in named:
         name = name or _name(path)
@@ -65,17 +66,41 @@ def find_scenarios(
     return dict(paths)
 
 
-def read_columns(path: Path, encoding: str | None, limits: Limits, *, whole: bool) -> dict[str, Column]:
-    file = read_frequencies(path, encoding=encoding, max_keys=limits.keys, whole=whole)
+@contextmanager
+def reading_as_counts(path: Path) -> Iterator[None]:
+    """Add to an error what its real cause may be: the file was meant as text."""
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        if is_csv(path):
+            cure = f"A .csv is read as counts; to read it as text, rename it to {plain_name(path).stem}.txt"
+        else:
+            cure = f"The file is read as counts; to read it as text, give it as NAME={path}"
+        raise type(error)(f"{error}. {cure}") from None
+
+
+def read_columns(path: Path, encoding: str | None) -> dict[str, Column]:
+    file = read_frequencies(path, encoding=encoding)
     return {
-        name: Column(path, dict(zip(file.keys, row, strict=True)), file.notes, file.warnings)
+        name: Column(path, dict(zip(file.keys, row, strict=True)), file.notes)
         for name, row in zip(file.names, file.rows, strict=True)
     }
 
 
 def files_behind(sources: Mapping[str, Source]) -> list[Path]:
     roots = (source.path if isinstance(source, Column) else source for source in sources.values())
-    return [entry.path for root in roots if isinstance(root, os.PathLike) for entry in walk(Path(root))]
+    return [
+        entry.path for root in roots if isinstance(root, os.PathLike) for entry in entries(Path(root), {})
+    ]
+
+
+def _scenarios_in(folder: Path) -> list[Path]:
+    paths = [folder / name for name in sorted(os.listdir(folder)) if is_visible(name)]
+    if not paths:
+        raise InputError(f"{folder} holds no scenarios: the folder is empty, or has only hidden files")
+    if special := next(filter(is_special, paths), None):
+        raise InputError(f"{special} is not a regular file; remove it, or name each scenario")
+    return paths
 
 
 def _split(argument: str) -> tuple[str | None, Path]:
@@ -90,12 +115,10 @@ def _split(argument: str) -> tuple[str | None, Path]:
     path = argument_path(location)
     if path != STDIN and not os.path.exists(location):
         raise InputError(f"{location}: no such file or folder")
-    return _printable(name) or None, path
+    return printable(name) or None, path
 
 
 def _name(path: Path) -> str:
-    return _printable(Path(os.path.abspath(path)).name or "/") if path.is_dir() else plain_name(path).stem
-
-
-def _printable(name: str) -> str:
-    return os.fsencode(name).decode(errors="replace")
+    if path.is_dir():
+        return printable(Path(os.path.abspath(path)).name or "/")
+    return plain_name(path).stem

@@ -28,7 +28,6 @@ def nest(text, tmp_path):
     subprocess.run(["rm", "-rf", *tmp_path.iterdir()], check=True)  # too deep for pytest's own cleaning
 
 
-@pytest.mark.slow
 def test_folders_nest_deeper_than_calls(run, nest):
     nest("d", 1100)
     deepest = Path("d/" * 1100, "x")

@@ -72,12 +72,6 @@ def test_the_hint_for_a_damaged_file_works_when_pasted(run, shell, text):
     assert Path("my cut.recovered").read_bytes() == text
 
 
-@pytest.mark.parametrize("command", ["-dc", "recover"])
-def test_a_file_that_powershell_rewrote_is_named(run, text, command):
-    Path("a.rhc").write_bytes(("\ufeff" + rc.compress(text).decode("cp437")).encode("utf-16-le"))
-    assert "PowerShell" in run(command, "a.rhc", status=1).stderr
-
-
 @pytest.mark.parametrize("junction", ["real", "simulated"])
 def test_a_junction_is_not_followed(run, monkeypatch, junction):
     os.mkdir("d")

@@ -1,5 +1,6 @@
 """Each file counts once, in the scenario that it belongs to."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -67,7 +68,6 @@ def test_a_scenario_of_skipped_links_says_why_it_is_empty():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs paths of 2,200 bytes")
-@pytest.mark.slow
 def test_folders_nest_deeper_than_calls():
     folders = [Path("c/en" + "/d" * depth) for depth in range(1, 1101)]
     for folder in folders:
@@ -87,3 +87,13 @@ def test_a_long_chain_of_links_is_an_error_of_the_system():
     Path("c/en/chain").symlink_to("../../far/0")
     with pytest.raises(OSError, match="chain"):
         read("c")
+
+
+def test_a_pipe_in_a_folder_is_never_opened():
+    os.mkfifo("c/en/pipe")
+    Path("c/en/link").symlink_to("pipe")
+    texts, notes = read("c")
+    assert texts["en"] == "e"
+    assert notes.count("is not a regular file") == 2
+    with pytest.raises(InputError, match="not a regular file"):
+        read("c/en")

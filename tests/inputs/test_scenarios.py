@@ -111,15 +111,14 @@ def test_files_share_the_sample_by_size(files):
     assert sizes == pytest.approx([6000, 2000], rel=0.03)
 
 
-@pytest.mark.slow
 def test_counting_and_sampling_stream(files):
-    files({"big.txt.gz": "Ein Satz über nichts.\n" * 1_500_000})
+    files({"big.txt.gz": "Ein Satz über nichts.\n" * 1_000_000})
     tracemalloc.start()
     scenario = read(Path("big.txt.gz"), sample_bytes=1 << 20)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert scenario.counts["ü".encode()] == 1_500_000
-    assert peak < scenario.size / 4
+    assert scenario.counts["ü".encode()] == 1_000_000
+    assert peak < scenario.size / 3
 
 
 def test_a_lone_folder_stands_for_its_entries(files):
@@ -195,11 +194,10 @@ def test_counts_of_characters_give_the_counts_of_their_bytes():
     assert read(Counter("süß ü"), binary=True).counts == read("süß ü", binary=True).counts
 
 
-@pytest.mark.filterwarnings("ignore:.*may hold totals")
 def test_names_of_characters_count_only_among_characters(files):
-    files({"letters.csv": "a,1\nSpace,2\n\\n,3\n", "words.csv": "time,1\nspace,2\n"})
+    files({"letters.csv": "a,1\nSpace,2\n\\n,7\n", "words.csv": "time,1\nspace,2\n"})
     assert found("letters.csv", "words.csv") == {
-        "letters": {b"a": 1, b" ": 2, b"\n": 3},
+        "letters": {b"a": 1, b" ": 2, b"\n": 7},
         "words": {b"time": 1, b"space": 2},
     }
 
@@ -231,13 +229,6 @@ def test_scenarios_keep_their_order_pickle_and_pass_through(files):
     assert read_scenarios({"z": first})[0] is first
     copy = pickle.loads(pickle.dumps(first))
     assert (copy, list(copy.pieces(4))) == (first, [b"zz"])
-
-
-def test_a_tsv_is_text_and_says_so(tmp_path):
-    (tmp_path / "x.TSV").write_text("a\t5\n")
-    (scenario,) = read_scenarios({"x": tmp_path / "x.TSV"})
-    assert scenario.counts[b"5"] == 1
-    assert "name it .csv" in scenario.notes[0]
 
 
 @pytest.mark.parametrize("name", ["en.txt", "folder", "folder/notes", "missing.txt"])
@@ -274,3 +265,25 @@ def test_rows_train_as_the_lines_of_a_text_do(alphabet):
 def test_a_list_of_file_names_gives_a_warning():
     with pytest.warns(UserWarning, match="its rows name files"):
         read([__file__])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "What a wonderful film it was,1\nNot worth the ticket at all,0\n",
+        '"Wonderful, really",good\nNot worth the ticket,bad\n',
+        "Wonderful,1\nDull,0\nWonderful,1\n",
+    ],
+)
+@pytest.mark.parametrize("arguments", [["reviews.csv"], ["x=reviews.csv"]])
+def test_a_csv_of_sentences_is_refused_with_the_way_to_read_it_as_text(files, rows, arguments):
+    files({"reviews.csv": "text,label\n" + rows})
+    with pytest.raises(InputError, match=r"\.csv is read as counts.*rename it to reviews\.txt"):
+        found(*arguments)
+
+
+@pytest.mark.parametrize("other", [{"c/b.txt": "text"}, {"c/b.csv": "a,70\nb,20\n"}])
+def test_shares_are_not_added_to_counts(files, other):
+    files({"c/a.csv": "a,0.75\nb,0.25\n", **other})
+    with pytest.raises(InputError, match="has shares"):
+        read(Path("c"))

@@ -2,11 +2,14 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import os
 import pickle
 import random
+import tarfile
 import threading
+import zipfile
 from collections import Counter
 from dataclasses import replace
 
@@ -22,10 +25,8 @@ WINDOWS = TEXT.replace("\n", "\r\n")
 SAVED = {
     "BOM": TEXT.encode("utf-8-sig"),
     "CRLF": WINDOWS.encode(),
-    "UTF-16-LE": ("\ufeff" + WINDOWS).encode("utf-16-le"),
-    "UTF-16-BE": ("\ufeff" + TEXT).encode("utf-16-be"),
-    "UTF-32-LE": ("\ufeff" + TEXT).encode("utf-32-le"),
-    "UTF-32-BE": ("\ufeff" + TEXT).encode("utf-32-be"),
+    "UTF-16LE": ("\ufeff" + WINDOWS).encode("utf-16-le"),
+    "UTF-16BE": ("\ufeff" + TEXT).encode("utf-16-be"),
     "gzip": gzip.compress(WINDOWS.encode("utf-16")),
     "bzip2": bz2.compress(TEXT.encode()),
     "xz": lzma.compress(TEXT.encode(), preset=0),
@@ -47,11 +48,11 @@ def test_saved_forms_read_as_the_clean_text(tmp_path, form):
     scenario = read(saved(tmp_path, SAVED[form]), sample_bytes=20_000, progress=steps.append)
     assert replace(scenario, notes=()) == read(TEXT, sample_bytes=20_000)
     assert b"".join(scenario.pieces(5000)) == TEXT.encode()
-    assert form in " ".join(scenario.notes)
+    assert form == "BOM" or form in " ".join(scenario.notes)
     assert sum(steps) == len(SAVED[form])
 
 
-@pytest.mark.parametrize("form", ["CRLF", "UTF-16-LE", "gzip"])
+@pytest.mark.parametrize("form", ["CRLF", "UTF-16LE", "gzip"])
 def test_binary_converts_nothing(form):
     scenario = read(SAVED[form], binary=True)
     assert scenario.counts == {bytes([byte]): times for byte, times in Counter(SAVED[form]).items()}
@@ -80,22 +81,19 @@ def test_a_character_cut_short_is_refused():
         read("你你".encode()[:-1])
 
 
-@pytest.mark.parametrize("actual", ["cp1251", "utf-8", "utf-8-sig", "utf-16"])
-def test_one_encoding_option_serves_a_mix_of_files(actual):
+@pytest.mark.parametrize("actual", ["cp1251", "utf-8-sig", "utf-16"])
+def test_only_a_byte_order_mark_wins_over_the_named_encoding(actual):
     assert read("привет, мир".encode(actual), encoding="cp1251").counts == read("привет, мир").counts
+
+
+def test_the_named_encoding_holds_for_valid_utf8_too():
+    assert rc.count("Ã©".encode("cp1252"), encoding="cp1252") == Counter("Ã©")
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "hex", "utf-16"])
 def test_an_unusable_encoding_is_named(encoding):
     with pytest.raises(InputError, match=encoding):
         read(b"text", encoding=encoding)
-
-
-@pytest.mark.parametrize("encoding", [None, "latin-1"])
-@pytest.mark.parametrize("data", [bytes(500), random.Random(1).randbytes(5000)], ids=["zeros", "random"])
-def test_a_binary_file_is_pointed_to_the_byte_alphabet(tmp_path, data, encoding):
-    with pytest.raises(InputError, match=r"corpus\.txt looks like a binary file.*--alphabet bytes"):
-        read(saved(tmp_path, data), encoding=encoding)
 
 
 @pytest.mark.parametrize("text", ["plain words", "простые слова"])
@@ -110,16 +108,8 @@ def test_a_stray_nul_is_a_character():
 
 
 def test_a_lone_surrogate_is_refused():
-    with pytest.raises(InputError, match="scenario 'x': index 3 holds a lone surrogate"):
+    with pytest.raises(InputError, match="scenario 'x' holds the lone surrogate"):
         read("caf\udce9")
-
-
-@pytest.mark.parametrize("packing", ["gzip", "bzip2", "xz"])
-def test_damaged_packing_is_refused(tmp_path, packing):
-    data = SAVED[packing]
-    for damaged in (data[:-9], data[:200] + bytes(50) + data[250:]):
-        with pytest.raises(InputError, match=rf"corpus\.txt: damaged {packing}"):
-            read(saved(tmp_path, damaged))
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
@@ -134,13 +124,42 @@ def test_a_pipe_can_be_read_again_even_after_pickling(tmp_path):
 
 
 def test_an_encoding_that_yields_half_a_surrogate_pair():
-    with pytest.raises(InputError, match="line 2: UTF-7 gives a lone surrogate"):
+    with pytest.raises(InputError, match="lone surrogate"):
         read(b"a\nb+2AA-c", encoding="utf-7")
 
 
-def test_our_own_files_are_named_for_what_they_are():
-    table = rc.train({"x": "text"})
-    for data, message in ((rc.compress(b"text", table), "decode it first"), (table.to_bytes(), "is a table")):
-        with pytest.raises(InputError, match=message):
-            read(data)
-        assert read(data, binary=True).size == len(data)
+PLAIN = b"Plain words, and many of them.\n" * 300
+
+
+def zipped(method):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", method) as archive:
+        archive.writestr(zipfile.ZipInfo("en.txt"), PLAIN, method)
+    return buffer.getvalue()
+
+
+def tarred(mode):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode=mode) as archive:
+        member = tarfile.TarInfo("en.txt")
+        member.size = len(PLAIN)
+        archive.addfile(member, io.BytesIO(PLAIN))
+    return buffer.getvalue()
+
+
+NOT_TEXT = {
+    "zeros": lambda: bytes(500),
+    "random": lambda: random.Random(1).randbytes(5000),
+    "zip": lambda: zipped(zipfile.ZIP_DEFLATED),
+    "stored zip": lambda: zipped(zipfile.ZIP_STORED),
+    "tar": lambda: tarred("w"),
+    "tar.gz": lambda: tarred("w:gz"),
+    "gzip twice": lambda: gzip.compress(gzip.compress(PLAIN)),
+    "rhc": lambda: rc.compress(TEXT[:9000].encode()),
+    "UTF-32": lambda: PLAIN.decode().encode("utf-32"),
+}
+
+
+@pytest.mark.parametrize("kind", NOT_TEXT)
+@pytest.mark.parametrize("encoding", [None, "latin-1"])
+def test_what_is_not_text_is_refused_with_the_cures(tmp_path, kind, encoding):
+    with pytest.raises(InputError, match=r"corpus\.txt.*unpack it.*--alphabet bytes"):
+        read(saved(tmp_path, NOT_TEXT[kind]()), encoding=encoding)

@@ -11,7 +11,6 @@ from robustcode.cli import main
 from robustcode.codec import limits as format_limits
 from robustcode.codec.table import contents_of
 from robustcode.inputs import scenarios
-from robustcode.inputs.csv import frequencies
 from robustcode.training import trainer
 from robustcode.trees import limits as solver_limits
 
@@ -36,7 +35,6 @@ def refusal(command):
 def test_too_many_keys_in_a_file(forbid, monkeypatch, command, scenario):
     monkeypatch.setattr(format_limits, "MAX_CODE_SYMBOLS", 20)
     monkeypatch.setattr(solver_limits, "MAX_BST_KEYS", 20)
-    forbid(frequencies, "find_header")
     Path("f.csv").write_text("".join(f"k{n},{n + 1}\n" for n in range(21)))
     assert "f.csv has 21 keys; the limit is 20" in refusal(f"{command} {scenario}")
 

@@ -112,7 +112,7 @@ def _argument(path: str) -> str:
 
 @contextmanager
 def suggesting_recovery(path: str) -> Iterator[None]:
-    """Add this command to an error about damage. A file of another kind is named."""
+    """Add this command to an error about damage."""
     try:
         yield
     except CorruptError as error:
@@ -120,10 +120,4 @@ def suggesting_recovery(path: str) -> Iterator[None]:
             command = f"robustcode recover {_argument(path)}"
             live = ", or is still being written" if isinstance(error, TruncatedError) else ""
             raise CorruptError(f"{error}{live}; to save what is left, run: {command}") from error
-        if path != STDIO and os.path.isfile(path):
-            from robustcode.inputs.formats import name_format
-
-            with open(path, "rb") as file:
-                if name := name_format(file.read(4096)):
-                    raise CorruptError(f"{error}; it is {name}") from error
         raise

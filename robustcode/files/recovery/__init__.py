@@ -19,7 +19,6 @@ from robustcode.errors import CorruptError, Error, MissingModuleError
 from robustcode.files.cursor import FileCursor, can_seek
 from robustcode.files.recovery.records import Records, Step
 from robustcode.files.recovery.resync import Resync
-from robustcode.inputs.formats import name_format
 
 # Called with how far the work has come in the file, and the file's size.
 Progress = Callable[[int, int], None]
@@ -78,7 +77,7 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
             cursor.position, reader.state, chain_broken = following, ReaderState(), False
             continue
         if cause == NOT_A_FRAME:
-            _refuse_other_format(records)
+            _refuse_plain_text(records)
         found, doubtful = resync.after(start, state, last)
         if cause == NOT_A_FRAME:
             if found is None and doubtful is None:
@@ -93,7 +92,7 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
         chain_broken = found.state.header is not None
 
 
-def _refuse_other_format(records: Records) -> None:
+def _refuse_plain_text(records: Records) -> None:
     """It would take a search of all the file to tell it from one of ours that has lost its start."""
     sample = 2 * SIZES.block  # which holds a block's header, even if the text is stored
     head, tail = records.read(0, sample), records.read(max(records.size - sample, 0), sample)
@@ -101,5 +100,5 @@ def _refuse_other_format(records: Records) -> None:
     is_text = "\0" not in ends and "\ufffd" not in ends
     if len(records.table_at(0) or b"") not in (0, records.size):  # a frame's table, and its blocks
         return
-    if name := name_format(head[:4096]) or (is_text and "plain text"):
-        raise CorruptError(f"{NOT_A_FRAME}; it is {name}")
+    if is_text:
+        raise CorruptError(f"{NOT_A_FRAME}; it is plain text")

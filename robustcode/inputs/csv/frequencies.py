@@ -1,29 +1,20 @@
-"""Frequency files: a column of keys, and one column of figures for each scenario.
-
-A file with one sensible meaning is accepted, and each decision gets a note. A file with two meanings is
-refused, and the error names the row.
-"""
+"""Frequency files: a column of keys, and one column of figures for each scenario."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import inf
+from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import TypeVar
 
-from robustcode.errors import InputError, LimitError
-from robustcode.inputs.csv.cells import Number, Row, parse_number, read_key
-from robustcode.inputs.csv.columns import check_numeric_keys
-from robustcode.inputs.csv.dialects import parse, read_list
-from robustcode.inputs.csv.figures import read_figures
-from robustcode.inputs.csv.headers import find_header
-from robustcode.inputs.csv.totals import find_totals, says_total
+from robustcode.errors import InputError
+from robustcode.inputs.csv import layout, totals
+from robustcode.inputs.csv.figures import Number, decimal_mark, read_figure
+from robustcode.inputs.csv.rows import KEY_HEADING, Row, find_delimiter, read_key, read_list, split_rows
 from robustcode.inputs.text import Notes, plain_name
 
-T = TypeVar("T")
+_DELIMITERS = "\t;|, "  # the comma comes late, since it also splits a;1,5
+_NUMBER_CELL = re.compile(r'([,;\t|]|" ) *"?\d[\d.%eE+-]*"? *($|[,;\t|]| \d)|^\d+[,;\t|]\S')
 
-_NO_KEY = 'the key is missing; quote a space or a delimiter, as in " " or ","'
+Figures = tuple[Number, ...]
 
 
 @dataclass(frozen=True)
@@ -32,121 +23,124 @@ class Frequencies:
 
     names: tuple[str, ...]
     keys: tuple[str, ...]
-    rows: tuple[tuple[Number, ...], ...]
+    rows: tuple[Figures, ...]
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()  # those notes that say the result may be wrong
 
 
-def read_frequencies(
-    path: Path, *, encoding: str | None = None, max_keys: float = inf, whole: bool = True
-) -> Frequencies:
-    """Read a CSV of keys and figures. Without a header, the scenarios are named after the file.
+def looks_like_counts(text: str) -> bool:
+    """Whether half of the first lines have a cell with a number."""
+    lines = list(filter(None, text[:2000].splitlines()))
+    return len(lines) > 1 and 2 * sum(bool(_NUMBER_CELL.search(line)) for line in lines) >= len(lines)
 
-    A file that clearly has more than `max_keys` is refused early. Unless `whole`, each column must have them.
-    """
+
+def read_frequencies(path: Path, *, encoding: str | None = None) -> Frequencies:
+    """Read a CSV of keys and figures. Without a header, the scenarios are named after the file."""
     notes: Notes = {}
-    rows, delimiter = parse(read_list(path, encoding, notes), _is_entry)
-    if len(rows) > max_keys and (count := sum(_has_key(row, whole) for row in rows)) > max_keys:
-        raise LimitError(f"{path} has {count:,} keys; the limit is {max_keys:,}")
-    header, body = find_header(rows, path, notes)
-    if not body:
-        raise InputError(
-            f"{path}: no row holds a key and its frequency, such as a,8.2. "
-            "Separate the columns with commas, semicolons, tabs or bars"
-        )
-    first = next((row for row in body if row.cells[0]), body[0])
-    names = [cell.strip() for cell in header.cells[1:]] if header else _names(path, len(first.cells) - 1)
-    keys = [_read_row(row, len(names), f"{path}, row {row.number}", notes) for row in body]
-    columns = read_figures(body, names, delimiter, path, notes)
+    text = read_list(path, encoding, notes)
+    delimiter = find_delimiter(text, _DELIMITERS)
+    header, body = layout.split_header(split_rows(text, delimiter, path), path, notes)
+    headings = _headings(header, body, delimiter)
+    columns = [[row[index] for row in body] for index in range(len(headings))]
+    key = layout.key_column(headings, columns, path)
+    wanted = layout.figure_columns(headings, columns, key, path, notes)
+    for row in body:
+        _check_shape(row, len(headings), wanted, path)
 
-    places = [f"{row.number} ({key!r})" for row, key in zip(body, keys, strict=True)]
-    total_rows, warnings = _totals("row", zip(*columns, strict=True), keys, places, notes)
-    body, keys = _without(body, total_rows), _without(keys, total_rows)
-    columns = [_without(column, total_rows) for column in columns]
-    total_columns, more = _totals("column", columns, names, list(map(repr, names)), notes)
-    columns, warnings = _without(columns, total_columns), warnings + more
-    names = _without(names, total_columns) if header else _names(path, len(columns))
+    names = [headings[index] for index in wanted] if header else _names(path, len(wanted))
+    mark = decimal_mark((cell.strip() for index in wanted for cell in columns[index]), delimiter)
+    figures = [_read_column(body, *each, mark, path) for each in zip(wanted, names, strict=True)]
 
-    check_numeric_keys(header.cells[0].strip() if header else None, keys, path, notes)
-    _check_keys(keys, body, path)
-    if header:
-        _check_names(names, f"{path}, row {header.number}")
-    for name, column in zip(names, columns, strict=True):
-        if not any(column):
-            raise InputError(f"{path}: scenario {name!r} is empty: every figure in its column is zero")
-    return Frequencies(tuple(names), tuple(keys), tuple(map(tuple, columns)), (*notes, *warnings), warnings)
+    places = [f"row {row.number} ({row[key]!r})" for row in body]
+    rows = _without_total(columns[key], list(zip(*figures, strict=True)), places, path, notes)
+    keys = _read_keys([body[index] for index in rows], key, path)
+    figures = [tuple(column[index] for index in rows) for column in figures]
+
+    kept = _without_total(names, figures, [f"column {name!r}" for name in names], path, notes)
+    found = Frequencies(tuple(names[i] for i in kept), keys, tuple(figures[i] for i in kept), tuple(notes))
+    _check_scenarios(found, headings[key], path)
+    return found
 
 
-def _totals(
-    what: str, lines: Iterable[Sequence[Number]], labels: list[str], places: list[str], notes: Notes
-) -> tuple[set[int], tuple[str, ...]]:
-    """The rows or columns to skip, and a warning if others may be totals too."""
-    totals, suspects = find_totals(lines, labels, short=1 if what == "row" else 2)  # as "a" and "en" are
-    if totals:
-        notes[f"the totals in {what} {_some(places, totals)} were skipped"] = None
-    warning = f"{what} {_some(places, suspects)} may hold totals, but was read as data; if it does, remove it"
-    return totals, (warning,) if suspects else ()
-
-
-def _has_key(row: Row, whole: bool) -> bool:
-    used = (any(parse_number(cell).values()) for cell in row.cells[1:] or ("",))
-    return (any(used) if whole else all(used)) and not says_total(row.cells[0])
-
-
-def _is_entry(row: Row) -> bool:
-    """Whether a row looks well split. If its key ends in a comma, the tab after it was only padding."""
-    first, *others = row.cells
-    has_figure = row.has_figure or bool(any(others) and parse_number(first))
-    return has_figure and bool(first or len(others) > 1) and not re.fullmatch(".+[,;]", first)
+def _headings(header: Row | None, body: list[Row], delimiter: str) -> list[str]:
+    if header is None:
+        return [""] * len(body[0].cells)
+    headings = [cell.strip() for cell in header.cells]
+    # R's write.table has no heading above its row names. But a,8,25 may have an unquoted decimal comma.
+    from_r = delimiter != "," or header.written.startswith('"')
+    is_short = body and len(body[0].cells) == len(headings) + 1 and body[0].cells[-1]
+    if from_r and is_short and (body[0][0].isdecimal() or not KEY_HEADING.fullmatch(headings[0])):
+        return ["", *headings]
+    return headings
 
 
 def _names(path: Path, columns: int) -> list[str]:
     stem = plain_name(path).stem
-    return [stem] if columns <= 1 else [f"{stem} {index + 1}" for index in range(columns)]
+    return [stem] if columns == 1 else [f"{stem} {index + 1}" for index in range(columns)]
 
 
-def _without(items: list[T], indexes: set[int]) -> list[T]:
-    return [item for index, item in enumerate(items) if index not in indexes]
+def _check_shape(row: Row, width: int, figures: list[int], path: Path) -> None:
+    place = f"{path}, row {row.number}"
+    if any(cell.strip() for cell in row.cells[width:]):
+        cure = 'quote a cell that holds the delimiter, as in "," or "8,2"'
+        raise InputError(f"{place}: {len(row.cells)} cells, but the file has {width} columns; {cure}")
+    if len(row.cells) <= figures[-1] or not any(row[index].strip() for index in figures):
+        raise InputError(f"{place}: {row.filled[0]!r} lacks a figure; write 0, or remove the row")
 
 
-def _some(places: list[str], indexes: set[int]) -> str:
-    first = ", ".join(places[index] for index in sorted(indexes)[:4])
-    return first + (f" and {len(indexes) - 4} more" if len(indexes) > 4 else "")
+def _read_column(body: list[Row], index: int, name: str, mark: str | None, path: Path) -> Figures:
+    has_per_cents = any("%" in row[index] for row in body)
+    figures = []
+    for row in body:
+        place = f"{path}, row {row.number}, column {name!r}"
+        figure = read_figure(row[index].strip(), mark, place)
+        if figure and has_per_cents and "%" not in row[index]:
+            raise InputError(f"{place}: {row[index]!r} stands among per cents; write all with %, or none")
+        figures.append(figure)
+    return tuple(figures)
 
 
-def _read_row(row: Row, columns: int, place: str, notes: Notes) -> str:
-    """Check the shape of a row, and return its key. A row of totals may have none."""
-    if row.stray_quote:
-        raise InputError(f'{place}: a quote is not closed; write the symbol " as """" or U+0022')
-    key = read_key(row.cells[0], place)
-    fits = 1 < row.width <= columns + 1 <= len(row.cells)
-    if not fits and not key:
-        raise InputError(f"{place}: {_NO_KEY}")
-    if row.width == 1:
-        raise InputError(f"{place}: {key!r} has no figure; write 0, or remove the row")
-    if not fits:
-        hint = "; quote any cell with a comma in it" if row.width > columns + 1 else ""
-        raise InputError(f"{place}: {row.width} cells, but the file has {columns + 1} columns{hint}")
-    if row.padded:
-        notes["spaces around keys were dropped; quote a key to keep them"] = None
-    return key
+def _without_total(
+    labels: list[str], lines: list[Figures], places: list[str], path: Path, notes: Notes
+) -> list[int]:
+    """The indexes of the rows or columns that hold data."""
+    total = totals.find_total(labels, lines)
+    if total is not None:
+        notes[f"the totals in {places[total]} were skipped"] = None
+    kept = [index for index in range(len(lines)) if index != total]
+    doubt = totals.find_doubt([labels[index] for index in kept], [lines[index] for index in kept])
+    if doubt is not None:
+        spelled = " ".join(f"U+{ord(character):04X}" for character in labels[kept[doubt]])
+        raise InputError(
+            f"{path}: {places[kept[doubt]]} may hold totals or data. Remove totals and averages. "
+            f"To keep it, write a key as {spelled}, or give a scenario a file of its own"
+        )
+    return kept
 
 
-def _check_keys(keys: list[str], body: list[Row], path: Path) -> None:
-    seen: dict[str, int] = {}
-    for key, row in zip(keys, body, strict=True):
+def _read_keys(body: list[Row], column: int, path: Path) -> tuple[str, ...]:
+    rows: dict[str, int] = {}
+    for row in body:
+        place = f"{path}, row {row.number}"
+        cell = row.unpadded(row[column]) or row[column]
+        key = read_key(cell, place)
+        if cell != row[column] and len(key) > 1:  # pandas writes the key " the" without quotes
+            raise InputError(f"{place}: {row[column]!r} may be padded; remove its spaces, or quote it")
         if not key:
-            raise InputError(f"{path}, row {row.number}: {_NO_KEY}")
-        if seen.setdefault(key, row.number) != row.number:
-            raise InputError(
-                f"{path}, row {row.number}: {key!r} is already in row {seen[key]}; "
-                "give each key one row, and each scenario a column"
-            )
+            raise InputError(f'{place}: the key is missing; quote a space or a delimiter, as in " " or ","')
+        if rows.setdefault(key, row.number) != row.number:
+            cure = "give each key one row, and each scenario a column"
+            raise InputError(f"{place}: {key!r} is already in row {rows[key]}; {cure}")
+    return tuple(rows)
 
 
-def _check_names(names: list[str], place: str) -> None:
-    if not all(names):
-        raise InputError(f"{place}: a column of figures has no name")
-    for name, times in Counter(names).items():
-        if times > 1:
-            raise InputError(f"{place}: two columns are named {name!r}")
+def _check_scenarios(found: Frequencies, key_heading: str, path: Path) -> None:
+    for name, figures in zip(found.names, found.rows, strict=True):
+        if not name or found.names.count(name) > 1:
+            raise InputError(f"{path}: give each column of figures a heading of its own, not {name!r}")
+        if not any(figures):
+            raise InputError(f"{path}: scenario {name!r} is empty: every figure in its column is zero")
+    for name, (before, figures) in zip(found.names[1:], pairwise(found.rows), strict=True):
+        if len(set(before)) > 3 and figures == tuple(accumulate(before)):
+            raise InputError(f"{path}: column {name!r} is a running total; remove it")
+    if len(found.names) > 2 and max(map(len, found.names)) == 1 and not KEY_HEADING.fullmatch(key_heading):
+        raise InputError(f"{path}: the keys may run across; put them in a column with the heading 'key'")

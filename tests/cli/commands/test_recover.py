@@ -1,6 +1,5 @@
 """recover saves what it can, and never passes that off as whole."""
 
-import gzip
 import os
 import random
 from pathlib import Path
@@ -93,14 +92,6 @@ def test_errors_about_damage_give_a_command_that_works(run, shell, blocks, comma
     assert os.path.exists("-my log.recovered")
     Path("plain.rhc").write_text("never compressed")
     assert "recover" not in run(f"{command} plain.rhc", status=1).stderr
-
-
-def test_another_format_is_named(run, text):
-    Path("a.rhc").write_bytes(gzip.compress(text))
-    assert (
-        "a.rhc: not a robustcode file (.rhc); it is compressed with gzip"
-        in run("recover a.rhc", status=1).stderr
-    )
 
 
 @pytest.mark.slow

@@ -60,7 +60,13 @@ def test_scenarios_are_given_as_for_train(tmp_path, monkeypatch, arguments):
 
 @pytest.mark.parametrize(
     ("name", "text", "keys"),
-    [("f.txt", "x,1\ny,2\n", "xy"), ("f.txt", "no", "no"), ("f.tsv", "no", None), ("f.csv", "no", None)],
+    [
+        ("f.txt", "x,1\ny,2\n", "xy"),
+        ("f.txt", "x,1\ny,2\nz,oops\n", None),
+        ("f.txt", "no", "no"),
+        ("f.tsv", "no", None),
+        ("f.csv", "no", None),
+    ],
 )
 def test_a_lone_file_is_text_only_if_it_is_no_list_of_counts(tmp_path, name, text, keys):
     (tmp_path / name).write_text(text)

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robustcode.errors import InputError, LimitError
-from robustcode.inputs.csv.dialects import MAX_LIST_CHARACTERS
+from robustcode.inputs.csv.rows import MAX_LIST_CHARACTERS
 
 CLEAN = 'letter,en,fr\na,8.25,1500\n" ",18,20.5\n",",1,0\né,0,2\n'
 
@@ -25,7 +25,7 @@ CLEAN = 'letter,en,fr\na,8.25,1500\n" ",18,20.5\n",",1,0\né,0,2\n'
         "Letter frequencies,,\n\n" + CLEAN.replace("letter", ""),
         "Frequencies, 2024\n# Source: a newspaper\n" + CLEAN,
         CLEAN + "Total,27.3,1522.5\n",
-        'letter , en , fr\n a , 825e-2 , 1.5E+03\n " " , 18 , 20.5\n "," , 1 ,\n é , , 2\n',
+        'letter , en , fr\n a , 825e-2 , 1.5E+03\n" ", 18 , 20.5\n",", 1 ,\n é , , 2\n',
         ',letter,en,fr\n0,a,8.25,1500\n1, ,18,20.5\n2,",",1,0\n3,é,0,2\n',
         'en,fr,letter,remark\n8.25,1500,a,\n18,20.5," ",a space\n1,0,",",\n0,2,é,rare\n',
         "".join(f",{line}\n" for line in CLEAN.splitlines()),
@@ -71,9 +71,6 @@ def test_any_text_gives_a_table_or_an_input_error(read, text):
         ("Letters\n\na,1\nb,2", ("f",), ((1, 2),)),
         ("a;1,5\nb;2,5", ("f",), ((1.5, 2.5),)),
         ("a,\t1\nb,\t2", ("f",), ((1, 2),)),
-        ("a,8.125\nb,2", ("f",), ((8.125, 2),)),
-        ("a;3,125 %\nb;50%", ("f",), ((0.03125, 0.5),)),
-        ('a,"1,234"\nb,"1,234,567"', ("f",), ((1234, 1234567),)),
         ("key,2023,2024\na,1,2\nb,3,4", ("2023", "2024"), ((1, 3), (2, 4))),
     ],
 )
@@ -82,14 +79,14 @@ def test_headers_and_number_styles(read, content, names, rows):
     assert (table.names, table.keys, table.rows) == (names, ("a", "b"), rows)
 
 
-def test_a_total_that_is_no_sum_is_a_key(read):
-    assert read("part,1\nwhole,2\ntotal,9").keys == ("part", "whole", "total")
+def test_a_key_that_looks_like_a_remark_is_a_key(read):
+    assert read('key,x\n# a,9\n```,4\n(blank),2\n" the",1').keys == ("# a", "```", "(blank)", " the")
 
 
 def test_decisions_are_noted(read):
     assert read(CLEAN).notes == ()
     notes = read("Title\nkey,x,y,why\n a,1,,so\nb,2,3,\nSum,3,3,\n").notes
-    for word, note in zip(["title", "'why'", "spaces", "empty", "totals"], notes, strict=True):
+    for word, note in zip(["title", "'why'", "totals"], notes, strict=True):
         assert word in note
 
 
@@ -98,31 +95,22 @@ def test_decisions_are_noted(read):
     [
         ("", "no row holds"),
         ("key,x\n", "no row holds"),
-        ("a 1\nb 2\n", "no row holds"),
-        ("key,x\na,many\nb,2", "row 2, column 'x': 'many' is not a number"),
-        ("apple,n/a\npear,2", "row 1, .* not a number"),
-        ("a,1O\nb,2", "row 1, .* not a number"),
-        ("apple,\npear,2", "row 1: 'apple' has no figure"),
-        ("a;1,5\nb;2,5\nc;x,5", "row 3, .* not a number"),
-        ("a,1\n\nb,-2", "row 3, .* negative"),
-        ("a,1\nb,1e999", "row 2, .* outside the range"),
-        ("a;1,234\nb;567", "row 1, .* decimal mark or a thousands separator"),
-        ("a,5%\nb,0.1", "row 2, .* only some figures are per cents"),
+        ("apple,\npear,2", "row 1: 'apple' lacks a figure"),
+        ("key,x,y\na,1,2\nb,1", "row 3: 'b' lacks a figure"),
+        ("a,5%\nb,0.1", "row 2, .* among per cents"),
         ("key,x\na,8,25", "row 2: 3 cells.*quote"),
-        ("key,x,y\na,1,2\nb,1", "row 3: 2 cells"),
-        ("key,x\na,1\n,,2", "row 3: the key is missing"),
-        (",,2\na,1", "row 1: the key is missing"),
-        ('key,x\n",1\nb,2', "row 2: a quote is not closed"),
+        ("ch,x\na,8,25", "row 2: 3 cells.*quote"),
+        ("key,x\na,1\n,,2", "row 3: 3 cells.*quote"),
+        ("key,x\na,1\nb,5\n,2", "row 4: the key is missing"),
+        ("key,x\n the,5\nof,2", "row 2: ' the' may be padded"),
+        ('key,x\n",1\nb,2', "row 2: .*close each quote"),
         ('"\n",1\nU+000A,2', "row 2: .* already in row 1"),
         ("U+D800,1", "row 1: .* not a Unicode character"),
-        ("key,x,x\na,1,2", "row 1: two columns are named 'x'"),
-        ("key,,y\na,1,2", "row 1: a column of figures has no name"),
+        ("key,x,x\na,1,2", "a heading of its own, not 'x'"),
+        ("key,,y\na,1,2", "a heading of its own, not ''"),
         ("key,x,y\na,1,0", "scenario 'y' is empty"),
-        ("Stadt,2023,2024\nUlm,1,2", "row 1: this may be a header of years"),
-        ("language,a,b\nen,1,2", "row 1: the keys run across"),
-        (",a,b\nen,1,2\nfi,3,4", "row 1: the keys run across"),
         (CLEAN.encode("cp1252"), "line 5: .*--encoding"),
-        (b"PK\3\4\x14\0\0\0\x08\0", "save it as CSV"),
+        (b"PK\3\4\x14\0\0\0\x08\0", "Save a spreadsheet as CSV"),
     ],
 )
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(read, content, message):

@@ -59,7 +59,8 @@ def test_unusable_lists_are_explained(tmp_path, name, content, message):
         ",0\n7,Oslo\n3,Rome\n",
         '"","x"\n"1","Oslo"\n"2","Rome"\n',
         "Nr;Stadt\n1;Oslo\n2;Rome\n",
-        "Cities,\n,key\n0,Oslo\n1,Rome\n",
+        "Cities,\n\n,key\n0,Oslo\n1,Rome\n",
+        "# Exported in May\ncity\n Oslo \nRome\n",
     ],
 )
 def test_a_header_and_row_numbers_are_skipped(tmp_path, content):
