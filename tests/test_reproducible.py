@@ -19,9 +19,9 @@ MIXED = b"".join(path.read_bytes() for path in SAMPLES.values())
 TABLES = {
     "characters": ({}, "d2c393f1fd8817fe", "a05a9aa2196ed505"),
     "rht": ({"method": "rht"}, "791d49c605ebb3ea", "05fa4a9f55d86d16"),
-    "tokens": ({"alphabet": "tokens"}, "478203d3916f60f5", "28c7b6f0e9d5c1d3"),
+    "tokens": ({"alphabet": "tokens"}, "69bd90238944b17c", "0eef5f666dcebfb9"),
     "character-codes": ({"codes": 3}, "98c76fec04b9b033", "3891ab1e062badf8"),
-    "token-codes": ({"alphabet": "tokens", "codes": "auto"}, "e874ed6269461976", "98cba93018c6d647"),
+    "token-codes": ({"alphabet": "tokens", "codes": "auto"}, "098ca3032cec5107", "f7bd68511a524e75"),
 }
 
 

@@ -11,7 +11,7 @@ from robustcode.codec.rht.router import Router
 from robustcode.training.corpus import PLAIN_FORM, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
 from robustcode.training.vocabulary.symbols import Symbols
-from robustcode.training.vocabulary.tokens import Tokenized
+from robustcode.training.vocabulary.tokenized import Tokenized
 from robustcode.trees import Solution, solve
 
 # Of messages, the share that is expected to suit no group.

@@ -8,7 +8,7 @@ import numpy as np
 
 from robustcode.training.assembly import Assembly, TableSpec, assemble
 from robustcode.training.lengths import Solver
-from robustcode.training.vocabulary.learning import rank_symbols
+from robustcode.training.vocabulary.ranking import rank_symbols
 from robustcode.trees import limits
 
 Limit = Literal["size", "milp"]

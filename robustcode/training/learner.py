@@ -8,8 +8,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from robustcode.codec import _kernel
+from robustcode.codec.rht.code import read_code
 
 NEVER = (1 << 32) - 1  # a price that nothing is worth
+_NO_SEPARATOR = -1
+
+# For training. These were chosen on lines held out of the training text, and on made-up columns and logs.
+_FALLING_FACTORS = (550, 250, 113, 52, 23, 11, 5, 2, 1)  # of the price of a word, in each round for words
+_PHRASE_ROUNDS = 3
+_WORD_PRICE, _PHRASE_PRICE, _THEFT_PRICE = 10, 32, 5
+_USUAL_BYTES = 1_500_000
+# At a high price only common pairs count, and a sample shows those. The price for the sample is at least
+# so many times the last price.
+_SAMPLED_FACTOR = 6
+_LEAST_SAMPLE_BYTES = 1 << 16
 
 
 class Round(NamedTuple):
@@ -24,9 +36,15 @@ class Round(NamedTuple):
     byte_price: int = 0  # is added to that, for each byte that the token adds to a shorter symbol
 
 
-def learn_code(text: bytes, rounds: Sequence[Round], separator: bytes = b"") -> bytes:
-    """The section of a code for the text. Any bytes will do. No token holds the byte `separator`."""
-    return _kernel.learn_code(text, tuple(rounds), separator[0] if separator else -1)
+def learn_code(text: bytes, rounds: Sequence[Round]) -> bytes:
+    """The section of a code for the text. Any bytes will do."""
+    return _kernel.learn_code(text, tuple(rounds), _NO_SEPARATOR)
+
+
+def learn_symbols(text: bytes, rounds: Sequence[Round], separator: bytes) -> set[bytes]:
+    """The symbols of a code for many texts, between which stands the byte `separator`."""
+    section = _kernel.learn_code(text, tuple(rounds), ord(separator))
+    return set(read_code(section).symbols) - {separator}
 
 
 def fitting_rounds(passes: int) -> list[Round]:
@@ -49,14 +67,25 @@ def fitting_rounds(passes: int) -> list[Round]:
     ]
 
 
-def training_rounds() -> list[Round]:
-    """For a table that will meet new text. Its size is not counted here: a budget cuts it down later.
+def training_rounds(size: int) -> list[Round]:
+    """For a table that will meet other text than these `size` bytes. A budget cuts it down later."""
+    # Prices rise with a longer text. Otherwise its table would grow without end, and for little gain.
+    scale = max(size / _USUAL_BYTES, 1)
+    return falling_rounds(size, scale * _WORD_PRICE, scale * _PHRASE_PRICE)
 
-    The price of a word starts high and falls, so that the surest tokens form first. With a low price from
-    the start, pairs that met by chance would take the letters of better ones.
-    The figures were chosen on lines held out of the training text, and on made-up columns and logs.
+
+def falling_rounds(size: int, word_price: float, phrase_price: float) -> list[Round]:
+    """The price of a word starts high and falls to `word_price`, so that the surest tokens form first.
+
+    With a low price from the start, pairs that met by chance would take the letters of better ones.
     """
-    word_prices = (5500, 2200, 880, 350, 140, 56, 22, 9)
-    words = [Round(word_price=price) for price in word_prices]
-    phrases = Round(word_price=word_prices[-1], phrase_price=32, theft_price=5)
-    return [*words, phrases, phrases, phrases, Round()]
+    rounds = []
+    for factor in _FALLING_FACTORS:
+        step = max(min(factor // _SAMPLED_FACTOR, size // _LEAST_SAMPLE_BYTES), 1)
+        rounds.append(Round(step, word_price=_whole(word_price * factor / step)))
+    phrases = Round(1, _whole(word_price), _whole(phrase_price), _THEFT_PRICE)
+    return [*rounds, *[phrases] * _PHRASE_ROUNDS, Round()]
+
+
+def _whole(price: float) -> int:
+    return min(round(price), NEVER)

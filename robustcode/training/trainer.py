@@ -13,11 +13,11 @@ from robustcode.inputs.scenarios import Scenario, read_scenarios
 from robustcode.inputs.sources import Limits, Source
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import Limit, fit_budget
-from robustcode.training.corpus import Corpus, split_lines, with_messages
+from robustcode.training.corpus import SEPARATOR, Corpus, split_lines, with_messages
+from robustcode.training.learner import learn_symbols, training_rounds
 from robustcode.training.lengths import CRLF, Solver
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
-from robustcode.training.vocabulary.learning import learn_symbols
 from robustcode.trees import Method, Metric, Solution, milp
 from robustcode.trees import limits as tree_limits
 from robustcode.trees.limits import check_limit
@@ -126,13 +126,23 @@ def train_table(
     for corpus in spec.corpora:
         if progress:
             progress(len(symbols), len(scenarios) + 1)
-        symbols[corpus.name] = learn_symbols(corpus)
+        symbols[corpus.name] = _own_symbols(corpus)
     assembly, limited_by = fit_budget(spec, symbols, least, max_size)
     if options.method == "milp" and (exact := assemble(spec, assembly.symbols)).size <= max_size:
         assembly = exact
     if progress:
         progress(len(scenarios) + 1, len(scenarios) + 1)
     return Training(Table.from_bytes(assembly.data), assembly.solution, limited_by)
+
+
+def _own_symbols(corpus: Corpus) -> set[bytes]:
+    """Its characters, and the tokens that it would have in a table of its own."""
+    if not corpus.text:
+        return set(corpus.counts)
+    text = SEPARATOR.join(corpus.text.pieces)
+    # Openings add a space and swap case, so the parser meets characters that the corpus may lack.
+    met = {character.encode() for character in set(text.decode(errors="ignore"))}
+    return {*corpus.counts, *met, b" ", *learn_symbols(text, training_rounds(len(text)), SEPARATOR)}
 
 
 def _plan(scenarios: Mapping[str, Scenario], options: _Options) -> TableSpec:

@@ -6,8 +6,12 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from robustcode.training.corpus import Pieces
+from robustcode.training.vocabulary.symbols import Symbols
+from robustcode.training.vocabulary.tokenized import Tokenized
 from tools.builtin import kinds, recipe, scripts, spelling
 from tools.builtin.handles import ordinary_words, thin_out_handles, thin_out_names
+from tools.builtin.material import expected_counts
 from tools.builtin.patterns import FIELDS, made_up_lines
 from tools.builtin.sources import Language, read_languages
 from tools.builtin.wordlists import as_pieces, checked_words
@@ -58,6 +62,12 @@ def test_listed_words_count_as_often_as_the_list_says():
     assert [piece.sightings for piece in pieces if piece.data == b" cc"] == [2]
 
 
+def test_what_a_token_loses_in_new_text_goes_to_the_symbols_that_stand_in_for_it():
+    symbols = Symbols.of({b"a", b"b", b"ab"})
+    expected = expected_counts(Tokenized(symbols, [Pieces([b"abab", b"b"])]), discount=0.5)
+    assert dict(zip(symbols.to_list(), expected, strict=True)) == {b"a": 0.5, b"ab": 1.5, b"b": 1.5}
+
+
 def test_patterns_repeat_and_nest_their_fields():
     made = made_up_lines("line", 200, {"line": ["`inner*2`:`d*1-3`"], "inner": ["`X`-"]})
     assert all(re.fullmatch(r"([0-9A-F]-){2}:\d{1,3}\n", line) for line in made)
@@ -81,7 +91,6 @@ def data(tmp_path):
     return tmp_path
 
 
-@pytest.mark.slow
 def test_the_recipe_builds_a_table_from_a_folder_of_text(data, monkeypatch):
     monkeypatch.setattr(scripts, "UNSEEN", {"Syriac": scripts.UNSEEN["Syriac"]})
     monkeypatch.setattr(scripts, "REST", {"el": scripts.REST["el"]})

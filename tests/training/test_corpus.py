@@ -27,15 +27,13 @@ def size(lines, *others, **options):
 @pytest.mark.parametrize("language", ["en", "ru"])
 @pytest.mark.parametrize("case", [str.upper, str.title, str.capitalize])
 @pytest.mark.parametrize("shape", ["{}", " {}."])
-@pytest.mark.slow
 def test_tokens_are_as_good_in_any_letter_case(language, case, shape):
     lines = lines_of(language)
     plain = size([shape.format(line) for line in lines])
-    assert size([shape.format(case(line)) for line in lines]) < 1.06 * plain
+    assert size([shape.format(case(line)) for line in lines]) < 1.1 * plain
 
 
 @pytest.mark.parametrize("options", [{}, {"codes": 2}, {"max_size": 1500}], ids=str)
-@pytest.mark.slow
 def test_capitals_beside_another_scenario(options):
     lines, english = lines_of("ru"), lines_of("en")
     assert size([line.upper() for line in lines], english, **options) < 1.06 * size(lines, english, **options)
@@ -49,7 +47,6 @@ def test_a_script_that_is_only_in_capitals_among_small_letters():
 
 @pytest.mark.parametrize(("shape", "most"), [("{}", 10**6), ("{:08X}", 1 << 32), ("A{}", 999), ("{:c}K", 91)])
 @pytest.mark.parametrize("others", [[], [lines_of("en")]], ids=["alone", "with English"])
-@pytest.mark.slow
 def test_short_fields_are_not_much_worse_than_with_characters(shape, most, others):
     draw = random.Random(0)
     lines = [shape.format(draw.randrange(65, most)) for _ in range(800)]

@@ -1,1 +1,1 @@
-"""Which symbols a code has."""
+"""What the symbols of a code are worth."""

@@ -65,9 +65,9 @@ def test_a_spreadsheets_totals_are_noted_and_change_nothing(run):
 
 
 def test_the_image_can_have_a_size_limit(run):
-    run("train en.txt fi.txt --alphabet tokens --method rht --max-image-size 4K -o a.rht")
+    run("train en.txt fi.txt --alphabet tokens --method rht --max-image-size 1K -o a.rht")
     run("export --table a.rht -o a.bin")
-    assert 3000 < os.path.getsize("a.bin") <= 4096
+    assert 900 < os.path.getsize("a.bin") <= 1024
 
 
 def test_the_table_can_go_to_standard_output(run):
