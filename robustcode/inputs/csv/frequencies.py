@@ -29,7 +29,7 @@ class Frequencies:
 
 def looks_like_counts(text: str) -> bool:
     """Whether half of the first lines have a cell with a number."""
-    lines = list(filter(None, text[:2000].splitlines()))
+    lines = list(filter(None, text[:1000].splitlines()))
     return len(lines) > 1 and 2 * sum(bool(_NUMBER_CELL.search(line)) for line in lines) >= len(lines)
 
 
@@ -50,8 +50,10 @@ def read_frequencies(path: Path, *, encoding: str | None = None) -> Frequencies:
     mark = decimal_mark((cell.strip() for index in wanted for cell in columns[index]), delimiter)
     figures = [_read_column(body, *each, mark, path) for each in zip(wanted, names, strict=True)]
 
+    # pandas puts the label of a total among its row numbers.
+    labels = [row[0] if row[0].lower() == "total" else row[key] for row in body]
     places = [f"row {row.number} ({row[key]!r})" for row in body]
-    rows = _without_total(columns[key], list(zip(*figures, strict=True)), places, path, notes)
+    rows = _without_total(labels, list(zip(*figures, strict=True)), places, path, notes)
     keys = _read_keys([body[index] for index in rows], key, path)
     figures = [tuple(column[index] for index in rows) for column in figures]
 
@@ -126,7 +128,8 @@ def _read_keys(body: list[Row], column: int, path: Path) -> tuple[str, ...]:
         if cell != row[column] and len(key) > 1:  # pandas writes the key " the" without quotes
             raise InputError(f"{place}: {row[column]!r} may be padded; remove its spaces, or quote it")
         if not key:
-            raise InputError(f'{place}: the key is missing; quote a space or a delimiter, as in " " or ","')
+            cure = 'remove a row of units or subtotals, and quote a space or a delimiter, as in " " or ","'
+            raise InputError(f"{place}: the key is missing; {cure}")
         if rows.setdefault(key, row.number) != row.number:
             cure = "give each key one row, and each scenario a column"
             raise InputError(f"{place}: {key!r} is already in row {rows[key]}; {cure}")

@@ -10,7 +10,7 @@ from robustcode.inputs.text import Notes
 
 # Of row numbers and running totals.
 _OTHER_HEADING = re.compile(r"(?i)#|№|index|idx|ran[kg]|[ck]umul.*|unnamed: \d+|level_\d+|\.\.\.\d+")
-_NUMBERS_AS_HEADINGS = re.compile(r"(0( 1( 2( \d+)*)?)?)?|((19|20)\d\d ?)+")  # those of pandas, or years
+_NUMBERS_AS_HEADINGS = re.compile(r"0( 1( 2( \d+)*)?)?|((19|20)\d\d ?)+")  # those of pandas, or years
 _TITLE_ROWS = 10
 _LONG_RUN = 5  # so many counts are seldom 1, 2, 3 by chance
 
@@ -26,10 +26,9 @@ def split_header(rows: list[Row], path: Path, notes: Notes) -> tuple[Row | None,
         notes[f"the text from row {rows[end].number} on was skipped"] = None
         rows = rows[:end]
     header = _find_header(rows, start, path)
-    if header:
-        top = rows.index(header)
-    else:  # only a blank row tells a title from a key that lacks its figure
-        top = start if rows[start].after_blank else 0
+    # Without a header, only a blank row tells a title from a key that lacks its figure.
+    first = rows[start] if rows[start].after_blank else rows[0]
+    top = rows.index(header or first)
     if top:
         notes[f"the title above row {rows[top].number} was skipped"] = None
     return header, rows[top + 1 :] if header else rows[top:]
@@ -38,19 +37,21 @@ def split_header(rows: list[Row], path: Path, notes: Notes) -> tuple[Row | None,
 def _find_header(rows: list[Row], start: int, path: Path) -> Row | None:
     """A row that names the keys, or else the fullest row above `start`, the first row with a figure."""
     first = rows[start]
+    numbers = " ".join(cell.strip() for cell in first.cells if is_figure(cell))
+    like_headings = _NUMBERS_AS_HEADINGS.fullmatch(numbers)
     for row in rows[: max(start, _TITLE_ROWS)]:
-        numbers = " ".join(cell.strip() for cell in row.cells if is_figure(cell))
         names_keys = len(row.filled) > 1 and any(map(KEY_HEADING.fullmatch, row.cells))
-        if names_keys and (not numbers or (row is first and _NUMBERS_AS_HEADINGS.fullmatch(numbers))):
+        if names_keys and (not any(map(is_figure, row.cells)) or (row is first and like_headings)):
             return row
-    numbered = _NUMBERS_AS_HEADINGS.fullmatch(" ".join(filter(is_figure, first.cells)))
-    if numbered and not first[0]:
+    if like_headings and not first[0]:
         return first
-    # Above a vector, R writes the one heading x.
-    if above := [row for row in rows[:start] if any(row.cells[1:]) or row.cells == ["x"]]:
+    # Above a vector, R writes the one heading x. A row such as e,about 9 holds a wrong count.
+    above = [row for row in rows[:start] if any(row.cells[1:]) or row.cells == ["x"]]
+    above = [row for row in above if len(row[0]) != 1 or not re.search(r"\b\d", row.written)]
+    if above:
         return max(above, key=lambda row: (sum(map(bool, row.cells[1:])), row.after_blank * row.number))
     is_symbol = len(first[0]) == 1 and not first[0].isdecimal()
-    if KEY_HEADING.fullmatch(first[0]) or (numbered and not is_symbol):
+    if KEY_HEADING.fullmatch(first[0]) or (like_headings and not is_symbol):
         raise InputError(
             f"{path}, row {first.number}: {','.join(first.filled)!r} may be a header or a row of counts; "
             "begin the file with a header of words, such as key,count"
@@ -59,16 +60,16 @@ def _find_header(rows: list[Row], start: int, path: Path) -> Row | None:
 
 
 def key_column(headings: list[str], columns: list[list[str]], path: Path) -> int:
-    """The column with a heading such as "key", or else the only one that is mostly text."""
-    texts = [[cell for cell in cells if cell not in "-" and not is_figure(cell)] for cells in columns]
+    """The column with a heading such as "key", or else the only one that is mostly different texts."""
+    texts = [{cell for cell in cells if cell and not is_figure(cell)} for cells in columns]
     found = (
         [index for index, heading in enumerate(headings) if heading.lower() == "key"]
         or [index for index, heading in enumerate(headings) if KEY_HEADING.fullmatch(heading)]
         or [index for index, cells in enumerate(columns) if 2 * len(texts[index]) > len(cells)]
     )
     if len(found) != 1:
-        cause = f"columns {found[0] + 1} and {found[1] + 1} both hold" if found else "no column holds"
-        raise InputError(f"{path}: {cause} text; give the column of keys the heading 'key'")
+        cause = f"columns {found[0] + 1} and {found[1] + 1} both look" if found else "no column looks"
+        raise InputError(f"{path}: {cause} like keys; give the column of keys the heading 'key'")
     return found[0]
 
 

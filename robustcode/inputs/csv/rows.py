@@ -48,10 +48,11 @@ def read_list(path: Path, encoding: str | None, notes: Notes) -> str:
 
 
 def find_delimiter(text: str, delimiters: str) -> str:
-    """The first of `delimiters` that most lines have, outside quotes."""
-    lines = re.sub(r'"[^"\n]*"', "", text[:10_000]).replace(",\t", ",").splitlines()
+    """The first of `delimiters` that many lines have, outside quotes."""
+    lines = re.sub(r'"\\""|"[^"]*"', "", text[:10_000]).replace(",\t", ",").splitlines()
     counts = {mark: sum(mark in line for line in lines) for mark in delimiters}
-    return next((mark for mark in delimiters if 2 * counts[mark] > max(counts.values())), ",")
+    least = max(max(counts.values()) / 2, len(list(filter(None, lines))) / 4)
+    return next((mark for mark in delimiters if counts[mark] > least), ",")
 
 
 def split_rows(text: str, delimiter: str, path: Path) -> list[Row]:

@@ -89,3 +89,8 @@ def test_a_second_column_is_explained(tmp_path):
     (tmp_path / "k.csv").write_text("city,people\nOslo,700\nRome,2800\n")
     with pytest.raises(InputError, match=r"2 columns.*every key counts the same.*solve"):
         read_keys(tmp_path / "k.csv")
+
+
+def test_a_semicolon_in_one_key_is_no_delimiter(tmp_path):
+    (tmp_path / "k.csv").write_text("key\n&nbsp;\nOslo\nRome\nLima\n")
+    assert read_keys(tmp_path / "k.csv") == ["&nbsp;", "Oslo", "Rome", "Lima"]

@@ -22,6 +22,7 @@ PANDAS = {
     "bars": FRAME.to_csv(sep="|", lineterminator="\r\n"),
     "filtered": FRAME.set_axis([17, 4, 9, 30, 2]).to_csv(),
     "index twice": FRAME.reset_index().to_csv(),
+    "a row of sums": pd.concat([FRAME, FRAME.sum().to_frame("Total").T]).to_csv(),
     "keys last": FRAME[["en", "fi", "ch"]].to_csv(index=False),
     "missing values": FRAME.replace(0, None).to_csv(),
     "margins": FRAME.melt("ch")
@@ -55,6 +56,7 @@ SHEETS = {
     "named row numbers": "Lfd. Nr.;Zeichen;en;fi\n1;a;80;120\n2;b;15;3\n",
     "ranks after the keys": "ch,rank,en,fi\na,1,80,120\nb,2,15,3\n",
     "names and code points": "name,letter,code,en,fi\nsmall a,a,97,80,120\nsmall b,b,98,15,3\n",
+    "remarks that repeat": "ch,en,fi,state\na,80,120,checked\nb,15,3,checked\n",
     "a footnote": "ch,en,fi\na,80,120\nb,15,3\n\nSource: a newspaper\n",
     "a title with a comma": "Letters, by language, in May\n\nch,en,fi\na,80,120\n\nb,15,3\n",
     "Excel's pivot table": (
@@ -114,11 +116,12 @@ def test_a_first_row_that_may_be_a_header_is_refused_until_it_gets_one(read, con
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("en,fi\n80,120\n15,3\n", "no column holds text.*heading 'key'"),
-        (",en,fi\n0,80,120\n1,15,3\nTotal,95,123\n", "no column holds text"),
-        ("name,ch,en\nsmall a,a,80\nsmall b,b,15\n", "columns 1 and 2 both hold text"),
+        ("en,fi\n80,120\n15,3\n", "no column looks like keys.*heading 'key'"),
+        (",en,fi\n0,80,120\n1,15,3\nTotal,95,123\n", "no column looks like keys"),
+        ("name,ch,en\nsmall a,a,80\nsmall b,b,15\n", "columns 1 and 2 both look like keys"),
         ("X,ch,en\n17,a,80\n4,b,15\n", "column 'X' may hold row numbers"),
         ("ch,Platz,en\na,1,9\nb,2,8\nc,3,6\nd,4,5\ne,5,2\n", "column 'Platz' may hold row numbers"),
+        ("e,about 1656\nn,1012\n", "row 1, .*'about 1656' is not a count"),
         ("language,a,b,c\nen,1,2,4\nfi,5,3,1\n", "the keys may run across"),
         ("ch,en\na,1\nb,2\n\nch,fi\nc,3\n", "row 5, column 'en': 'fi'"),
     ],
