@@ -12,6 +12,7 @@ from robustcode.inputs.csv.rows import KEY_HEADING, Row, find_delimiter, read_ke
 from robustcode.inputs.text import Notes, plain_name
 
 _DELIMITERS = "\t;|, "  # the comma comes late, since it also splits a;1,5
+# A whole cell with a number: after a delimiter, or first in its line.
 _NUMBER_CELL = re.compile(r'([,;\t|]|" ) *"?\d[\d.%eE+-]*"? *($|[,;\t|]| \d)|^\d+[,;\t|]\S')
 
 Figures = tuple[Number, ...]
@@ -48,7 +49,7 @@ def read_frequencies(path: Path, *, encoding: str | None = None) -> Frequencies:
 
     names = [headings[index] for index in wanted] if header else _names(path, len(wanted))
     mark = decimal_mark((cell.strip() for index in wanted for cell in columns[index]), delimiter)
-    figures = [_read_column(body, *each, mark, path) for each in zip(wanted, names, strict=True)]
+    figures = [_read_column(body, index, name, mark, path) for index, name in zip(wanted, names, strict=True)]
 
     # pandas puts the label of a total among its row numbers.
     labels = [row[0] if row[0].lower() == "total" else row[key] for row in body]
