@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -27,6 +26,7 @@ from robustcode.inputs.sources import (
     reading_as_counts,
 )
 from robustcode.inputs.text import STDIN, Document, argument_path, is_csv, plain_name
+from robustcode.training.options import TrainingOptions
 from robustcode.training.trainer import Training, read_for_training, train_table
 from robustcode.trees import Tree
 from robustcode.trees import limits as bounds
@@ -41,12 +41,12 @@ class Corpora:
     def read_for(self, table: Table | None) -> dict[str, Scenario]:
         return self._read(partial(read_for_report, table, limits=self.limits))
 
-    def train(self, **choices: Any) -> tuple[Training, dict[str, Scenario]]:
-        reader = partial(read_for_training, alphabet=choices["alphabet"], codes=choices["codes"])
+    def train(self, options: TrainingOptions) -> tuple[Training, dict[str, Scenario]]:
+        reader = partial(read_for_training, options=options)
         try:
             scenarios = self._read(reader)
             with ProgressBar("training") as bar, monitoring(bar) as monitor:
-                return train_table(scenarios, progress=bar.update, monitor=monitor, **choices), scenarios
+                return train_table(scenarios, options, progress=bar.update, monitor=monitor), scenarios
         except Error:  # an InputError is a ValueError too, but not a usage error
             raise
         except ValueError as misuse:
@@ -74,7 +74,7 @@ def measure_training(training: Training, scenarios: dict[str, Scenario]) -> Repo
 
 
 def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
-    training, scenarios = corpora.train(alphabet="chars", codes=1, index="bst" if indexed else None)
+    training, scenarios = corpora.train(TrainingOptions(index="bst" if indexed else None))
     if verbose:
         from robustcode.cli.views import report as report_view
         from robustcode.cli.views.terminal import make_console

@@ -12,7 +12,7 @@ from robustcode.training.corpus import PLAIN_FORM, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
 from robustcode.training.vocabulary.symbols import Symbols
 from robustcode.training.vocabulary.tokenized import Tokenized
-from robustcode.trees import Solution, solve
+from robustcode.trees import Method, Solution, solve
 
 # Of messages, the share that is expected to suit no group.
 _BASE_PRIOR = 1 / 512
@@ -46,27 +46,35 @@ class TableSpec:
 
 
 def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
-    several, text = len(spec.groups) > 1, spec.alphabet != "bytes"
+    several = len(spec.groups) > 1
+    is_text = spec.alphabet != "bytes"
     codes, solution = [], None
     emitted: list[Mapping[bytes, float]] = []
     for group in spec.groups:
         shared = set().union(*(symbols[corpus.name] for corpus in group))
-        rows, escapes = zip(*(_frequencies(c, symbols[c.name], shared) for c in group), strict=True)
-        code, solution = make_code(rows, spec.solver, escapes=max(escapes), switch=several, text=text)
+        expected = [_frequencies(corpus, symbols[corpus.name], shared) for corpus in group]
+        rows = [row for row, _ in expected]
+        escapes = max(escaped for _, escaped in expected)
+        code, solution = make_code(rows, spec.solver, escapes=escapes, switch=several, text=is_text)
         codes.append(code)
         emitted += rows
     forms = [_forms(group) for group in spec.groups]
     names = [tuple(corpus.name for corpus in group) for group in spec.groups]
 
-    if several:
-        rows = tuple({s: n for s, n in c.counts.items() if s in symbols[c.name]} for c in spec.corpora)
-        codes.insert(0, make_code(rows, spec.solver, switch=True, text=text)[0])
+    if several:  # the base code has the characters of all groups, and no tokens
+        rows = [_counts_of(corpus, symbols[corpus.name]) for corpus in spec.corpora]
+        base, _ = make_code(rows, spec.solver, switch=True, text=is_text)
+        codes.insert(0, base)
         forms.insert(0, {PLAIN_FORM: _BASE_PRIOR * len(spec.corpora)})
         names.insert(0, tuple(sorted(corpus.name for corpus in spec.corpora)))
     index = _index(codes, emitted, spec.solver) if spec.index else ()
     labels = Labels(spec.alphabet, tuple(names))
     data = write_contents(codes, make_openings(forms), labels, spec.router, index)
     return Assembly(data, None if several else solution, symbols, spec.measure(data))
+
+
+def _counts_of(corpus: Corpus, symbols: set[bytes]) -> dict[bytes, float]:
+    return {symbol: count for symbol, count in corpus.counts.items() if symbol in symbols}
 
 
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
@@ -80,7 +88,7 @@ def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[d
         missing = parse.missed / 2 + sum(n <= 1 for n in corpus.counts.values())
         size = parse.total + parse.missed
     else:
-        row = {symbol: count for symbol, count in corpus.counts.items() if symbol in shared}
+        row = _counts_of(corpus, shared)
         size = sum(corpus.counts.values())
         missing = size - sum(row.values())
     return row, missing / size
@@ -90,8 +98,13 @@ def _forms(group: Sequence[Corpus]) -> dict[Form, float]:
     shares: Counter[Form] = Counter()
     for corpus in group:
         shares.update(corpus.forms)
-    # Every style keeps the form with no ending, which fits any text.
-    return dict(sorted(shares.items(), key=lambda item: (bool(item[0][1]), -item[1], item[0]))[:_MAX_FORMS])
+
+    def rank(form: Form) -> tuple[bool, float, Form]:
+        """Every style keeps the form with no ending, which fits any text. Then come the commonest."""
+        _, ending = form
+        return bool(ending), -shares[form], form
+
+    return {form: shares[form] for form in sorted(shares, key=rank)[:_MAX_FORMS]}
 
 
 def _index(codes: Sequence[Code], rows: Sequence[Mapping[bytes, float]], solver: Solver) -> tuple[int, ...]:
@@ -100,5 +113,5 @@ def _index(codes: Sequence[Code], rows: Sequence[Mapping[bytes, float]], solver:
         return tuple(range(1, len(keys) + 1))
     frequencies = frequency_matrix([row for row in rows if row], keys)
     # An exact BST over a whole alphabet is out of reach, so milp stands for the code alone.
-    method = "rbst" if solver.method == "rht" else "refined"
-    return solve(frequencies, tree="bst", method=method, metric=solver.metric).levels  # type: ignore[arg-type]
+    method: Method = "rbst" if solver.method == "rht" else "refined"
+    return solve(frequencies, tree="bst", method=method, metric=solver.metric).levels

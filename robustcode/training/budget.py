@@ -1,6 +1,6 @@
 """Spending a table's bytes: each next symbol goes to the scenario furthest from a table of its own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from robustcode.training.assembly import Assembly, TableSpec, assemble
 from robustcode.training.lengths import Solver
-from robustcode.training.vocabulary.ranking import rank_symbols
+from robustcode.training.portable import Ints
+from robustcode.training.vocabulary.ranking import Ranking, rank_symbols
 from robustcode.trees import limits
 
 Limit = Literal["size", "milp"]
@@ -34,11 +35,11 @@ def fit_budget(
     if whole and whole.size <= size:
         return whole, None
     rankings = {corpus.name: rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora}
-    owners = np.repeat(np.arange(len(rankings)), [len(ranking.symbols) for ranking in rankings.values()])
-    neediest = owners[np.argsort(-np.concatenate([each.losses for each in rankings.values()]), kind="stable")]
+    turns = _turns(list(rankings.values()))
 
     def chosen(count: int) -> dict[str, set[bytes]]:
-        shares = np.bincount(neediest[:count], minlength=len(rankings)).tolist()
+        """Each scenario's symbols after so many turns."""
+        shares = np.bincount(turns[:count], minlength=len(rankings)).tolist()
         return {name: set(rankings[name].symbols[:n]) for name, n in zip(rankings, shares, strict=True)}
 
     most = sum(map(len, symbols.values()))
@@ -49,6 +50,13 @@ def fit_budget(
         return whole, "milp" if _too_many_for_milp(spec, _code_sizes(spec, symbols)) else None
     fitted = _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
     return fitted, "size"
+
+
+def _turns(rankings: Sequence[Ranking]) -> Ints:
+    """For each next symbol, the number of the scenario that gets it: the one that loses most without it."""
+    owners = np.repeat(np.arange(len(rankings)), [len(ranking.symbols) for ranking in rankings])
+    losses = np.concatenate([ranking.losses for ranking in rankings])
+    return owners[np.argsort(-losses, kind="stable")]
 
 
 def _code_sizes(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> list[int]:
@@ -67,10 +75,13 @@ def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
         return True
     # A scenario may use any token of its group.
     used = [size for size, group in zip(sizes, spec.groups, strict=True) for _ in group]
-    keys, cells = len(set().union(*symbols.values())), sum(size**2 for size in used)
     if sum(used) > limits.MAX_FREQUENCIES or max(sizes) > _MAX_CODE_TOKENS or sum(sizes) > _MAX_TABLE_TOKENS:
         return False
-    return not spec.index or (keys <= _MAX_INDEXED_TOKENS and cells <= limits.MAX_BST_CELLS)
+    if not spec.index:
+        return True
+    keys = len(set().union(*symbols.values()))
+    cells = sum(size**2 for size in used)
+    return keys <= _MAX_INDEXED_TOKENS and cells <= limits.MAX_BST_CELLS
 
 
 def _largest_within(
@@ -81,7 +92,8 @@ def _largest_within(
     `least` is the result of count 0, which fits, and `most` gives `most_size`, which does not. Size is
     nearly linear in the count, so interpolating needs only a few builds.
     """
-    low, best, high, high_size = 0, least, most, most_size
+    low, best = 0, least
+    high, high_size = most, most_size
     for _ in range(_MAX_TRIALS):
         if high - low < 2 or best.size >= _CLOSE_ENOUGH * limit:
             break

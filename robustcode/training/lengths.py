@@ -20,7 +20,7 @@ from robustcode.trees.searches import best_code_within
 # Corpora are read with LF line ends, but texts to encode often have Windows's.
 CRLF, CRLF_BITS = b"\r\n", 10
 SWITCH_BITS = 11
-_ESCAPE_BITS = range(2, 13)
+_SHORTEST_ESCAPE, _LONGEST_ESCAPE = 2, 12
 
 
 @dataclass(frozen=True)
@@ -52,24 +52,32 @@ def make_code(
     `escapes` is the share of symbols that are expected to be missing from it.
     """
     symbols = sorted(set().union(*rows))
-    escape = int(np.clip(np.rint(-log2(max(escapes, 1e-9))), _ESCAPE_BITS[0], _ESCAPE_BITS[-1]))
+    ideal_escape = int(np.rint(-log2(max(escapes, 1e-9))))
+    escape = min(max(ideal_escape, _SHORTEST_ESCAPE), _LONGEST_ESCAPE)
+    switches = [SWITCH_BITS] if switch else []
     lengths = {CRLF: CRLF_BITS} if text and CRLF not in symbols else {}
-    added = [escape, *lengths.values(), *([SWITCH_BITS] if switch else [])]
     solution = None
     if symbols:
         frequencies = frequency_matrix([row for row in rows if row], symbols)
-        reserved = sum((Fraction(1, 1 << bits) for bits in added), Fraction(0))
+        reserved = Fraction(kraft_sum(bytes([escape, *switches, *lengths.values()])), KRAFT_ONE)
         levels, solution = _solve_with_room(frequencies, solver, reserved, max_bits)
         lengths.update(zip(symbols, levels, strict=True))
 
-    # Space that no symbol could use shortens the escape. Some always stays free, for the padding.
-    free = KRAFT_ONE - kraft_sum(bytes([*lengths.values(), *added[-1:] * switch]))
+    escape = _shortened_escape(escape, [*lengths.values(), *switches])
+    symbols = sorted(lengths)
+    in_order = bytes(lengths[symbol] for symbol in symbols)
+    return Code(tuple(symbols), in_order, escape, SWITCH_BITS if switch else 0), solution
+
+
+def _shortened_escape(escape: int, other_lengths: Sequence[int]) -> int:
+    """Space that no symbol could use goes to the escape."""
+    free = KRAFT_ONE - kraft_sum(bytes(other_lengths))
     while escape > 1 and KRAFT_ONE >> (escape - 1) < free:
         escape -= 1
-    if KRAFT_ONE >> escape == free and max([escape, *lengths.values()]) < 8:
+    # A full code of short codewords would read a message's padding as a symbol.
+    if KRAFT_ONE >> escape == free and max([escape, *other_lengths]) < 8:
         escape += 1
-    symbols = sorted(lengths)
-    return Code(tuple(symbols), bytes(lengths[s] for s in symbols), escape, SWITCH_BITS * switch), solution
+    return escape
 
 
 def _solve_with_room(
@@ -78,7 +86,14 @@ def _solve_with_room(
     """Making room can undo what milp has gained, so it keeps half of its time to search again."""
     metric, seconds = solver.metric, solver.stopping.time_limit
     stopping = replace(solver.stopping, time_limit=seconds and seconds / 2)
-    solution = solve(frequencies, method=solver.method, metric=metric, **vars(stopping))
+    solution = solve(
+        frequencies,
+        method=solver.method,
+        metric=metric,
+        time_limit=stopping.time_limit,
+        gap=stopping.gap,
+        monitor=stopping.monitor,
+    )
     with_room = partial(make_room, frequencies, reserved=reserved, max_level=max_bits, metric=metric)
     levels = with_room(solution.levels)
     if solver.method == "milp" and len(frequencies) > 1:

@@ -2,64 +2,34 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Literal
 
 from robustcode.codec import limits as format_limits
-from robustcode.codec.rht.contents import ALPHABETS, Contents
+from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import Scenario, read_scenarios
 from robustcode.inputs.sources import Limits, Source
+from robustcode.inputs.text import Progress
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import Limit, fit_budget
 from robustcode.training.corpus import SEPARATOR, Corpus, split_lines, with_messages
 from robustcode.training.learner import learn_symbols, training_rounds
 from robustcode.training.lengths import CRLF, Solver
+from robustcode.training.options import Alphabet, Codes, TrainingOptions
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
 from robustcode.trees import Method, Metric, Solution, milp
 from robustcode.trees import limits as tree_limits
 from robustcode.trees.limits import check_limit
-from robustcode.trees.problem import check_choice
-
-Alphabet = Literal["chars", "bytes", "tokens"]
-Codes = int | Literal["auto"]
 
 MAX_SCENARIOS = 1000
-MAX_GROUPS = format_limits.MAX_CODES - 1
 # On a whole alphabet an exact proof may never come, so training does not wait for one unless told to.
 MILP_SECONDS = 60.0
 # Tokens are learned from an even sample of each scenario, of this size at most.
 SAMPLE_BYTES = 4 << 20
 _ALL_SAMPLES_BYTES = 128 << 20
-
-
-@dataclass(frozen=True)
-class _Options:
-    alphabet: Alphabet = "chars"
-    method: Method = "refined"
-    metric: Metric = "regret"
-    codes: Codes = 1
-    index: Literal["bst"] | None = None
-    time_limit: float | None = None
-    max_size: int | None = None
-    max_image_size: int | None = None
-    gap: float | None = None
-    monitor: milp.Monitor | None = None
-
-    def __post_init__(self) -> None:
-        check_choice("alphabet", self.alphabet, ALPHABETS)
-        check_choice("method", self.method, ("refined", "rht", "milp"))
-        check_choice("metric", self.metric, get_args(Metric))
-        if self.index not in (None, "bst"):
-            raise ValueError(f"index must be one of None, bst, not {self.index!r}")
-        if self.codes != "auto" and not (isinstance(self.codes, int) and 1 <= self.codes <= MAX_GROUPS):
-            raise ValueError(
-                f"codes must be auto, or at least 1 and at most {MAX_GROUPS}, not {self.codes!r}"
-            )
-        if self.max_size is not None and self.max_image_size is not None:
-            raise ValueError("limit the size of the table or of its image, not both")
 
 
 @dataclass(frozen=True)
@@ -89,9 +59,18 @@ def train(
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
     """
-    options = _Options(alphabet, method, metric, codes, index, time_limit, max_size, max_image_size, gap)
-    read = read_for_training(scenarios, alphabet=alphabet, codes=codes, encoding=encoding)
-    return train_table(read, **vars(options)).table
+    options = TrainingOptions(
+        alphabet=alphabet,
+        method=method,
+        metric=metric,
+        codes=codes,
+        index=index,
+        max_size=max_size,
+        max_image_size=max_image_size,
+        time_limit=time_limit,
+        gap=gap,
+    )
+    return train_table(read_for_training(scenarios, options, encoding=encoding), options).table
 
 
 def input_limits(alphabet: str, scenarios: int = MAX_SCENARIOS) -> Limits:
@@ -100,38 +79,50 @@ def input_limits(alphabet: str, scenarios: int = MAX_SCENARIOS) -> Limits:
 
 
 def read_for_training(
-    sources: Mapping[str, Source], *, alphabet: Alphabet = "chars", codes: Codes = 1, **options: Any
+    sources: Mapping[str, Source],
+    options: TrainingOptions,
+    *,
+    encoding: str | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, Scenario]:
-    """`options` are those of `read_scenarios`."""
-    needs_text = alphabet == "tokens" or (alphabet == "bytes" and codes != 1)
-    sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1)) if needs_text else 0
-    binary, limits = alphabet == "bytes", input_limits(alphabet)
-    read = read_scenarios(sources, binary=binary, sample_bytes=sample_bytes, limits=limits, **options)
-    return {scenario.name: scenario for scenario in read}
+    sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1))
+    scenarios = read_scenarios(
+        sources,
+        binary=options.alphabet == "bytes",
+        encoding=encoding,
+        sample_bytes=sample_bytes if options.needs_text else 0,
+        progress=progress,
+        limits=input_limits(options.alphabet),
+    )
+    return {scenario.name: scenario for scenario in scenarios}
 
 
 def train_table(
-    scenarios: Mapping[str, Scenario], *, progress: Callable[[int, int], None] | None = None, **choices: Any
+    scenarios: Mapping[str, Scenario],
+    options: TrainingOptions,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+    monitor: milp.Monitor | None = None,
 ) -> Training:
-    """`choices` are the options of `train`, and the `monitor` of `solve`."""
-    options = _Options(**choices)
-    spec = _plan(scenarios, options)
-    sizes = (options.max_size, options.max_image_size, format_limits.MAX_TABLE_BYTES)
-    max_size = min(size for size in sizes if size is not None)
+    """`progress` is told the steps that are done, and how many there are. `monitor` is that of `solve`."""
+    spec = _plan(scenarios, options, monitor)
     least = assemble(spec, {corpus.name: set() for corpus in spec.corpora})
-    if least.size > max_size:
-        raise InputError(f"no such table fits in {max_size:,} bytes; the minimum is {least.size} bytes")
+    if least.size > options.budget:
+        raise InputError(f"no such table fits in {options.budget:,} bytes; the minimum is {least.size} bytes")
 
+    steps = len(scenarios) + 1
     symbols: dict[str, set[bytes]] = {}
-    for corpus in spec.corpora:
+    for done, corpus in enumerate(spec.corpora):
         if progress:
-            progress(len(symbols), len(scenarios) + 1)
+            progress(done, steps)
         symbols[corpus.name] = _own_symbols(corpus)
-    assembly, limited_by = fit_budget(spec, symbols, least, max_size)
-    if options.method == "milp" and (exact := assemble(spec, assembly.symbols)).size <= max_size:
-        assembly = exact
+    assembly, limited_by = fit_budget(spec, symbols, least, options.budget)
+    if options.method == "milp":  # the budget's trials have used the quick method
+        exact = assemble(spec, assembly.symbols)
+        if exact.size <= options.budget:
+            assembly = exact
     if progress:
-        progress(len(scenarios) + 1, len(scenarios) + 1)
+        progress(steps, steps)
     return Training(Table.from_bytes(assembly.data), assembly.solution, limited_by)
 
 
@@ -145,30 +136,52 @@ def _own_symbols(corpus: Corpus) -> set[bytes]:
     return {*corpus.counts, *met, b" ", *learn_symbols(text, training_rounds(len(text)), SEPARATOR)}
 
 
-def _plan(scenarios: Mapping[str, Scenario], options: _Options) -> TableSpec:
+def _plan(
+    scenarios: Mapping[str, Scenario], options: TrainingOptions, monitor: milp.Monitor | None
+) -> TableSpec:
     """Check the limits, and settle the groups. Tokens are not known yet; the budget cuts them down later."""
     if not scenarios:
         raise InputError("there are no scenarios to train on")
-    alphabet, codes, time_limit = options.alphabet, options.codes, options.time_limit
-    corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
-    names = sum(len(corpus.name.encode()) + 1 for corpus in corpora) * (1 if codes == 1 else 2)
-    check_limit(len(alphabet) + names, format_limits.MAX_LABELS_BYTES, "bytes of scenarios' names", "a table")
-    keys = check_symbols([c.counts for c in corpora if alphabet != "tokens"], index=bool(options.index))
-    if options.method == "milp":
-        milp.check_usable(0 if options.max_size or options.max_image_size else keys, "huffman")
-        time_limit = MILP_SECONDS if time_limit is None else time_limit
-    solver = Solver(options.method, options.metric, milp.Stopping(time_limit, options.gap, options.monitor))
-    solver.stopping.check(options.method)
-    order, count = 3 if alphabet == "tokens" else 1, None if codes == "auto" else codes
-    groups = [corpora] if codes == 1 else group_corpora(corpora, count, order=order)
-    if alphabet == "tokens":
-        groups = list(map(with_messages, groups))
+    has_tokens, has_index = options.alphabet == "tokens", options.index is not None
+    corpora = [_corpus(scenarios[name], options.alphabet) for name in sorted(scenarios)]
+    _check_names(corpora, options)
+    keys = 0 if has_tokens else check_symbols([corpus.counts for corpus in corpora], index=has_index)
+    solver = _solver(options, keys, monitor)
+
+    order = 3 if has_tokens else 1  # the characters that tell one scenario from another
+    if options.codes == 1:
+        groups = [corpora]
+    else:
+        groups = group_corpora(corpora, None if options.codes == "auto" else options.codes, order=order)
+    if has_tokens:
+        groups = [with_messages(group) for group in groups]
     else:
         in_groups = sum(len({CRLF}.union(*(corpus.counts for corpus in group))) for group in groups)
         check_limit(keys + in_groups, format_limits.MAX_TABLE_SYMBOLS, "symbols", "a table")
     router = train_router(groups, order=order) if len(groups) > 1 else None
-    measure = len if options.max_image_size is None else lambda data: len(write_image(Contents(data)))
-    return TableSpec(groups, alphabet, solver, router, bool(options.index), measure)
+    measure = len if options.max_image_size is None else _image_size
+    return TableSpec(groups, options.alphabet, solver, router, has_index, measure)
+
+
+def _solver(options: TrainingOptions, keys: int, monitor: milp.Monitor | None) -> Solver:
+    if options.method != "milp":
+        return Solver(options.method, options.metric)
+    # A budget leaves out the keys that are too many for milp.
+    has_budget = options.max_size or options.max_image_size
+    milp.check_usable(0 if has_budget else keys, "huffman")
+    stopping = milp.Stopping(options.time_limit or MILP_SECONDS, options.gap, monitor)
+    return Solver(options.method, options.metric, stopping)
+
+
+def _image_size(table: bytes) -> int:
+    return len(write_image(Contents(table)))
+
+
+def _check_names(corpora: Sequence[Corpus], options: TrainingOptions) -> None:
+    size = sum(len(corpus.name.encode()) + 1 for corpus in corpora)
+    copies = 1 if options.codes == 1 else 2  # under the base code, and under its group's
+    limit = format_limits.MAX_LABELS_BYTES
+    check_limit(len(options.alphabet) + copies * size, limit, "bytes of scenarios' names", "a table")
 
 
 def check_symbols(rows: Sequence[Collection[bytes]], *, index: bool = False) -> int:

@@ -12,8 +12,14 @@ from robustcode.trees.room import make_room
 from robustcode.trees.search_tree import SearchTree
 from robustcode.trees.solver import Method, Solution, lower_bound, solve
 
-__all__ = ["Front", "FrontPoint", "Method", "Metric", "SearchTree", "Solution", "Tree"]
-__all__ += [
+__all__ = [
+    "Front",
+    "FrontPoint",
+    "Method",
+    "Metric",
+    "SearchTree",
+    "Solution",
+    "Tree",
     "balanced_levels",
     "bst_levels",
     "huffman_levels",

@@ -1,6 +1,7 @@
 """Running HiGHS on a programme."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,35 @@ from robustcode.errors import Error
 from robustcode.trees.arrays import Floats
 from robustcode.trees.formulations import Programme
 
-HEURISTICS = ("mip_heuristic_run_rens", "mip_heuristic_run_rins")
 _OPTIONS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
-    "mip_abs_gap": 0.0,
     # The start is nearly optimal, so the work is in the proof. These would double its time or worse.
     # A version of HiGHS that lacks an option ignores it.
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    **dict.fromkeys(HEURISTICS, False),
 }
 
 
-def run(programme: Programme, watch: Callable[[Floats | None, float], None], **options: float) -> Floats:
+@dataclass(frozen=True)
+class Effort:
+    """When HiGHS may stop. By default it goes on to a proof."""
+
+    gap: float = 0.0  # between its best objective and its bound
+    nodes: int = 2**31 - 1  # of branch and bound
+    heuristics: bool = False  # whether it searches near its solutions
+
+    def as_options(self) -> dict[str, float]:
+        return {
+            "mip_abs_gap": self.gap,
+            "mip_max_nodes": self.nodes,
+            "mip_heuristic_run_rens": self.heuristics,
+            "mip_heuristic_run_rins": self.heuristics,
+        }
+
+
+def run(programme: Programme, watch: Callable[[Floats | None, float], None], effort: Effort) -> Floats:
     """The best values that HiGHS finds for the columns.
 
     `watch` gets the bound on the objective often, and the values when they are new. It may raise to stop.
@@ -31,7 +46,7 @@ def run(programme: Programme, watch: Callable[[Floats | None, float], None], **o
     import highspy
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
-    for option, value in (_OPTIONS | options).items():
+    for option, value in (_OPTIONS | effort.as_options()).items():
         highs.setOptionValue(option, value)
     highs.passModel(_as_highs_model(programme))
     start = highspy.HighsSolution()

@@ -46,11 +46,12 @@ def _exchanges(rows: Ints, levels: Ints, wanted: Ints, mixture: Ints) -> _Moves:
         keys = np.stack([heavy[a], second[b], third[c]], axis=1)
         return np.asarray(keys[(keys != np.roll(keys, 1, axis=1)).all(axis=1)])
 
+    # A move has three keys, and a shift for each. A swap names its second key twice, and shifts it once.
     a, b = np.nonzero(levels[heavy, None] > levels[light])
     swaps = np.stack([heavy[a], light[b], light[b]], axis=1)
     swap_shifts = (levels[heavy[a]] - levels[light[b]])[:, None] * [-1, 1, 0]
-    one_up = triples(light, light, 0, 0)
-    two_up = triples(heavy, light, 0, -2)
+    one_up = triples(light, light, 0, 0)  # one key rises a level, and two beside it sink
+    two_up = triples(heavy, light, 0, -2)  # two keys rise, and one sinks from two levels above them
     keys = np.concatenate([swaps, one_up, two_up])
     triple_shifts = np.repeat([[-1, 1, 1], [-1, -1, 1]], [len(one_up), len(two_up)], axis=0)
     shifts = np.concatenate([swap_shifts, triple_shifts])
@@ -65,15 +66,8 @@ def _exchanges(rows: Ints, levels: Ints, wanted: Ints, mixture: Ints) -> _Moves:
 
 def _rotations(rows: Ints, levels: Ints) -> _Moves:
     """Single and double rotations. Each adds a constant to the levels of a few runs of keys."""
-    left, right = (np.array(side) for side in children(levels.tolist()))
-    n = len(levels)
-    parent = np.full(n + 1, -1)  # the spare place takes the writes for missing children
-    parent[left] = parent[right] = np.arange(n)
-    start, stop = np.arange(n), np.arange(n) + 1  # the interval of each key's subtree
-    for level in range(int(levels.max()), 1, -1):
-        keys = np.flatnonzero(levels == level)
-        np.minimum.at(start, parent[keys], start[keys])
-        np.maximum.at(stop, parent[keys], stop[keys])
+    parent = _parents(levels)
+    start, stop = _subtree_intervals(levels, parent)
 
     # A key rises to the place of `top`: its parent or, round a bend, its grandparent.
     single = np.flatnonzero(levels > 1)
@@ -96,4 +90,24 @@ def _rotations(rows: Ints, levels: Ints) -> _Moves:
         return moved
 
     before = np.pad(rows.cumsum(axis=1), ((0, 0), (1, 0)))
-    return np.asarray(sum((before[:, last] - before[:, first]) * shift for first, last, shift in runs)), make
+    changes = sum((before[:, last] - before[:, first]) * shift for first, last, shift in runs)
+    return np.asarray(changes), make
+
+
+def _parents(levels: Ints) -> Ints:
+    """Each key's parent in a BST, or -1 for the root."""
+    left, right = (np.array(side) for side in children(levels.tolist()))
+    parent = np.full(len(levels) + 1, -1)  # the spare place takes the writes for missing children
+    parent[left] = parent[right] = np.arange(len(levels))
+    return parent
+
+
+def _subtree_intervals(levels: Ints, parent: Ints) -> tuple[Ints, Ints]:
+    """Where each key's subtree starts and stops."""
+    start = np.arange(len(levels))
+    stop = start + 1
+    for level in range(int(levels.max()), 1, -1):
+        keys = np.flatnonzero(levels == level)
+        np.minimum.at(start, parent[keys], start[keys])
+        np.maximum.at(stop, parent[keys], stop[keys])
+    return start, stop

@@ -14,6 +14,7 @@ from robustcode.trees import formulations, highs
 from robustcode.trees.arrays import Floats, Ints
 from robustcode.trees.bst import split
 from robustcode.trees.formulations import SCALE, Programme
+from robustcode.trees.highs import Effort
 from robustcode.trees.huffman import is_prefix_code, rht_levels
 from robustcode.trees.polish import polish
 from robustcode.trees.problem import Problem
@@ -44,7 +45,7 @@ class Search:
     report: Report
     space: float = 1.0
 
-    def run(self, programme: Programme, *, proves: bool, **options: float) -> tuple[Ints, float]:
+    def run(self, programme: Programme, effort: Effort, *, proves: bool) -> tuple[Ints, float]:
         """The levels, rounded up, and the objective. A programme that `proves` excludes no better tree."""
         levels = slice(1, len(self.best.levels) + 1)
 
@@ -57,13 +58,13 @@ class Search:
                 self.best = replace(self.best, bound=max(self.best.bound, bound / SCALE))
             self.report(self.best)
 
-        values = highs.run(programme, watch, **options)
+        values = highs.run(programme, watch, effort)
         return _rounded_up(values[levels]), values[0] / SCALE
 
-    def effort(self, integer_keys: int) -> dict[str, float]:
-        """The options that stop HiGHS early on a relaxation."""
+    def effort(self, integer_keys: int) -> Effort:
+        """A relaxation is not worth a proof."""
         gap = _GAP_SHARE * (self.best.worst - self.best.bound)
-        return {"mip_abs_gap": SCALE * gap, "mip_max_nodes": _NODES_PER_KEY * integer_keys}
+        return Effort(SCALE * gap, _NODES_PER_KEY * integer_keys)
 
     def _tree_near(self, levels: Floats) -> Ints:
         """A true tree, whatever the relaxation or the solver's tolerances did to the levels."""
@@ -78,25 +79,29 @@ class Search:
 
 
 def best_bst(weights: Floats, problem: Problem, best: Best, report: Report) -> None:
-    search, keys = Search(problem, best, report), _commonest_first(problem)
+    search = Search(problem, best, report)
+    keys = _commonest_first(problem)
     for count in _rounds(_BST_KEYS, len(keys)):
         programme = formulations.bst_programme(problem, search.best.levels, weights, keys[:count])
-        search.run(programme, proves=True, **(search.effort(count) if count < len(keys) else {}))
+        effort = search.effort(count) if count < len(keys) else Effort()
+        search.run(programme, effort, proves=True)
 
 
 def best_code(problem: Problem, best: Best, report: Report) -> None:
-    search, keys = Search(problem, best, report), _commonest_first(problem)
+    search = Search(problem, best, report)
+    keys = _commonest_first(problem)
     for count in _rounds(_CODE_KEYS, len(keys)):
         start = search.best.levels
         steps = formulations.steps_to_any_code(start)
         programme = formulations.kraft_programme(problem, start, keys[:count], steps)
-        search.run(programme, proves=True, **search.effort(count))
+        search.run(programme, search.effort(count), proves=True)
         _relax_and_fix(search, count, len(keys))
     spare, deepest = _SPARE_LEVELS, max(len(keys) - 1, 2)
     while True:
         depth = min(int(search.best.levels.max()) + spare, deepest)
         programme = formulations.huffman_programme(problem, search.best.levels, depth)
-        if is_prefix_code(search.run(programme, proves=True)[0].tolist()) or depth == deepest:
+        levels, _ = search.run(programme, Effort(), proves=True)
+        if is_prefix_code(levels.tolist()) or depth == deepest:
             return
         spare += depth  # the programme crowded its last level
 
@@ -108,16 +113,18 @@ def best_code_within(space: float, max_level: int, problem: Problem, best: Best,
 
 def _relax_and_fix(search: Search, batch: int, max_level: int) -> None:
     """Give the commonest keys whole levels, and fix them there. Then take the next batch of keys."""
-    problem, levels, effort = search.problem, search.best.levels, search.effort(batch)
-    keys, fixed = _commonest_first(problem), 0
+    problem, levels = search.problem, search.best.levels
+    effort = search.effort(batch)
+    keys = _commonest_first(problem)
+    fixed = 0
     while fixed < len(keys):
         stop = fixed + max(batch, fixed)  # rare keys are easy, so their batches can be large
         steps = formulations.steps_nearby(levels, max_level)
         steps[keys[:fixed]] = 0
         programme = formulations.kraft_programme(problem, levels, keys[fixed:stop], steps, search.space)
-        heuristics = dict.fromkeys(highs.HEURISTICS, stop >= len(keys))  # they pay in the last batch only
-        levels, objective = search.run(programme, proves=False, **effort, **heuristics)
-        if search.best.worst <= objective + effort["mip_abs_gap"] / SCALE:
+        effort = replace(effort, heuristics=stop >= len(keys))  # they pay in the last batch only
+        levels, objective = search.run(programme, effort, proves=False)
+        if search.best.worst <= objective + effort.gap / SCALE:
             return  # to fix more keys can only raise the objective
         fixed = stop
 

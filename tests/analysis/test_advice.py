@@ -7,14 +7,16 @@ import pytest
 
 from robustcode.analysis.advice import advise
 from robustcode.analysis.regret import report_training
+from robustcode.training.options import TrainingOptions
 from robustcode.training.trainer import read_for_training, train_table
 
 COUNTS = {path.stem: path for path in sorted(Path(__file__).parents[2].glob("corpora/counts/*.csv"))}
 
 
 def advice(sources, alphabet="chars", **options):
-    scenarios = read_for_training(sources, alphabet=alphabet)
-    training = train_table(scenarios, alphabet=alphabet, method="rht", **options)
+    chosen = TrainingOptions(alphabet=alphabet, method="rht", **options)
+    scenarios = read_for_training(sources, chosen)
+    training = train_table(scenarios, chosen)
     return " ".join(advise(training, report_training(training, scenarios), scenarios))
 
 

@@ -12,6 +12,7 @@ import robustcode as rc
 from robustcode.analysis import regret
 from robustcode.analysis.advice import advise
 from robustcode.codec.table import coder_of, contents_of
+from robustcode.training.options import TrainingOptions
 from robustcode.training.trainer import read_for_training, train_table
 
 SAMPLES = Path(__file__).parents[2] / "corpora" / "samples"
@@ -105,8 +106,8 @@ def test_comparisons_are_the_steps_of_a_walk_down_the_index():
 
 
 def advice(sources, **options):
-    scenarios = read_for_training(sources, alphabet=options.get("alphabet", "chars"))
-    training = train_table(scenarios, **options)
+    scenarios = read_for_training(sources, TrainingOptions(**options))
+    training = train_table(scenarios, TrainingOptions(**options))
     return " ".join(advise(training, regret.report_training(training, scenarios), scenarios))
 
 
@@ -140,12 +141,12 @@ def test_the_bound_of_a_table_cut_to_size_is_for_all_the_symbols(alphabet):
     # The commonest symbols differ and the rest are alike, so what is kept is harder to share than the whole.
     rest = dict.fromkeys("abcdefghijklmnopqrstuvwxyz", 10)
     counts = {name: rest | {name: 30} for name in "ABCD"}
-    scenarios = read_for_training(counts, alphabet=alphabet)
+    scenarios = read_for_training(counts, TrainingOptions(alphabet=alphabet))
     keys = sorted({key for row in counts.values() for key in row})
     reachable = rc.trees.solve([[row.get(key, 0) for key in keys] for row in counts.values()]).worst
-    whole = len(train_table(scenarios, alphabet=alphabet).table.to_bytes())
+    whole = len(train_table(scenarios, TrainingOptions(alphabet=alphabet)).table.to_bytes())
     for cut in (34, 24, 4):
-        training = train_table(scenarios, alphabet=alphabet, max_size=whole - cut)
+        training = train_table(scenarios, TrainingOptions(alphabet=alphabet, max_size=whole - cut))
         report = regret.report_training(training, scenarios)
         assert 0 < report.lower_bound <= reachable
         assert not report.proven

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+import robustcode as rc
 from robustcode.cli import main
-from robustcode.training.trainer import read_for_training, train_table
 from tests.systems import WINDOWS
 
 ROOT = Path(__file__).parents[2]
@@ -21,8 +21,7 @@ IN_ANY_SHELL = re.compile(r'robustcode([\w .:=<>"-]|\| robustcode)*')  # cmd rea
 @pytest.fixture(scope="session")
 def table():
     sources = {name: SAMPLES / f"{name}.txt" for name in ("en", "fi")}
-    scenarios = read_for_training(sources, alphabet="chars", codes=1, encoding=None, progress=None)
-    return train_table(scenarios, method="rht").table
+    return rc.train(sources, method="rht")
 
 
 @pytest.fixture

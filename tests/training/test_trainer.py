@@ -17,6 +17,7 @@ from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
 from robustcode.training import budget, trainer
 from robustcode.training import lengths as training_lengths
+from robustcode.training.options import TrainingOptions
 from robustcode.training.trainer import read_for_training, train_table
 
 CORPORA = Path(__file__).parents[2] / "corpora"
@@ -28,8 +29,8 @@ def samples(*names):
 
 
 def trained(sources, **options):
-    scenarios = read_for_training(sources, alphabet=options.get("alphabet", "chars"))
-    training = train_table(scenarios, **options)
+    scenarios = read_for_training(sources, TrainingOptions(**options))
+    training = train_table(scenarios, TrainingOptions(**options))
     return training.table, report_training(training, scenarios)
 
 
@@ -256,7 +257,7 @@ def test_max_size_is_spent_and_shared_so_that_no_scenario_falls_far_behind():
 def test_a_large_corpus_is_sampled_and_its_end_still_counts(monkeypatch):
     monkeypatch.setattr(trainer, "SAMPLE_BYTES", 20_000)
     text = "alpha beta gamma\n" * 10_000 + "omega omicron\n" * 10_000
-    assert read_for_training({"long": text}, alphabet="tokens")["long"].sampled
+    assert read_for_training({"long": text}, TrainingOptions(alphabet="tokens"))["long"].sampled
     assert any(b"omicron" in symbol for symbol in lengths(rc.train({"long": text}, alphabet="tokens")))
 
 

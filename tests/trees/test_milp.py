@@ -39,7 +39,7 @@ def reports_of(search, problem, start):
 
 def bound_of(programme):
     bounds = []
-    highs.run(programme, lambda _, bound: bounds.append(bound / SCALE))
+    highs.run(programme, lambda _, bound: bounds.append(bound / SCALE), highs.Effort())
     return max(bounds)
 
 
@@ -210,11 +210,11 @@ def test_a_failure_in_the_solver_names_its_cause():
     column = impossible.add_columns([0], 1, integer=True)
     impossible.add_terms(impossible.add_rows([2], [3]), column, 1)
     with pytest.raises(Error, match="HiGHS failed: its status is 'Infeasible'"):
-        child.run(highs.run, impossible, lambda _: None)
+        child.run(partial(highs.run, effort=highs.Effort()), impossible, lambda _: None)
 
 
 def test_a_false_tree_from_the_solver_is_not_passed_on(monkeypatch):
-    monkeypatch.setattr(highs, "run", lambda _, watch, **options: watch(np.ones(27), 0.0) or np.ones(27))
+    monkeypatch.setattr(highs, "run", lambda _, watch, effort: watch(np.ones(27), 0.0) or np.ones(27))
     with in_this_process():
         solution = solve(letters(), method="milp")
     assert oracles.kraft(solution.levels) == 1

@@ -11,6 +11,7 @@ from robustcode.analysis.regret import report
 from robustcode.analysis.tally import SymbolCounter
 from robustcode.codec.table import Table
 from robustcode.inputs.scenarios import Scenario
+from robustcode.training.options import Alphabet, TrainingOptions
 from robustcode.training.trainer import train_table
 from robustcode.trees import huffman_levels
 
@@ -36,7 +37,8 @@ def measure_costs(
     trained: Scenarios, measured: Scenarios, table: Table | None, *, held_out: bool, matrix: bool
 ) -> Costs:
     """Without `matrix`, each scenario's own code is measured on that scenario only."""
-    train = partial(train_table, alphabet="bytes" if table and table.alphabet == "bytes" else "chars")
+    alphabet: Alphabet = "bytes" if table and table.alphabet == "bytes" else "chars"
+    train = partial(train_table, options=TrainingOptions(alphabet=alphabet))
     optimal = {name: _huffman_costs(scenario, {name: scenario})[name] for name, scenario in measured.items()}
     by_owner: dict[str, dict[str, float]] = {name: {} for name in trained}
     if matrix or held_out:
@@ -51,7 +53,8 @@ def measure_costs(
         for name in by_owner:
             by_owner[name][name] = optimal[name]
     own = {name: by_owner[name][name] for name in by_owner}
-    by_code = {"own": own, "pooled": pooled, "rht": _costs(train(trained, method="rht").table, measured)}
+    rht = train_table(trained, TrainingOptions(alphabet=alphabet, method="rht"))
+    by_code = {"own": own, "pooled": pooled, "rht": _costs(rht.table, measured)}
     if table is not None:
         return Costs(optimal, by_code | {"table": _reported_costs(table, measured)}, by_owner, table, None)
     refined = train(trained)

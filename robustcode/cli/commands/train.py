@@ -73,15 +73,20 @@ def train(
     from robustcode.cli.corpora import Corpora, measure_training
     from robustcode.cli.views import report as report_view
     from robustcode.cli.views.terminal import make_console
+    from robustcode.training.options import TrainingOptions
     from robustcode.training.trainer import input_limits
 
-    corpora = Corpora(arguments, encoding, input_limits(choices["alphabet"]))
+    try:
+        chosen = TrainingOptions(**choices)
+    except ValueError as misuse:
+        raise click.UsageError(str(misuse)) from None
+    corpora = Corpora(arguments, encoding, input_limits(chosen.alphabet))
     target = check_target(output, file_ids(corpora.files), force=force)
     refuse_terminal(target)
     to_stdout = target.descriptor == 1
     if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")
-    training, scenarios = corpora.train(**choices)
+    training, scenarios = corpora.train(chosen)
     with open_output(target, compressed=True) as file:
         file.write(training.table.to_bytes())
 
@@ -93,5 +98,5 @@ def train(
             note(sentence)
     else:
         console = make_console(stderr=to_stdout)
-        report_view.show(report, console, metric=choices["metric"], exact=choices["method"] == "milp")
+        report_view.show(report, console, metric=chosen.metric, exact=chosen.method == "milp")
         report_view.show_saved(training.table, target.name, advice, console)

@@ -1,0 +1,55 @@
+"""The options of training, checked where they are made."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from robustcode.codec import limits
+from robustcode.codec.rht.contents import ALPHABETS
+from robustcode.trees import Method, Metric
+from robustcode.trees.milp import Stopping
+from robustcode.trees.problem import check_choice
+
+Alphabet = Literal["chars", "bytes", "tokens"]
+Codes = int | Literal["auto"]
+
+MAX_GROUPS = limits.MAX_CODES - 1  # one code is the base code
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainingOptions:
+    """`train` says what each means."""
+
+    alphabet: Alphabet = "chars"
+    method: Method = "refined"
+    metric: Metric = "regret"
+    codes: Codes = 1
+    index: Literal["bst"] | None = None
+    max_size: int | None = None
+    max_image_size: int | None = None
+    time_limit: float | None = None
+    gap: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("alphabet", self.alphabet, ALPHABETS)
+        check_choice("method", self.method, ("refined", "rht", "milp"))
+        check_choice("metric", self.metric, get_args(Metric))
+        if self.index not in (None, "bst"):
+            raise ValueError(f"index must be one of None, bst, not {self.index!r}")
+        if self.codes != "auto" and not (isinstance(self.codes, int) and 1 <= self.codes <= MAX_GROUPS):
+            raise ValueError(
+                f"codes must be auto, or at least 1 and at most {MAX_GROUPS}, not {self.codes!r}"
+            )
+        if self.max_size is not None and self.max_image_size is not None:
+            raise ValueError("limit the size of the table or of its image, not both")
+        Stopping(self.time_limit, self.gap).check(self.method)
+
+    @property
+    def budget(self) -> int:
+        """The most bytes that the table may have, or with `max_image_size` its image."""
+        sizes = (self.max_size, self.max_image_size, limits.MAX_TABLE_BYTES)
+        return min(size for size in sizes if size is not None)
+
+    @property
+    def needs_text(self) -> bool:
+        """Whether counts are not enough. Tokens come from text, and so does a router over bytes."""
+        return self.alphabet == "tokens" or (self.alphabet == "bytes" and self.codes != 1)
