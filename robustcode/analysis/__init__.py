@@ -1,0 +1,1 @@
+"""Reports and comparisons as plain data. Nothing here prints: `cli/views/` does."""

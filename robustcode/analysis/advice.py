@@ -1,6 +1,6 @@
 """What someone who has just trained a table may want to know next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from robustcode.analysis.regret import Report, ScenarioReport, left_out
 from robustcode.codec.table import Table
@@ -18,45 +18,25 @@ _USELESS_SHARE = 0.9  # of the size in UTF-8; a frame's header and table soon ou
 
 
 def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]) -> list[str]:
-    table, advice = training.table, []
-    trusted = _TRUSTED_SYMBOLS[table.alphabet]
-    if small := [name for name, scenario in scenarios.items() if _too_small(scenario, trusted)]:
-        advice.append(
-            f"Too small to trust: {_listed(small)}. There are fewer than {trusted:,} characters, or many "
-            "occur only once. Other text will cost more; check with `robustcode report` on new text."
-        )
-    if sampled := [name for name, scenario in scenarios.items() if scenario.sampled]:
-        advice.append(f"Learned from an even sample of {_listed(sampled)}. The figures are for all the text.")
-    if all(map(_letters_alone, scenarios.values())):
-        advice.append(
-            "The counts have no space, so this table will hardly compress real text. Each character that it "
-            "lacks costs several bytes. Add rows for the space, capitals and punctuation, or train on text."
-        )
+    table = training.table
+    advice = list(_about_the_scenarios(table, scenarios))
     if training.limited_by == "milp":
         advice.append(
             f"milp takes at most {limits.MAX_MILP_HUFFMAN_KEYS:,} symbols, so the rarer ones were left out. "
             "The default method keeps more, and usually compresses better, even if its regret is larger."
         )
+
     missing = left_out(table, scenarios) if training.limited_by == "size" else set()
-    plain_bits = {name: 8 * plain_size(scenario.counts) for name, scenario in scenarios.items()}
-    shares = {row.name: row.cost * (row.symbols / plain_bits[row.name]) for row in report.scenarios}
-    worst_first = sorted(report.scenarios, key=lambda row: -shares[row.name])
-    useless = [row for row in worst_first if shares[row.name] > _USELESS_SHARE]
+    useless = _if_useless(table, report, scenarios, with_cause=not missing)
     if useless:
-        first, share = useless[0], shares[useless[0].name]
-        advice.append(
-            f"This table saves little or nothing on {_listed([row.name for row in useless])}. "
-            f"{first.name} needs {first.cost:.1f} bits per {_UNITS[table.alphabet]}, "
-            f"which is {share:.0%} of its plain size."
-            + ("" if missing else f" {_cause(table, first, share, len(scenarios))}")
-        )
+        advice.append(useless)
     if missing:
-        # The advice below is for larger tables, and would blame sharing for what the escapes cost.
-        return [
-            *advice,
+        advice.append(
             f"To fit its size the table leaves out {len(missing):,} of the scenarios' symbols. They are "
-            "written byte by byte, at a high cost; a larger --max-size or --max-image-size keeps them.",
-        ]
+            "written byte by byte, at a high cost; a larger --max-size or --max-image-size keeps them."
+        )
+        return advice  # the rest is for larger tables, and would blame sharing for what the escapes cost
+
     share_one_code = len(table.groups) == 1 and len(scenarios) > 1
     if not useless and share_one_code and report.worst.regret > _NOTABLE_REGRET:
         worst = max(report.scenarios, key=lambda row: row.regret)
@@ -70,6 +50,43 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
             "strings. With enough text, messages become about a third smaller."
         )
     return advice
+
+
+def _about_the_scenarios(table: Table, scenarios: Mapping[str, Scenario]) -> Iterator[str]:
+    trusted = _TRUSTED_SYMBOLS[table.alphabet]
+    if small := [name for name, scenario in scenarios.items() if _too_small(scenario, trusted)]:
+        yield (
+            f"Too small to trust: {_listed(small)}. There are fewer than {trusted:,} characters, or many "
+            "occur only once. Other text will cost more; check with `robustcode report` on new text."
+        )
+    if sampled := [name for name, scenario in scenarios.items() if scenario.sampled]:
+        yield f"Learned from an even sample of {_listed(sampled)}. The figures are for all the text."
+    if all(map(_letters_alone, scenarios.values())):
+        yield (
+            "The counts have no space, so this table will hardly compress real text. Each character that it "
+            "lacks costs several bytes. Add rows for the space, capitals and punctuation, or train on text."
+        )
+
+
+def _if_useless(
+    table: Table, report: Report, scenarios: Mapping[str, Scenario], *, with_cause: bool
+) -> str | None:
+    def share(row: ScenarioReport) -> float:
+        plain_bits = 8 * plain_size(scenarios[row.name].counts)
+        return row.cost * (row.symbols / plain_bits)
+
+    useless = sorted(
+        (row for row in report.scenarios if share(row) > _USELESS_SHARE), key=share, reverse=True
+    )
+    if not useless:
+        return None
+    worst = useless[0]
+    finding = (
+        f"This table saves little or nothing on {_listed([row.name for row in useless])}. "
+        f"{worst.name} needs {worst.cost:.1f} bits per {_UNITS[table.alphabet]}, "
+        f"which is {share(worst):.0%} of its plain size."
+    )
+    return f"{finding} {_cause(table, worst, share(worst), len(scenarios))}" if with_cause else finding
 
 
 def _cause(table: Table, row: ScenarioReport, share: float, scenarios: int) -> str:
@@ -91,7 +108,8 @@ def _letters_alone(scenario: Scenario) -> bool:
 
 def _too_small(scenario: Scenario, trusted: int) -> bool:
     # The share of symbols seen once estimates the share of new text that was never seen (Good-Turing).
-    size, once = sum(scenario.counts.values()), sum(count == 1 for count in scenario.counts.values())
+    size = sum(scenario.counts.values())
+    once = sum(count == 1 for count in scenario.counts.values())
     return scenario.counted and (size < trusted or once > _TRUSTED_UNSEEN_SHARE * size)
 
 

@@ -1,4 +1,4 @@
-"""What a `.rhc` or a `.rht` holds, as plain data. `views/info.py` prints it."""
+"""What a `.rhc` or a `.rht` holds, as plain data. `cli/views/info.py` prints it."""
 
 import io
 from collections import Counter
@@ -21,6 +21,7 @@ from robustcode.files.cursor import FileCursor
 
 # Their blocks are counted apart. The rest are under the tables that are listed.
 _COUNTED = [coding for coding in CODINGS if coding.kind != "table"]
+_INDEX_VERSION = 3  # the first version of the frame that can have an index of lines
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,17 @@ class FileInfo:
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        found = {key: value for key, value in vars(self).items() if "_by_" not in key and key != "tables"}
-        found |= {f"{coding.name}_blocks": self.blocks_by_coding.get(coding) for coding in _COUNTED[::-1]}
-        return found | {"tables": [table.to_dict() for table in self.tables]}
+        return {
+            "kind": self.kind,
+            "version": self.version,
+            "file_bytes": self.file_bytes,
+            "text_bytes": self.text_bytes,
+            "frames": self.frames,
+            "blocks": self.blocks,
+            "lines": self.lines,
+            **{f"{coding.name}_blocks": self.blocks_by_coding.get(coding) for coding in reversed(_COUNTED)},
+            "tables": [table.to_dict() for table in self.tables],
+        }
 
 
 def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
@@ -98,24 +107,42 @@ def codewords(code: Code) -> list[tuple[str, bytes | str]]:
 
 def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
     """Hop from block to block. The structure is checked, but not the text."""
-    reader, frames, version, previous = FrameReader(), 0, 0, None
+    reader = FrameReader()
+    frames = version = 0
     blocks: Counter[Coding] = Counter()
     text: Counter[Coding] = Counter()
-    tables: dict[TableInfo, None] = {}
+    tables: dict[TableInfo, None] = {}  # a set that keeps its order
+    last_header = None
     count = Count()
     while not reader.finished(cursor):
-        frames += reader.state.header is None
-        if coded := reader.step(cursor, hop=True):
-            blocks[coded.block.coding] += 1
-            text[coded.block.coding] += coded.block.size
-            count = count.then(read_trailer(coded.block.payload)) if coded.block.coding.trailer else count
-        elif header := reader.state.header:  # a frame has begun, or has changed its tables
-            tables.update(dict.fromkeys(_tables(header, with_codes) if header != previous else ()))
-            version, previous = max(version, header.version), header
-    totals, counted = (text.total(), frames, blocks.total()), {coding: blocks[coding] for coding in _COUNTED}
-    indexed = version >= 3 and all(coding.trailer for coding in blocks) and not count.is_wide
-    lines = count.lines if indexed else None
-    return FileInfo("rhc", version, cursor.position, *totals, tuple(tables), counted, text, lines)
+        if reader.state.header is None:
+            frames += 1
+        coded = reader.step(cursor, hop=True)
+        header = reader.state.header
+        if coded:
+            block = coded.block
+            blocks[block.coding] += 1
+            text[block.coding] += block.size
+            if block.coding.trailer:
+                count = count.then(read_trailer(block.payload))
+        elif header and header != last_header:  # a frame has begun with other tables, or has changed them
+            tables.update(dict.fromkeys(_tables(header, with_codes)))
+            version = max(version, header.version)
+            last_header = header
+
+    indexed = version >= _INDEX_VERSION and all(coding.trailer for coding in blocks) and not count.is_wide
+    return FileInfo(
+        kind="rhc",
+        version=version,
+        file_bytes=cursor.position,
+        text_bytes=text.total(),
+        frames=frames,
+        blocks=blocks.total(),
+        tables=tuple(tables),
+        blocks_by_coding={coding: blocks[coding] for coding in _COUNTED},
+        text_by_coding=text,
+        lines=count.lines if indexed else None,
+    )
 
 
 def _tables(header: Header, with_codes: bool) -> Iterator[TableInfo]:
@@ -130,6 +157,12 @@ def _table_info(table: Table, with_codes: bool) -> TableInfo:
     for number, scenarios in enumerate(table.groups):
         code = contents_of(table).code(number, keep=False)
         codes.append(CodeInfo(len(code.symbols), scenarios, code if with_codes else None))
-    index = "bst" if contents_of(table).index else None
-    size = len(table.to_bytes())
-    return TableInfo(table.hash, builtin_name(table.hash), True, size, table.alphabet, index, tuple(codes))
+    return TableInfo(
+        hash=table.hash,
+        builtin=builtin_name(table.hash),
+        embedded=True,
+        bytes=len(table.to_bytes()),
+        alphabet=table.alphabet,
+        index="bst" if contents_of(table).index else None,
+        codes=tuple(codes),
+    )

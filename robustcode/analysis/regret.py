@@ -108,7 +108,9 @@ def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
 def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, dict[str, Tally]]:
     if not scenarios:
         raise InputError("there are no scenarios to report on")
-    counter, rows, tallies = SymbolCounter(table), [], {}
+    counter = SymbolCounter(table)
+    rows = []
+    tallies = {}
     for name, scenario in scenarios.items():
         if scenario.is_all_text:
             tally, sizes = _measure_text(table, counter, scenario)
@@ -118,19 +120,34 @@ def _measure(table: Table, scenarios: Mapping[str, Scenario]) -> tuple[Report, d
         symbols = sum(counts)
         cost = tally.bits / symbols
         optimal = _mean(huffman_levels(np.array(counts, dtype=np.float64)).tolist(), counts)
-        row = ScenarioReport(name, symbols, cost, optimal, cost - optimal, cost / optimal, **sizes)
-        rows.append(replace(row, comparisons=_comparisons(table, tally)))
+        rows.append(
+            ScenarioReport(
+                name=name,
+                symbols=symbols,
+                cost=cost,
+                optimal=optimal,
+                regret=cost - optimal,
+                ratio=cost / optimal,
+                comparisons=_comparisons(table, tally),
+                **sizes,
+            )
+        )
         tallies[name] = tally
     return make_report(rows), tallies
 
 
 def make_report(rows: Sequence[ScenarioReport]) -> Report:
-    worst = Worst(max(r.cost for r in rows), max(r.ratio for r in rows), max(r.regret for r in rows))
+    worst = Worst(
+        cost=max(row.cost for row in rows),
+        ratio=max(row.ratio for row in rows),
+        regret=max(row.regret for row in rows),
+    )
     return Report(tuple(rows), worst)
 
 
 def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
-    compressor, counts = Compressor(table, embed=False), Counter[bytes]()
+    compressor = Compressor(table, embed=False)
+    counts = Counter[bytes]()
     bits = message_bytes = file_bytes = length = 0
     for piece in scenario.pieces(MESSAGE_BYTES):
         message = counter.of_message(piece)
@@ -152,14 +169,18 @@ def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> t
 
 def _comparisons(table: Table, tally: Tally) -> Comparisons | None:
     """Over the emitted symbols that the table has; a search for any other fails in every tree."""
-    index = contents_of(table).index
-    used = [at for at, key in enumerate(contents_of(table).symbols) if key in tally.counts] if index else []
+    contents = contents_of(table)
+    if not contents.index:
+        return None
+    used = [place for place, symbol in enumerate(contents.symbols) if symbol in tally.counts]
     if not used:
         return None
-    counts = [tally.counts[contents_of(table).symbols[at]] for at in used]
-    own = bst_levels(np.array(counts, dtype=np.float64)).tolist()
-    balanced = balanced_levels(len(index))[used].tolist()
-    return Comparisons(_mean([index[at] for at in used], counts), _mean(own, counts), _mean(balanced, counts))
+    counts = [tally.counts[contents.symbols[place]] for place in used]
+    return Comparisons(
+        cost=_mean([contents.index[place] for place in used], counts),
+        optimal=_mean(bst_levels(np.array(counts, dtype=np.float64)).tolist(), counts),
+        balanced=_mean(balanced_levels(len(contents.index))[used].tolist(), counts),
+    )
 
 
 def _mean(levels: Sequence[int], counts: Sequence[int]) -> float:

@@ -62,9 +62,25 @@ def order_notes(keys: Sequence[str]) -> tuple[str, ...]:
 def as_json(solved: Solved) -> dict[str, Any]:
     """`symbols` is the sum of a scenario's figures: its length, if they are counts."""
     frequencies, solution = solved.frequencies, solved.solution
-    totals = (int(total) if total == int(total) else float(total) for total in map(sum, frequencies.rows))
-    columns = (frequencies.names, totals, solution.costs, solution.optima, solution.regrets, solution.ratios)
-    report = make_report([ScenarioReport(*row) for row in zip(*columns, strict=True)])
-    report = replace(report, lower_bound=solution.lower_bound, proven=solution.proven)
-    result = report.to_dict() | {"levels": dict(zip(frequencies.keys, solution.levels, strict=True))}
-    return result | {"codewords": solved.codewords} if solved.tree == "huffman" else result
+    rows = [
+        ScenarioReport(
+            name=name,
+            symbols=_total(frequencies.rows[number]),
+            cost=solution.costs[number],
+            optimal=solution.optima[number],
+            regret=solution.regrets[number],
+            ratio=solution.ratios[number],
+        )
+        for number, name in enumerate(frequencies.names)
+    ]
+    result = replace(make_report(rows), lower_bound=solution.lower_bound, proven=solution.proven).to_dict()
+    result["levels"] = dict(zip(frequencies.keys, solution.levels, strict=True))
+    if solved.tree == "huffman":
+        result["codewords"] = solved.codewords
+    return result
+
+
+def _total(figures: Sequence[Any]) -> Any:
+    """As JSON can print it: a whole number where it is one."""
+    total = sum(figures)
+    return int(total) if total == int(total) else float(total)

@@ -11,7 +11,8 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.files import may_exist
-from robustcode.cli.process import is_out_of_memory, is_terminal, own_process
+from robustcode.cli.memory import is_out_of_memory
+from robustcode.cli.process import is_terminal, own_process
 from robustcode.cli.stderr import EXPECTED_ERRORS, note, report_error, visible
 
 if TYPE_CHECKING:

@@ -21,6 +21,7 @@ from robustcode.errors import Error
 # Checked when it is opened, so that one unreadable file does not stop the rest.
 PATH = click.Path(readable=False, allow_dash=True)
 NEWEST_TABLE = f"builtin:{NEWEST_BUILTIN}"
+_UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30}
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -87,7 +88,8 @@ def _parse_size(_: click.Context, __: click.Parameter, size: str | None) -> int 
     match = re.fullmatch(r"([0-9]{1,20})(?:([KMG])(?:i?B)?)?", size, re.IGNORECASE | re.ASCII)
     if not match:
         raise click.BadParameter(f"{size!r} is not a size. Give at least 0 bytes, such as 4096, 64K or 2G")
-    return int(match[1]) << 10 * " KMG".index((match[2] or " ").upper())
+    number, unit = match.groups("")
+    return int(number) * _UNITS[unit.upper()]
 
 
 def _parse_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
@@ -129,14 +131,16 @@ def choice(*names: str, among: Sequence[str], help: str) -> Callable[[_Command],
 
 def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     """-1 to -9. The last one counts."""
-    shown = {
-        1: ("--fast", "Compress faster. -2 to -8 lie between; -6 is the default."),
-        9: ("--best", "Compress best. It decodes as slowly as it encodes, and 1.1.0 cannot read it."),
+    long_flags = {1: ["--fast"], 9: ["--best"]}
+    helps = {
+        1: "Compress faster. -2 to -8 lie between; -6 is the default.",
+        9: "Compress best. It decodes as slowly as it encodes, and 1.1.0 cannot read it.",
     }
     for level in range(9, 0, -1):
-        *long_names, text = shown.get(level, (None,))
-        flags = f"-{level}", *long_names
-        option = click.option(*flags, "level", flag_value=level, type=int, help=text, hidden=not text)
+        flags = [f"-{level}", *long_flags.get(level, [])]
+        option = click.option(
+            *flags, "level", flag_value=level, type=int, help=helps.get(level), hidden=level not in helps
+        )
         command = option(command)
     return command
 

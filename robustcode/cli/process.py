@@ -1,4 +1,4 @@
-"""The process itself: its standard streams, its signals and its memory."""
+"""The process itself: its standard streams and its signals."""
 
 import codecs
 import errno
@@ -13,13 +13,9 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TextIO
 
+from robustcode.cli.memory import ImportGuard
 from robustcode.cli.shell import WINDOWS
 
-# What it takes to load these and start to use them, with some to spare; measured as VmSize on Linux x86-64.
-# They must not start with less: numpy's OpenBLAS would end the process, with a message of its own.
-_ROOM_TO_IMPORT = {"numpy": 96 << 20, "highspy": 24 << 20, "matplotlib": 96 << 20}
-# More than any one shared library or thread stack of ours asks for at once.
-_LITTLE_ROOM = 32 << 20
 _OBJECTS_PER_COLLECTION = 100_000
 
 
@@ -36,7 +32,7 @@ def own_process() -> Iterator[None]:
         sys.stdout.reconfigure(errors="backslashreplace")
     # OpenBLAS takes 40 MB for each core, and robustcode has no work for its threads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    sys.meta_path.insert(0, _ImportGuard())
+    sys.meta_path.insert(0, ImportGuard())
     # Imports make many objects and no garbage. To search them, now and at exit, would take 30 ms.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
@@ -89,27 +85,6 @@ class _WindowsStream(io.FileIO):
             if error.errno == errno.EINVAL and stat.S_ISFIFO(os.fstat(self.fileno()).st_mode):
                 raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
             raise
-
-
-def is_out_of_memory(error: BaseException) -> bool:
-    """With too little memory, C code and imports fail with errors of any class. zstd's at least say so."""
-    return "not enough memory" in str(error) or not _has_room(_LITTLE_ROOM)
-
-
-def _has_room(size: int) -> bool:
-    try:
-        bytes(size)  # calloc only reserves the addresses, so this takes microseconds
-    except MemoryError:
-        return False
-    return True
-
-
-class _ImportGuard:
-    """An import hook that finds nothing. It refuses a large library for which there is no room."""
-
-    def find_spec(self, name: str, *_: object) -> None:
-        if not _has_room(_ROOM_TO_IMPORT.get(name, 0)):
-            raise MemoryError
 
 
 def _hold_closed_streams() -> None:

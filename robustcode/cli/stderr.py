@@ -10,7 +10,8 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from robustcode.cli.process import exit_by_signal, is_out_of_memory
+from robustcode.cli.memory import is_out_of_memory
+from robustcode.cli.process import exit_by_signal
 from robustcode.errors import Error
 
 # These get one line. Anything else is a bug in robustcode, and gets a traceback.

@@ -9,7 +9,9 @@ from typing import IO
 from robustcode.codec.wire import Cursor, Stalled, truncated
 
 # How much one read asks for. More from a file would slow down hopping; less from a pipe, decoding.
-_FILE_BYTES, _PIPE_BYTES, _MOST_BYTES = 1 << 13, 1 << 16, 1 << 20
+_FILE_BYTES = 1 << 13
+_PIPE_BYTES = 1 << 16
+_MOST_BYTES = 1 << 20
 
 
 def can_seek(file: IO[bytes]) -> bool:
@@ -32,13 +34,15 @@ class FileCursor(Cursor):
     """`position` counts from where the file stood when the cursor was made."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self.seekable = file, can_seek(file)
+        self._file = file
+        self.seekable = can_seek(file)
         self._origin = file.tell() if self.seekable else 0
-        self._data, self._data_start = b"", 0  # what was last read
-        self._file_at: int | None = 0
-        self._mark: int | None = None
-        self._patience = 0.0
-        self._descriptor: int | None = None
+        self._data = b""  # what was last read
+        self._data_start = 0
+        self._file_at: int | None = 0  # where the file stands, if that is known
+        self._mark: int | None = None  # where to go back to, if a pipe stalls
+        self._patience = 0.0  # the seconds that are left until it counts as stalled
+        self._descriptor: int | None = None  # set once the file's position must stay as it is
         self.position = 0
 
     def take(self, size: int) -> bytes:
@@ -113,12 +117,14 @@ class FileCursor(Cursor):
 
     def _read(self, position: int, size: int) -> bytes:
         """It takes more than `size` where that means no waiting."""
-        file, piece = self._file, None
+        file = self._file
         if self._descriptor is not None:
             return os.pread(file.fileno(), max(size, _FILE_BYTES), self._origin + position)
+        piece = None
         if self.seekable:
-            stands_there, self._file_at, size = self._file_at == position, None, max(size, _FILE_BYTES)
-            if not stands_there:
+            size = max(size, _FILE_BYTES)
+            stands_at, self._file_at = self._file_at, None  # unknown, should the seek or the read fail
+            if stands_at != position:
                 file.seek(self._origin + position)
         elif isinstance(file, io.RawIOBase):
             size = max(size, _PIPE_BYTES)

@@ -7,7 +7,7 @@ import sys
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from robustcode import hooks
 from robustcode.codec.frames.reader import FrameReader, ReaderState
@@ -22,6 +22,13 @@ if TYPE_CHECKING:
 
 _BUFFER_BYTES = 1 << 16
 _orphans: list[object] = []
+
+
+class _Place(NamedTuple):
+    """Where reading can start again: at a block that needs no earlier one."""
+
+    state: ReaderState
+    position: int  # in the compressed file
 
 
 class FileReader(io.BufferedIOBase):
@@ -91,16 +98,20 @@ class _RawReader(io.RawIOBase):
     """It seeks by hopping over blocks, without decoding them."""
 
     def __init__(self, file: IO[bytes], reader: FrameReader, owned: bool, threads: int, batch: int) -> None:
-        self._file, self._owned = file, owned
-        self._reader, self._threads, self._batch = reader, threads, batch
+        self._file = file
+        self._owned = owned
+        self._reader = reader
+        self._threads = threads
+        self._batch = batch
         self._cursor = FileCursor(file)
-        self._position = 0
+        self._position = 0  # in the text
         self._text = memoryview(b"")  # the batch in hand
         self._text_start = 0
         self._texts: Iterator[bytes] | None = None
-        self._landmarks = [(ReaderState(), 0)]  # passed while hopping, each with its position in the file
+        self._places = [_Place(ReaderState(), 0)]  # passed while hopping, at least a batch apart
         self._error: Exception | None = None
-        self._busy = self._shared = False
+        self._busy = False  # a read or a hop is under way
+        self._shared = False  # another process may move the position of the file
 
     def readable(self) -> bool:
         return True
@@ -122,9 +133,14 @@ class _RawReader(io.RawIOBase):
         return b"".join(iter(lambda: self._next(sys.maxsize), b""))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+        if whence == io.SEEK_SET:
+            position = offset
+        elif whence == io.SEEK_CUR:
+            position = self._position + offset
+        elif whence == io.SEEK_END:
+            position = self._hop_to(sys.maxsize) + offset
+        else:
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
-        position = offset + (self._hop_to(None) if whence == io.SEEK_END else (0, self._position)[whence])
         if position < 0:
             raise ValueError(f"negative seek position {position}")
         if self._error or not 0 <= position - self._text_start <= len(self._text):
@@ -164,31 +180,33 @@ class _RawReader(io.RawIOBase):
         self._position += len(piece)
         return piece
 
-    def _hop_to(self, position: int | None) -> int:
-        """Stand at the last block up to `position` that needs no earlier one. None means the file's end.
+    def _hop_to(self, position: int) -> int:
+        """Stand at the last block up to `position` that needs no earlier one.
 
         Returns how much text was hopped over on the way.
         """
-        reader, cursor, landmarks = self._reader, self._cursor, self._landmarks
-        self._text, self._texts, self._error = memoryview(b""), None, None
+        reader, cursor, places = self._reader, self._cursor, self._places
+        self._text = memoryview(b"")
+        self._texts = self._error = None
         cursor.forget()
-        passed = 0 if position is None else bisect_right(landmarks, position, key=lambda mark: mark[0].offset)
-        start = landmarks[passed - 1]
+        start = places[bisect_right(places, position, key=lambda place: place.state.offset) - 1]
         with self._remembering_errors():
-            self._go_to(*start)
-            while (position is None or reader.state.offset <= position) and not reader.finished(cursor):
-                here = reader.state, cursor.position
-                if (coded := reader.step(cursor, hop=True)) and not coded.block.continues:
+            self._go_to(start)
+            while reader.state.offset <= position and not reader.finished(cursor):
+                here = _Place(reader.state, cursor.position)
+                coded = reader.step(cursor, hop=True)
+                if coded and not coded.block.continues:
                     start = here
-                    if here[0].offset >= landmarks[-1][0].offset + self._batch:
-                        landmarks.append(here)
-            reached, self._text_start = reader.state.offset, start[0].offset
-            self._go_to(*start)
+                    if here.state.offset >= places[-1].state.offset + self._batch:
+                        places.append(here)
+            reached = reader.state.offset
+            self._text_start = start.state.offset
+            self._go_to(start)
         return reached
 
-    def _go_to(self, place: ReaderState, position: int) -> None:
-        self._reader.state = place
-        self._cursor.position = position
+    def _go_to(self, place: _Place) -> None:
+        self._reader.state = place.state
+        self._cursor.position = place.position
 
     @contextmanager
     def _remembering_errors(self) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """Arrow columns of text as columns of messages. The kernel goes from buffers to buffers, without the GIL."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from robustcode.codec.messages.backend import Column
 from robustcode.codec.table import Table, check_table, coder_of
@@ -18,12 +18,24 @@ __all__ = ["decode", "encode"]
 
 Convert = Callable[[Column, Column], int]
 
-_LARGE = pa.large_string(), pa.large_binary()
-_BINARY = pa.binary(), pa.large_binary(), pa.binary_view(), pa.null()
-_TEXT = pa.string(), pa.large_string(), pa.string_view()
+
+class _Result(NamedTuple):
+    """The type of a result, with offsets of 32 bits and of 64."""
+
+    small: Any
+    large: Any
+
+
+_BINARY = _Result(pa.binary(), pa.large_binary())
+_TEXT = _Result(pa.string(), pa.large_string())
+_BINARY_INPUTS = (*_BINARY, pa.binary_view(), pa.null())
+_TEXT_INPUTS = (*_TEXT, pa.string_view())
 # The result's size is a guess from the first rows. If that is too small, the kernel does a batch again.
-_TRIAL_ROWS, _MARGIN = 64, 2
-_USUAL_GROWTH, _MOST_GROWTH = 6, 24
+_TRIAL_ROWS = 64
+_MARGIN = 2
+_USUAL_GROWTH = 6  # the size of a result over that of its input, until the first rows tell
+_MOST_GROWTH = 24
+_OFFSET_BYTES = 8
 _SMALL_BYTES = (1 << 31) - 1  # what offsets of 32 bits reach
 
 
@@ -34,20 +46,20 @@ def encode(array: Any, table: Table) -> Any:
     such as a polars Series. The result is chunked unless that was a plain array, and large if it was.
     """
     check_table(table, optional=False)
-    column = _column(array, _TEXT + _BINARY, "strings or bytes")
-    return _convert(column, coder_of(table).encode_column, _BINARY[:2])
+    column = _column(array, _TEXT_INPUTS + _BINARY_INPUTS, "strings or bytes")
+    return _convert(column, coder_of(table).encode_column, _BINARY)
 
 
 def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
     """The text of each message, as strings, or with `binary` as bytes. The rest is as for `encode`."""
     check_table(table, optional=False)
-    column = _column(array, _BINARY, "binary messages")
+    column = _column(array, _BINARY_INPUTS, "binary messages")
 
     def convert(source: Column, target: Column) -> int:
         return coder_of(table).decode_column(source, target, not binary)
 
     try:
-        return _convert(column, convert, (_BINARY if binary else _TEXT)[:2])
+        return _convert(column, convert, _BINARY if binary else _TEXT)
     except CorruptError:
         _blame_row(column, table, text=not binary)
         raise
@@ -68,13 +80,16 @@ def _column(array: Any, types: tuple[Any, ...], wanted: str) -> Any:
     return array
 
 
-def _convert(column: Any, convert: Convert, kinds: tuple[Any, ...]) -> Any:
-    """`kinds` are the result's types, with offsets of 32 and of 64 bits."""
+def _convert(column: Any, convert: Convert, result: _Result) -> Any:
     chunked = isinstance(column, pa.ChunkedArray)
-    chunks = [_convert_chunk(chunk, convert, kinds[1]) for chunk in (column.chunks if chunked else [column])]
-    large = column.type in _LARGE or any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
-    chunks = [chunk.cast(kinds[large]) for chunk in chunks]
-    return pa.chunked_array(chunks, kinds[large]) if chunked else chunks[0]
+    sources = column.chunks if chunked else [column]
+    chunks = [_convert_chunk(chunk, convert, result.large) for chunk in sources]
+
+    was_large = column.type in (_TEXT.large, _BINARY.large)
+    needs_large = any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
+    kind = result.large if was_large or needs_large else result.small
+    chunks = [chunk.cast(kind) for chunk in chunks]
+    return pa.chunked_array(chunks, kind) if chunked else chunks[0]
 
 
 def _convert_chunk(chunk: Any, convert: Convert, kind: Any) -> Any:
@@ -82,21 +97,36 @@ def _convert_chunk(chunk: Any, convert: Convert, kind: Any) -> Any:
         return pa.array([], kind)
     if pa.types.is_dictionary(chunk.type):
         chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
-    rows, valid = chunk.cast(pa.large_binary()), None
+    rows = chunk.cast(pa.large_binary())
+    validity = None
     if rows.null_count:  # any bytes may lie under a null
-        valid = pa.concat_arrays([rows.is_valid()]).buffers()[1]
+        validity = pa.concat_arrays([rows.is_valid()]).buffers()[1]
         rows = rows.fill_null(b"")
+    return pa.Array.from_buffers(kind, len(rows), [validity, *_convert_rows(rows, convert)])
+
+
+def _convert_rows(rows: Any, convert: Convert) -> tuple[Any, Any]:
+    """The result's buffers: its offsets, and its data. The kernel stops where the data has no more room."""
     _, offsets, data = rows.buffers()
-    starts = memoryview(offsets).cast("B")[8 * rows.offset : 8 * (rows.offset + len(rows) + 1)].cast("q")
-    out, out_offsets = pa.allocate_buffer(0, resizable=True), pa.allocate_buffer(starts.nbytes)
-    ends, done = memoryview(out_offsets).cast("B").cast("q"), 0
-    ends[0] = 0
+    starts = _numbers(offsets.slice(_OFFSET_BYTES * rows.offset, _OFFSET_BYTES * (len(rows) + 1)))
+    new_offsets = pa.allocate_buffer(starts.nbytes)
+    new_starts = _numbers(new_offsets)
+    new_starts[0] = 0
+    new_data = pa.allocate_buffer(0, resizable=True)
+
+    done = 0
     for stop in min(_TRIAL_ROWS, len(rows)), len(rows):
-        growth = _MARGIN * ends[done] / (starts[done] - starts[0]) if ends[done] else _USUAL_GROWTH
+        written, read = new_starts[done], starts[done] - starts[0]
+        growth = min(_MARGIN * written / read, _MOST_GROWTH) if written else _USUAL_GROWTH
         while done < stop:
-            out.resize(2 * out.size + int(min(growth, _MOST_GROWTH) * (starts[stop] - starts[done])) + stop)
-            done += convert((data or b"", starts[done : stop + 1]), (out, ends[done : stop + 1]))
-    return pa.Array.from_buffers(kind, len(rows), [valid, out_offsets, out.slice(0, ends[-1])])
+            new_data.resize(2 * new_data.size + int(growth * (starts[stop] - starts[done])) + stop)
+            rest = slice(done, stop + 1)
+            done += convert((data or b"", starts[rest]), (new_data, new_starts[rest]))
+    return new_offsets, new_data.slice(0, new_starts[-1])
+
+
+def _numbers(offsets: Any) -> memoryview:
+    return memoryview(offsets).cast("B").cast("q")
 
 
 def _blame_row(column: Any, table: Table, *, text: bool) -> None:

@@ -52,11 +52,16 @@ def measure_costs(
         pooled = _huffman_costs(_pooled(trained), measured)
         for name in by_owner:
             by_owner[name][name] = optimal[name]
-    own = {name: by_owner[name][name] for name in by_owner}
     rht = train_table(trained, TrainingOptions(alphabet=alphabet, method="rht"))
-    by_code = {"own": own, "pooled": pooled, "rht": _costs(rht.table, measured)}
+
+    by_code = {
+        "own": {name: by_owner[name][name] for name in by_owner},
+        "pooled": pooled,
+        "rht": _costs(rht.table, measured),
+    }
     if table is not None:
-        return Costs(optimal, by_code | {"table": _reported_costs(table, measured)}, by_owner, table, None)
+        by_code["table"] = _reported_costs(table, measured)
+        return Costs(optimal, by_code, by_owner, table, lower_bound=None)
     refined = train(trained)
     by_code["refined"] = _costs(refined.table, measured)
     bound = refined.solution.lower_bound if refined.solution and not held_out else None

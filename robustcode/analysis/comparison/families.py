@@ -32,7 +32,12 @@ def find_families(regrets: Floats) -> tuple[Family, ...]:
 def _joined(a: Cluster, b: Cluster, distances: Floats) -> Cluster:
     """Each reversed so that the ends that meet are the most alike."""
     ways = product((a, _reversed(a)), (b, _reversed(b)))
-    left, right = min(ways, key=lambda way: float(distances[way[0][-1][-1], way[1][0][0]]))
+
+    def gap(way: tuple[Cluster, Cluster]) -> float:
+        left, right = way
+        return float(distances[left[-1][-1], right[0][0]])
+
+    left, right = min(ways, key=gap)
     return left + right
 
 

@@ -96,6 +96,7 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
     size = plain_size(whole.counts)
     # Counting first bytes works for a table over bytes too, whose symbols are parts of characters.
     length = sum(len(symbol.translate(None, _CONTINUATION_BYTES)) * n for symbol, n in whole.counts.items())
+    language = language_name(name)
     row = ScenarioComparison(
         name=name,
         symbols=sum(measured.counts.values()),
@@ -106,7 +107,7 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
         under={},
         lines=None,
         file=None,
-        language=None if (language := language_name(name)) == name else language,
+        language=None if language == name else language,
         bytes_per_char=size / (length or size),
     )
     if not whole.is_all_text:

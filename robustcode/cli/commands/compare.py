@@ -1,4 +1,4 @@
-"""robustcode compare"""
+"""robustcode compare: rank scenarios by how well they compress, as a table, JSON, CSV or a web page."""
 
 import json
 

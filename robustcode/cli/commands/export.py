@@ -1,4 +1,4 @@
-"""robustcode export"""
+"""robustcode export: write a table as an image for the C library, bare or in a C header."""
 
 import re
 from pathlib import PurePath
@@ -8,9 +8,9 @@ import click
 from robustcode.cli import options
 from robustcode.cli.input import file_ids
 from robustcode.cli.output import check_target, open_output, refuse_terminal
-from robustcode.cli.stderr import say
+from robustcode.cli.stderr import say, visible
 from robustcode.codec.rht.image import write_image
-from robustcode.codec.table import contents_of
+from robustcode.codec.table import Table, contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
 
 _HEADER_SUFFIXES = (".h", ".hpp")
@@ -39,28 +39,35 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
     target = check_target(output, file_ids(options.table_files(table_name)), force=force)
     refuse_terminal(target)
     table = options.load_table(table_name)
-    contents, total = contents_of(table), len(table.groups)
-    with options.checking_languages():
-        codes = set(range(total)) - contents.left_out if languages is None else contents.codes_for(languages)
+    contents = contents_of(table)
+    codes = set(range(len(table.groups))) - contents.left_out
+    if languages is not None:
+        with options.checking_languages():
+            codes = contents.codes_for(languages)
     image = write_image(contents, codes)
+    summary = _summary(table, len(codes), len(image))
 
-    name = builtin_name(table.hash)
-    summary = (
-        f"{len(image):,} bytes, {len(codes)} of {total} code{'s' * (total > 1)}"
-        f" of table {f'builtin:{name}, ' if name else ''}hash {table.hash}"
-    )
     path = PurePath(output)
-    is_header = path.suffix.lower() in _HEADER_SUFFIXES
-    array = _array_name(path.stem)
-    with open_output(target, compressed=not is_header) as file:
-        file.write(_c_header(image, array, summary) if is_header else image)
-    line = f"{target.name}: {f'{array}, ' if is_header else ''}an image of {summary}"
+    if path.suffix.lower() in _HEADER_SUFFIXES:
+        array = _array_name(path.stem)
+        with open_output(target, compressed=False) as file:
+            file.write(_c_header(image, array, summary))
+        line = f"{target.name}: {array}, an image of {summary}"
+    else:
+        with open_output(target, compressed=True) as file:
+            file.write(image)
+        line = f"{target.name}: an image of {summary}"
     if target.descriptor == 1:
         say(line)
     else:
-        from robustcode.cli.views.terminal import printable
+        click.echo(visible(line))
 
-        click.echo(printable(line))
+
+def _summary(table: Table, codes: int, size: int) -> str:
+    total = len(table.groups)
+    name = builtin_name(table.hash)
+    which = f"builtin:{name}, hash {table.hash}" if name else f"hash {table.hash}"
+    return f"{size:,} bytes, {codes} of {total} code{'s' * (total > 1)} of table {which}"
 
 
 def _array_name(stem: str) -> str:

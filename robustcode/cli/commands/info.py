@@ -1,4 +1,4 @@
-"""robustcode info, and robustcode -l"""
+"""robustcode info, and robustcode -l: show what files and tables hold, without decoding a block."""
 
 from __future__ import annotations
 
@@ -107,13 +107,15 @@ def _list(selection: Selection, verbose: bool) -> None:
         saved = 1 - file_bytes / size if size else 0
         _print_cells(*codings, file_bytes, size, saved=f"{saved:.1%}", name=name)
 
-    count, all_bytes, all_text = 0, 0, Counter[Coding]()
+    count = all_bytes = 0
+    all_text = Counter[Coding]()
     try:
         for path, found in selection.map(describe_frames):
             if not count and not is_quiet():
                 _print_cells(*columns, "compressed", "uncompressed", saved="saved", name="file")
             print_row(found.file_bytes, found.text_by_coding, visible(input_name(path)))
-            count, all_bytes = count + 1, all_bytes + found.file_bytes
+            count += 1
+            all_bytes += found.file_bytes
             all_text.update(found.text_by_coding)
     finally:
         if count > 1 and not is_quiet():

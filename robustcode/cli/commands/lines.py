@@ -1,4 +1,4 @@
-"""robustcode lines"""
+"""robustcode lines: print any lines of a file that has an index."""
 
 import re
 from contextlib import closing

@@ -4,29 +4,25 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import chain
 
 import click
 
 from robustcode.cli import options
-from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
-from robustcode.cli.output import OutputFile, check_target, open_output
+from robustcode.cli.filtering import run_filter
+from robustcode.cli.input import STDIO
 from robustcode.cli.process import is_terminal
-from robustcode.cli.shell import WINDOWS
-from robustcode.cli.stderr import errors_about, note
+from robustcode.cli.stderr import note
 from robustcode.codec.packed import read_packed, write_packed
 from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
-from robustcode.errors import CorruptError, Error, MissingTableError
+from robustcode.errors import CorruptError, MissingTableError
 
-_READ_BYTES = 1 << 16
 # Control codes but for tab and line feed; line separators; and the codes that reorder the text after them.
 # Other invisible characters stay: Persian, Hebrew, Khmer and emoji need their joiners and marks.
 _STEERING = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 
-Convert = Callable[[bytes], bytes]
 
 _format = options.choice(
     "--format",
@@ -79,7 +75,7 @@ def pack(
             show(table, text, message, len(packed) if form == "text" else None, make_console(stderr=True))
         return packed if lines or form == "raw" else packed + b"\n"
 
-    _run(text, convert, lines, batched=not verbose)
+    run_filter(text, convert, lines, batched=not verbose)
 
 
 @click.command(short_help="Restore a message from its word.")
@@ -112,7 +108,9 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
         text = table.decode(message)
         return _for_terminal(text) if to_terminal else text
 
-    _run(None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _from_utf16)
+    run_filter(
+        None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _from_utf16
+    )
 
 
 def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
@@ -165,73 +163,3 @@ def _from_utf16(chunks: Iterator[bytes]) -> Iterator[bytes]:
     if not first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return chain([first], chunks)
     return map(str.encode, codecs.iterdecode(chain([first], chunks), "utf-16", "replace"))
-
-
-def _run(
-    argument: str | None,
-    convert: Convert,
-    lines: bool,
-    *,
-    batched: bool = True,
-    prepare: Callable[[Iterator[bytes]], Iterator[bytes]] = iter,
-) -> None:
-    """Convert the argument, or else standard input, to standard output.
-
-    Unless `batched`, each line is written on its own, so that it follows what -v says about it.
-    """
-    if lines and argument and not argument.endswith("\n"):
-        argument += "\n"
-    target = check_target(STDIO, file_ids([STDIO] if argument is None else []), force=False)
-    with open_output(target, compressed=False) as output:
-        chunks = prepare(_standard_input()) if argument is None else [os.fsencode(argument)]
-        name = input_name(STDIO) if argument is None else "the argument"
-        if lines:
-            batches = _line_batches(chunks)
-            singles = ([line] for batch in batches for line in batch)
-            last = _convert_lines(batches if batched else singles, convert, output, name)
-        else:
-            data = b"".join(chunks)
-            with errors_about(name):
-                last = convert(data)
-            output.write(last)
-        # Only a terminal gets a line feed that the input did not have, so that the prompt starts a new line.
-        if last and not last.endswith(b"\n") and is_terminal(1):
-            output.write(b"\n")
-
-
-def _standard_input() -> Iterator[bytes]:
-    with errors_about(input_name(STDIO)), InputFile(STDIO) as file:
-        if is_terminal(0):
-            note(f"reading what you type, until {'Ctrl-Z' if WINDOWS else 'Ctrl-D'}")
-        yield from iter(partial(file.read, _READ_BYTES), b"")
-
-
-def _convert_lines(batches: Iterable[list[bytes]], convert: Convert, output: OutputFile, name: str) -> bytes:
-    """Write each batch before the next is read, which may wait. Return the last line written."""
-    number, last = 0, b""
-    for batch in batches:
-        ready = []
-        try:
-            for line in batch:
-                number += 1
-                text = line.removesuffix(b"\n")
-                last = convert(text) + line[len(text) :]
-                ready.append(last)
-        except Error as error:
-            raise click.ClickException(f"{name}: line {number}: {error}") from error
-        finally:
-            output.write(b"".join(ready))
-    return last
-
-
-def _line_batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
-    """The lines that each chunk completes, with their line feeds. The very last line may have none."""
-    pending = bytearray()
-    for chunk in chunks:
-        pending += chunk
-        if b"\n" in chunk:
-            *whole, rest = bytes(pending).split(b"\n")
-            yield [line + b"\n" for line in whole]
-            pending = bytearray(rest)
-    if pending:
-        yield [bytes(pending)]

@@ -1,4 +1,4 @@
-"""robustcode pareto"""
+"""robustcode pareto: list the search trees that are fair to groups of keys."""
 
 import json
 from pathlib import Path

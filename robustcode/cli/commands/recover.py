@@ -1,4 +1,4 @@
-"""robustcode recover"""
+"""robustcode recover: save the sound blocks of a damaged file, and say what was lost."""
 
 import os
 from collections.abc import Iterator

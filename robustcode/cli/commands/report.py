@@ -1,4 +1,4 @@
-"""robustcode report"""
+"""robustcode report: measure the regret of a table on any text."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""robustcode solve"""
+"""robustcode solve: find one Huffman tree or search tree for several scenarios."""
 
 import json
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""robustcode train"""
+"""robustcode train: make a table from scenarios, and report on it."""
 
 import json
 from typing import Any

@@ -21,21 +21,28 @@ def show(info: FileInfo, console: Console, name: str | None = None) -> None:
     kind = "compressed text" if info.kind == "rhc" else "table"
     _field(console, "holds", f"{kind}, format version {info.version}")
     if info.text_bytes is not None:
-        share = f" ({info.file_bytes / info.text_bytes:.1%} of the text)" if info.text_bytes else ""
-        _field(console, "size", f"{info.file_bytes:,} bytes{share}")
-        _field(console, "text", f"{info.text_bytes:,} bytes")
-        if info.lines is not None:
-            _field(console, "lines", f"{info.lines:,}, with an index")
-        if info.text_bytes:
-            builtin = all(table.builtin for table in info.tables if not table.embedded)
-            _field(console, "coding", describe_codings(info.text_by_coding, builtin=builtin))
-        _field(console, "frames", f"{info.frames:,}")
-        counts = (f"{n:,} {c.name}{' uncompressed' * c.verbatim}" for c, n in info.blocks_by_coding.items())
-        _field(console, "blocks", f"{info.blocks:,} ({', '.join(counts)})")
+        _show_frames(info, info.text_bytes, console)
     for table in info.tables[:_LISTED_TABLES]:
         _show_table(table, console, in_frame=info.kind == "rhc")
     if len(info.tables) > _LISTED_TABLES:
         console.print(f"--json lists all {len(info.tables):,} tables.")
+
+
+def _show_frames(info: FileInfo, text_bytes: int, console: Console) -> None:
+    share = f" ({info.file_bytes / text_bytes:.1%} of the text)" if text_bytes else ""
+    _field(console, "size", f"{info.file_bytes:,} bytes{share}")
+    _field(console, "text", f"{text_bytes:,} bytes")
+    if info.lines is not None:
+        _field(console, "lines", f"{info.lines:,}, with an index")
+    if text_bytes:
+        builtin = all(table.builtin for table in info.tables if not table.embedded)
+        _field(console, "coding", describe_codings(info.text_by_coding, builtin=builtin))
+    _field(console, "frames", f"{info.frames:,}")
+    counts = [
+        f"{blocks:,} {coding.name}{' uncompressed' if coding.verbatim else ''}"
+        for coding, blocks in info.blocks_by_coding.items()
+    ]
+    _field(console, "blocks", f"{info.blocks:,} ({', '.join(counts)})")
 
 
 def _show_table(table: TableInfo, console: Console, *, in_frame: bool) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 
 from rich.console import Console
+from rich.table import Table as RichTable
 
 from robustcode.analysis.regret import Comparisons, Report, ScenarioReport
 from robustcode.cli.views.csv_output import write_csv
@@ -30,11 +31,7 @@ def show(report: Report, console: Console, *, metric: str = "regret", exact: boo
             cells += [figure(row.bits_per_char, 2), f"{row.bytes:,}", f"{row.share:.1%}"]
         mark, style = (f" {WORST_MARK}", WORST_STYLE) if row.name in worst else ("", None)
         table.add_row(printable(row.name, console.encoding) + mark, *cells, style=style)
-    # On a narrow terminal it is better to wrap lines than to cut figures.
-    figures = sum(_widest(column.header, *column.cells) + _GAP for column in table.columns[1:])
-    if _NAME_WIDTH + figures > console.width:
-        table.padding, figures = 0, figures - len(headings)
-    console.width = max(console.width, _NAME_WIDTH + figures)
+    _fit(table, console)
     console.print(table)
     console.print()
     _line(console, "Cost, optimal (its own Huffman code) and regret are in bits per symbol.")
@@ -100,6 +97,16 @@ def _show_comparisons(rows: Sequence[ScenarioReport], console: Console) -> None:
         console.print()
         console.print(table)
         console.print()
+
+
+def _fit(table: RichTable, console: Console) -> None:
+    """On a narrow terminal it is better to wrap lines than to cut figures."""
+    figures = table.columns[1:]
+    width = _NAME_WIDTH + sum(_widest(column.header, *column.cells) + _GAP for column in figures)
+    if width > console.width:
+        table.padding = 0
+        width -= len(figures)
+    console.width = max(console.width, width)
 
 
 def _widest(*cells: object) -> int:

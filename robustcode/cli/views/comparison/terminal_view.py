@@ -47,19 +47,25 @@ def show(comparison: Comparison, console: Console, *, details: bool = False) -> 
         screen.say(sentence)
 
 
-def _show_ranking(ranking: Ranking, screen: Screen) -> None:
-    above, headings, lines = "", "", [""] * len(ranking.rows)
+def _lay_out(ranking: Ranking) -> list[str]:
+    """The columns of figures as lines: the groups' names, the headings, and then a line for each row."""
+    blocks = []
     for group, members in groupby(ranking.columns, lambda column: column.group):
-        block = [""] * (1 + len(lines))
-        for column in members:
-            cells = [column.heading, *column.cells]
-            width = _GAP + max(map(len, cells))
-            block = [line + cell.rjust(width) for line, cell in zip(block, cells, strict=True)]
-        width = max(len(block[0]), _GAP + len(group))
-        above += " " * _GAP + group.center(width - _GAP)
-        headings += block[0].rjust(width)
-        lines = [line + part.rjust(width) for line, part in zip(lines, block[1:], strict=True)]
+        aligned = [_right_aligned([column.heading, *column.cells]) for column in members]
+        lines = ["".join(cells) for cells in zip(*aligned, strict=True)]
+        width = max(len(lines[0]), _GAP + len(group))
+        title = " " * _GAP + group.center(width - _GAP)
+        blocks.append([title, *(line.rjust(width) for line in lines)])
+    return ["".join(parts) for parts in zip(*blocks, strict=True)]
 
+
+def _right_aligned(cells: list[str]) -> list[str]:
+    width = _GAP + max(map(len, cells))
+    return [cell.rjust(width) for cell in cells]
+
+
+def _show_ranking(ranking: Ranking, screen: Screen) -> None:
+    above, headings, *lines = _lay_out(ranking)
     room = WIDTH - screen.name_width - len(headings)
     languages = [screen.printable(f" {row.language or ''}") for row in ranking.rows]
     named = any(row.language for row in ranking.rows)
