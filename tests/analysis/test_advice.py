@@ -3,8 +3,6 @@
 import random
 from pathlib import Path
 
-import pytest
-
 from robustcode.analysis.advice import advise
 from robustcode.analysis.regret import report_training
 from robustcode.training.options import TrainingOptions
@@ -20,7 +18,6 @@ def advice(sources, alphabet="chars", **options):
     return " ".join(advise(training, report_training(training, scenarios), scenarios))
 
 
-@pytest.mark.slow
 def test_too_many_scripts_in_one_code():
     said = advice(COUNTS)
     assert "saves little or nothing" in said

@@ -119,7 +119,6 @@ def test_advice_fits_the_case():
     assert advice({"en": TEXTS["en"] * 50}, alphabet="tokens") == ""
 
 
-@pytest.mark.slow
 def test_advice_names_the_limit_that_left_tokens_out(monkeypatch):
     monkeypatch.setattr("robustcode.trees.limits.MAX_MILP_HUFFMAN_KEYS", 20)
     said = advice({"en": TEXTS["en"]}, alphabet="tokens", method="milp", time_limit=0.01)
@@ -136,7 +135,6 @@ def test_advice_blames_the_size_and_not_sharing_for_symbols_left_out():
 
 
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])
-@pytest.mark.slow
 def test_the_bound_of_a_table_cut_to_size_is_for_all_the_symbols(alphabet):
     # The commonest symbols differ and the rest are alike, so what is kept is harder to share than the whole.
     rest = dict.fromkeys("abcdefghijklmnopqrstuvwxyz", 10)

@@ -43,15 +43,15 @@ def snapshot():
 
 @pytest.fixture
 def run(text, capfdbinary):
-    """Run a line of arguments here, with real file descriptors, and check its exit status."""
+    """Run a line of arguments here, with real file descriptors, and check its `status`, if one is given."""
 
     def run(line, *more, status=0):
         arguments = [*line.split(), *more]
         with pytest.raises(SystemExit) as ended:
             main.main(arguments, prog_name="robustcode")
         out, err = capfdbinary.readouterr()
-        assert ended.value.code == status, err
-        return subprocess.CompletedProcess(arguments, status, out, err.decode())
+        assert status in (None, ended.value.code), err
+        return subprocess.CompletedProcess(arguments, ended.value.code, out, err.decode())
 
     return run
 

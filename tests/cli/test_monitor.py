@@ -11,7 +11,7 @@ import pytest
 import robustcode as rc
 from tests.systems import open_pty, posix_only
 
-pytestmark = [pytest.mark.slow, posix_only("signals to a group of processes")]
+pytestmark = posix_only("signals to a group of processes")
 
 
 @pytest.fixture
@@ -49,6 +49,7 @@ def after_ctrl_c(process):
     return result
 
 
+@pytest.mark.slow  # the first note comes after two seconds
 def test_a_pipe_gets_notes_and_ctrl_c_keeps_the_tree(search):
     process = search("solve")
     shown = float(read_until(process.stderr.fileno(), b"Ctrl-C").split(b"best ")[1].split(b",")[0])

@@ -52,7 +52,6 @@ def test_no_input_is_overwritten_under_any_name(run, packed, snapshot, line, vic
     assert snapshot() == before
 
 
-@pytest.mark.slow
 def test_an_input_is_known_behind_a_redirection(shell, snapshot):
     before = snapshot()
     for line in ("encode -f -o en.txt < en.txt", "encode -c en.txt >> en.txt"):
@@ -150,7 +149,6 @@ def test_from_a_pipe_it_takes_the_umask_or_the_old_files_mode(shell):
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])
-@pytest.mark.slow
 @posix_only("signals")
 def test_a_signal_leaves_the_old_output(start, packed, snapshot, name):
     number = getattr(signal, name)
@@ -262,7 +260,6 @@ def test_a_read_only_folder(shell):
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
 @pytest.mark.parametrize("line", ["decode a.rhc -o /dev/full", "-dc a.rhc", "info a.rhc", "--help"])
-@pytest.mark.slow
 def test_a_full_device_gets_one_line(shell, packed, line):
     said = shell(f"robustcode {line} > /dev/full", status=1).stderr
     assert said.endswith(b"No space left on device\n")

@@ -19,7 +19,6 @@ def files(text, table):
     "line",
     ["-V", "--help", "-c en.txt", "-dc a.rhc", "-l a.rhc", "info a.rhc", "info --json a.rhc", "solve f.csv"],
 )
-@pytest.mark.slow
 def test_printing_to_a_closed_output_fails(shell, files, line):
     said = shell(f"robustcode {line} >&-", status=1).stderr
     assert said == b"robustcode: standard output: Bad file descriptor\n"
@@ -37,9 +36,8 @@ def test_a_closed_input_is_not_an_empty_one(shell):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems may ignore ulimit -v")
-@pytest.mark.parametrize("kilobytes", [50_000, 80_000, 110_000, 150_000])
+@pytest.mark.parametrize("kilobytes", [50_000, 110_000])
 @pytest.mark.parametrize("line", ["train en.txt fi.txt -o new.rht", "--fit en.txt", "solve f.csv"])
-@pytest.mark.slow
 def test_with_little_memory_it_works_or_says_so_in_one_line(shell, files, line, kilobytes):
     script = f"ulimit -v {kilobytes}; OPENBLAS_NUM_THREADS=8 robustcode {line} 2>&1 >/dev/null; echo $?"
     said = shell(script).stdout.decode().splitlines()

@@ -153,12 +153,11 @@ def test_small_jobs_import_nothing_heavy(shell, table, line):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
-@pytest.mark.slow
 def test_memory_does_not_grow_with_a_stream(start, text):
     encoder = start("robustcode encode --table t.rht")
     decoder = start("robustcode -d", stdin=encoder.stdout, stdout=subprocess.DEVNULL)
     peaks = []
-    for megabytes in (1, 8) if backend_name() == "bitarray" else (4, 64):
+    for megabytes in (4, 64):
         for _ in range(megabytes * 2**20 // len(text)):
             encoder.stdin.write(text)
         statuses = (Path(f"/proc/{process.pid}/status").read_text() for process in (encoder, decoder))
@@ -186,7 +185,6 @@ def test_the_bare_name_at_a_keyboard_shows_the_help(shell, terminal):
     assert b"Commands:" in shell("robustcode", status=2, stdin=terminal.device).stderr
 
 
-@pytest.mark.slow
 def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
     piped = start("robustcode encode --table t.rht -o piped")
     while not list(Path().glob(".robustcode-*")):
@@ -197,7 +195,6 @@ def test_long_work_shows_a_bar_on_a_terminal_only(start, terminal):
     assert piped.communicate() == (b"", b"")
 
 
-@pytest.mark.slow
 def test_a_locale_that_is_not_utf8(shell):
     shutil.copy("fi.txt", "русский.txt")
     said = shell("""set -e; export LC_ALL=C PYTHONIOENCODING=ascii

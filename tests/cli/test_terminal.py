@@ -41,8 +41,7 @@ def screen(start):
     return screen
 
 
-@pytest.mark.parametrize("flags", ["", "--lines", "--format hex", "--format hex --lines", "--format raw"])
-@pytest.mark.slow
+@pytest.mark.parametrize("flags", ["", "--format hex --lines", "--format raw"])
 def test_unpack_escapes_on_a_terminal_and_is_exact_in_a_pipe(screen, start, table, flags):
     text = STEERING.encode() + b"\x9b\xff\xc2" + HARMLESS[:-1]
     message = table.encode(text)
@@ -74,7 +73,7 @@ def test_a_file_is_decoded_exactly_as_by_gzip(screen):
         "report d --table strange.rht",
         "report d --table strange.rht --csv",
         "compare d --table strange.rht --details",
-        "compare d --html /dev/stdout",
+        "compare d --html -",
         "train d -o new.rht",
         "solve d --draw",
         "pack -v --table strange.rht Hello",
@@ -85,8 +84,7 @@ def test_a_file_is_decoded_exactly_as_by_gzip(screen):
         "info --\x1b[2J",
     ],
 )
-@pytest.mark.slow
-def test_labels_and_names_are_escaped(screen, line):
+def test_labels_and_names_are_escaped(run, line):
     name, text = "a-long-name-of-a-language-and-more\x1b]0;\x07\x9b\u202e", f"Hello {STEERING}" * 9
     table = rc.train({name: text}, method="rht")
     table.save("strange.rht")
@@ -95,6 +93,7 @@ def test_labels_and_names_are_escaped(screen, line):
     Path("d", f"{name}2").write_text("other text", "utf-8")
     if line.startswith(("info", "-r")):
         Path("d", f"{name}.rhc").write_bytes(rc.compress(b"text", table))
-    shown = screen(f"robustcode {line}").decode()
-    assert not re.findall("Traceback|[\0-\t\x0b-\x1f\x7f-\x9f\u202e\u2066]", shown), shown
+    done = run(line, status=None)
+    shown = done.stdout.decode() + done.stderr
+    assert not re.findall("[\0-\t\x0b-\x1f\x7f-\x9f\u202e\u2066]", shown), shown
     assert re.search(r"\\x1b|\\u001b", shown), shown

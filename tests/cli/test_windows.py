@@ -23,7 +23,7 @@ def compressed():
     return sorted(path.name for path in Path().glob("*.rhc"))
 
 
-@pytest.mark.parametrize("message", ["I need $$ now", "~ 100%%", "%PATH% $PATH", "*.txt", "[ef]?.txt"])
+@pytest.mark.parametrize("message", ["~ I need $$ now, 100%% of %PATH% and $PATH", "[ef]?.*"])
 def test_a_text_stays_as_it_was_typed(start, message):
     assert rc.unpack(start(["robustcode", "pack", message]).communicate()[0].decode().strip()) == message
 

@@ -1,2 +1,10 @@
-from tests.codec.backends import backend as backend
-from tests.codec.conftest import table as table
+import pytest
+
+import robustcode as rc
+from tests.codec.generators import english_table
+
+
+@pytest.fixture(scope="session")
+def table():
+    """A small table of English words and Latin letters."""
+    return rc.Table.from_bytes(english_table())

@@ -42,7 +42,6 @@ def in_child(work):
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("source", ["raw", "buffered", "memory"])
-@pytest.mark.slow
 def test_each_process_reads_on_from_where_it_stood(tmp_path, source, threads):
     (path := tmp_path / "a.rhc").write_bytes(b"lead" + DATA)
     with io.BytesIO(b"lead" + DATA) if source == "memory" else open(path, "rb", -(source != "raw")) as raw:

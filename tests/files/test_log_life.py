@@ -18,7 +18,14 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 import robustcode as rc
 
@@ -181,5 +188,6 @@ class Log(RuleBasedStateMachine):
             assert rc.decompress(self.path.read_bytes()).decode() == "".join(lines)
 
 
-TestLog = pytest.mark.slow(Log.TestCase)
-TestLog.settings = settings(max_examples=int(os.environ.get("LOG_LIVES", 40)), stateful_step_count=30)
+@pytest.mark.parametrize("lives", [3, pytest.param(40, marks=pytest.mark.slow)])
+def test_the_life_of_a_log(lives):
+    run_state_machine_as_test(Log, settings=settings(max_examples=lives, stateful_step_count=30))

@@ -78,7 +78,6 @@ def test_two_writers_in_turn(path, mode, kind):
     assert rc.decompress(path.read_bytes()) == b"".join(LINES[:20])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("opens", ["parent", "workers", "parent, a pipe"])
 @posix_only("fork")
 def test_processes_and_their_threads_at_once(path, opens):
@@ -105,7 +104,6 @@ def test_processes_and_their_threads_at_once(path, opens):
     ]
 
 
-@pytest.mark.slow
 def test_separate_programs_at_once(path):
     script = """if True:
         import sys, robustcode as rc
@@ -129,7 +127,6 @@ def test_separate_programs_at_once(path):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("mode", ["at", "wb"])
-@pytest.mark.slow
 def test_a_new_frame_begins_after_logrotate(path, opener, kind, mode):
     with opener(mode, **KINDS[kind]) as file:
         put(file, *LINES[:3])
@@ -188,7 +185,6 @@ def test_a_caller_may_write_its_own_bytes_around_a_frame(path):
 
 @pytest.mark.parametrize("room", [0, 5])
 @pytest.mark.parametrize("mode", ["at", "wb"])
-@pytest.mark.slow
 def test_the_log_goes_on_when_there_is_room_again(path, opener, mode, room):
     with opener(mode) as file:
         put(file, LINES[0])
@@ -233,7 +229,6 @@ def test_a_service_restarts_wherever_it_was_killed(path, kind, zeros):
 
 
 @pytest.mark.parametrize("text", [prose(600_000), random.Random(0).randbytes(600_000)], ids=["text", "noise"])
-@pytest.mark.slow
 def test_a_large_torn_block_is_dropped(text):
     raw = io.BytesIO(rc.compress(text, rc.Table.builtin("v2"))[:-5000])
     raw.seek(0, io.SEEK_END)

@@ -17,12 +17,11 @@ import robustcode as rc
 from robustcode.codec.frames import reader
 from robustcode.compression import encoder
 from tests.codec import fields as f
-from tests.codec.backends import table_on
 from tests.codec.generators import ROOT, english_table
 from tests.compression import small
 from tests.compression.texts import invented, log
 
-TABLE = table_on("native", english_table())
+TABLE = rc.Table.from_bytes(english_table())
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system does not fork")
 
 
@@ -66,7 +65,6 @@ AT_EXIT = {
 
 
 @pytest.mark.parametrize("name", AT_EXIT)
-@pytest.mark.slow
 def test_a_file_left_open_is_whole(path, name):
     assert run(path, AT_EXIT[name]) == b"one two"
 
@@ -90,7 +88,6 @@ def test_a_file_in_a_cycle_is_ended_when_collected(path):
 @pytest.mark.parametrize("before", ["", "f.flush()"])
 @pytest.mark.parametrize("child", ["pass", "f.close()", "f.write(' child')"])
 @pytest.mark.parametrize("into", ["path", "pipe"])
-@pytest.mark.slow
 def test_a_forked_child_adds_only_its_own_text(path, before, child, into):
     script = "import subprocess\ncat = subprocess.Popen('cat', stdin=-1, stdout=open(path, 'wb'))\n"
     script += f"f = rc.open({'path' if into == 'path' else 'cat.stdin'}, 'wt'); f.write('one'); {before}\n"
@@ -108,7 +105,6 @@ def test_a_forked_child_may_take_a_file_that_was_not_written(path):
 @needs_fork
 @pytest.mark.parametrize("before", ["", "f.flush()"])
 @pytest.mark.parametrize("parent", ["os._exit(0)", "sys.exit()"])
-@pytest.mark.slow
 def test_a_daemon_takes_over_from_its_parent(path, before, parent):
     script = f"f = rc.open(path, 'wt'); f.write('one'); {before}\nout, into = os.pipe()\n"
     script += f"if os.fork(): {parent}\nos.close(into); os.read(out, 1); f.write(' two')"
@@ -117,7 +113,6 @@ def test_a_daemon_takes_over_from_its_parent(path, before, parent):
 
 @needs_fork
 @pytest.mark.parametrize("opens", ["parent", "worker"])
-@pytest.mark.slow
 def test_a_worker_of_multiprocessing_ends_its_frame(path, opens):
     script = f"""import multiprocessing
 f = rc.open(path, 'wt') if {opens == "parent"} else None

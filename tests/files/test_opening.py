@@ -111,7 +111,7 @@ def test_write_counts_bytes(table, path):
 
 
 @pytest.mark.parametrize("mode", ["wb", "wt"])
-def test_a_file_closed_without_a_write_holds_a_frame(backend, path, mode):
+def test_a_file_closed_without_a_write_holds_a_frame(path, mode):
     rc.open(path, mode).close()
     assert rc.decompress(path.read_bytes()) == b""
 

@@ -13,13 +13,12 @@ from robustcode.compression.encoder import End
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery import Loss, offsets, records, recover
 from tests.codec import fields as f
-from tests.codec.backends import table_on
 from tests.codec.generators import english_table, prose
 from tests.codec.readers import Pipe
 from tests.compression import small
 from tests.compression.texts import log
 
-TABLE = table_on("native", english_table())
+TABLE = rc.Table.from_bytes(english_table())
 
 
 def recovered(data, table=None, wrap=io.BytesIO):
@@ -58,7 +57,6 @@ def test_a_whole_file_has_no_loss(wrap):
 @pytest.mark.parametrize("ended", [True, False])
 @pytest.mark.parametrize("kind", DAMAGE)
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.slow
 def test_only_the_damaged_blocks_are_lost(kind, seed, ended):
     rng, texts = random.Random(seed), lines(60, seed)
     head, *blocks, end = flushed(texts, TABLE)
@@ -86,7 +84,6 @@ def test_no_flipped_bit_passes_for_whole_or_costs_another_block():
             assert text == b"".join(texts[:number] + texts[number + 1 :])
 
 
-@pytest.mark.slow
 def test_a_file_cut_anywhere_gives_its_whole_blocks():
     texts = lines(3)
     pieces = flushed(texts, TABLE)
@@ -107,7 +104,6 @@ def test_a_frame_that_was_joined_to_an_unfinished_one(torn):
 
 
 @pytest.mark.parametrize("kind", DAMAGE)
-@pytest.mark.slow
 def test_a_zstd_block_takes_only_the_rest_of_its_run(kind):
     texts = log(7000).splitlines(keepends=True)[:70]
     _, *blocks, end = flushed(texts, sizes=SIZES._replace(run_blocks=20))
@@ -118,7 +114,6 @@ def test_a_zstd_block_takes_only_the_rest_of_its_run(kind):
 
 @pytest.mark.parametrize("kind", ["zeroed", "overwritten", "dropped"])
 @pytest.mark.parametrize("size", [2048, SIZES.block])
-@pytest.mark.slow
 def test_whole_blocks_are_found_again_with_no_end_mark(kind, size):
     text = prose(5 * size, ("en",))
     head, *blocks, _ = flushed([text[at : at + size] for at in range(0, len(text), size)], TABLE)
@@ -202,7 +197,6 @@ def work(monkeypatch):
     return done
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("ended", [True, False])
 @pytest.mark.parametrize("lost", [range(8192, 12_288), range(4096)], ids=["bad-sector", "lost-start"])
 def test_the_later_runs_of_a_flushed_log(work, lost, ended):
@@ -219,7 +213,6 @@ def test_the_later_runs_of_a_flushed_log(work, lost, ended):
     "filler", [b"\x55", b")", b"\x09", b"\x09\x11", b"\x0e\x01", b"\x89RHC", b"\x89RHC\2\0"]
 )
 @pytest.mark.parametrize("size", [224, 2240])
-@pytest.mark.slow
 def test_bytes_that_look_like_endless_headers_take_bounded_work(work, filler, size):
     assert recovered(b"\x89RHC\2\0" + filler * (size // len(filler)))[0] == b""
     assert len(work) < 1000 * size
@@ -264,7 +257,6 @@ HARMS = {
 
 @pytest.mark.parametrize("harm", HARMS)
 @pytest.mark.parametrize("holder", HOLDERS)
-@pytest.mark.slow
 def test_a_file_inside_is_left_out_as_doubtful(holder, harm):
     inner = b"".join(flushed(lines(6))[1:])
     data = rc.compress(HOLDERS[holder](inner, random.Random(0)))
@@ -275,7 +267,6 @@ def test_a_file_inside_is_left_out_as_doubtful(holder, harm):
     assert recovered(damaged[losses[0].doubtful :])[0].startswith(lines(6)[0])
 
 
-@pytest.mark.slow
 def test_the_blocks_around_a_file_inside_are_saved():
     rng, inner = random.Random(0), rc.compress(log(9000))
     text = rng.randbytes(SIZES.block + 500) + inner + rng.randbytes(2 * SIZES.block)
@@ -285,7 +276,6 @@ def test_the_blocks_around_a_file_inside_are_saved():
     assert recovered(data)[0] == text[: SIZES.block] + text[2 * SIZES.block :]
 
 
-@pytest.mark.slow
 def test_progress_goes_on_through_the_damage():
     seen, noise = [], random.Random(0).randbytes(300_000)
     data = rc.compress(log(600_000), level=1)[:-3] + noise

@@ -4,8 +4,6 @@ import pytest
 
 import robustcode as rc
 from robustcode.integrations import arrow
-from tests.codec.backends import backend as backend
-from tests.codec.backends import table_on
 from tests.codec.generators import english_table
 
 ROWS = ["the night", None, "", "Grüße, 世界", "a\nb", None, "the end " * 30, "x", None, "the last"]
@@ -21,8 +19,8 @@ def messages(rows):
     [pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()],
 )
 @pytest.mark.parametrize("part", [slice(None), slice(3, 9), slice(6, 8), slice(1, 2), slice(4, 4)])
-def test_each_row_is_a_message(backend, kind, part):
-    table, large = table_on(backend, english_table()), "large" in str(kind)
+def test_each_row_is_a_message(kind, part):
+    table, large = rc.Table.from_bytes(english_table()), "large" in str(kind)
     encoded = arrow.encode(pa.array(ROWS, kind)[part], table)
     encoded.validate(full=True)
     assert encoded.equals(pa.array(messages(ROWS[part]), pa.large_binary() if large else pa.binary()))
@@ -52,7 +50,7 @@ def test_what_lies_under_a_null_is_not_decoded():
     assert arrow.decode(column, TABLE).to_pylist() == [None, "ok"]
 
 
-def test_text_that_is_far_longer_than_its_messages(backend):
+def test_text_that_is_far_longer_than_its_messages():
     table = rc.train({"rows": ["a" * 160] * 50}, alphabet="tokens")
     column = pa.array(["a" * 160] * 300)
     encoded = arrow.encode(column, table)
@@ -86,8 +84,8 @@ def test_duckdb():
         assert found.fetchall() == list(zip(messages(ROWS), ROWS, strict=True))
 
 
-def test_bytes_that_are_no_text_need_binary(backend):
-    table = table_on(backend, english_table())
+def test_bytes_that_are_no_text_need_binary():
+    table = rc.Table.from_bytes(english_table())
     encoded = arrow.encode(pa.chunked_array([[b"fine", None], [b"caf\xe9"]]), table)
     assert arrow.decode(encoded, table, binary=True).to_pylist() == [b"fine", None, b"caf\xe9"]
     with pytest.raises(rc.CorruptError, match=r"row 2: its text is not UTF-8.*binary=True"):

@@ -24,7 +24,6 @@ def client(tmp_path_factory):
 
 
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])
-@pytest.mark.slow
 def test_shards_give_the_table_of_one_process(client, samples, alphabet):
     samples = {name: samples[name] for name in ("en", "fi", "hi", "ru")}
     counts = {}

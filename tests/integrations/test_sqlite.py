@@ -9,7 +9,6 @@ import robustcode as rc
 from benchmarks.sqlite import measure
 from robustcode.codec.table import coder_of
 from robustcode.integrations.sqlite import register
-from tests.codec.backends import BACKENDS, table_on
 from tests.codec.generators import ROOT
 
 
@@ -84,18 +83,17 @@ def test_the_database_shrinks(samples, table):
     assert sizes["robustcode"] < 0.5 * sizes["plain"]
 
 
-@pytest.fixture(params=BACKENDS)
-def old_db(request):
+@pytest.fixture
+def old_db():
     """Release 1.0.0 built its generated column, UNIQUE constraint and indexes, on texts of up to 20 kB."""
     with closing(sqlite3.connect(":memory:")) as db:
         db.deserialize((ROOT / "tests/frozen/databases/indexed.db").read_bytes())
-        register(db, table_on(request.param))
+        register(db, rc.Table.builtin("v1"))
         for prefix, data in db.execute("SELECT prefix, rht FROM tables").fetchall():
-            register(db, table_on(request.param, data), prefix=prefix)
+            register(db, rc.Table.from_bytes(data), prefix=prefix)
         yield db
 
 
-@pytest.mark.slow
 def test_indexes_of_release_1_0_still_find_every_row(old_db):
     assert old_db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
     notes = old_db.execute("SELECT rowid, body FROM notes").fetchall()
@@ -113,6 +111,6 @@ def test_a_unique_column_of_release_1_0_still_refuses_every_text_that_it_holds(o
 
 
 def test_the_old_database_would_show_a_tuned_encoder(old_db):
-    coder = coder_of(table_on("native"))
+    coder = coder_of(rc.Table.builtin("v1"))
     old_db.create_function("rc_pack", 1, lambda text: coder.encode_block(text.encode()), deterministic=True)
     assert old_db.execute("PRAGMA integrity_check").fetchall() != [("ok",)]

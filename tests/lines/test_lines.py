@@ -359,13 +359,12 @@ def right_or_refused(lines, wanted):
 
 
 @pytest.mark.parametrize("padding", [0, 100])
-def test_no_damaged_byte_gives_a_wrong_line(tmp_path, padding):
-    text, path, unseen = log(700), tmp_path / "a.rhc", 0
+def test_no_damaged_byte_gives_a_wrong_line(saved, padding):
+    text, unseen = log(700), 0
     data = indexed_frame(text[:500], job=200, embed=False) + indexed_frame(text[500:], job=200, embed=False)
     for at in range(len(data)):
-        path.write_bytes(
-            damaged := data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :] + bytes(padding)
-        )
+        damaged = data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :] + bytes(padding)
+        path = saved(damaged)
         with pytest.raises(rc.Error):
             rc.decompress(damaged, TABLE)
         try:

@@ -1,13 +1,12 @@
 """robustcode pack and robustcode unpack: short messages, without the header of a file."""
 
-import codecs
 import os
 import re
 import sys
 from collections.abc import Iterator
-from itertools import chain
 
 import click
+import webencodings
 
 from robustcode.cli import options
 from robustcode.cli.filtering import run_filter
@@ -109,7 +108,7 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
         return _for_terminal(text) if to_terminal else text
 
     run_filter(
-        None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _from_utf16
+        None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _as_utf8
     )
 
 
@@ -155,11 +154,7 @@ def _for_terminal(text: bytes) -> bytes:
     return shown.encode(sys.stdout.encoding, "backslashreplace")
 
 
-def _from_utf16(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """PowerShell's > writes words in UTF-16, with a byte-order mark."""
-    first = next(chunks, b"")
-    if first in (b"\xff", b"\xfe"):
-        first += next(chunks, b"")
-    if not first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return chain([first], chunks)
-    return map(str.encode, codecs.iterdecode(chain([first], chunks), "utf-16", "replace"))
+def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """PowerShell's > writes words in UTF-16, with a byte order mark."""
+    texts, _ = webencodings.iter_decode(chunks, "utf-8")
+    return map(str.encode, texts)

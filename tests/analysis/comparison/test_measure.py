@@ -101,7 +101,6 @@ def test_the_built_in_sizes_are_the_bytes_written(three):
 
 
 @pytest.mark.parametrize("holdout", [None, 0.2])
-@pytest.mark.slow
 def test_without_details_the_other_figures_are_the_same(holdout):
     full, quick = (by_name(rc.compare(TEXTS, holdout=holdout, details=details)) for details in (True, False))
     assert quick == {name: replace(row, under={}, lines=None, file=None) for name, row in full.items()}
@@ -121,14 +120,12 @@ def test_compressors_that_are_not_installed_are_left_out(three, monkeypatch):
     assert list(rc.compare({"a": "abc"}).scenarios[0].file.bytes) == ["robustcode", "gzip", "xz"]
 
 
-@pytest.mark.slow
 def test_the_result_is_plain_and_ignores_the_order_given(three):
     assert rc.compare(dict(reversed(TEXTS.items()))) == three == pickle.loads(pickle.dumps(three))
     assert json.loads(json.dumps(three.to_dict(), allow_nan=False)) == three.to_dict()
 
 
 @pytest.mark.parametrize("options", [{}, {"codes": 2}, {"alphabet": "tokens"}, {"alphabet": "bytes"}])
-@pytest.mark.slow
 def test_a_given_table_agrees_with_its_report(options):
     table, alphabet = rc.train(TEXTS, **options), options.get("alphabet")
     texts = TEXTS | {"it": "Perché no?\r\nÈ già così.\r\n"}
@@ -151,7 +148,6 @@ def test_a_table_over_bytes_is_measured_by_the_byte_even_where_it_escapes_charac
     assert row.cost["table"] * row.symbols / 8 == pytest.approx(len(table.encode(text.encode())), abs=2)
 
 
-@pytest.mark.slow
 def test_counts_give_the_same_figures_without_real_sizes(three):
     result = rc.compare({name: Counter(text) for name, text in TEXTS.items()})
     for row, full in zip(result.scenarios, three.scenarios, strict=True):
@@ -172,7 +168,6 @@ def test_keys_of_several_characters_are_called_symbols():
     assert rc.compare({"a": {"the": 3, "of": 1}, "b": {"der": 2, "of": 1}}).unit == "symbol"
 
 
-@pytest.mark.slow
 def test_languages_fall_into_families():
     names = ["bg", "da", "el", "es", "gl", "hi", "mr", "nb", "ru"]
     result = rc.compare({name: CORPORA / "counts" / f"{name}.csv" for name in names})

@@ -18,7 +18,6 @@ AWKWARD = b"caf\xe9 \xed\xa0\x80\0\3\r\n\xef\xbb\xbf" + bytes(range(256))
     "choice",
     ["", "--table t.rht", "--table builtin:v1", "--table builtin:v1 --embed", "--fit", "--corpus fi.txt"],
 )
-@pytest.mark.slow
 def test_any_bytes_come_back_with_nothing_else_at_hand(run, text, choice):
     files = {"empty": b"", "awkward": AWKWARD, "text": text}
     for name, data in files.items():

@@ -166,7 +166,6 @@ def test_a_file_with_a_name_like_a_commands_is_a_file(run):
     assert os.path.exists("en.txt.rhc")
 
 
-@pytest.mark.slow
 def test_completion_offers_commands_and_else_files(shell):
     def offered(line):
         words = f"COMP_WORDS='{line}' COMP_CWORD={line.count(' ')}"

@@ -97,7 +97,6 @@ def test_several_files(run):
 
 
 @pytest.mark.parametrize(("name", "count"), [("builtin:v1", 76), ("builtin:v2", 105)])
-@pytest.mark.slow
 def test_a_builtin_table_names_its_languages(run, name, count):
     shown = " ".join(run(f"info {name}").stdout.decode().split())
     assert f" {count} languages: Afrikaans, Albanian," in shown

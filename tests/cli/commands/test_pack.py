@@ -29,7 +29,6 @@ def test_any_argument_is_a_text(run, message):
     "flags",
     ["", "--lines", "--table t.rht", "--format hex --lines --table builtin:v1", "--format raw --table t.rht"],
 )
-@pytest.mark.slow
 def test_any_bytes_come_back_through_a_pipe(shell, flags):
     Path("odd").write_bytes(AWKWARD)
     assert shell(f"robustcode pack {flags} < odd | robustcode unpack {flags}").stdout == AWKWARD

@@ -46,7 +46,6 @@ def test_the_most_groups_fit_80_columns():
 @pytest.mark.parametrize(
     ("more", "name", "magic"), [([], "f.png", b"\x89PNG"), (["two.txt"], "f.SVG", b"<?xml")]
 )
-@pytest.mark.slow
 def test_plot(more, name, magic):
     assert run(*more, "--plot", name).exit_code == 0
     assert Path(name).read_bytes().startswith(magic)
@@ -56,7 +55,6 @@ def test_plot(more, name, magic):
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("name", ["北京", "हिन्दी", "عربي", "Ж"])
 @pytest.mark.parametrize("only_bundled_fonts", [False, True])
-@pytest.mark.slow
 def test_a_name_is_drawn_or_numbered_with_a_note(monkeypatch, name, only_bundled_fonts):
     if only_bundled_fonts:
         bundled = [font for font in fontManager.ttflist if font.fname.startswith(matplotlib.get_data_path())]

@@ -85,7 +85,6 @@ def test_nothing_is_written_or_replaced_by_mistake(run, blocks, table, snapshot)
 
 
 @pytest.mark.parametrize("command", ["decode", "test", "-dc"])
-@pytest.mark.slow
 def test_errors_about_damage_give_a_command_that_works(run, shell, blocks, command):
     Path("-my log.rhc").write_bytes(damaged(blocks))
     shell(run(f"{command} --", "-my log.rhc", status=1).stderr.partition("run: ")[2], status=1)
@@ -94,7 +93,6 @@ def test_errors_about_damage_give_a_command_that_works(run, shell, blocks, comma
     assert "recover" not in run(f"{command} plain.rhc", status=1).stderr
 
 
-@pytest.mark.slow
 def test_a_file_inside_is_left_out_with_a_command_that_reads_it(run, shell):
     noise = random.Random(0).randbytes(3000)
     Path("FILE").write_bytes(rc.compress(noise[:2000] + rc.compress(PIECES[0]) + noise[2000:])[:-100])
@@ -110,7 +108,6 @@ def test_a_link_at_the_outputs_name_is_not_followed(run, blocks, text):
     assert (Path("en.txt").read_bytes(), Path("a.recovered").read_bytes()) == (text, b"".join(PIECES))
 
 
-@pytest.mark.slow
 def test_every_command_takes_zeros_after_the_last_frame(shell):
     padded = "echo hello | robustcode | dd bs=512 conv=sync status=none"
     for command in ("-d", "-d -T 2", "recover"):

@@ -85,13 +85,11 @@ def test_the_table_marks_the_worst_scenario_and_states_the_bound(run):
     assert "* worst regret 0.1549 bits per symbol; no code can do better than 0.1460" in lines
 
 
-@pytest.mark.slow
 def test_a_gap_is_a_share_or_a_percentage(run):
     for gap in "7%", "0.07":  # refined is 6% from its bound
         assert "stopped at a gap of 6.0" in run(LETTERS.read_text(), "--method=milp", f"--gap={gap}").stdout
 
 
-@pytest.mark.slow
 def test_a_percentage_is_not_taken_for_a_share(run):
     result = json.loads(run(LETTERS.read_text(), "--method=milp", "--gap=0.5%", "--json").stdout)
     assert result["worst"]["regret"] <= 1.005 * result["lower_bound"]

@@ -34,7 +34,6 @@ def test_report_agrees_with_train_and_with_the_bytes_written(run, text):
     assert [key for key in (*trained, *english, *english["comparisons"]) if f"`{key}`" not in MANUAL] == []
 
 
-@pytest.mark.slow
 def test_milp_says_whether_it_is_proven(run):
     Path("x.csv").write_text("symbol,one,two\na,8,1\nb,1,1\nc,1,8\n")
     assert b"proven optimal" in run("train x.csv --method milp -o a.rht").stdout

@@ -58,7 +58,6 @@ def shown(monkeypatch):
     return shown
 
 
-@pytest.mark.slow
 def test_the_first_screen_is_one_sorted_table_and_two_sentences(three, shown):
     _, table, sentences = shown(three, details=False).split("\n\n")
     rows = sorted(three.scenarios, key=lambda row: row.builtin_bytes / row.text_bytes)
@@ -88,7 +87,6 @@ def test_counts_are_ranked_by_their_own_codes(shown):
 
 
 @pytest.mark.parametrize("options", [{"holdout": 0.3}, {"parallel": True}])
-@pytest.mark.slow
 def test_the_widest_rankings_fit_80_columns(shown, options):
     texts = {"zh_Hant_TW": ("語" * 99 + "\n") * 12_000, "a name that is far too long": "ab\n" * 20}
     assert "Chinese" in shown(rc.compare(texts, details=False, **options), details=False)
@@ -112,7 +110,6 @@ def test_the_terminal_has_every_figure_and_bars_to_one_scale(three, shown):
 
 @pytest.mark.parametrize("pattern", ["l{}", "a rather long name {}"])
 @pytest.mark.parametrize("count", [12, 16, 30, 77, 200])
-@pytest.mark.slow
 def test_any_number_of_scenarios_fits_in_80_columns(three, shown, count, pattern):
     matrix = shown(many(three, [pattern.format(at) for at in range(count)])).partition("other's codes")[2]
     near = sum(min(5, count - at) * (min(5, count - at) - 1) for at in range(0, count, 5))
