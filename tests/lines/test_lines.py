@@ -377,6 +377,16 @@ def test_no_damaged_byte_gives_a_wrong_line(saved, padding):
     assert unseen < 110  # the headers and end marks, which a line does not need
 
 
+def test_a_directory_whose_ends_do_not_ascend_is_damage(saved):
+    """Its checksum is no proof: whoever wrote the file may have made that hold."""
+    lines = rc.Lines(saved(indexed_frame(TEXT)))
+    assert lines[1]
+    block = lines._file.cache.blocks[0]
+    block.directory = b"\xff\xff\0\0" + block.directory[4:]
+    with pytest.raises(rc.CorruptError, match="a block of lines"):
+        lines[1]
+
+
 def test_a_file_cut_anywhere_is_refused(saved, monkeypatch):
     monkeypatch.setattr(index, "MAX_ENTRIES", 2)
     data = indexed_frame(log(600), job=100, embed=False)

@@ -116,12 +116,12 @@ def test_a_folders_links_pipes_and_earlier_outputs_are_left_alone(run, tree):
 
 
 def test_a_folder_that_cannot_be_read_does_not_stop_the_rest(run, tree, monkeypatch):
-    def scandir(path, real=os.scandir):
+    def listdir(path, real=os.listdir):
         if path.endswith("old"):
             raise PermissionError(13, "Permission denied", path)
         return real(path)
 
-    monkeypatch.setattr(os, "scandir", scandir)
+    monkeypatch.setattr(os, "listdir", listdir)
     assert run("-r logs", status=1).stderr == f"robustcode: logs{os.sep}old: Permission denied\n"
     assert os.path.exists("logs/z.rhc")
 
