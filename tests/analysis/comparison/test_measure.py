@@ -215,6 +215,7 @@ def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatc
     monkeypatch.setattr(sizes, "FILE_BYTES", 20_000)
     path = tmp_path / "large.txt"
     path.write_bytes((b"a" * 499 + b"\n") * 20_000 + (b"bcdefghijk" * 50 + b"\n") * 20_000)
+    rc.compare({"small": "abc\n" * 99}, holdout=0.5)  # what is loaded once does not grow with a corpus
     tracemalloc.start()
     try:
         result = rc.compare({"large": path}, holdout=0.5)
