@@ -19,7 +19,7 @@ import robustcode as rc
 from benchmarks import peers, timing
 from benchmarks.data import SAMPLES, data_parser, print_table
 from benchmarks.texts import read_all, server_log, shuffled_lines, standard_library, wordless
-from robustcode.codec.messages.planner import character_start
+from robustcode.codec.rht.case import character_start
 from robustcode.codec.tables import NEWEST_BUILTIN
 
 SYSTEM_LOG = Path("/var/log/dpkg.log")

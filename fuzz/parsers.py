@@ -15,27 +15,21 @@ from pathlib import Path
 import atheris
 from xxhash import xxh3_64_intdigest
 
-# The encoder's loops in Python parse nothing, and counting their branches would only slow the run.
-with atheris.instrument_imports(
-    include=["robustcode"],
-    exclude=[
-        f"robustcode.codec.{name}"
-        for name in ("messages.parser", "messages.planner", "messages.block_planner", "rht.case", "adaptive")
-    ],
-):
+with atheris.instrument_imports(include=["robustcode"]):
     import robustcode as rc
-    from robustcode.codec import adaptive
+    from robustcode.codec._kernel import Model
     from robustcode.codec.frames import fields as frame
     from robustcode.codec.frames import reader
     from robustcode.codec.frames.block import checksum
-    from robustcode.codec.messages import native, reference
+    from robustcode.codec.messages.bitarray_coder import BitarrayCoder
+    from robustcode.codec.messages.coder import Coder
     from robustcode.codec.rht import sections
     from robustcode.codec.table import contents_of
     from robustcode.codec.tables import BUILTIN_HASHES
     from robustcode.codec.wire import BufferCursor
     from robustcode.files import recovery
 
-from tests.codec import fields, generators, minimal_decoder, readers
+from tests.codec import fields, generators, minimal_adaptive, minimal_decoder, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
 from tests.compression.texts import log
 
@@ -54,13 +48,12 @@ def second_opinion(function, *arguments):
 
 def coders(table):
     minimal = minimal_decoder.read_table(table.to_bytes())
-    return native.Coder(contents_of(table)), reference.Coder(contents_of(table)), minimal
+    return Coder(contents_of(table)), BitarrayCoder(contents_of(table)), minimal
 
 
 FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
 FIXED = [coders(rc.Table.from_bytes(data)) for data in FIXED_TABLES]
-V2 = contents_of(rc.Table.builtin("v2"))
-MODELS = native.Coder(V2).model, partial(adaptive.Model, V2)
+V2 = Coder(contents_of(rc.Table.builtin("v2")))
 
 
 def worth_comparing(data):
@@ -138,10 +131,14 @@ def fuzz_adaptive(data):
     """Read it as a size and a payload, and then write it as a text."""
     if not 1 < len(data) < 60:
         return
-    fast, plain = (outcome(model(10).decode, data[1:], data[0] % 64 + 1) for model in MODELS)
-    assert fast == plain or fast[0] is plain[0] is rc.CorruptError
-    payload = MODELS[0](10).encode(data, 16 * len(data))
-    assert all(model(10).decode(payload, len(data)) == data for model in MODELS)
+    code, size = data[1:], data[0] % 64 + 1
+    text = outcome(Model(V2, 10).decode, code, size)
+    valid = isinstance(text, bytes)
+    assert second_opinion(minimal_adaptive.Model(10).decode, code, size) == (text if valid else None)
+    payload = Model(V2, 10).encode(data, 16 * len(data))
+    assert all(
+        model.decode(payload, len(data)) == data for model in (Model(V2, 10), minimal_adaptive.Model(10))
+    )
 
 
 def read_file(read, file, backend):

@@ -1,8 +1,7 @@
 /* The hot loops of robustcode, in portable C11.
  *
- * The Python modules beside this folder define what each loop must do, and each file here names its own.
- * Hosts use codec.h. Texts and messages are trusted for nothing, and may even change while they are encoded
- * or decoded. Only the files that include module.h know of Python.
+ * docs/format.md defines the terms, and hosts use codec.h. Only the folder python/ knows of Python.
+ * Texts and messages are trusted for nothing, and may even change while they are encoded or decoded.
  * No function keeps more than a few kB on the stack, since a thread may have only 32.
  */
 #ifndef ROBUSTCODE_KERNEL_H
@@ -14,7 +13,7 @@
 #include "codec.h"
 
 enum {
-    /* limits.py */
+    /* The format's limits, as in robustcode/codec/limits.py */
     MAX_SYMBOL_BYTES = 16,
     MAX_CODEWORD_BITS = 24,
     MAX_CODE_SYMBOLS = 1 << 18,
@@ -23,18 +22,14 @@ enum {
     MAX_ENDING_BYTES = 4,
     MAX_ROUTER_ROWS = 1 << 19,
     MAX_BLOCK_BYTES = 1 << 20,
-    /* opening.py and reference.py */
+    /* The fields of a message */
     STORED = 0xFF,
     BASE = 0,
     LITERAL_SIZE_BITS = 2,
-    /* planner.py */
     GAP_BITS = 2,
+    /* The planner tries codes on a short text, and routes a longer one chunk by chunk. */
     SHORT_BYTES = 1024,
     CHUNK_BYTES = 4096,
-    /* block_planner.py */
-    ROUTED_BYTES = 1024,
-    JUMP_DIVISOR = 10,
-    MAX_UNSAMPLED_CHUNKS = 7,
 };
 
 enum { BYTE_VALUES = 256 };
@@ -268,6 +263,7 @@ size_t chunk_end(Bytes text, size_t start, size_t most);
 Status keeps_code(Table *table, Bytes chunk, unsigned code, bool *keeps);
 /* Route all of a chunk, and add a span for each segment. */
 Status plan_chunk(Table *table, Bytes text, size_t start, size_t end, int current, Plan *plan);
+Status plan_add(Plan *plan, Span span);
 void plan_free(Plan *plan);
 
 /* encode.c */
@@ -290,6 +286,8 @@ Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size);
 /* The same for a block of a frame, whose bytes may change from release to release. */
 Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size);
 Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size);
+/* The plan that `encode_block` follows. It stops where the message passes the text's size. Call plan_free. */
+Status plan_block(Table *table, Bytes text, Plan *plan);
 
 /* decode.c */
 

@@ -1,4 +1,4 @@
-/* UTF-8 and the format's case pairs: case.py. */
+/* UTF-8 and the format's case pairs. */
 #ifndef ROBUSTCODE_TEXT_H
 #define ROBUSTCODE_TEXT_H
 

@@ -5,7 +5,6 @@ A wrong call (a wrong type, an option out of range, a closed file) raises a plai
 
 import sys
 import warnings
-from functools import cache
 
 
 class Error(Exception):
@@ -33,7 +32,7 @@ class MissingTableError(Error):
 
 
 class MissingModuleError(Error, ImportError):
-    """This Python lacks a module that the work needs. That says nothing about the data."""
+    """The work needs a library that is not installed."""
 
 
 class LimitError(Error):
@@ -50,6 +49,3 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("robustcode."):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)
-
-
-warn_once = cache(warn)

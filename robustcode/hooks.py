@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 from robustcode.errors import Error
 
 _watched: WeakKeyDictionary[Any, tuple[object, dict[str, Callable[[Any], object]]]] = WeakKeyDictionary()
+_before_fork: list[Callable[[], None]] = []
 
 
 def watch(subject: object, *, needs: object = None, **steps: Callable[[Any], object]) -> None:
@@ -60,6 +61,25 @@ class Lock:
             self._lock.release()
 
 
+@cache
+def run_first_at_fork() -> None:
+    """Move our steps before a fork ahead of those of the modules imported so far, which may take locks."""
+    _register_before_fork()
+
+
+def _register_before_fork() -> None:
+    """Python runs the newest hook first, and cannot drop an old one. So an old one does nothing."""
+
+    def hook() -> None:
+        if hook is _before_fork[-1]:
+            _run("before_fork")
+
+    _before_fork.append(hook)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(before=hook)
+
+
 atexit.register(_run, "at_exit")
+_register_before_fork()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=lambda: _run("before_fork"), after_in_child=lambda: _run("in_child"))
+    os.register_at_fork(after_in_child=lambda: _run("in_child"))

@@ -5,8 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
 
 
@@ -16,7 +14,6 @@ def run(*arguments):
     )
 
 
-@pytest.mark.slow
 def test_the_demo_shows_each_method_beating_the_one_before():
     russian = re.search(r"^Russian .*", run("benchmarks.demo"), re.MULTILINE)[0]
     pooled, rht, refined = map(float, re.findall(r"\d\.\d+", russian))

@@ -10,7 +10,6 @@ from robustcode.codec import limits
 from robustcode.codec.rht.code import Code, write_code
 from robustcode.codec.wire import varint
 from tests.codec import fields as f
-from tests.codec.backends import BACKENDS
 from tests.codec.generators import ROOT, prose
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the memory with /proc and RLIMIT_AS")
@@ -53,20 +52,19 @@ for path in sys.argv[3:]:
 """
 HEAD = f.header(f.table())
 HUGE = varint(f.LARGEST_VARINT)
-both_backends = pytest.mark.parametrize("backend", BACKENDS)
 
 
 @pytest.fixture
 def capped(tmp_path):
     """For each file, the number that `reader` gives or the name of its error, with so much to spare."""
 
-    def capped(megabytes, reader, *files, backend="native"):
+    def capped(megabytes, reader, *files):
         paths = [tmp_path / str(number) for number in range(len(files))]
         for path, data in zip(paths, files, strict=True):
             path.write_bytes(data)
         done = subprocess.run(
             [sys.executable, "-c", SCRIPT, str(megabytes), reader, *paths],
-            env=os.environ | {"PYTHONPATH": str(ROOT), "ROBUSTCODE_BACKEND": backend},
+            env=os.environ | {"PYTHONPATH": str(ROOT)},
             capture_output=True,
             text=True,
         )
@@ -88,10 +86,8 @@ def test_writing_streams_too(capped):
     assert capped(40, "written", prose(1_000_000)) == [100_000_000]
 
 
-@both_backends
 @pytest.mark.parametrize("reader", ["whole", "streamed", "hopped"])
-@pytest.mark.slow
-def test_huge_lengths_in_a_frame(capped, backend, reader):
+def test_huge_lengths_in_a_frame(capped, reader):
     largest_block = varint(4 * limits.MAX_BLOCK_BYTES + f.EMBEDDED)
     files = {
         HEAD[:6] + HUGE: "LimitError",
@@ -103,7 +99,7 @@ def test_huge_lengths_in_a_frame(capped, backend, reader):
         HEAD + (largest_block + b"\1" + bytes(5)) * 5000: "CorruptError",
         HEAD + b"\0" + HUGE: "CorruptError",
     }
-    assert capped(10, reader, *files, backend=backend) == list(files.values())
+    assert capped(10, reader, *files) == list(files.values())
 
 
 def test_huge_lengths_in_a_table(capped):
@@ -124,23 +120,19 @@ def test_huge_lengths_in_a_table(capped):
     assert capped(15, "whole", *frames) == list(files.values())
 
 
-@both_backends
 @pytest.mark.parametrize("reader", ["whole", "streamed", "hopped"])
-@pytest.mark.slow
-def test_many_tiny_frames_each_with_its_own_table(capped, backend, reader):
+def test_many_tiny_frames_each_with_its_own_table(capped, reader):
     """A decoder for one table takes tens of kilobytes, so keeping them all would break the cap."""
     symbols = [b"%04d" % number for number in range(4000)]
     data = b"".join(f.frame(f.header(f.table(f.code([s]))), (s * 7, f.EMBEDDED, b"\0")) for s in symbols)
-    assert capped(10, reader, data, backend=backend) == [4000 * 28]
+    assert capped(10, reader, data) == [4000 * 28]
 
 
 @pytest.mark.parametrize("reader", ["whole", "streamed"])
-@pytest.mark.slow
 def test_many_tiny_blocks(capped, reader):
     assert capped(10, reader, f.frame(HEAD, *[(b"a",)] * 100_000)) == [100_000]
 
 
-@pytest.mark.slow
 def test_the_most_symbols_in_a_table(capped):
     count = limits.MAX_CODE_SYMBOLS
     full = Code(tuple(number.to_bytes(16) for number in range(count)), bytes([19]) * count, 2, 2)
@@ -154,7 +146,6 @@ def test_the_most_rows_in_a_router(capped):
     assert capped(40, "encoded", *tables) == [0, "TableError"]
 
 
-@pytest.mark.slow
 def test_the_most_that_a_table_unpacks_to(capped):
     router = f.router_content(codes=255, bits=16, regions=4)
     room = limits.MAX_UNPACKED_TABLE_BYTES - len(router + 255 * (f.code_content() + f.opening()))

@@ -7,13 +7,11 @@ import shutil
 import subprocess
 import sys
 import tarfile
-import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
 from markdown_it import MarkdownIt
-from packaging.requirements import Requirement
 
 from tests.systems import WINDOWS, WINE, not_under_wine
 
@@ -45,7 +43,7 @@ def run(*command, cwd, **variables):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def install_and_check(requirement, folder, backend, **variables):
+def install_and_check(requirement, folder, **variables):
     offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--no-compile")
     run(
         sys.executable,
@@ -59,7 +57,7 @@ def install_and_check(requirement, folder, backend, **variables):
         cwd=folder,
         **variables,
     )
-    check = (ROOT / "tests/wheel_check.py", backend, ROOT / "corpora/samples")
+    check = (ROOT / "tests/wheel_check.py", ROOT / "corpora/samples")
     run(sys.executable, *check, cwd=folder, PYTHONPATH=str(folder / "site"))
 
 
@@ -84,17 +82,16 @@ def read_sdist(path):
 @pytest.fixture
 def source(tmp_path):
     source = tmp_path / "source"
-    shutil.copytree(ROOT / "robustcode", source / "robustcode", ignore=PRODUCTS)
+    for folder in ("robustcode", "kernel"):
+        shutil.copytree(ROOT / folder, source / folder, ignore=PRODUCTS)
     for name in PROJECT:
         shutil.copy(ROOT / name, source)
     return source
 
 
-@pytest.mark.slow
 @compiles
 def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
     files = {path.relative_to(source).as_posix() for path in source.glob("robustcode/**/*") if path.is_file()}
-    kernel_sources = {name for name in files if name.endswith((".c", ".h"))}
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=source)
     (sdist,), (wheel,) = tmp_path.glob("*.tar.gz"), tmp_path.glob("*-cp311-abi3-*.whl")
     in_sdist = read_sdist(sdist)
@@ -102,15 +99,14 @@ def test_the_wheel_made_from_the_sdist_is_whole(source, tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name for name in archive.namelist() if ".dist-info/" not in name}
         about = {name.partition("/")[2]: archive.read(name) for name in set(archive.namelist()) - shipped}
-    assert shipped == files - kernel_sources | {KERNEL}
+    assert shipped == files | {KERNEL}
     assert in_sdist["NOTICE"] == about["licenses/NOTICE"] == NOTICE
     for page in map(description, (in_sdist["PKG-INFO"], about["METADATA"])):
         assert page.startswith("# robustcode\n")
         assert dead_targets(page) == []
-    install_and_check(wheel, tmp_path, "native")
+    install_and_check(wheel, tmp_path)
 
 
-@pytest.mark.slow
 def test_the_description_names_pages_and_drops_pictures(source, tmp_path):
     kept = ["`f[n](x)`, Hyvää, [the web](https://example.org/a)", "```python\nf[0](x)\n\nf[`1`](y)\n```"]
     changed = {
@@ -128,12 +124,16 @@ def test_the_description_names_pages_and_drops_pictures(source, tmp_path):
     assert page.startswith("\n\n".join([*kept, *changed.values(), "The files that this page names"]))
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(WINDOWS and not WINE, reason="setting CC does not hide Microsoft's compiler")
-def test_the_sdist_installs_without_a_compiler(source, tmp_path):
-    run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", tmp_path, cwd=source)
-    (sdist,) = tmp_path.glob("*.tar.gz")
-    install_and_check(sdist, tmp_path, "bitarray", CC="false")
+def test_without_a_compiler_the_build_fails_and_names_the_cure(source):
+    command = [sys.executable, "-m", "pip", "wheel", "--no-index", "--no-deps", "--no-build-isolation", "."]
+    done = subprocess.run(
+        command, cwd=source, env=os.environ | {"CC": "false"}, capture_output=True, text=True
+    )
+    assert done.returncode == 1
+    assert "apt install gcc python3-dev" in done.stdout + done.stderr
+    assert "Traceback" not in done.stdout + done.stderr
+    assert not list(source.glob("*.whl"))
 
 
 @pytest.mark.slow
@@ -142,7 +142,7 @@ def test_it_installs_from_a_git_url(source, tmp_path):
     git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
         run(*git, *arguments, cwd=source, GIT_CONFIG_GLOBAL=os.devnull)
-    install_and_check(f"git+{source.as_uri()}", tmp_path, "native")
+    install_and_check(f"git+{source.as_uri()}", tmp_path)
 
 
 def test_the_notice_gives_the_address_of_each_licence():
@@ -151,9 +151,3 @@ def test_the_notice_gives_the_address_of_each_licence():
     named = set(re.findall(r"CC BY\S* \d\.\d|CC0|MIT|\w+-\d[\w.-]*", licences))
     assert {"CC BY-SA 3.0", "BSD-3-Clause", "Apache-2.0"} <= named
     assert named <= set(re.findall(r"^ +(\S.*?) +https://", addresses, re.MULTILINE))
-
-
-def test_the_click_that_breaks_a_plain_encode_is_excluded():
-    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
-    (click,) = (need for need in map(Requirement, needs) if need.name == "click")
-    assert list(click.specifier.filter(["8.2.1", "8.2.2", "8.3.0"])) == ["8.2.1", "8.3.0"]

@@ -1,4 +1,4 @@
-"""Checks an installed robustcode: `python wheel_check.py BACKEND SAMPLES`, from outside the checkout.
+"""Checks an installed robustcode: `python wheel_check.py SAMPLES`, from outside the checkout.
 
 test_packaging.py and cibuildwheel both run it. It needs no test tools and no shell.
 """
@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import robustcode
 
 
-def check(backend, samples, folder):
+def check(samples, folder):
     package = Path(robustcode.__file__).parent
     installed = distribution("robustcode")
     assert "robustcode/py.typed" in map(str, installed.files)
@@ -29,17 +29,23 @@ def check(backend, samples, folder):
         return subprocess.run([*program, *arguments], cwd=folder, stdout=subprocess.PIPE, check=True).stdout
 
     version = run("--version")
-    assert version.decode().strip() == f"robustcode {installed.version} ({backend} backend)", version
+    assert version.decode().strip() == f"robustcode {installed.version} (native backend)", version
     assert run("--version", program=(sys.executable, "-m", "robustcode")) == version
 
     text = copyfile(samples / "sv.txt", folder / "notes.txt").read_bytes()
     run("train", samples, "--method", "rht", "-o", "t.rht")
     assert b"regret" in run("report", samples / "it.txt", "--table", "t.rht")
-    for choice in (["--table", "t.rht"], ["--table", "builtin:v2"], ["--corpus", samples / "fi.txt"], []):
+    for choice in (
+        ["--table", "t.rht"],
+        ["--table", "builtin:v2"],
+        ["--corpus", samples / "fi.txt"],
+        ["-9"],
+        [],
+    ):
         run("encode", "-f", *choice, "notes.txt")
         assert run("decode", "-c", "notes.txt.rhc") == text
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        check(sys.argv[1], Path(sys.argv[2]).resolve(), Path(scratch))
+        check(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -5,6 +5,7 @@ import struct
 from pathlib import Path
 
 import robustcode as rc
+from robustcode.codec._kernel import Model
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
@@ -42,7 +43,7 @@ def main():
             for index, text in enumerate(texts):
                 seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN, ADAPT), text)
                 seeds |= {DECODE: table.encode(text), READ_CODE: learn_code(text[:40] * 9, fitting_rounds(3))}
-                seeds[ADAPTIVE_DECODE] = coder_of(rc.Table.builtin("v2")).model(10).encode(text, 999)
+                seeds[ADAPTIVE_DECODE] = Model(coder_of(rc.Table.builtin("v2")), 10).encode(text, 999)
                 for action, rest in seeds.items():
                     Path(f"corpus/seed-{number}-{index}-{action}").write_bytes(bytes([number, action]) + rest)
 

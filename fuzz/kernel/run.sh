@@ -14,8 +14,8 @@ mkdir -p "${FUZZ_DIR:=$root/build/fuzz-kernel}"
 cd "$FUZZ_DIR"
 PYTHONPATH=$root "${PYTHON:-python3}" "$root/fuzz/kernel/prepare.py"
 
-# Every file that does not speak to Python. The kernel compares with no magic numbers, so tracing that only costs time.
-grep -L 'include.*module.h' "$kernel"/*.c "$kernel"/*/*.c | tr '\n' '\0' | xargs -0 clang -std=c11 -O2 -g -Wno-psabi ${CFLAGS:-} -I "$kernel" \
+# The kernel compares with no magic numbers, so tracing comparisons only costs time.
+find "$kernel" -name python -prune -o -name '*.c' -print0 | xargs -0 clang -std=c11 -O2 -g -Wno-psabi ${CFLAGS:-} -I "$kernel" \
     -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp \
     -o target "$root/fuzz/kernel/target.c"
 

@@ -1,4 +1,4 @@
-/* The adaptive block coding, which docs/format.md specifies and codec/adaptive.py reads in Python.
+/* The adaptive block coding, which docs/format.md specifies.
  *
  * leaves.c turns text into leaves of the trees of tree.c, and payload.c spells them back. walk.h reaches each
  * leaf by decisions. For each, contexts.h says what came before; counters.h, lists.h and match.h say what followed

@@ -1,4 +1,4 @@
-/* The lengths of a Huffman code: `_huffman_lengths` in compression/learner.py. */
+/* The lengths of a Huffman code. */
 #include "../kernel.h"
 
 typedef struct {

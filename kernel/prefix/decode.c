@@ -1,4 +1,4 @@
-/* From the bits of a message to its text: the decoding half of reference.py.
+/* From the bits of a message to its text.
  *
  * `decode_checked` reads one entry with every check, and defines the result. `decode_fast` reads only symbols, as
  * far as margins worked out beforehand allow, and stops at anything else.

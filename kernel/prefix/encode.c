@@ -1,10 +1,19 @@
-/* From a plan to the bits of a message: the encoding half of reference.py. */
+/* From a plan to the bits of a message; and the plan of a block, which depends on those bits. */
 #include "symbols.h"
+
+enum {
+    /* The router takes this much of a block at a time, until it finds no switch. Less confuses close languages. */
+    ROUTED_BYTES = 1024,
+    /* A chunk is sampled if its cost is off by more than this fraction. A close language costs that much more. */
+    JUMP_DIVISOR = 10,
+    /* A code that is nearly right has a steady cost too, and must not be kept for ever. */
+    MAX_UNSAMPLED_CHUNKS = 7,
+};
 
 typedef struct {
     Table *table;
     Bytes text;
-    Plan plan;
+    Plan *plan;
     BitWriter writer;
     const uint8_t *limit; /* a message that passes this is stored instead */
     int current;          /* the code of the open part */
@@ -25,23 +34,23 @@ static Status put_span(Encoder *encoder, Span span)
     return put_part(encoder->table, opening, slice(encoder->text, span.start, span.end), &encoder->writer);
 }
 
-static Status put_plan(Encoder *encoder)
+static Status put_spans(Encoder *encoder, size_t first)
 {
-    for (size_t i = 0; i < encoder->plan.count && !overflowed(encoder); i++)
-        TRY(put_span(encoder, encoder->plan.spans[i]));
+    for (size_t i = first; i < encoder->plan->count && !overflowed(encoder); i++)
+        TRY(put_span(encoder, encoder->plan->spans[i]));
     return OK;
 }
 
 static Status put_message(Encoder *encoder)
 {
-    TRY(plan_text(encoder->table, encoder->text, &encoder->plan));
-    return put_plan(encoder);
+    TRY(plan_text(encoder->table, encoder->text, encoder->plan));
+    return put_spans(encoder, 0);
 }
 
 static Status put_line(Encoder *encoder)
 {
-    TRY(plan_line(encoder->table, encoder->text, &encoder->plan));
-    return put_plan(encoder);
+    TRY(plan_line(encoder->table, encoder->text, encoder->plan));
+    return put_spans(encoder, 0);
 }
 
 /* The cost of the last chunk that the router left in its code, and how many chunks have followed it.
@@ -67,14 +76,15 @@ static Status put_unrouted(Encoder *encoder, size_t start, Usual *usual, size_t 
     const bool rose = cost > usual->cost + margin, fell = cost < usual->cost - margin;
     usual->age++;
     if (!rose && !fell && usual->age <= MAX_UNSAMPLED_CHUNKS)
-        return OK;
+        return plan_add(encoder->plan, chunk);
     bool keeps;
     TRY(keeps_code(encoder->table, slice(encoder->text, start, *end), chunk.code, &keeps));
+    /* A sample is too small to tell close languages apart, so a rise has the next chunk routed. */
     *usual = (Usual){keeps && !rose ? cost : 0, 0};
-    if (!keeps) {
-        encoder->writer = before;
-        *end = start;
-    }
+    if (keeps)
+        return plan_add(encoder->plan, chunk);
+    encoder->writer = before;
+    *end = start;
     return OK;
 }
 
@@ -82,24 +92,42 @@ static Status put_routed(Encoder *encoder, size_t start, Usual *usual, size_t *e
 {
     *end = chunk_end(encoder->text, start, ROUTED_BYTES);
     const BitWriter before = encoder->writer;
-    encoder->plan.count = 0;
-    TRY(plan_chunk(encoder->table, encoder->text, start, *end, encoder->current, &encoder->plan));
-    TRY(put_plan(encoder));
-    const bool switched = last_span(&encoder->plan).opening;
+    const size_t first = encoder->plan->count;
+    TRY(plan_chunk(encoder->table, encoder->text, start, *end, encoder->current, encoder->plan));
+    TRY(put_spans(encoder, first));
+    const bool switched = last_span(encoder->plan).opening;
     *usual = (Usual){switched ? 0 : cost_since(&before, encoder, *end - start), 0};
     return OK;
 }
 
-/* block_planner.py. Here the plan and the bits are made together, so that a chunk is parsed once. */
+/* Routing a chunk takes five times as long as encoding it. So a chunk is first encoded in the current code, and its
+ * cost says whether the router must see a sample of it. */
 static Status put_block(Encoder *encoder)
 {
     if (encoder->text.size <= CHUNK_BYTES || encoder->table->openings->code_count == 1)
         return put_message(encoder);
-    TRY(plan_begin(encoder->table, &encoder->plan));
+    TRY(plan_begin(encoder->table, encoder->plan));
     Usual usual = {0, 0};
     for (size_t start = 0, end; start < encoder->text.size && !overflowed(encoder); start = end)
         TRY((usual.cost ? put_unrouted : put_routed)(encoder, start, &usual, &end));
     return OK;
+}
+
+static Encoder new_encoder(Table *table, Bytes text, Plan *plan, uint8_t *out)
+{
+    return (Encoder){table, text, plan, .writer = {out, 0, 0}, .limit = out + text.size, .current = NO_CODE};
+}
+
+Status plan_block(Table *table, Bytes text, Plan *plan)
+{
+    TRY(plan_begin(table, plan));
+    uint8_t *out = malloc(encode_room(text.size));
+    if (!out)
+        return NO_MEMORY;
+    Encoder encoder = new_encoder(table, text, plan, out);
+    const Status status = put_block(&encoder);
+    free(out);
+    return status;
 }
 
 static Status encode(Table *table, Bytes text, Status (*put)(Encoder *), uint8_t *out, size_t *size)
@@ -107,10 +135,10 @@ static Status encode(Table *table, Bytes text, Status (*put)(Encoder *), uint8_t
     *size = 0;
     if (!text.size)
         return OK;
-    Encoder encoder = {
-        .table = table, .text = text, .writer = {out, 0, 0}, .limit = out + text.size, .current = NO_CODE};
+    Plan plan;
+    Encoder encoder = new_encoder(table, text, &plan, out);
     const Status status = put(&encoder);
-    plan_free(&encoder.plan);
+    plan_free(&plan);
 
     const unsigned padding = -encoder.writer.held & 7;
     put_bits(&encoder.writer, (1u << padding) - 1, padding);

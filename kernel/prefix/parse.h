@@ -1,4 +1,4 @@
-/* Greedy longest match: parser.py. trie.c builds the trie, and parse.c walks it.
+/* Greedy parsing: at each place, the longest symbol that matches. trie.c builds the trie, and parse.c walks it.
  *
  * The trie is a double array. A node's child for a byte lies at the node's base plus that byte, and is labelled
  * with the byte. No two nodes share a base, so the label alone proves whose child it is. Leaves have base 0.

@@ -1,10 +1,14 @@
-/* Where a text is cut into parts, and how each part opens: planner.py. */
+/* The encoder's choices: where a text is cut into parts, and how each part opens.
+ *
+ * No decoder depends on them. But the choices of `plan_text` must never change: databases keep indexes on messages,
+ * and compare their bytes. Only those for the blocks of frames may be tuned: `plan_line`, and `put_block` in encode.c.
+ */
 #include "symbols.h"
 #include "../text.h"
 
 enum { WORD_SEARCH_BYTES = 64, PROBE_BYTES = 48, PROBES = 3, GUESS_BYTES = 32 };
 
-static Status add_span(Plan *plan, Span span)
+Status plan_add(Plan *plan, Span span)
 {
     if (plan->count == plan->capacity) {
         Span *spans = malloc(2 * plan->capacity * sizeof(Span));
@@ -34,6 +38,7 @@ static bool ends_with(Bytes text, const Opening *opening)
     return true;
 }
 
+/* Of one code's openings, the nearest to the text's style, and then the one with the longest ending. */
 static const Opening *best_opening(const Openings *all, unsigned code, Bytes text, Style style)
 {
     const Opening *best = plain_opening(all, code), *end = plain_opening(all, code + 1);
@@ -88,12 +93,13 @@ static Status plan_parts(Table *table, Bytes text, const Route *route, Plan *pla
         TRY(route_short(table->cache->router, &table->workspace->words, slice(text, span.start, end), &candidates,
                         NULL));
         TRY(trial(table, text, &candidates, &span, &bits));
-        TRY(add_span(plan, span));
+        TRY(plan_add(plan, span));
         *total += bits + (last ? 0 : codeword_length(table->cache->encode_tables[span.code]->switch_) + GAP_BITS);
     }
     return OK;
 }
 
+/* Every bit counts in a short text, so the router only names candidates, and real sizes decide. */
 static Status plan_short(Table *table, Bytes text, Route *route, Plan *plan)
 {
     Candidates candidates = {1, {BASE}};
@@ -108,7 +114,7 @@ static Status plan_short(Table *table, Bytes text, Route *route, Plan *plan)
     if (parts_bits < whole_bits)
         return OK;
     plan->count = 0;
-    return add_span(plan, whole);
+    return plan_add(plan, whole);
 }
 
 static size_t character_start(Bytes text, size_t at)
@@ -132,6 +138,7 @@ size_t chunk_end(Bytes text, size_t start, size_t most)
 
 typedef uint8_t Sample[PROBES * (PROBE_BYTES + MAX_CHARACTER_BYTES)];
 
+/* Three probes, from a third of the way in to the very end. */
 static Bytes take_sample(Bytes chunk, Sample sample)
 {
     if (chunk.size <= (PROBES + 1) * PROBE_BYTES)
@@ -167,12 +174,13 @@ Status plan_chunk(Table *table, Bytes text, size_t start, size_t end, int curren
         const Segment segment = route->segments[i];
         const Opening *opening = segment.code == current ? NULL : plain_opening(table->openings, segment.code);
         const size_t stop = i + 1 < route->count ? start + route->segments[i + 1].start : end;
-        TRY(add_span(plan, (Span){start + segment.start, stop, opening, segment.code, 0}));
+        TRY(plan_add(plan, (Span){start + segment.start, stop, opening, segment.code, 0}));
         current = segment.code;
     }
     return OK;
 }
 
+/* Chunk by chunk, so that only those that change their code are routed in full. */
 static Status plan_long(Table *table, Bytes text, Plan *plan)
 {
     TRY(plan_chunk(table, text, 0, chunk_end(text, 0, CHUNK_BYTES), NO_CODE, plan));
@@ -181,7 +189,7 @@ static Status plan_long(Table *table, Bytes text, Plan *plan)
         const Span next = {.start = last.end, .end = chunk_end(text, last.end, CHUNK_BYTES), .code = last.code};
         bool keeps;
         TRY(keeps_code(table, slice(text, next.start, next.end), next.code, &keeps));
-        TRY(keeps ? add_span(plan, next) : plan_chunk(table, text, next.start, next.end, (int)next.code, plan));
+        TRY(keeps ? plan_add(plan, next) : plan_chunk(table, text, next.start, next.end, (int)next.code, plan));
     }
     return OK;
 }
@@ -210,7 +218,7 @@ Status plan_text(Table *table, Bytes text, Plan *plan)
                                     : plan_long(table, text, plan);
 }
 
-/* block_planner.py */
+/* A line takes the router's word. To try its candidates takes up to twice as long. */
 Status plan_line(Table *table, Bytes text, Plan *plan)
 {
     TRY(plan_begin(table, plan));
@@ -223,7 +231,7 @@ Status plan_line(Table *table, Bytes text, Plan *plan)
         const unsigned gap = cut ? gap_at(text.data[cut]) : 0, code = route->segments[i].code;
         const Bytes piece = slice(text, cut + GAPS[gap].size, end);
         const Opening *opening = best_opening(table->openings, code, piece, style_of(piece));
-        TRY(add_span(plan, (Span){end - piece.size, end, opening, code, gap}));
+        TRY(plan_add(plan, (Span){end - piece.size, end, opening, code, gap}));
     }
     return OK;
 }

@@ -1,4 +1,4 @@
-/* From the text of a part to its codewords: `_encode_symbols` in reference.py. */
+/* From the text of a part to its codewords. */
 #include "symbols.h"
 
 #include "../text.h"

@@ -1,84 +1,7 @@
-/* _kernel.Coder: the messages of one table, for Python.
- *
- * The coder's cache is read and written only under the GIL. A call that lets go of the GIL works from a copy
- * of the cache, and takes the GIL back for as long as it has something to load.
- */
+/* _kernel.Coder: the messages of one table, for Python. */
 #include "module.h"
+
 #include "../rows/rows.h"
-#include "../prefix/symbols.h"
-
-/* Below this, handing the GIL over costs more than the work. */
-enum { DETACH_BYTES = 16384 };
-
-struct Coder {
-    PyObject_HEAD
-    Codec *codec;
-    PyObject *load_section, *corrupt_error;
-    PyObject *fetched; /* it owns the section that the kernel is reading */
-};
-
-static Status fetch(void *host, int section, Bytes *content)
-{
-    Coder *self = host;
-    PyObject *object = PyObject_CallFunction(self->load_section, "i", section);
-    self->fetched = object ? view_bytes(object, content) : NULL;
-    Py_XDECREF(object);
-    return self->fetched ? OK : LOAD_FAILED;
-}
-
-static void detach(Call *call)
-{
-    call->copy = *codec_table(call->coder->codec)->cache;
-    call->table.cache = &call->copy;
-    call->detached = PyEval_SaveThread();
-}
-
-static Status load(Table *table, CacheItem item, unsigned number)
-{
-    Call *call = (Call *)table;
-    if (call->detached)
-        PyEval_RestoreThread(call->detached);
-    const Status status = codec_load(call->coder->codec, item, number);
-    Py_CLEAR(call->coder->fetched);
-    if (call->detached)
-        detach(call);
-    return status;
-}
-
-Table *call_begin(Call *call, PyObject *coder, size_t work)
-{
-    call->coder = (Coder *)coder;
-    Table *shared = codec_table(call->coder->codec);
-    call->table = (Table){shared->workspace, shared->openings, shared->cache, load};
-    shared->workspace = NULL; /* a call that overlaps with this one makes its own */
-    call->detached = NULL;
-    if (work >= DETACH_BYTES)
-        detach(call);
-    return &call->table;
-}
-
-static bool succeeded(const Coder *self, Status status)
-{
-    if (status == NO_MEMORY)
-        PyErr_NoMemory();
-    if (status == DAMAGED || status == OUTPUT_FULL)
-        PyErr_SetString(self->corrupt_error, "damaged message, or not one of this table");
-    if (status == BAD_TABLE)
-        PyErr_SetString(self->corrupt_error, "invalid table: a section breaks the format's rules");
-    return status == OK;
-}
-
-bool call_end(Call *call, Status status)
-{
-    if (call->detached)
-        PyEval_RestoreThread(call->detached);
-    Table *shared = codec_table(call->coder->codec);
-    if (shared->workspace)
-        free(call->table.workspace);
-    else
-        shared->workspace = call->table.workspace;
-    return succeeded(call->coder, status);
-}
 
 static PyObject *to_python(const uint8_t *data, size_t size)
 {
@@ -245,8 +168,12 @@ static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
     return text;
 }
 
-static PyObject *spans(PyObject *object, PyObject *argument)
+static PyObject *spans(PyObject *object, PyObject *args)
 {
+    PyObject *argument;
+    int is_block;
+    if (!PyArg_ParseTuple(args, "Op", &argument, &is_block))
+        return NULL;
     Bytes text;
     PyObject *owner = view_bytes(argument, &text);
     if (!owner)
@@ -254,7 +181,8 @@ static PyObject *spans(PyObject *object, PyObject *argument)
     Call call;
     Plan plan;
     Table *table = call_begin(&call, object, text.size);
-    PyObject *list = call_end(&call, plan_text(table, text, &plan)) ? PyList_New(0) : NULL;
+    const Status status = is_block ? plan_block(table, text, &plan) : plan_text(table, text, &plan);
+    PyObject *list = call_end(&call, status) ? PyList_New(0) : NULL;
     for (const Span *span = plan.spans; list && span < plan.spans + plan.count; span++) {
         const Py_ssize_t opening = span->opening ? span->opening - table->openings->openings : -1;
         PyObject *item = Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap);
@@ -282,7 +210,7 @@ static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keyword
     self->load_section = Py_NewRef(load_section);
     self->corrupt_error = Py_NewRef(corrupt_error);
     const Bytes openings = {(const uint8_t *)content, (size_t)size};
-    if (succeeded(self, codec_open(&self->codec, code_count, openings, fetch, self)))
+    if (succeeded(self, codec_open(&self->codec, code_count, openings, fetch_section, self)))
         return (PyObject *)self;
     Py_DECREF((PyObject *)self);
     return NULL;
@@ -309,7 +237,7 @@ static PyMethodDef methods[] = {
     {"encode_lines", encode_body, METH_VARARGS, NULL},
     {"decode_lines", decode_body, METH_O, NULL},
     {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
-    {"spans", spans, METH_O, NULL},
+    {"spans", spans, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -20,11 +20,17 @@ static PyObject *wrap(PyTypeObject *type, PyObject *coder, Model *model)
     return (PyObject *)self;
 }
 
-static bool is_usable(const ModelObject *self)
+static PyObject *unusable(void) { return PyErr_Format(PyExc_RuntimeError, "this model is in use, or has failed"); }
+
+/* Returns the model that was there. */
+static Model *exchange(ModelObject *self, Model *model)
 {
-    if (!self->model)
-        PyErr_SetString(PyExc_RuntimeError, "this model is in use, or has failed");
-    return self->model;
+    Model *old;
+    BEGIN_LOCKED(self);
+    old = self->model;
+    self->model = model;
+    END_LOCKED();
+    return old;
 }
 
 typedef enum { PRIME, ENCODE, DECODE } Work;
@@ -34,10 +40,11 @@ static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, si
 {
     Bytes input;
     PyObject *owner = view_bytes(object, &input);
+    Model *model = owner ? exchange(self, NULL) : NULL;
     bool done = false;
-    if (owner && is_usable(self)) {
-        Model *model = self->model;
-        self->model = NULL;
+    if (owner && !model)
+        unusable();
+    if (model) {
         Call call;
         /* A byte is about as much work here as 64 are under a prefix code. */
         Table *table = call_begin(&call, self->coder, 64 * min_size(work == DECODE ? *size : input.size, 1 << 20));
@@ -46,9 +53,10 @@ static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, si
                                                : model_decode(model, table, input, out, *size);
         done = call_end(&call, status == OUTPUT_FULL ? OK : status);
         *size = status ? 0 : *size;
-        self->model = status ? NULL : model;
         if (status)
             free(model);
+        else
+            exchange(self, model);
     }
     Py_XDECREF(owner);
     return done;
@@ -85,7 +93,13 @@ static PyObject *copy(PyObject *object, PyObject *unused)
 {
     (void)unused;
     ModelObject *self = (ModelObject *)object;
-    return is_usable(self) ? wrap(Py_TYPE(object), self->coder, model_copy(self->model)) : NULL;
+    bool usable;
+    Model *model;
+    BEGIN_LOCKED(self);
+    usable = self->model;
+    model = usable ? model_copy(self->model) : NULL;
+    END_LOCKED();
+    return usable ? wrap(Py_TYPE(object), self->coder, model) : unusable();
 }
 
 static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *keywords)

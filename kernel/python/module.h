@@ -1,4 +1,4 @@
-/* What the files that speak to Python share. Every function here needs the GIL. */
+/* The binding for Python, `robustcode.codec._kernel`. No file outside this folder knows of Python. */
 #ifndef ROBUSTCODE_MODULE_H
 #define ROBUSTCODE_MODULE_H
 
@@ -6,6 +6,17 @@
 #include <Python.h>
 
 #include "../bits.h"
+
+/* Between these two, no other thread touches the object, unless this one calls Python code or waits. */
+#ifdef Py_GIL_DISABLED
+enum { FREE_THREADED = true };
+#define BEGIN_LOCKED(object) Py_BEGIN_CRITICAL_SECTION(object)
+#define END_LOCKED() Py_END_CRITICAL_SECTION()
+#else
+enum { FREE_THREADED = false };
+#define BEGIN_LOCKED(object) {
+#define END_LOCKED() }
+#endif
 
 /* arguments.c */
 
@@ -24,9 +35,17 @@ void views_release(Views *views);
 /* One size for each message, and their sum. NULL, with an exception, if they are not that. */
 size_t *read_sizes(PyObject *sequence, size_t count, size_t *total);
 
-/* coder.c */
+/* call.c */
 
-typedef struct Coder Coder;
+typedef struct {
+    PyObject_HEAD
+    Codec *codec;
+    PyObject *load_section, *corrupt_error;
+    PyObject *fetched; /* it owns the section that the kernel is reading */
+} Coder;
+
+/* Its host is a Coder. */
+Fetch fetch_section;
 
 typedef struct {
     Table table; /* first, so that `load` can find the call */
@@ -37,8 +56,10 @@ typedef struct {
 
 /* A Coder's table for one call. It lets go of the GIL if there are many bytes of `work`. */
 Table *call_begin(Call *call, PyObject *coder, size_t work);
-/* Take the GIL back; this alone is called without it. False, with an exception, unless the status is OK. */
+/* Take the GIL back; this alone is called without it. Then as `succeeded`. */
 bool call_end(Call *call, Status status);
+/* False, with an exception, unless the status is OK. */
+bool succeeded(const Coder *coder, Status status);
 
 /* module.c. `_kernel.pyi` gives the signatures of the types. */
 

@@ -70,7 +70,7 @@ typedef struct {
  * With `utf8`, a result that is not UTF-8 is DAMAGED. */
 Status convert_column(Table *table, Convert *convert, bool utf8, Column in, Column out, size_t *rows_done);
 
-/* lines.c: the body of a block of lines, as reference.py defines it */
+/* lines.c: the body of a block of lines */
 
 /* `ends` gets a uint32 for each message: where it ends in the body. */
 Status encode_lines(Table *table, Bytes text, size_t share, Output *body, Output *ends);

@@ -1,4 +1,4 @@
-/* Canonical codewords from their lengths: code.py. */
+/* Canonical codewords from their lengths. */
 #include "../bits.h"
 
 bool canonical_build(Canonical *canonical, Codeword *codewords, const uint8_t *lengths, size_t count)

@@ -1,4 +1,4 @@
-/* A code and its section of a table: code.py. */
+/* A code and its section of a table. */
 #include "../bits.h"
 
 enum { ESCAPE_AT, SWITCH_AT, COUNT_AT, PADDING_BITS = 7 };

@@ -1,4 +1,4 @@
-/* What all the codes of a table share: the openings (opening.py) and the gaps (planner.py). */
+/* What all the codes of a table share: the openings and the gaps. */
 #include "../bits.h"
 
 const Bytes GAPS[1 << GAP_BITS] = {

@@ -1,4 +1,7 @@
-/* The guess at which code suits which words: router.py.
+/* The router: a cheap guess at which code suits which words, made without loading any code.
+ *
+ * It is a naive Bayes classifier. The last few characters hash to a row, which holds a small cost for every code.
+ * A route is the cheapest path through the codes (Viterbi), word by word, where each switch pays a penalty.
  *
  * The codes are padded to whole vectors, so that every loop over them is a few vector instructions. Padding
  * always costs the most, and so never beats a real code. A row holds the costs of the first half of the codes
@@ -144,7 +147,7 @@ static ALWAYS_INLINE void read_words(const Router *router, Bytes text, size_t wi
         count += starts_word;
         in_word = (in_word & ((size_t)starts_word - 1)) + 1;
         const Region *own = &router->pages[min_size(point >> PAGE_BITS, PAGES - 1)];
-        region = point >> PAGE_BITS ? *own : region;
+        region = point >> PAGE_BITS ? *own : region; /* digits, spaces and stops belong to the script around them */
         history = history << POINT_BITS | (point & 0xFFFF);
         const uint64_t hash = (history << region.history_shift >> region.history_shift) * MULTIPLIER;
         const uint32_t row = region.first_row + (uint32_t)(hash >> (64 - MAX_ROW_BITS) >> region.row_shift);

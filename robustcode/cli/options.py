@@ -12,7 +12,7 @@ import click
 from robustcode import __version__
 from robustcode.cli.shell import expand_name, expand_names
 from robustcode.cli.stderr import QUIET
-from robustcode.codec.messages.backend import backend_name
+from robustcode.codec.messages.coder import backend_name
 from robustcode.codec.table import Table
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 from robustcode.compression.pipeline import MAX_THREADS
@@ -22,6 +22,13 @@ from robustcode.errors import Error
 PATH = click.Path(readable=False, allow_dash=True)
 NEWEST_TABLE = f"builtin:{NEWEST_BUILTIN}"
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30}
+
+_FLAGS_OF_SETTINGS = {
+    "fit=True": "--fit",
+    "embed=False": "--no-embed",
+    "lines=True": "--lines",
+    'lookup="bst"': "--lookup bst",
+}
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -59,14 +66,17 @@ def only_one(**flags: bool) -> None:
 
 @contextmanager
 def misuse() -> Iterator[None]:
-    """The library checks its options. Its complaint starts with a parameter, which becomes the flag here."""
+    """The library checks its options. Its complaint is shown with the names of the flags."""
     try:
         yield
     except Error:  # an InputError is a ValueError too, but it is about the data
         raise
     except ValueError as error:
         flags = {each.name: each.opts[-1] for each in click.get_current_context().command.params}
-        name, _, rest = str(error).partition(" ")
+        message = str(error)
+        for setting, flag in _FLAGS_OF_SETTINGS.items():
+            message = message.replace(setting, flag)
+        name, _, rest = message.partition(" ")  # a parameter that the complaint starts with
         raise click.UsageError(f"{flags.get(name, name)} {rest}") from None
 
 

@@ -1,22 +1,38 @@
+"""The C kernel, which is built from `kernel/`. A damaged message raises the coder's `corrupt_error`."""
+
 from collections.abc import Callable, Iterable, Sequence
 from typing import Self
 
 from _typeshed import ReadableBuffer
 
-from robustcode.codec.messages.backend import Column
+# Its rows' bytes, and their offsets as int64: one more than it has rows.
+_Column = tuple[ReadableBuffer, ReadableBuffer]
 
-def count_symbols(content: bytes, needs_switch: bool, /) -> int | None: ...
+def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
+    """Of a code's section; or None if that breaks a rule."""
+
 def learn_code(text: bytes, rounds: tuple[tuple[int, ...], ...], separator: int, /) -> bytes: ...
 
 class Parser:
+    """Greedy parsing. A record is a symbol padded to 16 bytes, and then its size. The symbols must ascend."""
+
     def __init__(self, records: bytes, /) -> None: ...
-    def parse(self, data: bytes, bounds: bytes, /) -> bytes: ...
+    def parse(self, data: bytes, bounds: bytes, /) -> bytes:
+        """The symbols of several slices of `data`. Each slice is two int64 in `bounds`.
+
+        The result has a uint32 for each: the symbol's place, or `len(symbols) + byte` for a byte that starts
+        none. `len(symbols) + 256` follows each slice.
+        """
 
 class Model:
+    """What a run of adaptive blocks has learned. After a call has failed, it cannot be used again."""
+
     def __new__(cls, coder: Coder, size_bits: int, /) -> Self: ...
     def copy(self) -> Self: ...
     def prime(self, leaves: ReadableBuffer, /) -> None: ...
-    def encode(self, text: ReadableBuffer, most: int, /) -> bytes: ...
+    def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
+        """It fails, and gives no bytes, if the payload would have more than `most`."""
+
     def decode(self, payload: ReadableBuffer, size: int, /) -> bytes: ...
 
 class Coder:
@@ -32,11 +48,22 @@ class Coder:
     def decode(self, message: ReadableBuffer, /) -> bytes: ...
     def encode_many(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]: ...
     def decode_many(self, messages: Iterable[ReadableBuffer], /) -> list[bytes]: ...
-    def encode_block(self, text: ReadableBuffer, /) -> bytes: ...
-    def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes: ...
-    def encode_column(self, source: Column, target: Column, /) -> int: ...
-    def decode_column(self, source: Column, target: Column, utf8: bool, /) -> int: ...
-    def encode_lines(self, text: bytes, share: int, /) -> tuple[bytes, bytes]: ...
+    def encode_block(self, text: ReadableBuffer, /) -> bytes:
+        """A message too, but its bytes may change from release to release."""
+
+    def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes:
+        """The texts of the messages, joined. Each must have exactly its given size."""
+
+    def encode_column(self, source: _Column, target: _Column, /) -> int:
+        """Fill the target from its first offset on, and return how many rows fitted in it."""
+
+    def decode_column(self, source: _Column, target: _Column, utf8: bool, /) -> int: ...
+    def encode_lines(self, text: bytes, share: int, /) -> tuple[bytes, bytes]:
+        """The body of a block with `share` lines in each message, and a uint32 for each message's end."""
+
     def decode_lines(self, body: ReadableBuffer, /) -> bytes: ...
-    def decode_line(self, body: ReadableBuffer, share: int, number: int, /) -> bytes: ...
-    def spans(self, text: bytes, /) -> list[tuple[int, int, int, int]]: ...
+    def decode_line(self, body: ReadableBuffer, share: int, number: int, /) -> bytes:
+        """One line alone, counted from 0."""
+
+    def spans(self, text: bytes, is_block: bool, /) -> list[tuple[int, int, int, int]]:
+        """The plan: each span's start, its end, the number of its opening or -1, and its gap."""

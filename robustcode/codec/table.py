@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from robustcode.atomic import write_bytes
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.limits import MAX_TABLE_BYTES
-from robustcode.codec.messages.backend import Coder, count_symbols, make_coder
+from robustcode.codec.messages.coder import Coder, backend_name
 from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
@@ -44,7 +44,7 @@ class Table:
     def from_bytes(data: Buffer) -> Table:
         """The table in the bytes of a `.rht`, checked in full."""
         contents = Contents(bytes(byte_view(data)))
-        contents.check(count_symbols)
+        contents.check()
         return Table(contents)
 
     @staticmethod
@@ -114,7 +114,7 @@ class Table:
 
     @cached_property
     def _coder(self) -> Coder:
-        coder = make_coder(self._contents)
+        coder = _new_coder(self._contents)
         self.__dict__.update(_encode=coder.encode, _decode=coder.decode)
         return coder
 
@@ -154,6 +154,23 @@ def contents_of(table: Table) -> Contents:
 
 def coder_of(table: Table) -> Coder:
     return table._coder
+
+
+def with_tree_lookup(table: Table) -> Table:
+    """The same table, with a coder that finds its symbols in the search tree."""
+    from robustcode.codec.messages.bitarray_coder import TreeCoder
+
+    copy = Table(table._contents)
+    copy.__dict__.update(_coder=TreeCoder(table._contents))
+    return copy
+
+
+def _new_coder(contents: Contents) -> Coder:
+    if backend_name() == "native":
+        return Coder(contents)
+    from robustcode.codec.messages.bitarray_coder import BitarrayCoder
+
+    return BitarrayCoder(contents)
 
 
 def check_table(table: Table | None, *, optional: bool = True) -> None:

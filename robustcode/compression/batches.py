@@ -1,6 +1,7 @@
 """Reading a file's text in batches of blocks, which threads can decode side by side."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from robustcode.codec.frames.reader import CodedBlock, FrameReader, decode_batch
 from robustcode.codec.wire import Cursor, Stalled
@@ -20,7 +21,7 @@ def read_text(reader: FrameReader, cursor: Cursor, batch_bytes: int, threads: in
             results = [_text_until_error(batch, error)]
             results[:0] = pipeline.drain()
         else:
-            results = pipeline.submit(_text_until_error, batch, error)
+            results = pipeline.submit(partial(_text_until_error, batch, error))
         for text, damage in results:
             if text:
                 yield text

@@ -1,12 +1,10 @@
 """`compress` and `Compressor`, as programs see them."""
 
-from typing import Literal
-
 from robustcode import hooks
 from robustcode.codec.table import Table
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.compression.encoder import End
-from robustcode.compression.options import Options
+from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
 from robustcode.errors import Error
 
@@ -33,10 +31,14 @@ class Compressor:
         embed: bool | None = None,
         fit: bool = False,
         threads: int = 1,
-        lookup: Literal["direct", "bst"] = "direct",
+        lookup: Lookup = "direct",
         lines: bool = False,
     ) -> None:
-        self._stream = Stream(Options(table, level, embed, fit, threads, lookup, lines))
+        self._stream = Stream(
+            Options(
+                table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup, threads=threads
+            )
+        )
         self._lock = hooks.Lock()
         self._sound = True
 
@@ -73,6 +75,6 @@ def compress(
     lines: bool = False,
 ) -> bytes:
     """One whole frame. The options are those of `Compressor`."""
-    stream = Stream(Options(table, level, embed, fit, threads, lines=lines))
+    stream = Stream(Options(table=table, level=level, embed=embed, fit=fit, lines=lines, threads=threads))
     with byte_view(data) as text:
         return stream.encode(text, End.FRAME)

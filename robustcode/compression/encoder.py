@@ -1,26 +1,24 @@
-"""What encodes one frame, and the plainest way to: under prefix codes alone, in version 1."""
+"""The encoder of one frame: windows of text in; a header, tables, blocks and an end mark out."""
 
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntEnum
 from itertools import chain
+from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
-from robustcode.codec.frames.codings import prefix, stored
+from robustcode.codec.frames.codings import lines
 from robustcode.codec.frames.fields import Header, header_for
-from robustcode.codec.frames.writer import FrameWriter, Output
-from robustcode.codec.messages.backend import Coder
-from robustcode.codec.table import Table, coder_of, contents_of
-from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
-from robustcode.compression import fitting
-from robustcode.compression.levels import effort_of
+from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, Output
+from robustcode.compression.candidates import first_candidates
+from robustcode.compression.fitting import Fitter
+from robustcode.compression.flushed import flushed_coder
 from robustcode.compression.options import Options
+from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
-
-Coders = Sequence[tuple[Coding, Coder]]
-# The blocks of a text that stands at some offset.
-Job = Callable[[memoryview, int], list[Block]]
+from robustcode.compression.window import Window
+from robustcode.errors import warn
 
 
 class End(IntEnum):
@@ -31,103 +29,92 @@ class End(IntEnum):
     FRAME = 2
 
 
+class _Coded(NamedTuple):
+    """What is ready to be written, in this order."""
+
+    earlier: list[Block]  # from the threads
+    table: bytes  # a newly fitted one, or nothing
+    blocks: list[Block]
+
+
 class FrameEncoder:
     """`text_bytes` is told how much text goes under each coding."""
 
     def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
-        self.unit = options.sizes.window  # until something ends, it takes text in multiples of this
         self.writer: FrameWriter | None = None  # from its first output on
-        self._options, self._sizes, self._text_bytes = options, options.sizes, text_bytes
-        self._effort = effort_of(options.level)
+        self._options = options
+        self._text_bytes = text_bytes
+        self._candidates = first_candidates(options)
+        self._fitter = Fitter(options)
+        self._flushed = flushed_coder(options)
         self._pipeline: Pipeline[list[Block]] = Pipeline(options.threads)
         self._offset = 0
 
-    def begin(self) -> Output:
-        """The header, once, if that does not depend on the text."""
-        return []
+    @property
+    def unit(self) -> int:
+        """Until something ends, it takes text in multiples of this."""
+        options = self._options
+        has_its_table = options.table or (options.fit and self.writer)
+        return options.sizes.block if has_its_table and not options.lines else options.sizes.window
 
     def encode(self, text: memoryview, end: End) -> Output:
-        raise NotImplementedError
-
-    def _run_jobs(self, job: Job, text: memoryview, *, wait: bool, size: int = 0) -> list[Block]:
-        """The blocks that are ready, those of earlier texts first. With `wait`, that is all of them."""
-        size = size or self._sizes.job
-        if wait and 0 < len(text) <= size:  # to start a thread for it would only take longer
-            own = job(text, self._offset)
-            return self._finish_jobs() + own
-        pieces = cut(text, self._offset, size)
-        done = [blocks for piece in pieces for blocks in self._pipeline.submit(job, *piece)]
-        return list(chain(*done, self._finish_jobs() if wait else ()))
-
-    def _finish_jobs(self) -> list[Block]:
-        return list(chain(*self._pipeline.drain())) if self._options.threads > 1 else []
-
-
-class TableEncoder(FrameEncoder):
-    """Under the given table, or with none under one that is fitted to the first window."""
-
-    _coders: Coders
-
-    def begin(self) -> Output:
-        return self.encode(memoryview(b""), End.NONE) if self._options.table and not self.writer else []
-
-    def encode(self, text: memoryview, end: End) -> Output:
-        if self.writer:
-            blocks = self._run_jobs(self._blocks, text, wait=end != End.NONE)
-        elif not text and end == End.BLOCK:
+        is_first = self.writer is None
+        if is_first and not text and end == End.BLOCK:
             return []
-        else:
-            header, blocks = self._start(text, end)
-            self.writer, self.unit = FrameWriter(header, self._text_bytes), self._sizes.block
+        is_whole = is_first and end == End.FRAME
+        if is_first:
+            self._start(text, is_whole)
+
+        coded = self._code(Piece(text, self._offset), end, is_whole)
         self._offset += len(text)
-        return self.writer.blocks(blocks) + (self.writer.end() if end == End.FRAME else [])
 
-    def _blocks(self, text: memoryview, offset: int) -> list[Block]:
-        if len(text) <= self._sizes.block:
-            return [table_block(self._coders, text, offset)]
-        return [table_block(self._coders, *piece) for piece in cut(text, offset, self._sizes.block)]
+        if self.writer is None:
+            header = self._header(coded.table, coded.blocks if is_whole else None)
+            self.writer = (IndexedWriter if self._options.lines else FrameWriter)(header, self._text_bytes)
+        output = self.writer.blocks(coded.earlier) if coded.earlier else []
+        if coded.table and not is_first:
+            output += self.writer.new_table(coded.table)
+        output += self.writer.blocks(coded.blocks)
+        if end == End.FRAME:
+            output += self.writer.end()
+        return output
 
-    def _start(self, text: memoryview, end: End) -> tuple[Header, list[Block]]:
-        embed = self._options.embed
-        if table := self._options.table:
-            embed = builtin_name(table.hash) is None if embed is None else embed
-            embedded, named = (table, None) if embed else (None, table)
-        else:
-            passes = max(self._effort.passes, fitting.USUAL_PASSES)
-            # While Python shuts down, the learner can no longer be imported.
-            embedded = None if sys.is_finalizing() else fitting.fit_table(text, passes)
-            # What follows may be in another language, and can then fall back on the built-in table.
-            falls_back = embedded is None or (end != End.FRAME and not embed)
-            named = Table.builtin(NEWEST_BUILTIN) if falls_back else None
-        coder = _walker if self._options.lookup == "bst" else coder_of
-        tables = (prefix.EMBEDDED, embedded), (prefix.NAMED, named)
-        self._coders = [(coding, coder(table)) for coding, table in tables if table]
-        blocks = self._run_jobs(self._blocks, text, wait=self._options.fit or end != End.NONE)
-        data = embedded.to_bytes() if embedded else None
-        if embedded and self._options.fit:
-            # A table that serves none of the text it was fitted to will not serve the rest.
-            data = fitting.packed(embedded) if any(b.coding is prefix.EMBEDDED for b in blocks) else None
-            self._coders = self._coders if data else self._coders[1:]
-        codings = stored.STORED, prefix.EMBEDDED, prefix.NAMED
-        return header_for(codings, data, named.hash if named else None), blocks
+    def _start(self, text: memoryview, is_whole: bool) -> None:
+        options = self._options
+        if options.lines and lines.is_wide(text):
+            warn("the text seems to be UTF-16, so its lines cannot be read alone; convert it to UTF-8")
+        # The built-in table is there for later text, which may be in another language than the fitted one.
+        if options.fit and is_whole and not options.lines:
+            self._candidates = replace(self._candidates, named=None)
 
+    def _code(self, piece: Piece, end: End, is_whole: bool) -> _Coded:
+        candidates = self._candidates = self._candidates.for_size(piece.end, goes_on=end == End.NONE)
+        is_last = end == End.FRAME
+        if end and self._flushed.takes(piece, is_last=is_last):
+            return self._after_threads(self._flushed.blocks(candidates, piece, is_last=is_last))
+        self._flushed.interrupt()
 
-def _walker(table: Table) -> Coder:
-    """A coder that finds its symbols in the table's search tree."""
-    from robustcode.codec.messages import reference
+        window = Window(candidates, piece, self._pipeline)
+        if fit := self._fitter.fit(window, is_whole=is_whole):
+            if fit.table:
+                self._candidates = replace(self._candidates, embedded=fit.table)
+            return self._after_threads(fit.blocks, fit.packed)
+        if end:
+            return self._after_threads(window.blocks())
+        due = [blocks for task in window.tasks() for blocks in self._pipeline.submit(task)]
+        return _Coded(earlier=list(chain.from_iterable(due)), table=b"", blocks=[])
 
-    return reference.Coder(contents_of(table), by_tree=True)
+    def _after_threads(self, blocks: list[Block], table: bytes = b"") -> _Coded:
+        """What threads still hold of earlier texts must be written first."""
+        return _Coded(list(chain.from_iterable(self._pipeline.drain())), table, blocks)
 
-
-def cut(text: memoryview, offset: int, size: int) -> Iterator[tuple[memoryview, int]]:
-    """The text in pieces of `size` bytes, each with its offset in the frame."""
-    return ((text[start : start + size], offset + start) for start in range(0, len(text), size))
-
-
-def table_block(coders: Coders, text: memoryview, offset: int) -> Block:
-    """The text under whichever table makes it smallest; or stored, if none makes it smaller."""
-    best: tuple[Coding, bytes | memoryview] = stored.STORED, text
-    for coding, coder in coders:
-        if len(payload := coder.encode_block(text)) < len(best[1]):
-            best = coding, payload
-    return best[0].block(text, offset, best[1])
+    def _header(self, fitted: bytes, all_blocks: Sequence[Block] | None) -> Header:
+        """If all the blocks are known, it holds only what they need. A given table is always there."""
+        options, named = self._options, self._candidates.named
+        codings = self._candidates.codings
+        if all_blocks is not None and not options.table:
+            used = [block.coding for block in all_blocks]
+            codings = codings if options.lines else used  # an index needs its version even with no block
+            named = named if any(coding.table == "named" for coding in used) else None
+        embedded = options.table.to_bytes() if options.table and options.embeds_table else fitted
+        return header_for(codings, embedded or None, named.hash if named else None)

@@ -1,16 +1,16 @@
 """What each level from 1 to 9 spends its time on."""
 
 import operator
-from typing import NamedTuple
-
-from robustcode.compression.fitting import USUAL_PASSES
+from dataclasses import dataclass, replace
 
 DEFAULT_LEVEL = 6
+USUAL_PASSES = 3
 # zstd's best levels can take twenty times as long as gzip. Up to here that is a fraction of a second.
 _SMALL_BYTES = 1 << 19
 
 
-class Effort(NamedTuple):
+@dataclass(frozen=True)
+class Effort:
     small: int  # zstd's level for a text of up to 512 KiB
     medium: int  # for one that fits the encoder's window
     large: int  # for any other
@@ -18,10 +18,11 @@ class Effort(NamedTuple):
     thorough: bool = False  # whether every candidate is encoded, whatever its estimate
     adaptive: bool = False
 
-    def zstd_levels(self, size: int, *, large: bool) -> list[int]:
+    def zstd_levels(self, size: int, *, is_large: bool) -> tuple[int, ...]:
         """A higher level can be worse, as on a list of numbers. To be thorough is to try the default too."""
-        efforts = [self, _EFFORTS[DEFAULT_LEVEL]] if self.thorough else [self]
-        return sorted({e.large if large else e.small if size <= _SMALL_BYTES else e.medium for e in efforts})
+        own = self.large if is_large else self.small if size <= _SMALL_BYTES else self.medium
+        usual = _EFFORTS[DEFAULT_LEVEL].zstd_levels(size, is_large=is_large) if self.thorough else ()
+        return (*usual, own)
 
 
 _THOROUGH = Effort(22, 22, 19, USUAL_PASSES + 2, thorough=True)
@@ -34,7 +35,7 @@ _EFFORTS = {
     6: Effort(17, 12, 6, USUAL_PASSES),
     7: Effort(19, 17, 12, USUAL_PASSES + 1),
     8: _THOROUGH,
-    9: _THOROUGH._replace(adaptive=True),
+    9: replace(_THOROUGH, adaptive=True),
 }
 
 

@@ -1,37 +1,67 @@
-"""How frames are to be written. `Compressor` says what the options mean."""
+"""How frames are to be written. `Compressor` says what the options mean.
 
-from dataclasses import dataclass
+They are checked here and nowhere else. The command line shows the same errors, with the names of its flags.
+"""
+
+from dataclasses import dataclass, field
 from typing import Literal
 
 from robustcode.codec.table import Table, check_table, contents_of
-from robustcode.compression.levels import effort_of
+from robustcode.codec.tables import builtin_name
+from robustcode.compression.levels import Effort, effort_of
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.sizes import SIZES, Sizes
 from robustcode.errors import TableError
 
+Lookup = Literal["direct", "bst"]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Options:
     table: Table | None = None
     level: int | None = None
     embed: bool | None = None
     fit: bool = False
-    threads: int = 1
-    lookup: Literal["direct", "bst"] = "direct"
     lines: bool = False
+    lookup: Lookup = "direct"
+    threads: int = 1
     sizes: Sizes = SIZES
+    effort: Effort = field(init=False)  # that of the level
 
     def __post_init__(self) -> None:
         check_table(self.table)
+        check_threads(self.threads)
+        object.__setattr__(self, "effort", effort_of(self.level))
         if self.fit and self.table:
             raise ValueError("give a table or fit=True, not both")
         if self.fit and self.embed is False:
-            raise ValueError("a fitted table exists nowhere else, so it must be embedded")
-        if self.lookup not in ("direct", "bst") or (self.lookup == "bst" and not self.table):
-            raise ValueError('lookup must be "direct", or "bst" with a table that has an index')
-        if self.lookup == "bst" and self.lines:
+            raise ValueError("embed=False does not go with fit=True: a fitted table exists nowhere else")
+        if self.lookup not in ("direct", "bst"):
+            raise ValueError(f'lookup must be "direct" or "bst", not {self.lookup!r}')
+        if self.lookup == "bst":
+            self._check_tree_lookup()
+
+    def _check_tree_lookup(self) -> None:
+        if self.lines:
             raise ValueError('lookup="bst" does not go with lines=True')
-        check_threads(self.threads)
-        effort_of(self.level)
-        if self.lookup == "bst" and self.table and not contents_of(self.table).index:
+        if not self.table:
+            raise ValueError('lookup="bst" needs a table that was trained with --index bst')
+        if not contents_of(self.table).index:
             raise TableError("the table has no index to walk; train it with --index bst")
+
+    @property
+    def only_tables(self) -> bool:
+        """Whether zstd and the adaptive model are ruled out."""
+        return bool(self.table or self.fit or self.lines)
+
+    @property
+    def adaptive(self) -> bool:
+        """The model starts from the built-in table, which `embed=True` rules out."""
+        return self.effort.adaptive and not (self.only_tables or self.embed)
+
+    @property
+    def embeds_table(self) -> bool:
+        """Whether a table was given that goes into the frame. Unless told so, a built-in one does not."""
+        if self.table and self.embed is None:
+            return builtin_name(self.table.hash) is None
+        return bool(self.table and self.embed)

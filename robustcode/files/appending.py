@@ -16,7 +16,7 @@ from robustcode.codec.frames.reader import FrameReader, decode_batch
 from robustcode.codec.table import Table
 from robustcode.codec.wire import truncated
 from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, Error, MissingModuleError, MissingTableError
+from robustcode.errors import CorruptError, Error, MissingTableError
 from robustcode.files.cursor import FileCursor
 
 _REMEMBERED_FILES = 256
@@ -98,7 +98,7 @@ def _check(file: IO[bytes], start: int, table: Table | None, name: str) -> Endin
 
             if is_torn(cursor, position, state, table):
                 return Ending(position, state.offset, frame, size - position, torn=True)
-            if isinstance(error, MissingTableError | MissingModuleError) and not hop:
+            if isinstance(error, MissingTableError) and not hop:
                 cursor.position, reader.state, hop = position, state, True  # only its structure is checked
                 continue
             if str(error) == NOT_A_FRAME:

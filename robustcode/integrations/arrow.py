@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from robustcode.codec.messages.backend import Column
+from robustcode.codec.messages.coder import Column
 from robustcode.codec.table import Table, check_table, coder_of
 from robustcode.errors import CorruptError, MissingModuleError
 

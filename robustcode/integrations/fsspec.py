@@ -21,7 +21,7 @@ def register(table: Table | None = None) -> None:
 
     Files are written under `table`, as by `robustcode.open`. A later call replaces an earlier one.
     """
-    preload(options := Options(table))  # now: by the time of `wrap`, fsspec has emptied the file
+    preload(options := Options(table=table))  # now: by the time of `wrap`, fsspec has emptied the file
 
     # The wrapper owns the file: a remote one is uploaded only on close, and `fs.open` leaves that to us.
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:

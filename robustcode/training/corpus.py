@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from robustcode.codec.messages.planner import SHORT_BYTES, character_start
-from robustcode.codec.rht.case import characters, mostly_capitals, utf8
+from robustcode.codec.messages.coder import SHORT_BYTES
+from robustcode.codec.rht.case import character_start, characters, mostly_capitals, utf8
 from robustcode.codec.rht.opening import Opening, Style, best_opening, style_of
 from robustcode.training.portable import Ints
 

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 import robustcode as rc
+from robustcode.codec._kernel import Model
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from tests.codec.generators import ROOT
@@ -32,4 +33,4 @@ def test_another_build_writes_the_same_bytes(gcc, loops, tmp_path):
     )
     runner = shlex.split(os.environ.get("DEVICE_RUNNER", ""))
     done = subprocess.run([*runner, "./a.out"], cwd=tmp_path, capture_output=True, check=True)
-    assert done.stdout == coder_of(table).model(14).encode(text, len(text))
+    assert done.stdout == Model(coder_of(table), 14).encode(text, len(text))

@@ -17,7 +17,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.cli import main
-from robustcode.codec.messages.backend import backend_name
+from robustcode.codec.messages.coder import backend_name
 from tests.systems import open_pty, posix_only
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
@@ -149,7 +149,14 @@ def test_small_jobs_import_nothing_heavy(shell, table, line):
     said = shell(f"PYTHONPROFILEIMPORTTIME=1 robustcode {line}").stderr.decode()
     imported = {row.split("|")[-1].strip() for row in said.splitlines()}
     assert "click" in imported
-    assert not imported & {"numpy", "rich", "json", "tempfile", "robustcode.training", "robustcode.trees"}
+    assert not imported & {
+        "numpy",
+        "rich",
+        "json",
+        "tempfile",
+        "robustcode.training.trainer",
+        "robustcode.trees",
+    }
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")

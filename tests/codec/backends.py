@@ -1,4 +1,4 @@
-"""Running under one backend. A missing kernel is an error here, never a skip."""
+"""Running under one backend."""
 
 from contextlib import contextmanager
 from functools import cache

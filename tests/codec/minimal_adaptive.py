@@ -123,6 +123,19 @@ class Model:
         vars(other).update({name: copy(value) for name, value in vars(self).items()})
         return other
 
+    def prime(self, leaves):
+        """The text that they spell."""
+        leaves = (leaf for (leaf,) in struct.iter_unpack("<H", leaves))
+        return b"".join(self.step(lambda split, _, leaf=leaf: leaf >= split) for leaf in leaves)
+
+    def decode(self, code, size):
+        coder, coded = Coder(code), bytearray()
+        while len(coded) < size:
+            coded += self.step(coder.bit)
+        require(len(coded) == size and self.mark == 0, "a block's end")
+        coder.end()
+        return bytes(coded)
+
     def step(self, choose):
         """The text of the next leaf. `choose(split, P)` gives each bit on the way to it."""
         code, slots = BYTE_CODE if self.mark >= 4 else self.code, self.n // 4
@@ -209,8 +222,7 @@ class Model:
 def primed(bits):
     leaves, model = LEAVES.read_bytes(), Model(bits)
     require(xxh3(leaves) == LEAVES_HASH, "the primer's leaves have changed")
-    for (leaf,) in struct.iter_unpack("<H", leaves):
-        model.step(lambda split, _, leaf=leaf: leaf >= split)
+    model.prime(leaves)
     return model
 
 
@@ -252,12 +264,7 @@ class AdaptiveRun:
             self.model = primed(bits).clone() if is_primed else Model(bits)
         coded_size = payload.varint() if form else size
         require(coded_size <= 2 * size, "the coded size")
-        coder, coded = Coder(payload.take(payload.left())), bytearray()
-        while len(coded) < coded_size:
-            coded += self.model.step(coder.bit)
-        require(len(coded) == coded_size and self.model.mark == 0, "a block's end")
-        coder.end()
-        return formed(bytes(coded), form)
+        return formed(self.model.decode(payload.take(payload.left()), coded_size), form)
 
 
 def formed(coded, form):

@@ -3,16 +3,15 @@
 import json
 
 import pytest
+from xxhash import xxh3_64_hexdigest
 
 import robustcode as rc
 from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec import minimal_decoder
-from tests.codec.backends import minimal_table, outcome, table_on
+from tests.codec.backends import minimal_table, outcome, table_on, using
 from tests.codec.generators import ROOT
 from tests.codec.readers import READERS
 from tests.lines.test_lines import check, expected
-
-pytestmark = pytest.mark.filterwarnings("ignore:without the C kernel")
 
 FROZEN = ROOT / "tests" / "frozen"
 NAMED = (FROZEN / "tables" / "groups.rht").read_bytes()
@@ -55,26 +54,42 @@ def test_messages(backend, path):
 
 
 @each("encoded/*.json")
-def test_a_text_keeps_its_message(backend, path):
+def test_a_text_keeps_its_message(path):
     frozen = json.loads(path.read_bytes())
     table = rc.Table.builtin(frozen["builtin"])
-    table = table_on(backend, (table.only(*frozen["only"]) if frozen["only"] else table).to_bytes())
+    table = table.only(*frozen["only"]) if frozen["only"] else table
     for case in frozen["messages"]:
         assert table.encode(case["text"].encode()).hex() == case["message"], case["text"]
 
 
+@each("encoded/slices/*.json")
+def test_a_long_text_keeps_its_message(path):
+    frozen = json.loads(path.read_bytes())
+    table = rc.Table.builtin(frozen["builtin"])
+    text = b"".join((FROZEN / source).read_bytes() for source in frozen["sources"])
+    for start, size, digest in frozen["slices"]:
+        assert xxh3_64_hexdigest(table.encode(text[start : start + size])) == digest, (start, size)
+
+
 @each("frames/*.rhc", "builtin/*/*.rhc")
-def test_frames(backend, path):
+def test_frames(path):
     data, text = path.read_bytes(), path.with_suffix(".txt").read_bytes()
     for read in READERS:
-        assert read(data, table=table_on(backend, NAMED)) == text, read.__name__
-    known = minimal_table((builtin_for(path) or table_on(backend, NAMED)).to_bytes())
-    assert minimal_decoder.decode_file(data, [known]) == text
+        assert read(data, table=table_on("native", NAMED)) == text, read.__name__
+    with using("bitarray"):
+        assert rc.decompress(data, table_on("bitarray", NAMED)) == text
+
+
+@each("frames/*.rhc", "builtin/*/*.rhc")
+@pytest.mark.python_only
+def test_frames_in_the_minimal_decoder(path):
+    known = minimal_table(builtin_for(path).to_bytes() if builtin_for(path) else NAMED)
+    assert minimal_decoder.decode_file(path.read_bytes(), [known]) == path.with_suffix(".txt").read_bytes()
 
 
 @each("frames/lines-*.rhc", "builtin/*/lines-*.rhc")
-def test_lines(backend, path):
-    check(path, expected(path.with_suffix(".txt").read_bytes()), table_on(backend, NAMED))
+def test_lines(path):
+    check(path, expected(path.with_suffix(".txt").read_bytes()), table_on("native", NAMED))
 
 
 def test_lines_of_utf16_are_refused():
@@ -93,7 +108,6 @@ def test_refused_tables(path):
 
 
 @each("refused/*/*.rhc")
-@pytest.mark.slow
 def test_refused_frames(backend, path):
     if path.name == "zero-after-frame.rhc":  # see refused/README.md
         assert {read(path.read_bytes()) for read in READERS} == {rc.decompress(path.read_bytes()[:-1])}

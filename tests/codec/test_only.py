@@ -32,7 +32,6 @@ def named(seed):
     return rc.Table.from_bytes(write_contents(codes, old.openings, labels, old.router)), symbols
 
 
-@pytest.mark.slow
 def test_no_router_and_no_text_leads_to_another_code():
     tried = 0
     for seed in range(120):
@@ -70,7 +69,6 @@ def test_it_reads_every_message_and_names_the_whole_table():
         lambda table: pickle.loads(pickle.dumps(rc.Table.from_bytes(table.to_bytes()))),
     ],
 )
-@pytest.mark.slow
 def test_it_stays_restricted_when_it_is_stored(stored):
     again = stored(FEW)
     assert again == FEW != V2

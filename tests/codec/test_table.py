@@ -10,7 +10,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import robustcode as rc
-from robustcode.codec.messages.backend import backend_name
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.table import coder_of
 from tests.codec import fields as f
@@ -147,18 +146,8 @@ def test_threads_share_a_table_from_its_first_use(backend, restless_threads):
 def test_a_table_keeps_the_backend_that_it_first_used(backend, monkeypatch):
     table = rc.Table.from_bytes(f.table())
     coder = coder_of(table)
-    assert type(coder).__module__.endswith("native" if backend == "native" else "reference")
+    assert type(coder).__name__ == {"native": "Coder", "bitarray": "BitarrayCoder"}[backend]
     monkeypatch.setenv("ROBUSTCODE_BACKEND", "abacus")
     assert table.decode(b"\0") == b"a" * 7
     with pytest.raises(rc.Error, match="native or bitarray"):
         rc.Table.from_bytes(f.table()).decode(b"\0")
-
-
-def test_a_missing_kernel_is_passed_over_unless_it_is_asked_for(monkeypatch):
-    monkeypatch.delenv("ROBUSTCODE_BACKEND", raising=False)
-    assert backend_name() == "native"
-    monkeypatch.setitem(sys.modules, "robustcode.codec._kernel", None)
-    assert backend_name() == "bitarray"
-    monkeypatch.setenv("ROBUSTCODE_BACKEND", "native")
-    with pytest.raises(rc.Error, match="kernel is missing"):
-        backend_name()

@@ -13,7 +13,7 @@ SIZES = Sizes(block=256, job=1024, gather=0, batch=1024)
 
 
 def stream(table=None, *, sizes=SIZES, **options):
-    return Stream(Options(table, sizes=sizes, **options))
+    return Stream(Options(table=table, sizes=sizes, **options))
 
 
 def compress(text, table=None, **options):
@@ -21,7 +21,7 @@ def compress(text, table=None, **options):
 
 
 def writer(file, table=None, *, sizes=SIZES, **options):
-    return open_writer(destination_of(file, table), Options(table, sizes=sizes, **options))
+    return open_writer(destination_of(file, table), Options(table=table, sizes=sizes, **options))
 
 
 def reader(file, table=None, max_size=None, *, threads=1, sizes=SIZES):

@@ -121,14 +121,6 @@ def test_max_size_is_checked_before_any_work():
         rc.decompress(rc.compress(sample("en"), level=9), max_size=len(sample("en")) - 1)
 
 
-def test_without_the_kernel_it_is_level_8_and_says_so(monkeypatch):
-    monkeypatch.setenv("ROBUSTCODE_BACKEND", "bitarray")
-    command = [sys.executable, "-m", "robustcode", "-9"]
-    done = subprocess.run(command, input=sample("en"), capture_output=True, check=True)
-    assert done.stdout == rc.compress(sample("en"), level=8)
-    assert b"no better than level 8" in done.stderr
-
-
 @pytest.mark.parametrize("text", [b"x = {a: b}", b'"\\u00e9"', "a b".encode("utf-16"), b"caf\xe9 au lait"])
 def test_it_writes_while_python_shuts_down(text, tmp_path):
     program = f"""

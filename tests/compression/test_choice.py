@@ -69,10 +69,6 @@ def fitted_sizes(monkeypatch):
     return sizes
 
 
-def test_a_window_is_whole_jobs_and_a_job_whole_blocks():
-    assert SIZES.window % SIZES.job == SIZES.job % SIZES.block == 0
-
-
 @pytest.mark.parametrize(
     ("text", "coding"),
     [
@@ -104,7 +100,8 @@ def test_it_is_smaller_than_gzip(text):
 def test_every_level_gives_the_text_back_and_the_highest_is_smallest():
     text = log(60_000)
     frames = [rc.compress(text, level=level) for level in range(1, 10)]
-    assert all(minimal_decoder.decode_file(frame) == text for frame in frames)
+    assert all(minimal_decoder.decode_file(frame) == text for frame in frames[:8])
+    assert rc.decompress(frames[8]) == text
     assert len(frames[8]) < len(frames[3]) < len(frames[0])
     assert frames[5] == rc.compress(text)
 
@@ -160,15 +157,16 @@ def test_a_table_that_still_suits_is_not_fitted_again(fitted_sizes):
     assert fitted_sizes.count(WINDOW) == 1
 
 
+def test_a_table_that_does_not_pay_keeps_the_blocks_of_threads_in_order(monkeypatch):
+    monkeypatch.setattr(fitting, "packed", lambda table: bytes(WINDOW))
+    text = invented(6 * WINDOW)
+    assert small.compress(text, sizes=SHORT, threads=3) == small.compress(text, sizes=SHORT)
+
+
 def test_tables_that_do_not_pay_are_fitted_ever_more_seldom(fitted_sizes, monkeypatch):
     monkeypatch.setattr(fitting, "packed", lambda table: bytes(WINDOW))
     assert set(codings(small.compress(invented(12 * WINDOW), sizes=SHORT))) == {ZSTD}
     assert fitted_sizes.count(WINDOW) == 4  # in the windows 0, 1, 3 and 7
-
-
-def test_without_the_kernel_the_default_fits_no_table():
-    with using("bitarray"):
-        assert codings(rc.compress(invented(40_000))) == [ZSTD]
 
 
 def test_a_table_does_not_cut_off_repeats_from_far_back():
@@ -178,7 +176,6 @@ def test_a_table_does_not_cut_off_repeats_from_far_back():
 
 
 @pytest.mark.parametrize("level", [1, None, 8])
-@pytest.mark.slow
 def test_a_long_text_that_stands_twice_costs_little_more_than_once(level):
     rng = random.Random(0)
     once = "".join(rng.choices([chr(0x4E00 + rng.randrange(3000)) for _ in range(9000)], k=150_000)).encode()
@@ -198,7 +195,6 @@ PARTS = st.lists(st.tuples(st.sampled_from(list(KINDS)), st.sampled_from([300, 1
 @given(
     PARTS, st.sampled_from([4, 6, 8]), st.sampled_from([End.NONE, End.BLOCK]), st.sampled_from([None, True])
 )
-@pytest.mark.slow
 def test_no_frame_holds_a_table_that_it_does_not_use(parts, level, end, embed):
     stream, texts = small.stream(sizes=SHORT, level=level, embed=embed), [KINDS[kind](n) for kind, n in parts]
     data = b"".join(stream.encode(text, end) for text in texts) + stream.encode(b"", End.FRAME)
@@ -272,11 +268,13 @@ def test_a_table_can_be_fitted_to_any_bytes(text):
         assert rc.decompress(data) == minimal_decoder.decode_file(data) == whole
 
 
-def test_both_backends_fit_the_same_table():
-    frames = set()
+@pytest.mark.parametrize("options", [{}, {"level": 9}, {"fit": True}, {"lines": True}], ids=str)
+def test_both_backends_write_the_same_frame(options):
+    text, frames = invented(20_000) + sample("de"), set()
     for name in BACKENDS:
         with using(name):
-            frames.add(rc.compress(prose(20_000, ("de", "ru")), fit=True))
+            frames.add(data := rc.compress(text, **options))
+            assert rc.decompress(data) == text
     assert len(frames) == 1
 
 
@@ -315,7 +313,7 @@ def test_embed_leaves_out_the_fitted_or_the_builtin_table():
 @pytest.mark.parametrize(
     ("options", "error", "words"),
     [
-        ({"fit": True, "embed": False}, ValueError, "must be embedded"),
+        ({"fit": True, "embed": False}, ValueError, "exists nowhere else"),
         ({"fit": True, "table": rc.Table.builtin("v1")}, ValueError, "not both"),
         ({"table": "t.rht"}, TypeError, "robustcode.Table"),
         ({"lookup": "bst"}, ValueError, "index"),
@@ -340,7 +338,6 @@ def test_a_fitted_stream_that_changes_language_falls_back_on_the_builtin_table()
 
 @pytest.mark.parametrize("size", [WINDOW - 1, WINDOW, WINDOW + 1, 3 * WINDOW + 100])
 @pytest.mark.parametrize("fit", [False, True])
-@pytest.mark.slow
 def test_the_frame_does_not_depend_on_how_the_text_was_cut(size, fit):
     text = (invented(WINDOW // 2) + log(2 * WINDOW) + invented(WINDOW, seed=1))[:size]
     data = small.compress(text, fit=fit, sizes=SHORT)

@@ -1,71 +1,53 @@
-"""Fitting a table to one text: the learner in Python, and its twin in the kernel."""
+"""Fitting a table to one text."""
 
 import math
 import random
 from collections import Counter
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import robustcode as rc
-from robustcode.codec.rht.code import KRAFT_ONE, kraft_sum, read_code
+from robustcode.codec.messages.lookup import DirectLookup
 from robustcode.codec.table import contents_of
-from robustcode.compression import learner
 from robustcode.compression.fitting import fit_table, packed
-from robustcode.training.learner import fitting_rounds, learn_code
 from robustcode.trees import huffman_levels
-from tests.codec.generators import AWKWARD_TEXTS, prose, sample
-from tests.compression.texts import invented, log
+from tests.codec import minimal_decoder
+from tests.codec.generators import prose, sample
+from tests.compression.texts import invented
 
 # Pieces that join into words, phrases, whole and broken characters, and zeros like those that pad a symbol.
 PIECES = [b"a", b"b", b"ab", b" ", b"\n", b"\x0b", b"\0", b"\xd0", b"\xb6", "ж".encode(), "語🙂".encode()]
 
 
-@settings(max_examples=40)
 @given(
     st.lists(st.lists(st.sampled_from(PIECES), min_size=1, max_size=9).map(b"".join), min_size=1, max_size=9),
     st.integers(0, 1500),
     st.integers(1, 5),
 )
-@pytest.mark.slow
-def test_the_kernel_learns_what_python_does(words, count, passes):
+def test_the_second_decoder_reads_any_text_under_its_fitted_table(words, count, passes):
     text = b"".join(random.Random(count).choices(words, k=count))
-    assert learn_code(text, fitting_rounds(passes)) == learner.learn_code(text, passes)
+    table = fit_table(text, passes)
+    minimal = minimal_decoder.read_table(packed(table))
+    assert minimal_decoder.decode_message(minimal, table.encode(text)) == text
 
 
-@pytest.mark.parametrize("text", [b"", *AWKWARD_TEXTS], ids=lambda text: text[:4].hex())
-def test_they_agree_on_awkward_texts(text):
-    assert learn_code(text, fitting_rounds(3)) == learner.learn_code(text, 3)
+def test_the_lengths_are_as_good_as_those_of_huffmans_code():
+    text = prose(50_000, ("de", "ru"))
+    code = contents_of(fit_table(text)).code(0)
+    counts = Counter(DirectLookup(code.symbols).split(text))
+    lengths = dict(zip(code.symbols, code.lengths, strict=True))
+    known = [symbol for symbol in counts if symbol in lengths]
+    levels = huffman_levels([counts[symbol] for symbol in known])
+    best = sum(counts[symbol] * level for symbol, level in zip(known, levels, strict=True))
+    assert best <= sum(counts[symbol] * lengths[symbol] for symbol in known) < 1.002 * best
 
 
-@pytest.mark.parametrize("passes", [2, 3])
-@pytest.mark.slow
-def test_they_agree_where_every_sample_has_several_chunks(passes):
-    text = prose(100_000, ("de", "ru", "ja")) + log(100_000) + invented(100_000)
-    assert learn_code(text, fitting_rounds(passes)) == learner.learn_code(text, passes)
-
-
-@pytest.mark.slow
-def test_they_agree_on_more_characters_than_there_is_room_for():
+def test_more_characters_than_there_is_room_for():
     text = "".join(map(chr, range(0x10000, 0x31000))).encode() + b"ab" * 9999
-    content = learn_code(text, fitting_rounds(1))
-    assert content == learner.learn_code(text, 1)
-    assert read_code(content).symbols
-
-
-@given(st.lists(st.integers(1, 1000), min_size=2, max_size=40))
-def test_the_lengths_are_as_good_as_those_of_the_solvers(counts):
-    def cost(lengths):
-        return sum(count * length for count, length in zip(counts, lengths, strict=True))
-
-    assert cost(learner._huffman_lengths(counts)) == cost(huffman_levels(counts))
-
-
-def test_no_codeword_is_too_long():
-    counts = [1 << power for power in range(30)]
-    assert max(huffman_levels(counts)) > 24
-    assert kraft_sum(bytes(learner._huffman_lengths(counts))) == KRAFT_ONE
+    table = rc.Table.from_bytes(packed(fit_table(text, 2)))
+    assert table.decode(table.encode(text)) == text
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,6 @@ def test_the_levels_are_in_order_on_tiny_texts():
 
 @pytest.mark.parametrize("size", [300, 20_000, 300_000])
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.slow
 def test_the_levels_are_in_order(kind, size):
     sizes = [len(rc.compress(KINDS[kind](size), level=level)) for level in (1, None, 8, 9)]
     assert all(higher <= 1.01 * lower for lower, higher in pairwise(sizes))

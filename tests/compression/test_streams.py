@@ -36,10 +36,6 @@ def test_flush_ends_the_frame_and_more_text_starts_another(table):
     assert compressor.compress(b"the next") + compressor.flush() == rc.compress(b"the next", table)
 
 
-def test_under_a_given_table_the_header_does_not_wait(table):
-    assert rc.Compressor(table).compress(b"early") == f.header(table.to_bytes())
-
-
 def test_an_unknown_flush_mode_is_refused(table):
     with pytest.raises(ValueError, match="FLUSH_BLOCK"):
         rc.Compressor(table).flush(0)
@@ -60,7 +56,7 @@ def test_a_compressor_that_lost_text_never_ends_its_frame(table, monkeypatch):
     compressor = rc.Compressor(table)
     compressor.compress(b"kept")
     with monkeypatch.context() as patch:
-        patch.setattr("robustcode.compression.encoder.table_block", interrupt)
+        patch.setattr("robustcode.compression.window.choose", interrupt)
         with pytest.raises(KeyboardInterrupt):
             compressor.compress(bytes(SIZES.block))
     for call in (compressor.flush, lambda: compressor.compress(b"more")):

@@ -15,7 +15,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.codec.frames import reader
-from robustcode.compression import encoder
+from robustcode.compression import window
 from tests.codec import fields as f
 from tests.codec.generators import ROOT, english_table
 from tests.compression import small
@@ -127,14 +127,14 @@ worker = multiprocessing.get_context('fork').Process(target=work); worker.start(
 
 @pytest.mark.parametrize("after", [0, 1, 5])
 def test_an_interruption_loses_no_text_that_was_taken(monkeypatch, after):
-    calls, table_block, text, taken = count(), encoder.table_block, log(3000), 0
+    calls, choose, text, taken = count(), window.choose, log(3000), 0
 
     def interrupted_once(*arguments):
         if next(calls) == after:
             raise KeyboardInterrupt
-        return table_block(*arguments)
+        return choose(*arguments)
 
-    monkeypatch.setattr(encoder, "table_block", interrupted_once)
+    monkeypatch.setattr(window, "choose", interrupted_once)
     with small.writer(raw := io.BytesIO(), TABLE, sizes=small.SIZES._replace(gather=150)) as file:
         with suppress(KeyboardInterrupt):
             while taken < len(text):

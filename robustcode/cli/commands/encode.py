@@ -1,7 +1,7 @@
 """robustcode encode"""
 
-from collections.abc import Iterator
-from typing import Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import click
 
@@ -13,7 +13,7 @@ from robustcode.cli.stderr import errors_about, note, notes_about, say
 from robustcode.cli.views.codings import describe_codings
 from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
-from robustcode.compression.options import Options
+from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
 
 _READ_BYTES = 1 << 20
@@ -63,7 +63,7 @@ def encode(
     corpus: tuple[str, ...],
     fit: bool,
     embed: bool | None,
-    lookup: Literal["direct", "bst"],
+    lookup: Lookup,
     encoding: str | None,
     **flags: Any,
 ) -> None:
@@ -83,30 +83,24 @@ def encode(
       robustcode encode --corpus en.txt --corpus fi.txt -v notes.txt
     """
     conversion = Conversion(**flags, compressing=True)
-    if (table_name is not None) + bool(corpus) + fit > 1:
-        raise click.UsageError("give only one of --table, --corpus and --fit")
-    if embed is False and (corpus or fit):
-        raise click.UsageError(
-            "--no-embed does not go with --fit or --corpus: their table exists nowhere else"
-        )
-    if lookup == "bst" and table_name is None and not corpus:
-        raise click.UsageError("--lookup bst needs --corpus, or a --table trained with --index bst")
-    if lookup == "bst" and lines:
-        raise click.UsageError("--lookup bst does not go with --lines")
-    if encoding is not None and not corpus:
+    if corpus:
+        _check_corpus(corpus, conversion, table_name, embed)
+    elif encoding is not None:
         raise click.UsageError("--encoding is only for --corpus: the files to compress are never converted")
 
-    table, corpus_files = None if table_name is None else options.load_table(table_name), []
+    table = None if table_name is None else options.load_table(table_name)
+    corpus_files = []
     if corpus:
         from robustcode.cli.corpora import Corpora, train_for_encode
         from robustcode.training.trainer import input_limits
 
-        if STDIO in (conversion.files or [STDIO]) and any(a.rpartition("=")[2] == STDIO for a in corpus):
-            raise click.UsageError("standard input cannot be both a corpus and the text to encode")
         corpora = Corpora(corpus, encoding, input_limits("chars"))
-        table, corpus_files = train_for_encode(corpora, lookup == "bst", verbose), corpora.files
-    with errors_about(table_name or "the table"):  # a table that cannot be used is refused once
-        chosen = Options(table, level, embed, fit, threads, lookup, lines)
+        table = train_for_encode(corpora, lookup == "bst", verbose)
+        corpus_files = corpora.files
+    with errors_about(table_name or "the table"), options.misuse():
+        chosen = Options(
+            table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup, threads=threads
+        )
     stream = Stream(chosen)
 
     def frame(source: InputFile) -> Iterator[bytes]:
@@ -123,12 +117,23 @@ def encode(
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
-    embedded_bytes = len(table.to_bytes()) if table and (not builtin if embed is None else embed) else 0
+    embedded_bytes = len(table.to_bytes()) if table and chosen.embeds_table else 0
     for outcome in conversion.run(frame, tables=options.table_files(table_name), corpora=corpus_files):
         if verbose:
             _print_sizes(outcome, stream, builtin)
         if table_flag:
             _explain_useless(outcome, table_flag, embedded_bytes)
+
+
+def _check_corpus(
+    corpus: Sequence[str], conversion: Conversion, table_name: str | None, embed: bool | None
+) -> None:
+    options.only_one(table=table_name is not None, corpus=True)
+    if embed is False:
+        raise click.UsageError("--no-embed does not go with --corpus: its table exists nowhere else")
+    corpus_paths = [argument.rpartition("=")[2] for argument in corpus]
+    if STDIO in corpus_paths and STDIO in (conversion.files or [STDIO]):
+        raise click.UsageError("standard input cannot be both a corpus and the text to encode")
 
 
 def _print_sizes(outcome: Outcome, stream: Stream, builtin: bool) -> None:

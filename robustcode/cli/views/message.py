@@ -1,6 +1,5 @@
 """How one text became its message: each symbol with its language and its bits."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,10 +8,9 @@ from rich.console import Console
 
 from robustcode.analysis.languages import language_name
 from robustcode.cli.views.terminal import make_table, printable
-from robustcode.codec.messages.planner import GAPS
-from robustcode.codec.messages.reference import BASE, Coder
+from robustcode.codec.messages.bitarray_coder import BASE, BitarrayCoder
 from robustcode.codec.rht.opening import STORED, Opening, Style
-from robustcode.codec.table import Table, coder_of, contents_of
+from robustcode.codec.table import Table, contents_of
 
 _NAMES_SHOWN = 3
 _STYLE_NOTES = {
@@ -66,33 +64,28 @@ def code_name(table: Table, code: int) -> str:
 
 
 def _coded_rows(table: Table, text: bytes) -> Iterator[Row]:
-    coder, spans = _reference_coder(table), coder_of(table).plan(text)
-    for span, (head, code, coded) in zip(spans, coder.coded_spans(text, spans), strict=True):
-        language = code_name(table, code)
-        if span.opening:
-            if switch_bits := len(head) - span.opening.length:
-                yield Row("(switch)", "", switch_bits, f"adds {_quoted(GAPS[span.gap])}" if span.gap else "")
-            yield Row("(opening)", language, span.opening.length, _opening_note(span.opening))
-        for symbol in coder.symbols(code, coded):
-            bits = coder.bits(code, symbol)
-            if _has(table, code, symbol):
+    coder = _coder(table)
+    for piece in coder.pieces(text):
+        language = code_name(table, piece.code)
+        if opening := piece.opening:
+            if switch_bits := len(piece.head) - opening.length:
+                yield Row("(switch)", "", switch_bits, f"adds {_quoted(piece.gap)}" if piece.gap else "")
+            yield Row("(opening)", language, opening.length, _opening_note(opening))
+        codebook = coder.codebook(piece.code)
+        for symbol in codebook.lookup.split(piece.coded):
+            bits = len(codebook.write(symbol))
+            if symbol in codebook.code.codewords:
                 yield Row(_quoted(symbol), language, bits)
-            elif _has(table, BASE, symbol):
+            elif symbol in coder.codebook(BASE).code.codewords:
                 yield Row(_quoted(symbol), code_name(table, BASE), bits, "escape to the base code")
             else:
                 yield Row(_quoted(symbol), "", bits, "escape to plain bytes")
 
 
 @lru_cache(maxsize=1)
-def _reference_coder(table: Table) -> Coder:
+def _coder(table: Table) -> BitarrayCoder:
     """Kept from one line of --lines to the next, with the codes that it has prepared."""
-    return Coder(contents_of(table))
-
-
-def _has(table: Table, code: int, symbol: bytes) -> bool:
-    symbols = contents_of(table).code(code).symbols
-    place = bisect_left(symbols, symbol)
-    return symbols[place : place + 1] == (symbol,)
+    return BitarrayCoder(contents_of(table))
 
 
 def _opening_note(opening: Opening) -> str:

@@ -1,1 +1,1 @@
-"""Text to bits and back: `reference.py` on bitarray, and `kernel/`, which does the same in C."""
+"""Text to bits and back. `coder.py` runs on the kernel, and `bitarray_coder.py` shows the steps."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
-from robustcode.codec.messages.planner import character_start
+from robustcode.codec.rht.case import character_start
 from robustcode.codec.wire import Buffer, byte_view
 
 # A longer prefix can have a shorter message: a word completes a token, or another code takes over.

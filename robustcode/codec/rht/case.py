@@ -1,4 +1,4 @@
-"""The format's own capital and small letters.
+"""Characters as the format sees them, and its own capital and small letters.
 
 The pairs are fixed here, not taken from Unicode, so that no later Python changes what a message means.
 Both letters of a pair are equally long in UTF-8, and swapping twice gives any bytes back.
@@ -34,6 +34,14 @@ def characters(text: bytes) -> str:
 
 def utf8(characters: str) -> bytes:
     return characters.encode("utf-8", "surrogateescape")
+
+
+def character_start(text: bytes | memoryview, position: int) -> int:
+    """Step back over up to three continuation bytes of UTF-8."""
+    floor = max(position - 3, 0)
+    while floor < position < len(text) and text[position] & 0xC0 == 0x80:
+        position -= 1
+    return position
 
 
 def swap_all(text: bytes) -> bytes:

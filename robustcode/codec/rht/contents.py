@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from xxhash import xxh3_64_hexdigest
 
+from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_CODES, MAX_LABELS_BYTES, MAX_TABLE_SYMBOLS
 from robustcode.codec.rht.code import Code, read_code, write_code
 from robustcode.codec.rht.opening import Opening, read_openings, write_openings
@@ -64,17 +65,17 @@ class Contents:
         self.hash = xxh3_64_hexdigest(b"".join(s.digest.to_bytes(8, "little") for s in meaning))
         self._codes: dict[int, Code] = {}
 
-    def check(self, count_symbols: Callable[[bytes, bool], int | None]) -> None:
+    def check(self) -> None:
         """Unpack everything now, so that a bad table is refused before anything relies on it.
 
-        `count_symbols` is a quick way to accept a code. One that it does not accept is read here.
+        The kernel is quick to accept a code. One that it refuses is read here, so that the error says why.
         The codes' sections stay unpacked, since to unpack them again for a coder would be slow.
         """
         total = 0
         for number, section in enumerate(self.sections(Kind.CODE)):
             content = section.content()
             self._all_sections[number] = section._replace(body=content)
-            total += count_symbols(content, self.code_count > 1) or len(self.code(number).symbols)
+            total += _kernel.count_symbols(content, self.code_count > 1) or len(self.code(number).symbols)
             if total > MAX_TABLE_SYMBOLS:
                 raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")
         _ = self.openings, self.router, self.index, self.labels

@@ -1,17 +1,16 @@
-"""The router: a cheap guess at which code suits which words, made without loading any code.
+"""The router's section of a table: the costs from which `kernel/table/router.c` guesses a text's codes.
 
-It is a naive Bayes classifier. The last few characters hash to a row, which holds a small cost for every
-code. Only encoders use it, so it has no part in a table's hash.
+Only encoders use it, so it has no part in a table's hash.
 """
 
 import struct
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import accumulate
 
 from robustcode.codec.limits import MAX_ROUTER_ROWS
-from robustcode.codec.rht.case import SMALL_OF, characters, utf8
+from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.wire import BufferCursor
 from robustcode.errors import TableError
 
@@ -24,7 +23,6 @@ MAX_ROW_BITS = 16
 MAX_COST = 15
 WORD_CHARACTERS = 8
 MAX_PENALTY = 255 - MAX_COST * WORD_CHARACTERS
-CANDIDATES = 3
 
 SPACE = 0x20
 FOLD = SMALL_OF | dict.fromkeys(range(SPACE), SPACE) | dict.fromkeys(range(0x31, 0x3A), 0x30)
@@ -57,33 +55,6 @@ class Router:
         """Where each region's rows start, and last how many rows there are. Row 0 is the prior."""
         return tuple(accumulate((1 << bits for _, bits in self.regions), initial=1))
 
-    def candidates(self, text: bytes) -> list[int]:
-        """The few codes that may be best for the whole text, likeliest first."""
-        costs = list(map(sum, zip(self._row(0), *(costs for _, costs in self._words(text)), strict=True)))
-        most = min(costs) + self.margin
-        close = [code for code, cost in enumerate(costs) if cost <= most]
-        return sorted(close, key=costs.__getitem__)[:CANDIDATES]
-
-    def route(self, text: bytes, penalty: int, current: int | None = None) -> list[tuple[int, int]]:
-        """The cheapest path through the codes (Viterbi), as (start, code) for each segment."""
-        lags = self._row(0)  # how far each code is behind the best
-        if current is not None:
-            lags = bytes(0 if code == current else penalty for code in range(self.codes))
-        trellis = []
-        for start, word in self._words(text):
-            totals = _added(lags.translate(_at_most(penalty)), word)
-            lags = totals.translate(_less(min(totals)))
-            trellis.append((start, lags))
-
-        code, later_start = lags.index(min(lags)), len(text)
-        segments = []
-        for start, lags in reversed(trellis):
-            if lags[code] > penalty:
-                segments.append((later_start, code))
-                code = lags.index(0)
-            later_start = start
-        return [(0, code), *reversed(segments)]
-
     def shuns(self, code: int) -> bool:
         """Whether the code costs the most in every row."""
         return not self._column(code).lstrip(bytes([MAX_COST]))
@@ -94,54 +65,16 @@ class Router:
         The others cost the most in every row, and these cost less, so no route leaves them.
         """
         least = bytes(map(min, zip(*map(self._column, codes), strict=True)))
+        capped = bytes(min(lag, MAX_COST - 1) for lag in range(256))
         columns = [bytes([MAX_COST]) * len(least)] * self.codes
         for code in codes:
             lags = bytes(map(int.__sub__, self._column(code), least))
-            columns[code] = lags.translate(_at_most(MAX_COST - 1))
+            columns[code] = lags.translate(capped)
         # Three codes fill the list of candidates. Of one or two, the best leads the others by MAX_COST.
         return replace(self, margin=MAX_COST - 1, costs=b"".join(columns))
 
     def _column(self, code: int) -> bytes:
         return self.costs[code * self.first_rows[-1] : (code + 1) * self.first_rows[-1]]
-
-    def _row(self, row: int) -> bytes:
-        return self.costs[row :: self.first_rows[-1]]
-
-    def _words(self, text: bytes) -> Iterator[tuple[int, bytes]]:
-        """Where each word starts, and what it costs in every code. A word starts at white space."""
-        history, region = SPACE, self.pages[0]
-        start = position = count = total = 0
-        for character in characters(text):
-            point = FOLD.get(ord(character), ord(character))
-            if count == WORD_CHARACTERS or (count and point == SPACE):
-                yield start, total.to_bytes(self.codes)
-                start, count, total = position, 0, 0
-            # Digits, spaces and stops belong to the script around them.
-            if point >> PAGE_BITS:
-                region = self.pages[min(point >> PAGE_BITS, PAGES - 1)]
-            order, bits = self.regions[region]
-            history = (history << 16 | point & 0xFFFF) % (1 << 16 * MAX_ORDER)
-            hashed = history % (1 << 16 * order) * MULTIPLIER % (1 << 64) >> (64 - bits)
-            # One addition sums all the codes: no byte of the total can carry.
-            total += int.from_bytes(self._row(self.first_rows[region] + hashed))
-            position += len(utf8(character))
-            count += 1
-        if count:
-            yield start, total.to_bytes(self.codes)
-
-
-def _added(a: bytes, b: bytes) -> bytes:
-    return (int.from_bytes(a) + int.from_bytes(b)).to_bytes(len(a))
-
-
-@cache
-def _at_most(limit: int) -> bytes:
-    return bytes(min(cost, limit) for cost in range(256))
-
-
-@cache
-def _less(amount: int) -> bytes:
-    return bytes(max(cost - amount, 0) for cost in range(256))
 
 
 def write_router(router: Router) -> bytes:

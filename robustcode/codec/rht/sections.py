@@ -1,8 +1,9 @@
 """The container of a `.rht`: a directory, then sections that are packed and checked one by one."""
 
+import lzma
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
@@ -15,12 +16,6 @@ from robustcode.codec.limits import (
 )
 from robustcode.codec.wire import BufferCursor, Cursor, varint
 from robustcode.errors import CorruptError, LimitError, TableError
-from robustcode.optional import LazyModule
-
-if TYPE_CHECKING:
-    import lzma
-else:
-    lzma = LazyModule("lzma", "a table")
 
 MAGIC = b"\x89RHT"
 _NOT_A_TABLE = "not a robustcode table (.rht)"

@@ -15,7 +15,7 @@ from robustcode.codec.frames.fields import NOT_A_FRAME
 from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
 from robustcode.codec.table import Table
 from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, Error, MissingModuleError
+from robustcode.errors import CorruptError, Error
 from robustcode.files.cursor import FileCursor, can_seek
 from robustcode.files.recovery.records import Records, Step
 from robustcode.files.recovery.resync import Resync
@@ -60,8 +60,6 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
                 text += b"".join(decode_batch([coded]))
                 last = Step(start, state.header, coded.block, cursor.position)
             chain_broken &= reader.state.header is not None
-        except MissingModuleError:
-            raise
         except Error as error:
             finished, cause = False, str(error)
         if text and (finished or cause or len(text) >= SIZES.block):

@@ -125,7 +125,7 @@ def test_a_file_called_dash_is_not_standard_output(run, text, table):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("encode en.txt --table t.rht --fit", "only one of"),
+        ("encode en.txt --table t.rht --fit", "a table or --fit, not both"),
         ("encode en.txt --no-embed --fit", "exists nowhere else"),
         ("encode en.txt --no-embed --corpus fi.txt", "exists nowhere else"),
         ("encode en.txt --lookup bst", "--index bst"),

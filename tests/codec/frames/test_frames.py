@@ -113,7 +113,6 @@ def test_every_proper_prefix_is_truncated(backend, read):
 
 
 @every_reader
-@pytest.mark.slow
 def test_no_flipped_bit_goes_unseen(backend, read):
     data, text, _ = two_small_frames()
     assert read(data) == text

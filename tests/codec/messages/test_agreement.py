@@ -3,10 +3,11 @@
 import random
 
 import pytest
+from xxhash import xxh3_64_hexdigest
 
 import robustcode as rc
-from robustcode.codec.messages import reference
-from robustcode.codec.messages.planner import CHUNK_BYTES, SHORT_BYTES
+from robustcode.codec.messages.bitarray_coder import BitarrayCoder, TreeCoder
+from robustcode.codec.messages.coder import SHORT_BYTES, Coder
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.opening import STORED, Opening, Style
 from robustcode.codec.table import coder_of, contents_of
@@ -25,6 +26,7 @@ from tests.codec.generators import (
 from tests.compression import small
 
 SIZES = [1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 33, 64, 100, 300]
+CHUNK_BYTES = 4096  # the kernel routes a long text so much at a time
 EDGES = [SHORT_BYTES, SHORT_BYTES + 1, CHUNK_BYTES, CHUNK_BYTES + 1]
 # Enough for the kernel to let go of the GIL.
 LONG = 5 * CHUNK_BYTES + 100
@@ -66,8 +68,18 @@ class Codecs:
 
 def test_the_two_coders_are_not_one():
     codecs = Codecs(random_table(0)[0])
-    assert type(coder_of(codecs.native)).__module__ == "robustcode.codec.messages.native"
-    assert type(coder_of(codecs.plain)).__module__ == "robustcode.codec.messages.reference"
+    assert type(coder_of(codecs.native)) is Coder
+    assert type(coder_of(codecs.plain)) is BitarrayCoder
+
+
+def test_the_plans_under_random_tables_are_those_of_every_release():
+    """Both coders take their plan from the kernel, so they would agree on a changed one."""
+    messages = []
+    for seed in range(40):
+        (data, words), rng = random_table(seed), random.Random(seed)
+        texts = [random_text(rng, words, size) for size in (10, 100, 1000, 5000, 20_000)]
+        messages += table_on("native", data).encode_many(texts)
+    assert xxh3_64_hexdigest(b"".join(messages)) == "1d4e5ad6a6e411a4"
 
 
 def text_for(rng, seed, size):
@@ -87,7 +99,6 @@ def test_the_random_texts_are_mostly_coded():
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.slow
 def test_short_texts_under_a_random_table(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     for size in SIZES:
@@ -97,7 +108,6 @@ def test_short_texts_under_a_random_table(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.slow
 def test_messages_that_no_encoder_writes(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     messages = [
@@ -109,7 +119,6 @@ def test_messages_that_no_encoder_writes(seed):
 
 
 @pytest.mark.parametrize("seed", range(16))
-@pytest.mark.slow
 def test_long_texts_under_a_random_table(seed):
     rng, codecs = random.Random(seed), Codecs(random_table(seed)[0])
     text = b"".join(text_for(rng, seed, 3000) for _ in range(20))
@@ -149,11 +158,10 @@ def test_frames_under_a_random_table(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_walking_the_index_gives_the_same_message(seed):
     table, text = table_on("native", random_table(seed)[0]), text_for(random.Random(seed), seed, 400)
-    assert reference.Coder(contents_of(table), by_tree=True).encode(text) == table.encode(text)
+    assert TreeCoder(contents_of(table)).encode(text) == table.encode(text)
 
 
 @pytest.mark.parametrize("language", ["ar", "de", "en", "ru", "zh"])
-@pytest.mark.slow
 def test_sentences_under_the_builtin_table(language):
     rng, codecs = random.Random(language), Codecs()
     for line in [line for line in sample(language).decode().splitlines() if line][:4]:
@@ -167,7 +175,6 @@ def test_a_long_text_that_changes_language_under_the_builtin_table():
 
 
 @pytest.mark.parametrize("languages", [("en", "ru"), ("de", "nl"), ("sv", "da"), ("ja", "zh")])
-@pytest.mark.slow
 def test_a_block_follows_its_text_into_another_language(languages):
     """The first is long enough to be sampled by its age alone."""
     first, second = (prose(10 * CHUNK_BYTES, (language,)) for language in languages)

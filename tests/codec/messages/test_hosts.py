@@ -1,6 +1,5 @@
 """A table must not lock its caller's buffers, overrun a small stack, or mix up interpreters."""
 
-import os
 import subprocess
 import sys
 import tracemalloc
@@ -71,11 +70,8 @@ def test_threads_that_share_a_table_do_not_share_its_workspace():
         assert list(pool.map(table.encode, texts * 3)) == table.encode_many(texts) * 3
 
 
-def run(program, backend):
-    environment = {**os.environ, "ROBUSTCODE_BACKEND": backend}
-    done = subprocess.run(
-        [sys.executable, "-c", program], cwd=ROOT, env=environment, capture_output=True, text=True
-    )
+def run(program):
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "done\n"), done.stderr
 
 
@@ -103,9 +99,8 @@ threading.Thread(target=work).start()
 """
 
 
-@pytest.mark.slow
-def test_a_thread_with_the_smallest_stack(backend):
-    run(SMALL_STACK, backend)
+def test_a_thread_with_the_smallest_stack():
+    run(SMALL_STACK)
 
 
 # Imported afresh, as in a second interpreter, robustcode has new error classes but the same shared library.
@@ -132,4 +127,4 @@ print("done")
 
 
 def test_each_import_raises_its_own_errors():
-    run(SECOND_IMPORT, "native")
+    run(SECOND_IMPORT)

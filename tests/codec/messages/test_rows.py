@@ -1,4 +1,4 @@
-"""Columns and bodies of lines. Both backends must agree with messages that are coded one by one."""
+"""Columns and bodies of lines. They must agree with messages that are coded one by one."""
 
 import random
 from array import array
@@ -10,16 +10,25 @@ import pytest
 import robustcode as rc
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.table import coder_of
-from robustcode.codec.wire import varint
-from tests.codec.backends import BACKENDS, outcome, table_on, using
+from robustcode.codec.wire import BufferCursor, varint
+from tests.codec.backends import outcome, table_on, using
 from tests.codec.generators import damage, random_table, random_text
 from tests.compression.texts import shuffled_lines
 
 
-def agreed(data, method, *arguments):
-    fast, plain = (outcome(getattr(coder_of(table_on(name, data)), method), *arguments) for name in BACKENDS)
-    assert fast == plain
-    return fast
+def called(data, method, *arguments):
+    return outcome(getattr(coder_of(table_on("native", data)), method), *arguments)
+
+
+def texts_in(body, data):
+    """The texts of a body's messages, decoded one by one; or None if it is damaged."""
+    cursor, texts = BufferCursor(body), []
+    try:
+        while not cursor.at_end():
+            texts.append(table_on("bitarray", data).decode(cursor.take(cursor.varint())))
+    except rc.CorruptError:
+        return None
+    return texts
 
 
 def column(rows):
@@ -34,9 +43,7 @@ def convert(coder, method, source, *utf8, room=1 << 16):
 
 
 def converted(data, *arguments):
-    fast, plain = (outcome(convert, coder_of(table_on(name, data)), *arguments) for name in BACKENDS)
-    assert fast == plain
-    return fast
+    return outcome(convert, coder_of(table_on("native", data)), *arguments)
 
 
 def random_rows(rng, words):
@@ -47,12 +54,16 @@ def random_rows(rng, words):
 def test_a_column_is_its_rows_messages(seed):
     rng, (data, words) = random.Random(seed), random_table(seed)
     rows = random_rows(rng, words)
-    messages, offsets = column([table_on("native", data).encode(row) for row in rows])
+    each_message = [table_on("bitarray", data).encode(row) for row in rows]
+    messages, offsets = column(each_message)
     assert converted(data, "encode_column", column(rows)) == (messages, offsets)
     assert converted(data, "decode_column", (messages, offsets), False) == column(rows)
     assert converted(data, "decode_column", (messages, offsets[24:-16]), False) == column(rows[3:-2])
     for _ in range(10):
-        converted(data, "decode_column", (damage(rng, messages), offsets), seed % 2)
+        damaged = [damage(rng, message) if rng.random() < 0.1 else message for message in each_message]
+        texts = outcome(table_on("bitarray", data).decode_many, damaged)
+        result = converted(data, "decode_column", column(damaged), False)
+        assert result == column(texts) if isinstance(texts, list) else result[0] is rc.CorruptError
 
 
 @pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 2], [0, 1 << 62]])
@@ -60,8 +71,8 @@ def test_offsets_outside_the_data_are_refused(offsets):
     assert converted(None, "encode_column", (b"abc", array("q", offsets)))[0] is rc.CorruptError
 
 
-def test_a_column_that_does_not_fit_is_left_for_the_next_call(backend):
-    coder, source = coder_of(table_on(backend)), column([b"\xffabc"])
+def test_a_column_that_does_not_fit_is_left_for_the_next_call():
+    coder, source = coder_of(table_on("native")), column([b"\xffabc"])
     assert convert(coder, "decode_column", source, False, room=3) == column([b"abc"])
     assert convert(coder, "decode_column", source, False, room=2) == column([])
 
@@ -88,26 +99,29 @@ def test_a_character_may_not_be_cut_between_rows():
 def test_each_line_of_a_body_decodes_alone(seed):
     rng, (data, words) = random.Random(seed), random_table(seed)
     text, share = b"\n".join(random_rows(rng, words)), 1 + seed % 4
-    body, ends = agreed(data, "encode_lines", text, share)
+    body, ends = called(data, "encode_lines", text, share)
     lines = text.split(b"\n")
     assert len(array("I", ends)) == -(-len(lines) // share)
-    assert agreed(data, "decode_lines", body) == text
-    assert agreed(data, "decode_lines", body[: array("I", ends)[1]]) == b"\n".join(lines[: 2 * share])
-    assert [agreed(data, "decode_line", body, share, n) for n in range(len(lines))] == lines
-    assert agreed(data, "decode_line", body, share, len(lines))[0] is rc.CorruptError
+    assert called(data, "decode_lines", body) == text
+    assert called(data, "decode_lines", body[: array("I", ends)[1]]) == b"\n".join(lines[: 2 * share])
+    assert [called(data, "decode_line", body, share, n) for n in range(len(lines))] == lines
+    assert called(data, "decode_line", body, share, len(lines))[0] is rc.CorruptError
     for _ in range(20):
-        agreed(data, "decode_lines", damaged := damage(rng, body))
-        agreed(data, "decode_line", damaged, share, rng.randrange(len(lines)))
+        damaged = damage(rng, body)
+        texts, result = texts_in(damaged, data), called(data, "decode_lines", damaged)
+        assert result[0] is rc.CorruptError if texts is None else result == b"\n".join(texts)
+        if texts:
+            assert called(data, "decode_line", damaged, share, 0) == texts[0].split(b"\n")[0]
 
 
 def test_a_body_gives_no_more_text_than_a_block_holds():
     def body(*sizes):
         return b"".join(varint(size + 1) + b"\xff" + bytes(size) for size in sizes)
 
-    assert len(agreed(None, "decode_lines", body(MAX_BLOCK_BYTES - 2, 1))) == MAX_BLOCK_BYTES
-    assert agreed(None, "decode_lines", body(MAX_BLOCK_BYTES - 1, 1))[0] is rc.CorruptError
-    assert len(agreed(None, "decode_line", body(MAX_BLOCK_BYTES), 1, 0)) == MAX_BLOCK_BYTES
-    assert agreed(None, "decode_line", body(MAX_BLOCK_BYTES + 1), 1, 0)[0] is rc.CorruptError
+    assert len(called(None, "decode_lines", body(MAX_BLOCK_BYTES - 2, 1))) == MAX_BLOCK_BYTES
+    assert called(None, "decode_lines", body(MAX_BLOCK_BYTES - 1, 1))[0] is rc.CorruptError
+    assert len(called(None, "decode_line", body(MAX_BLOCK_BYTES), 1, 0)) == MAX_BLOCK_BYTES
+    assert called(None, "decode_line", body(MAX_BLOCK_BYTES + 1), 1, 0)[0] is rc.CorruptError
 
 
 def test_rows_that_the_kernel_sorts_by_language_keep_their_order():

@@ -4,8 +4,6 @@ import random
 from collections import Counter
 from itertools import product
 
-import pytest
-
 import robustcode as rc
 from robustcode.codec import _kernel
 from robustcode.codec.rht.code import read_code
@@ -38,7 +36,6 @@ def test_lengths_at_the_edges_of_the_rules():
     assert len(verdicts) == 4, verdicts  # sound, a length, over-full, and the padding
 
 
-@pytest.mark.slow
 def test_random_shapes_and_suffixes():
     rng, verdicts = random.Random(0), Counter()
     for _ in range(30_000):

@@ -62,7 +62,6 @@ def with_symbols(count):
     return f.table(f.code([number.to_bytes(3) for number in range(count)], [19] * count, escape=1))
 
 
-@pytest.mark.slow
 def test_the_most_symbols_in_a_code(backend):
     table = rc.Table.from_bytes(with_symbols(limits.MAX_CODE_SYMBOLS))
     text = b"".join(number.to_bytes(3) for number in range(limits.MAX_CODE_SYMBOLS - 1, 0, -997))

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
+from robustcode.codec import _kernel
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
-from robustcode.codec.messages.backend import Coder, Model
 from robustcode.codec.table import Table, coder_of
 from robustcode.codec.wire import BufferCursor, varint
 from robustcode.errors import CorruptError
@@ -21,11 +20,11 @@ _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as
 
 
 class RunEncoder:
-    """One run, with a model sized for `room` bytes. It needs the kernel. Blocks go out in order."""
+    """One run, with a model sized for `room` bytes. Blocks go out in order."""
 
     def __init__(self, room: int, blocks: int) -> None:
         self._room, self._blocks = room, blocks
-        self._model: Any = None  # the kernel's
+        self._model: _kernel.Model | None = None
 
     def takes(self, size: int) -> bool:
         return size <= self._room and self._blocks > 0
@@ -48,7 +47,7 @@ class _RunDecoder:
     """Takes the blocks of one run in order. After an error the rest of the run is lost."""
 
     def __init__(self, _: None) -> None:
-        self._model: Model | None = None
+        self._model: _kernel.Model | None = None
 
     def __call__(self, blocks: Sequence[Block]) -> bytes:
         return b"".join(map(self._decode, blocks))
@@ -66,7 +65,7 @@ class _RunDecoder:
 
 
 @cache
-def _primer() -> bytes | memoryview:
+def _primer() -> memoryview:
     return read_bundled("frames/primer.leaves")
 
 
@@ -76,22 +75,22 @@ def preload() -> None:
     _recoded(b"ab", "utf-16-le", "utf-16-be")
 
 
-def _start(first_byte: int) -> Model:
+def _start(first_byte: int) -> _kernel.Model:
     coder, bits = coder_of(Table.builtin("v2")), first_byte % _PRIMED
     if bits not in _SIZE_BITS:
         raise CorruptError("damaged adaptive block")
     if first_byte == _PRIMED + _SMALL_BITS:  # to read the primer takes longer than most such texts
         return _small_primed(coder).copy()
-    return _primed(coder, bits) if first_byte & _PRIMED else coder.model(bits)
+    return _primed(coder, bits) if first_byte & _PRIMED else _kernel.Model(coder, bits)
 
 
-def _primed(coder: Coder, bits: int = _SMALL_BITS) -> Model:
-    model = coder.model(bits)
+def _primed(coder: _kernel.Coder, bits: int = _SMALL_BITS) -> _kernel.Model:
+    model = _kernel.Model(coder, bits)
     model.prime(_primer())
     return model
 
 
-_small_primed: Callable[..., Model] = cache(_primed)
+_small_primed: Callable[..., _kernel.Model] = cache(_primed)
 
 
 def _to_coded(text: bytes) -> tuple[int, bytes]:

@@ -6,17 +6,13 @@ The payloads hold no zstd frame header. The decoder supplies its own, so no file
 import sys
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
 from robustcode.errors import CorruptError
-from robustcode.optional import ZSTD_MODULE, LazyModule
 
-if not TYPE_CHECKING:
-    library = LazyModule(ZSTD_MODULE, "zstd")
-elif sys.version_info >= (3, 14):
+if sys.version_info >= (3, 14):
     from compression import zstd as library
 else:
     from backports import zstd as library
@@ -35,7 +31,7 @@ _SHORT_RUN_BYTES = 1 << 15
 
 
 @cache
-def primer() -> "library.ZstdDict":
+def primer() -> library.ZstdDict:
     """Common words of source code, markup and logs. Every run may refer to them as if they came before it."""
     return library.ZstdDict(bytes(read_bundled("frames/primer.dict")), is_raw=True)
 

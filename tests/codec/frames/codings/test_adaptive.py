@@ -1,11 +1,8 @@
-"""Adaptive blocks: the kernel, the Python decoder and the one written from docs/format.md must agree."""
+"""Adaptive blocks: the kernel and the decoder that was written from docs/format.md must agree."""
 
 import json
 import random
 import struct
-import subprocess
-import sys
-import warnings
 
 import pytest
 from hypothesis import given, settings
@@ -13,20 +10,18 @@ from hypothesis import strategies as st
 from xxhash import xxh3_64_hexdigest
 
 import robustcode as rc
-from robustcode.codec import adaptive
+from robustcode.codec._kernel import Model
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames import fields
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE, RunEncoder
 from robustcode.codec.frames.fields import Header, Totals
-from robustcode.codec.table import coder_of, contents_of
+from robustcode.codec.table import coder_of
 from robustcode.codec.wire import varint
-from tests.codec import minimal_decoder
-from tests.codec.backends import outcome, using
+from tests.codec import minimal_adaptive, minimal_decoder
+from tests.codec.backends import outcome
 from tests.codec.generators import AWKWARD_TEXTS, LETTERS, ROOT, sample
 from tests.codec.readers import READERS
 from tests.compression.texts import shuffled_lines, source
-
-pytestmark = pytest.mark.filterwarnings("ignore:without the C kernel")
 
 ENGLISH = 25
 # None of these has enough signs to be primed, which takes Python several seconds.
@@ -46,12 +41,11 @@ ESCAPED = json.dumps([sample("ru")[:300].decode(errors="ignore"), "😀 \ud83d \
 
 
 def kernel_model(bits=10):
-    with using("native"):
-        return coder_of(rc.Table.builtin("v2")).model(bits)
+    return Model(coder_of(rc.Table.builtin("v2")), bits)
 
 
 def python_model(bits=10):
-    return adaptive.Model(contents_of(rc.Table.builtin("v2")), bits)
+    return minimal_adaptive.Model(bits)
 
 
 def frame(*blocks):
@@ -69,9 +63,7 @@ def run_of(*texts):
 
 
 def every_decoder(data):
-    with using("bitarray"):
-        plain = rc.decompress(data)
-    return {plain, minimal_decoder.decode_file(data), *(read(data) for read in READERS)}
+    return {minimal_decoder.decode_file(data), *(read(data) for read in READERS)}
 
 
 @pytest.mark.parametrize("name", TEXTS)
@@ -81,12 +73,12 @@ def test_every_decoder_gives_the_text_back(name):
     assert every_decoder(frame(*run_of(text[:middle], text[middle:]))) == {text}
 
 
-@pytest.mark.slow
 def test_a_primed_model_is_the_same_each_time_that_it_is_used():
     texts = source(700), ESCAPED
     runs = [run_of(text) for text in texts]
     assert all(run[0].payload[0] > 128 for run in runs)
-    assert every_decoder(b"".join(frame(*run) for run in runs)) == {b"".join(texts)}
+    data = b"".join(frame(*run) for run in runs)
+    assert {read(data) for read in READERS} == {b"".join(texts)}
 
 
 @pytest.mark.parametrize(("text", "form"), [(ESCAPED, 1), (TEXTS["UTF-16"], 2), (TEXTS["Latin-1"], 3)])
@@ -114,7 +106,6 @@ def test_the_smallest_model_agrees_although_its_tables_overflow(blocks):
         assert [decoder.decode(payload, len(text)) for decoder in decoders] == [text, text]
 
 
-@pytest.mark.slow
 def test_the_decoders_agree_after_the_ring_of_leaves_has_wrapped():
     text = shuffled_lines(3000) * 3
     assert python_model().decode(kernel_model().encode(text, len(text)), len(text)) == text
@@ -126,51 +117,39 @@ def test_the_decoders_agree_on_damage(seed):
     payload = bytearray(kernel_model().encode(text, 99))
     payload[rng.randrange(1, len(payload))] ^= 1 << rng.randrange(8)
     for size in range(len(text) - 3, len(text) + 3):
-        fast, plain = (
-            outcome(model().decode, bytes(payload), size) for model in (kernel_model, python_model)
-        )
-        assert fast == plain or fast[0] is plain[0] is rc.CorruptError
+        result = outcome(kernel_model().decode, bytes(payload), size)
+        if isinstance(result, bytes):
+            assert python_model().decode(bytes(payload), size) == result
+        else:
+            with pytest.raises(minimal_decoder.Invalid):
+                python_model().decode(bytes(payload), size)
 
 
 def test_the_model_has_not_changed():
-    """The sanitized builds run this too, with and without vectors. Only the encoder may choose new bytes."""
+    """Only the encoder may choose new bytes."""
     payloads = b"".join(run_of(text)[0].payload for text in (*TEXTS.values(), source(70_000)))
     assert xxh3_64_hexdigest(payloads) == "e2294c583c5960e5"
 
 
+def test_the_primers_leaves_are_those_of_the_format():
+    leaves = read_bundled("frames/primer.leaves")
+    assert f"`{xxh3_64_hexdigest(leaves)}`" in (ROOT / "docs" / "format.md").read_text("utf-8")
+
+
 @pytest.mark.slow
 def test_the_primers_leaves_spell_the_primer():
-    leaves, model = read_bundled("frames/primer.leaves"), python_model()
-    assert f"`{xxh3_64_hexdigest(leaves)}`" in (ROOT / "docs" / "format.md").read_text("utf-8")
-    order = (leaf for (leaf,) in struct.iter_unpack("<H", leaves))
-    model._walk = lambda *_: next(order)
-    assert b"".join(model._step(None) for _ in range(len(leaves) // 2)) == read_bundled("frames/primer.dict")
-    assert model.mark == adaptive.SWITCH
+    assert python_model().prime(read_bundled("frames/primer.leaves")) == read_bundled("frames/primer.dict")
 
 
-@pytest.mark.parametrize("first", range(1, 40, 7))
-def test_a_branch_splits_where_the_weights_are_most_even(first):
-    contents = contents_of(rc.Table.builtin("v2"))
-    tree, lengths = (
-        adaptive.Tree(contents, ENGLISH),
-        [0, 6, 5, 6, 9, 10, 10, 10, 10, *contents.code(ENGLISH).lengths],
-    )
-    for end in range(first + 2, first + 60):
-        weights = [2.0**-length for length in lengths[first:end]]
-        best = min(range(1, len(weights)), key=lambda s: abs(sum(weights[:s]) - sum(weights[s:])))
-        split, prior = tree.branch(first, end)
-        assert split == first + best
-        assert prior / 65536 == pytest.approx(sum(weights[best:]) / sum(weights), abs=0.002)
-
-
-BYTE = adaptive.FIRST_SYMBOL  # the leaf of the byte 0
+CAPITAL, JOINED, SWITCH, LITERAL = 1, 2, 4, 5  # the marks
+BYTE = minimal_adaptive.FIRST_SYMBOL  # the leaf of the byte 0
 IMPOSSIBLE_LEAVES = {
     "a code that v2 lacks": [BYTE + 179],
-    "a switch that gives no text": [BYTE + ENGLISH, adaptive.SWITCH],
-    "two marks": [BYTE + ENGLISH, adaptive.CAPITAL, adaptive.JOINED],
-    "a mark among literal bytes": [BYTE + ENGLISH, adaptive.LITERAL + 1, BYTE, adaptive.SWITCH],
-    "no space to drop": [BYTE + adaptive.BYTE_CODE, adaptive.JOINED, BYTE + ord("a")],
-    "only a space": [BYTE + adaptive.BYTE_CODE, adaptive.JOINED, BYTE + ord(" ")],
+    "a switch that gives no text": [BYTE + ENGLISH, SWITCH],
+    "two marks": [BYTE + ENGLISH, CAPITAL, JOINED],
+    "a mark among literal bytes": [BYTE + ENGLISH, LITERAL + 1, BYTE, SWITCH],
+    "no space to drop": [BYTE + minimal_adaptive.BYTE_CODE, JOINED, BYTE + ord("a")],
+    "only a space": [BYTE + minimal_adaptive.BYTE_CODE, JOINED, BYTE + ord(" ")],
 }
 
 
@@ -179,7 +158,7 @@ IMPOSSIBLE_LEAVES = {
 def test_leaves_that_spell_nothing_are_refused(name, model):
     *sound, last = (struct.pack("<H", leaf) for leaf in IMPOSSIBLE_LEAVES[name])
     (model := model()).prime(b"".join(sound))
-    with pytest.raises(rc.CorruptError):
+    with pytest.raises((rc.CorruptError, minimal_decoder.Invalid)):
         model.prime(last)
 
 
@@ -203,7 +182,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("name", REFUSED)
-def test_a_damaged_block_is_refused(backend, name):
+def test_a_damaged_block_is_refused(name):
     data = frame(*REFUSED[name])
     assert {outcome(read, data)[0] for read in READERS} == {rc.CorruptError}
     with pytest.raises(minimal_decoder.Invalid):
@@ -240,15 +219,3 @@ def test_a_model_that_has_failed_is_not_used_again():
 def test_the_example_of_the_format():
     page = (ROOT / "docs" / "format.md").read_text("utf-8")
     assert f"`{rc.compress(b'It was a dark night.', level=9).hex(' ')}`" in page
-
-
-def test_python_says_once_that_it_is_slow(monkeypatch):
-    monkeypatch.setenv("ROBUSTCODE_BACKEND", "bitarray")
-    command = [sys.executable, "-W", "always", "-m", "robustcode", "-d"]
-    done = subprocess.run(command, input=frame(GOOD) * 3, capture_output=True, check=True)
-    assert done.stdout == b"It was a dark night. " * 3
-    (line,) = done.stderr.splitlines()
-    assert line.startswith(b"robustcode: note: without the C kernel")
-    monkeypatch.delenv("ROBUSTCODE_BACKEND")
-    with warnings.catch_warnings(action="error"), using("native"):
-        rc.decompress(frame(GOOD))

@@ -6,8 +6,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
-
 import robustcode as rc
 from tests.codec.generators import ROOT
 from tests.compression.texts import log
@@ -42,7 +40,6 @@ sys.stdout.buffer.write(b"".join(writer.end()))
 TEXT = b"one " * 6 + b"two " * 6 + b"six " * 6
 
 
-@pytest.mark.slow
 def test_every_reader_takes_it(tmp_path):
     def run(*arguments, data=b""):
         command, environment = [sys.executable, *arguments], os.environ | {"PYTHONPATH": str(tmp_path)}

@@ -1,0 +1,47 @@
+"""Offers for a block of lines. Each is judged on a sample, which also says how many lines share a message."""
+
+from typing import NamedTuple
+
+from robustcode.codec.frames.block import Block, Coding
+from robustcode.codec.frames.codings import lines
+from robustcode.codec.table import Table, coder_of
+from robustcode.compression.offers import Offer
+from robustcode.compression.pieces import Piece, sample_of
+
+_SAMPLE_BYTES = 1 << 13
+# Lines share a message with up to this much text. To read one of them is then to decode them all.
+_MESSAGE_BYTES = 768
+_WORTH_SHARING = 0.98  # of the size with one line in each message
+
+
+class Layout(NamedTuple):
+    size: int  # of the sample's body
+    share: int  # the lines in each message
+
+
+def line_offers(tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
+    coded, flags = lines.to_coded(bytes(piece.text), first=piece.offset == 0)
+    sample = sample_of(coded, _SAMPLE_BYTES)
+
+    def offer(coding: Coding, table: Table) -> Offer:
+        layout = best_layout(table, sample)
+
+        def block() -> Block:
+            payload = lines.write_payload(table, coded, flags, layout.share)
+            return coding.block(piece.text, piece.offset, payload)
+
+        return Offer(coding, layout.size * len(coded) / max(len(sample), 1), block)
+
+    return [offer(coding, table) for coding, table in tables.items()]
+
+
+def best_layout(table: Table, sample: bytes) -> Layout:
+    def layout(share: int) -> Layout:
+        body, _ = coder_of(table).encode_lines(sample, share)
+        return Layout(len(body), share)
+
+    alone = layout(1)
+    line_count = sample.count(b"\n") + 1
+    share = _MESSAGE_BYTES * line_count // max(len(sample), _MESSAGE_BYTES)
+    shared = layout(share) if share > 1 else alone
+    return shared if shared.size < _WORTH_SHARING * alone.size else alone

@@ -1,0 +1,54 @@
+"""The offers of the adaptive model, which learns through a run of blocks."""
+
+from robustcode.codec.frames.codings.adaptive import ADAPTIVE, RunEncoder
+from robustcode.compression.offers import Offer, offer_of, stored_offer
+from robustcode.compression.pieces import Piece
+from robustcode.compression.sizes import Sizes
+from robustcode.compression.trials import SAMPLE_BYTES, Trial
+
+_RANDOM = 0.98  # the model is slow, so it passes over a block that the trials leave this much of
+
+
+class ModelRuns:
+    """A run lasts until it is full, or another coding takes a block. Blocks must come in order."""
+
+    def __init__(self, sizes: Sizes, *, flushed: bool = False) -> None:
+        self._sizes = sizes
+        self._run: RunEncoder | None = None
+        self._room = sizes.first_run if flushed else 0  # a stream that is flushed goes on after its text
+        self._text_end = 0
+
+    @property
+    def has_run(self) -> bool:
+        return self._run is not None
+
+    def expect(self, text_end: int) -> None:
+        """The text that is at hand ends at this offset. A new run is sized for it."""
+        self._text_end = text_end
+
+    def interrupt(self) -> None:
+        """Another coding took a block, so the next one cannot continue the run."""
+        self._run = None
+
+    def offer(self, trial: Trial) -> Offer:
+        """The model's, or the trial's best plain offer if that is no larger."""
+        assert trial.quick
+        plain = trial.best_plain
+        if min(plain.size, trial.quick.size) > _RANDOM * len(trial.piece.text) > SAMPLE_BYTES:
+            self.interrupt()
+            return plain
+        return self._offer_within(trial.piece, int(plain.size) - 1) or plain
+
+    def short_offer(self, piece: Piece) -> Offer:
+        """A short line may even grow a little, since to store it would lose all that was learned."""
+        return self._offer_within(piece, len(piece.text) + ADAPTIVE.slack) or stored_offer(piece)
+
+    def _offer_within(self, piece: Piece, most: int) -> Offer | None:
+        if not (self._run and self._run.takes(len(piece.text))):
+            self._run = RunEncoder(max(self._room, self._text_end - piece.offset), self._sizes.run_blocks)
+            if self._room:
+                self._room = self._sizes.job  # only the first run may be brief
+        if block := self._run.encode(piece.text, piece.offset, most):
+            return offer_of(block)
+        self.interrupt()
+        return None

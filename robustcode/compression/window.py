@@ -1,0 +1,65 @@
+"""A window is the text that the encoder sees at once. Its jobs are independent, so threads can share them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import chain
+
+from robustcode.codec.frames.block import Block
+from robustcode.codec.table import Table
+from robustcode.compression.candidates import Candidates
+from robustcode.compression.choice import choose
+from robustcode.compression.model_runs import ModelRuns
+from robustcode.compression.pieces import Piece
+from robustcode.compression.pipeline import Pipeline
+from robustcode.compression.trials import Trial, try_job, try_new_table
+
+
+class Window:
+    """A text under some candidates. It keeps what it has worked out, so that fitting repeats no work."""
+
+    def __init__(self, candidates: Candidates, piece: Piece, pipeline: Pipeline[list[Block]]) -> None:
+        self.candidates = candidates
+        self.piece = piece
+        self._sizes = candidates.options.sizes
+        self._pipeline = pipeline
+        self._trials: dict[int, list[Trial]] = {}  # by the offset of their job
+        self._blocks: list[Block] | None = None
+
+    def tasks(self) -> list[Callable[[], list[Block]]]:
+        """Each gives some of its blocks. The model learns through the whole window, so that is one task."""
+        size = self._sizes.window if self.candidates.adaptive else self._sizes.job
+        return [partial(self._choose, piece) for piece in self.piece.cut(size)]
+
+    def blocks(self) -> list[Block]:
+        if self._blocks is None:
+            self._blocks = list(chain.from_iterable(self._pipeline.run_all(self.tasks())))
+        return self._blocks
+
+    def size(self) -> int:
+        return sum(len(block.payload) for block in self.blocks())
+
+    def estimate(self) -> float:
+        """It takes less time than `size`, and is seldom larger."""
+        if not self._trials:
+            jobs = self.piece.cut(self._sizes.job)
+            self._trials = {job.offset: try_job(self.candidates, job) for job in jobs}
+        return sum(trial.estimate for trials in self._trials.values() for trial in trials)
+
+    def with_embedded(self, table: Table) -> Window:
+        candidates = self.candidates.with_embedded(table)
+        window = Window(candidates, self.piece, self._pipeline)
+        for offset, trials in self._trials.items():
+            window._trials[offset] = [try_new_table(candidates, trial) for trial in trials]
+        return window
+
+    def _choose(self, piece: Piece) -> list[Block]:
+        model = ModelRuns(self._sizes) if self.candidates.adaptive else None
+        if model:
+            model.expect(piece.end)
+        blocks = []
+        for job in piece.cut(self._sizes.job):
+            trials = self._trials.get(job.offset) or try_job(self.candidates, job)
+            blocks += choose(self.candidates, trials, model)
+        return blocks
