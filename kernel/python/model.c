@@ -102,6 +102,30 @@ static PyObject *copy(PyObject *object, PyObject *unused)
     return usable ? wrap(Py_TYPE(object), self->coder, model) : unusable();
 }
 
+/* The leaves that the encoder would choose for a text at the start of a run. The model is not changed. */
+static PyObject *leaves_of(PyObject *self, PyObject *args)
+{
+    const uint8_t *text;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(args, "y#", &text, &size))
+        return NULL;
+    Leaves *leaves = PyMem_Malloc(sizeof(Leaves));
+    if (!leaves)
+        return PyErr_NoMemory();
+    leaves->code = NO_CODE;
+    PyObject *all = PyBytes_FromStringAndSize(NULL, 0);
+    for (size_t at = 0; all && at < (size_t)size;) {
+        Call call;
+        Table *table = call_begin(&call, ((ModelObject *)self)->coder, 0);
+        const bool chosen = call_end(&call, choose_leaves(table, (Bytes){text, (size_t)size}, &at, leaves));
+        const Py_ssize_t added = (Py_ssize_t)(leaves->count * sizeof(Leaf));
+        /* With NULL, this sets `all` to NULL too. */
+        PyBytes_ConcatAndDel(&all, chosen ? PyBytes_FromStringAndSize((const char *)leaves->items, added) : NULL);
+    }
+    PyMem_Free(leaves);
+    return all;
+}
+
 static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
 {
     (void)keywords;
@@ -129,6 +153,7 @@ static PyMethodDef methods[] = {
     {"encode", encode, METH_VARARGS, NULL},
     {"decode", decode, METH_VARARGS, NULL},
     {"copy", copy, METH_NOARGS, NULL},
+    {"leaves", leaves_of, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,3 +1,5 @@
+"""The command that runs the recipe."""
+
 from pathlib import Path
 
 import click
@@ -6,11 +8,14 @@ from robustcode.errors import Error
 from tools.builtin.recipe import build
 
 
-@click.command(epilog="Example: python -m tools.builtin data -o v2.rht")
+@click.command(epilog="Example: python -m tools.builtin data -o new.rht")
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(dir_okay=False), help="The .rht to write.")
 def main(data: Path, output: str) -> None:
-    """Build the built-in table from the folders train, train-more, train-chat and words in DATA."""
+    """Build a table like v2 from the folders train, train-more, train-chat and words in DATA.
+
+    It is as good as v2, but not the same. Release 1.2.0 rebuilds v2 byte for byte.
+    """
     try:
         table = build(data)
         table.save(output)
@@ -19,4 +24,5 @@ def main(data: Path, output: str) -> None:
     click.echo(f"{output}: {len(table.groups)} codes, {len(table.to_bytes()):,} bytes, hash {table.hash}")
 
 
-main()
+if __name__ == "__main__":
+    main()
