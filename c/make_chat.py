@@ -1,7 +1,8 @@
-"""Train c/chat.rht, a table for radio chat in Latin and Cyrillic letters whose image fits in 32 KiB.
+"""Train a table like c/chat.rht: for radio chat in Latin and Cyrillic letters, with an image of 32 KiB.
 
-    python c/make_chat.py DATA c/chat.rht
+    python c/make_chat.py DATA new.rht
 
+Devices hold c/chat.rht, so do not replace it: another table cannot read their messages.
 docs/data.md describes DATA. No token may be a name or a handle, so those are cut from the text.
 """
 

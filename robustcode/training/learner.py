@@ -14,7 +14,7 @@ NEVER = (1 << 32) - 1  # a price that nothing is worth
 _NO_SEPARATOR = -1
 
 # For training. These were chosen on lines held out of the training text, and on made-up columns and logs.
-_FALLING_FACTORS = (550, 250, 113, 52, 23, 11, 5, 2, 1)  # of the price of a word, in each round for words
+_FALLING_FACTORS = (550, 250, 113, 52, 23, 11, 6, 3, 2, 1)  # of the price of a word, in each round for words
 _PHRASE_ROUNDS = 3
 _WORD_PRICE, _PHRASE_PRICE, _THEFT_PRICE = 10, 32, 5
 _USUAL_BYTES = 1_500_000

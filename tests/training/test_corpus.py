@@ -30,7 +30,9 @@ def size(lines, *others, **options):
 def test_tokens_are_as_good_in_any_letter_case(language, case, shape):
     lines = lines_of(language)
     plain = size([shape.format(line) for line in lines])
-    assert size([shape.format(case(line)) for line in lines]) < 1.1 * plain
+    # No opening swaps a capital that stands after a space, so each first word needs a second token.
+    most = 1.15 if (shape, case) == (" {}.", str.capitalize) else 1.02
+    assert size([shape.format(case(line)) for line in lines]) < most * plain
 
 
 @pytest.mark.parametrize("options", [{}, {"codes": 2}, {"max_size": 1500}], ids=str)
