@@ -7,7 +7,6 @@ import subprocess
 import pytest
 
 from tests.c.device import SOURCE, WARNINGS, Device
-from tests.codec.backends import backend as backend
 from tests.codec.generators import ROOT
 from tests.systems import WINDOWS
 

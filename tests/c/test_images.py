@@ -21,7 +21,6 @@ OPENINGS, RECORDS, CODE, LENGTHS, ROWS, STARTS, BLOCK = 26, 224, 238, 246, 251, 
 
 
 @pytest.mark.parametrize("path", sorted(FROZEN.glob("images/*.bin")), ids=lambda path: path.stem)
-@pytest.mark.slow
 def test_frozen_images(device, path):
     name, *without = path.stem.split(".")
     frozen = json.loads((FROZEN / "tables" / f"{name}.json").read_bytes())
@@ -122,7 +121,6 @@ def test_codes_that_no_table_may_have(device):
     )
 
 
-@pytest.mark.slow
 def test_every_forged_image_that_opens_is_a_working_table(device):
     opened = 0
     for seed in range(30):

@@ -1,4 +1,4 @@
-"""The C library against both Python backends, in both directions."""
+"""The C library against the Python package, in both directions."""
 
 import json
 import random
@@ -10,9 +10,8 @@ import robustcode as rc
 from robustcode.codec.rht.case import SMALL_OF
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.opening import Opening, Style
-from robustcode.codec.tables import BUILTIN_NAMES
 from tests.c.device import CLOSING, OPENING, SYMBOL, Failure
-from tests.codec.backends import BACKENDS, minimal_table, outcome, table_on, using
+from tests.codec.backends import minimal_table, outcome
 from tests.codec.generators import (
     AWKWARD_TEXTS,
     LANGUAGES,
@@ -34,31 +33,22 @@ def lines(language):
     return [line for line in sample(language).splitlines() if line]
 
 
-def builtin_on(backend, name):
-    with using(backend):
-        table = rc.Table.builtin(name)
-        table.decode(b"")
-    return table
-
-
 @cache
 def trained_table(alphabet="tokens", codes=3):
-    return rc.train({name: sample(name) for name in TRAINED}, alphabet=alphabet, codes=codes).to_bytes()
+    return rc.train({name: sample(name) for name in TRAINED}, alphabet=alphabet, codes=codes)
 
 
 def code_of(table, language):
     return max(code for code, names in enumerate(table.groups) if language in names)
 
 
-def exchange(device, tables, texts):
+def exchange(device, table, texts):
     """Each side decodes the other's messages. Returns the size of the device's over that of Python's."""
     messages = [device.encode(text) for text in texts]
-    for table in tables:
-        assert table.decode_many(messages) == texts
-        theirs = table.encode_many(texts)
-        assert [
-            device.decode(message, len(text)) for message, text in zip(theirs, texts, strict=True)
-        ] == texts
+    assert table.decode_many(messages) == texts
+    theirs = table.encode_many(texts)
+    for message, text in zip(theirs, texts, strict=True):
+        assert device.decode(message, len(text)) == text
     return sum(map(len, messages)) / sum(map(len, theirs))
 
 
@@ -81,26 +71,22 @@ def kinds_of_text(languages):
     }
 
 
-@pytest.mark.parametrize("name", BUILTIN_NAMES)
-@pytest.mark.slow
+@pytest.mark.parametrize("name", [pytest.param("v1", marks=pytest.mark.slow), "v2"])
 def test_a_whole_builtin_table(device, name):
-    native, reference = (builtin_on(backend, name) for backend in BACKENDS)
-    device.load(native)
-    kinds = kinds_of_text(LANGUAGES)
-    for kind, texts in kinds.items():
-        assert exchange(device, [native], texts) <= 1.03, kind
-    exchange(device, [native], AWKWARD_TEXTS)
-    exchange(device, [reference], kinds["mixed"][:2])  # it is slow to load each further code
+    table = rc.Table.builtin(name)
+    device.load(table)
+    for kind, texts in kinds_of_text(LANGUAGES).items():
+        assert exchange(device, table, texts) <= 1.03, kind
+    exchange(device, table, AWKWARD_TEXTS)
     check_frozen_messages(device, FROZEN / "builtin" / name / "messages.json")
 
 
 @pytest.mark.parametrize("options", [(), ("tokens", 1), ("chars", 1), ("bytes", 2)], ids=str)
-@pytest.mark.slow
 def test_trained_tables(device, options):
-    tables = [table_on(backend, trained_table(*options)) for backend in BACKENDS]
-    device.load(tables[0])
+    table = trained_table(*options)
+    device.load(table)
     for kind, texts in kinds_of_text(TRAINED).items():
-        assert exchange(device, tables, texts) <= 1.03, kind
+        assert exchange(device, table, texts) <= 1.03, kind
 
 
 def test_symbols_that_span_several_words(device):
@@ -115,8 +101,8 @@ def test_symbols_that_span_several_words(device):
     )
     device.load(table)
     for texts in readings.values():
-        assert exchange(device, [table], texts[:30]) <= 1.03
-        assert exchange(device, [table], [b"\n".join(texts)]) <= 1.03
+        assert exchange(device, table, texts[:30]) <= 1.03
+        assert exchange(device, table, [b"\n".join(texts)]) <= 1.03
 
 
 def check_frozen_messages(device, path):
@@ -127,27 +113,26 @@ def check_frozen_messages(device, path):
 
 @pytest.mark.parametrize("path", sorted(FROZEN.glob("tables/*.rht")), ids=lambda path: path.stem)
 def test_frozen_tables(device, path):
-    tables = [table_on(backend, path.read_bytes()) for backend in BACKENDS]
-    device.load(tables[0])
+    table = rc.Table.load(path)
+    device.load(table)
     check_frozen_messages(device, path.with_suffix(".json"))
     cases = json.loads(path.with_suffix(".json").read_bytes())["messages"]
     texts = [case["text"].encode("utf-8", "surrogateescape") for case in cases if "text" in case]
-    assert exchange(device, tables, [*texts, *AWKWARD_TEXTS, *lines("en")[:5]]) <= 1.03
+    assert exchange(device, table, [*texts, *AWKWARD_TEXTS, *lines("en")[:5]]) <= 1.03
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.slow
 def test_random_tables(device, seed):
     rng, (data, symbols) = random.Random(seed), random_table(seed)
-    tables = [table_on(backend, data) for backend in BACKENDS]
-    device.load(tables[0], shift=seed % 8)
+    table = rc.Table.from_bytes(data)
+    device.load(table, shift=seed % 8)
     texts = [random_text(rng, symbols, size) for size in (0, 1, 2, 5, 17, 40, 40, 40, 200, 200, 1500)]
-    exchange(device, tables, [*texts, *AWKWARD_TEXTS])
+    exchange(device, table, [*texts, *AWKWARD_TEXTS])
 
     # Messages that no encoder writes, and damaged ones: C must refuse exactly those that Python refuses.
     walks = [random_message(rng, minimal_table(data), rng.randint(1, 30)) for _ in range(20)]
     for message in [*walks, *(damage(rng, walk) for walk in walks * 3)]:
-        expected = outcome(tables[0].decode, message)
+        expected = outcome(table.decode, message)
         assert device.decode(message) == (expected if isinstance(expected, bytes) else Failure.MESSAGE)
 
 
@@ -158,11 +143,11 @@ def test_a_code_with_many_rows_and_every_length(device):
     lengths = [*range(2, 12), *rng.choices(range(12, 25), k=len(symbols) - 10)]
     rng.shuffle(lengths)
     data = pack([Code(tuple(symbols), bytes(lengths), escape=4)])
-    table = table_on("native", data)
+    table = rc.Table.from_bytes(data)
     device.load(table)
     long_symbols = [symbol for symbol in symbols if len(symbol) > 3]
     assert [device.encode(symbol) for symbol in long_symbols] == table.encode_many(long_symbols)
-    exchange(device, [table], [b"".join(rng.sample(symbols, 5)) for _ in range(100)])
+    exchange(device, table, [b"".join(rng.sample(symbols, 5)) for _ in range(100)])
 
 
 def test_every_character_swaps_as_in_python(device):
@@ -170,8 +155,8 @@ def test_every_character_swaps_as_in_python(device):
     assert set(SMALL_OF.values()) <= set(points)
     text = "".join(map(chr, points)).encode() + b"\xc1\x81 \xe0\x90\x90 \xe1\xb8 \xd0"
     code = Code(tuple(bytes([byte]) for byte in range(256)), bytes([9] * 256), escape=9)
-    table = table_on(
-        "native", pack([code], [Opening(0, Style.PLAIN, b"", 2), Opening(0, Style.CAPITALS, b"", 1)])
+    table = rc.Table.from_bytes(
+        pack([code], [Opening(0, Style.PLAIN, b"", 2), Opening(0, Style.CAPITALS, b"", 1)])
     )
     device.load(table)
     bits = "0" + "".join(f"{byte:09b}" for byte in b" " + text)
@@ -184,7 +169,7 @@ def test_every_character_swaps_as_in_python(device):
     "text", [b"The weather is fine.", b"THE WEATHER", b"\x80\x81\x82", "Да, the end".encode()]
 )
 def test_a_buffer_must_hold_the_result_and_no_more(device, text):
-    device.load(table_on("native", trained_table()))
+    device.load(trained_table())
     message = device.encode(text)
     assert device.encode(text, len(message)) == message
     assert device.decode(message, len(text)) == text
@@ -193,21 +178,21 @@ def test_a_buffer_must_hold_the_result_and_no_more(device, text):
 
 
 def test_the_empty_text_needs_no_buffers(device):
-    device.load(table_on("native", english_table()))
+    device.load(rc.Table.from_bytes(english_table()))
     assert device.encode(b"", 0) == device.decode(b"", 0) == device.decode(b"\xff", 0) == b""
 
 
 def test_a_word_without_end(device):
-    table = table_on("native", trained_table())
+    table = trained_table()
     device.load(table)
-    exchange(device, [table], [sample("en") + byte * 5000 + sample("ru") for byte in (b"\x80", b"e", b" ")])
+    exchange(device, table, [sample("en") + byte * 5000 + sample("ru") for byte in (b"\x80", b"e", b" ")])
 
 
-def test_an_image_with_some_of_the_codes(device, backend):
-    table = table_on(backend, trained_table())
+def test_an_image_with_some_of_the_codes(device):
+    table = trained_table()
     english, russian = code_of(table, "en"), code_of(table, "ru")
     device.load(table, {english})
-    assert exchange(device, [table], lines("en")) <= 1.03
+    assert exchange(device, table, lines("en")) <= 1.03
     for text in lines("ru")[:5]:
         assert table.decode(device.encode(text)) == text
         assert device.decode(table.encode(text)) == Failure.MISSING_CODE
@@ -221,7 +206,7 @@ def test_the_steps_of_the_example_in_the_format(device):
 
 
 def test_the_steps_of_a_mixed_message(device):
-    table = table_on("native", trained_table())
+    table = trained_table()
     device.load(table)
     text = lines("en")[0] + b" " + lines("ru")[0]
     message = device.encode(text)

@@ -16,9 +16,10 @@ from tests.codec.generators import sample
 pytestmark = pytest.mark.usefixtures("gcc")
 
 
-@pytest.mark.parametrize("language", ["-xc -std=c99", "-xc++ -std=c++11"])
+@pytest.mark.parametrize(
+    "language", ["-xc -std=c99", pytest.param("-xc++ -std=c++11", marks=pytest.mark.slow)]
+)
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the symbols of an ELF file")
-@pytest.mark.slow
 def test_it_needs_only_string_functions_and_has_no_variables(tmp_path, language):
     flags = [*language.split(), *WARNINGS, "-Os", "-fno-stack-protector", "-U_FORTIFY_SOURCE", "-fno-pic"]
     subprocess.run(["gcc", *flags, "-c", SOURCE, "-o", tmp_path / "c.o"], check=True)

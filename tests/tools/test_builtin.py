@@ -29,7 +29,6 @@ def share(texts):
     return sum(map(len, TABLE.encode_many(encoded))) / sum(map(len, encoded))
 
 
-@pytest.mark.slow
 def test_the_table_is_valid_and_within_its_size():
     assert rc.Table.from_bytes(TABLE.to_bytes()) == TABLE
     assert len(TABLE.to_bytes()) <= 3_500_000
@@ -80,7 +79,6 @@ def test_a_long_text_gets_the_code_of_its_language(language):
     assert not any(span.opening for span in rest)
 
 
-@pytest.mark.slow
 def test_no_code_names_a_handle_or_leaves_the_fast_loop_of_the_decoder():
     for number in range(1, len(TABLE.groups)):
         code = contents_of(TABLE).code(number, keep=False)

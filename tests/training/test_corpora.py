@@ -5,8 +5,6 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-import pytest
-
 from robustcode.inputs.scenarios import read_scenarios
 from robustcode.inputs.sources import find_scenarios
 
@@ -24,7 +22,6 @@ def test_there_are_samples_of_sixteen_languages():
     assert min(sample.size for sample in samples.values()) >= 3072
 
 
-@pytest.mark.slow
 def test_there_are_counts_of_seventy_seven_languages():
     counts = read(CORPORA / "counts")
     assert len(counts) == 77

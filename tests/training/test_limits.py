@@ -96,7 +96,6 @@ def test_too_small_a_size(forbid):
         ("MAX_MILP_HUFFMAN_KEYS", 40, {"method": "milp", "time_limit": 0.01}),
     ],
 )
-@pytest.mark.slow
 def test_tokens_stop_at_the_limits_of_the_solvers(monkeypatch, limit, value, options):
     monkeypatch.setattr(solver_limits, limit, value)
     assert 30 < len(contents_of(rc.train(TEXTS, alphabet="tokens", **options)).symbols) <= 41  # with CRLF

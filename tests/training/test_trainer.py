@@ -40,7 +40,6 @@ def lengths(table, number=0):
 
 
 @pytest.mark.parametrize(("method", "limit"), [("rht", 0.65), ("refined", 0.205)])
-@pytest.mark.slow
 def test_the_papers_ten_languages_share_a_small_table_at_little_regret(method, limit):
     table, report = trained({name: CORPORA / "counts" / f"{name}.csv" for name in TEN}, method=method)
     assert report.worst.regret <= limit
@@ -57,28 +56,26 @@ def test_the_size_of_a_corpus_gives_it_no_weight():
     assert rc.train(texts).to_bytes() == rc.train(texts | {"fi": texts["fi"] * 64}).to_bytes()
 
 
-@pytest.mark.slow
 def test_counts_give_the_table_of_their_text():
     texts = samples("en", "ru", "el")
     counts = {name: Counter(text) for name, text in texts.items()}
     assert rc.train(counts, codes=2).to_bytes() == rc.train(texts, codes=2).to_bytes()
 
 
-@pytest.mark.slow
-def test_a_table_depends_on_neither_order_nor_hash_seed_nor_backend():
+def test_a_table_depends_on_neither_order_nor_hash_seed():
     program = (
         "import sys, pathlib, robustcode as rc\n"
         "texts = {name: pathlib.Path(sys.argv[1], name + '.txt') for name in sys.argv[2:]}\n"
         "for options in {}, dict(alphabet='tokens', codes=2, max_size=4000):\n"
         "    print(rc.train(texts, **options).to_bytes().hex())\n"
     )
-    runs = [("1", "native", ["en", "nl", "ru"]), ("2", "bitarray", ["ru", "nl", "en"])]
+    runs = [("1", ["en", "nl", "ru"]), ("2", ["ru", "nl", "en"])]
     first, second = (
         subprocess.check_output(
             [sys.executable, "-c", program, CORPORA / "samples", *names],
-            env=os.environ | {"PYTHONHASHSEED": seed, "ROBUSTCODE_BACKEND": backend},
+            env=os.environ | {"PYTHONHASHSEED": seed},
         )
-        for seed, backend, names in runs
+        for seed, names in runs
     )
     assert first == second
     assert len(first.split()) == 2
@@ -101,7 +98,6 @@ def test_the_least_of_corpora_train(alphabet, text):
     st.sampled_from(["chars", "bytes", "tokens"]),
     st.sampled_from([1, 2, "auto"]),
 )
-@pytest.mark.slow
 def test_any_corpora_give_a_table_that_round_trips_them(texts, alphabet, codes):
     table = rc.train({f"s{i}": text for i, text in enumerate(texts)}, alphabet=alphabet, codes=codes)
     messages = [text.encode() for text in texts]
@@ -121,7 +117,6 @@ def test_a_bytes_table_has_no_crlf_symbol_and_takes_binary():
     assert set(lengths(table)) == {bytes([byte]) for byte in range(256)}
 
 
-@pytest.mark.slow
 def test_groups_follow_the_families_and_lower_the_worst_regret():
     texts = samples("da", "sv", "es", "pt", "ru")
     table = rc.train(texts, codes=3)
@@ -165,7 +160,6 @@ def test_an_index_caps_the_tokens(monkeypatch):
     assert 100 < len(contents_of(table).index) <= 151  # CRLF comes on top
 
 
-@pytest.mark.slow
 def test_the_image_for_firmware_can_be_what_the_size_limits():
     texts = samples("en", "ru")
     table = rc.train(texts, alphabet="tokens", codes=2, max_image_size=3000)
@@ -176,7 +170,6 @@ def test_the_image_for_firmware_can_be_what_the_size_limits():
         rc.train(texts, max_size=3000, max_image_size=3000)
 
 
-@pytest.mark.slow
 def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
     methods, solve = [], training_lengths.solve
     monkeypatch.setattr(
@@ -187,7 +180,6 @@ def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
     assert methods.count("milp") == 1 < methods.count("refined")
 
 
-@pytest.mark.slow
 def test_the_bound_is_given_only_where_it_holds():
     texts = samples("en", "ru")
     assert trained(texts, codes=2)[1].lower_bound is None
@@ -198,14 +190,12 @@ def test_the_bound_is_given_only_where_it_holds():
 
 @pytest.mark.slow
 def test_milp_keeps_its_gain_after_making_room_for_the_escape():
-    names = ("da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv")
-    counts = {name: Path(__file__).parents[2] / "corpora" / "counts" / f"{name}.csv" for name in names}
+    counts = {name: CORPORA / "counts" / f"{name}.csv" for name in TEN}
     report = trained(counts, method="milp", gap=0.005)[1]
     # The escape and CRLF take 5/4096 of the code space, which costs about 0.002 bits.
     assert report.worst.regret < 1.005 * report.lower_bound + 0.002 < trained(counts)[1].worst.regret - 0.005
 
 
-@pytest.mark.slow
 def test_milp_without_time_gives_the_table_of_refined():
     texts = samples("en", "fi", "ru")
     assert rc.train(texts, method="milp", time_limit=1e-9).to_bytes() == rc.train(texts).to_bytes()
@@ -226,7 +216,6 @@ def test_tokens_shorten_text_that_they_were_not_learned_from():
 
 
 @pytest.mark.parametrize("options", [{}, {"alphabet": "tokens"}, {"alphabet": "tokens", "codes": 2}])
-@pytest.mark.slow
 def test_max_size_works_at_its_minimum_and_names_it_below(options):
     texts = samples("en", "ru")
     with pytest.raises(rc.InputError, match=r"minimum is \d+") as refusal:
@@ -239,7 +228,6 @@ def test_max_size_works_at_its_minimum_and_names_it_below(options):
     assert table.decode(table.encode(b"still works")) == b"still works"
 
 
-@pytest.mark.slow
 def test_max_size_is_spent_and_shared_so_that_no_scenario_falls_far_behind():
     texts = samples("en", "fi") | {"dull": "the same line again\n" * 5000}
     own = {

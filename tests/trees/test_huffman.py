@@ -46,7 +46,6 @@ def test_bad_weights(weights):
 
 
 @given(scenarios(max_keys=30, max_scenarios=9))
-@pytest.mark.slow
 def test_theorem_3_2_holds_for_every_codeword(rows):
     counts = np.array(rows, dtype=float)
     counts = counts[:, counts.any(axis=0)]

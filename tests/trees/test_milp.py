@@ -46,7 +46,6 @@ def bound_of(programme):
 @settings(max_examples=30)
 @pytest.mark.parametrize("tree", TREES)
 @given(rows=scenarios(), metric=st.sampled_from(METRICS), data=st.data())
-@pytest.mark.slow
 def test_from_any_tree_it_reaches_the_brute_force_optimum_and_no_bound_passes_it(rows, tree, metric, data):
     trees = oracles.all_trees(tree, len(rows[0]))
     weights = np.full(len(rows), 1 / len(rows))
@@ -102,7 +101,6 @@ def test_a_code_that_leaves_room_is_the_best_one_nearby(rows, reserved, metric):
     assert bound <= 1e-8  # this search excludes codes, so it proves nothing
 
 
-@pytest.mark.slow
 def test_it_looks_deeper_than_the_tree_it_starts_from(monkeypatch):
     monkeypatch.setattr(searches, "_rounds", lambda *_: [])  # so that only the exact programme runs
     problem = make_problem([[2 ** (15 - key) for key in range(16)]], "huffman", "regret")
@@ -111,8 +109,9 @@ def test_it_looks_deeper_than_the_tree_it_starts_from(monkeypatch):
     assert best.bound == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize(("tree", "keys"), [("huffman", 150), ("bst", 30)])
-@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("tree", "keys"), [("huffman", 150), pytest.param("bst", 30, marks=pytest.mark.slow)]
+)
 def test_it_stops_within_the_gap(tree, keys):
     quick, close = (
         solve(ZIPF[:, :keys], tree=tree),
@@ -130,7 +129,6 @@ def test_a_wide_gap_needs_no_search_and_proves_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("frozen", [False, True])
-@pytest.mark.slow
 def test_a_monitor_sees_the_figures_close_in_and_can_stop_the_search(monkeypatch, frozen):
     monkeypatch.setattr(sys, "frozen", frozen, raising=False)
     seen = []
@@ -158,14 +156,13 @@ def test_a_monitor_sees_the_figures_close_in_and_can_stop_the_search(monkeypatch
         ("bst", "regret", 0.1513),
     ],
 )
-@pytest.mark.slow
 def test_the_optima_on_the_letters(tree, metric, optimum):
-    solution = solve(letters(), tree=tree, method="milp", metric=metric)
+    with in_this_process():
+        solution = solve(letters(), tree=tree, method="milp", metric=metric)
     assert solution.proven
     assert solution.lower_bound == solution.worst == pytest.approx(optimum, abs=5e-5)
 
 
-@pytest.mark.slow
 def test_a_time_limit_gives_an_unproven_tree_no_worse_than_refined():
     quick, stopped = solve(HARD), solve(HARD, method="milp", time_limit=1e-6)
     assert not stopped.proven
@@ -185,7 +182,6 @@ def children(monkeypatch):
     return started
 
 
-@pytest.mark.slow
 def test_ctrl_c_kills_the_solver(monkeypatch, children):
     monkeypatch.setattr(pickle, "load", mock.Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):

@@ -24,7 +24,6 @@ def test_one_scenario_gets_the_best_code_that_fits(rows, reserved, max_level):
 
 @settings(max_examples=20)
 @given(scenarios(max_keys=16), reserves, st.sampled_from([6, 9]), st.sampled_from(METRICS))
-@pytest.mark.slow
 def test_the_code_fits_and_no_codeword_could_be_shorter(rows, reserved, max_level, metric):
     start = solve(rows, method="rht").levels
     levels = make_room(rows, start, reserved=reserved, max_level=max_level, metric=metric).tolist()

@@ -19,7 +19,6 @@ EVERY_SOLVER = [(tree, method) for tree in TREES for method in ("refined", PAPER
 @settings(max_examples=20)
 @pytest.mark.parametrize("tree", TREES)
 @given(rows=scenarios(), metric=st.sampled_from(METRICS))
-@pytest.mark.slow
 def test_refined_lies_between_its_bound_and_the_papers_tree(rows, tree, metric):
     solution = solve(rows, tree=tree, metric=metric)
     best = oracles.minimax(rows, tree, metric)
@@ -50,7 +49,6 @@ def test_the_bound_is_the_least_weighted_mean_of_any_tree(rows, tree, metric, da
     [("cost", (2, 1, 2), 16 / 9), ("ratio", (3, 2, 1), 19 / 16), ("regret", (2, 3, 1), 1 / 4)],
 )
 @pytest.mark.parametrize("method", ["refined", "milp"])
-@pytest.mark.slow
 def test_example_2_2_has_another_best_tree_for_each_metric(metric, levels, value, method):
     rows = [[0, Fraction(1, 4), Fraction(3, 4)], [Fraction(4, 9), Fraction(2, 9), Fraction(1, 3)]]
     solution = solve(rows, tree="bst", method=method, metric=metric)
@@ -66,7 +64,6 @@ def test_refined_on_the_letters_is_the_same_on_every_machine():
 
 
 @pytest.mark.parametrize(("tree", "method"), EVERY_SOLVER)
-@pytest.mark.slow
 def test_the_order_and_size_of_scenarios_do_not_matter(tree, method):
     rows = np.random.default_rng(1).integers(0, 4, (4, 9))  # small counts, for many ties
     order = [2, 0, 3, 1]
