@@ -1,14 +1,11 @@
 """Arithmetic that rounds alike on every machine, which `np.log2` and `np.sum` do not promise."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from xxhash import xxh3_64_intdigest
 
-T = TypeVar("T")
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 
@@ -29,11 +26,6 @@ def log2(values: ArrayLike) -> Floats:
 def bincount(numbers: ArrayLike, size: int = 0) -> Ints:
     """`np.bincount`, which on a 32-bit machine refuses uint32 and int64."""
     return np.bincount(np.asarray(numbers, np.intp), minlength=size)
-
-
-def pick(choices: Sequence[T], draws: Iterator[int]) -> T:
-    """One of the choices. A hash of the next draw stands in for chance, as `random` may change."""
-    return choices[xxh3_64_intdigest(b"", next(draws)) % len(choices)]
 
 
 def total(values: Floats) -> float:

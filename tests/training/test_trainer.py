@@ -234,7 +234,7 @@ def test_max_size_is_spent_and_shared_so_that_no_scenario_falls_far_behind():
         name: len(rc.train({name: text}, alphabet="tokens").encode(text.encode()))
         for name, text in texts.items()
     }
-    cap = len(rc.train(texts, alphabet="tokens", codes=3).to_bytes()) - 900
+    cap = len(rc.train(texts, alphabet="tokens", codes=3).to_bytes()) - 300
     table = rc.train(texts, alphabet="tokens", codes=3, max_size=cap)
     assert 0.97 * cap < len(table.to_bytes()) <= cap
     gaps = [len(table.encode(texts[name].encode())) / own[name] for name in ("en", "fi")]

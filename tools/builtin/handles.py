@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from string import ascii_lowercase, ascii_uppercase, digits
 
-from robustcode.training.portable import pick
+from tools.builtin.chance import pick
 from tools.builtin.spelling import LOOKALIKES
 
 _WORD = re.compile(r"[^\W_]+")

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from string import ascii_letters, ascii_lowercase, ascii_uppercase, digits
 
-from robustcode.training.portable import pick
+from tools.builtin.chance import pick
 
 Fields = Mapping[str, Sequence[str]]
 

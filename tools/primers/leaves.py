@@ -3,6 +3,7 @@
 import struct
 from array import array
 
+from robustcode.codec import _kernel
 from robustcode.codec.table import Table, coder_of
 
 _SWITCH = 4  # the mark that the number of a code follows
@@ -11,7 +12,8 @@ _SIZE_BITS = 10  # the smallest model, since its size does not change the leaves
 
 def as_leaves(text: bytes) -> bytes:
     """The leaves that the encoder chooses for the text, each as a little-endian `u16`."""
-    chosen = array("H", coder_of(Table.builtin("v2")).model(_SIZE_BITS).leaves(text))
+    model = _kernel.Model(coder_of(Table.builtin("v2")), _SIZE_BITS)
+    chosen = array("H", model.leaves(text))
     if not chosen:
         return b""
     # A new model waits for the number of a code, as it does after a switch. So the first switch is not
