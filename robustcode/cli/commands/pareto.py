@@ -46,7 +46,7 @@ def pareto(
     from robustcode.analysis.solutions import order_notes
     from robustcode.cli.views import fronts
     from robustcode.cli.views.terminal import make_console
-    from robustcode.inputs.csv.keys import read_keys, spelling_notes
+    from robustcode.inputs.keys import read_keys, spelling_notes
     from robustcode.inputs.text import Notes, argument_path
     from robustcode.trees import limits, pareto_front
 

@@ -1,1 +1,1 @@
-"""Frequency files and key lists. A sheet with one meaning is read. One with two is refused, with the cure."""
+"""Sheets of counts. One with one meaning is read. One with two is refused, with the place and the cure."""

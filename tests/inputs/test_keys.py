@@ -1,7 +1,7 @@
 import pytest
 
 from robustcode.errors import InputError
-from robustcode.inputs.csv.keys import read_keys
+from robustcode.inputs.keys import read_keys
 
 KEYS = ["Zürich", "Washington, D.C.", "word", " ", "Zürich"]
 LINES = 'Zürich\n"Washington, D.C."\nword\n" "\nZürich\n'
@@ -13,9 +13,8 @@ LINES = 'Zürich\n"Washington, D.C."\nword\n" "\nZürich\n'
         ("k.txt", "Zürich\nWashington, D.C.\nword\nU+0020\nZürich".encode()),
         ("k.txt", LINES.replace("\n", " \t\r\n  \r\n").encode("utf-16")),
         ("k.txt", LINES.replace("\n", "\r").encode("utf-8-sig")),
-        ("k.csv", LINES.encode()),
         ("k.csv", f"```csv\nkey\n{LINES}```\n".encode()),
-        ("k.CSV", ("sep=;\n" + LINES.replace("\n", ";;\n")).encode()),
+        ("k.CSV", ("sep=;\n" + ("key\n" + LINES).replace("\n", ";;\n")).encode()),
         ("k.csv", ("Cities\n\nKey\n" + LINES).encode()),
     ],
 )
@@ -35,7 +34,7 @@ def test_every_line_of_a_text_file_is_a_key(tmp_path):
         ("k.txt", b"\n \n", "holds no keys"),
         ("k.txt", b"a\nb\t2\n", "row 2: 2 columns"),
         ("k.txt", b"\n```\na\nb\t2\n```", "row 4: 2 columns"),
-        ("k.csv", b"a,1\n", "row 1: 2 columns"),
+        ("k.csv", b"key,n\n1,1\n", "row 2: 2 columns"),
         ("k.txt", b"a\n\xe9\n", "line 2: .*--encoding"),
     ],
 )
@@ -48,45 +47,28 @@ def test_unusable_lists_are_explained(tmp_path, name, content, message):
 @pytest.mark.parametrize(
     "content",
     [
-        "city\nOslo\nRome\n",
-        "CITY\nOslo\nRome\n",
-        "NAME\nOslo\nRome\n",
-        "Name\nOslo\nRome\n",
         "SEP=;\nKEY;\nOslo;\nRome;\n",
-        "A report\n\ncity_name\nOslo\nRome\n",
-        "2024\n1,Oslo\n2,Rome\n",
-        ",City\n0,Oslo\n1,Rome\n",
-        ",0\n7,Oslo\n3,Rome\n",
-        '"","x"\n"1","Oslo"\n"2","Rome"\n',
-        "Nr;Stadt\n1;Oslo\n2;Rome\n",
-        "Cities,\n\n,key\n0,Oslo\n1,Rome\n",
-        "# Exported in May\ncity\n Oslo \nRome\n",
+        "A report\n\nword\nOslo\nRome\n",
+        ",key\n7,Oslo\n3,Rome\n",
+        '"","key"\n"1","Oslo"\n"2","Rome"\n',
+        "Cities,\n\nNr,key\n0,Oslo\n1,Rome\n",
+        "# Exported in May\nkey\n Oslo \nRome\n",
     ],
 )
-def test_a_header_and_row_numbers_are_skipped(tmp_path, content):
+def test_a_title_the_header_and_row_numbers_are_skipped(tmp_path, content):
     (tmp_path / "k.csv").write_text(content)
-    notes = {}
-    assert read_keys(tmp_path / "k.csv", notes=notes) == ["Oslo", "Rome"]
-    assert "was read as the header" in " ".join(notes)
+    assert read_keys(tmp_path / "k.csv") == ["Oslo", "Rome"]
 
 
-def test_a_first_row_that_may_be_a_header_is_noted(tmp_path):
-    (tmp_path / "k.csv").write_text("City\nOslo\nRome\n")
-    notes = {}
-    assert read_keys(tmp_path / "k.csv", notes=notes) == ["City", "Oslo", "Rome"]
-    assert "'City', was read as a key" in " ".join(notes)
-
-
-@pytest.mark.parametrize(
-    "keys", [["USA", "Chad", "Peru"], ["OSLO", "ROME", "BERN"], ["NATO", "OPEC", "Efta"]]
-)
-def test_a_first_key_in_capitals_stays(tmp_path, keys):
-    (tmp_path / "k.csv").write_text("\n".join(keys))
-    assert read_keys(tmp_path / "k.csv") == keys
+@pytest.mark.parametrize("first", ["city", "City", "Lima", ",0"])
+def test_a_first_row_that_may_be_a_header_is_refused(tmp_path, first):
+    (tmp_path / "k.csv").write_text(f"{first}\nOslo\nRome\n")
+    with pytest.raises(InputError, match=r"row 1: .* may be a header or a key.*'key'.*\.txt"):
+        read_keys(tmp_path / "k.csv")
 
 
 def test_a_second_column_is_explained(tmp_path):
-    (tmp_path / "k.csv").write_text("city,people\nOslo,700\nRome,2800\n")
+    (tmp_path / "k.csv").write_text("key,people\nOslo,700\nRome,2800\n")
     with pytest.raises(InputError, match=r"2 columns.*every key counts the same.*solve"):
         read_keys(tmp_path / "k.csv")
 

@@ -10,14 +10,17 @@ from robustcode.errors import InputError
 from robustcode.inputs.csv.rows import KEY_HEADING, Row, find_delimiter, read_key, read_list, split_rows
 from robustcode.inputs.text import Notes, is_csv
 
+_TITLE_ROWS = 10
+
 
 def read_keys(path: Path, *, encoding: str | None = None, notes: Notes | None = None) -> list[str]:
     """The keys in the file's order, repeats included. Blank lines and unquoted padding are dropped."""
     notes = {} if notes is None else notes
     text = read_list(path, encoding, notes)
-    rows = (
-        _body(split_rows(text, find_delimiter(text, "\t;,"), path), notes) if is_csv(path) else _lines(text)
-    )
+    if is_csv(path):
+        rows = _body(split_rows(text, find_delimiter(text, "\t;,"), path), path, notes)
+    else:
+        rows = list(_lines(text))
     keys = []
     for row in rows:
         place = f"{path}, row {row.number}"
@@ -52,37 +55,23 @@ def _lines(text: str) -> Iterator[Row]:
             yield row
 
 
-def _body(rows: list[Row], notes: Notes) -> list[Row]:
-    """The rows of a spreadsheet without its title, its header and its row numbers."""
-    below_title = next((index for index, row in enumerate(rows[:10]) if index and row.after_blank), 0)
-    top = next((index for index in (0, below_title) if rows and _has_header(rows[index:])), None)
-    if top is not None:
-        notes[f"row {rows[top].number} was read as the header"] = None
-        rows = rows[top + 1 :]
-    if _are_numbered(rows):
+def _body(rows: list[Row], path: Path, notes: Notes) -> list[Row]:
+    """The rows of a spreadsheet below its header, without their row numbers.
+
+    Nothing but its heading tells a header such as "city" from a key, so the heading must be one we know.
+    """
+    if not rows:
+        return []
+    tops = (index for index, row in enumerate(rows[:_TITLE_ROWS]) if row.after_blank)
+    top = next((index for index in tops if any(map(KEY_HEADING.fullmatch, rows[index].cells))), None)
+    if top is None:
+        raise InputError(
+            f"{path}, row {rows[0].number}: {','.join(rows[0].filled)!r} may be a header or a key. "
+            "Head the one column of keys with 'key', or rename the file to .txt if every line is a key"
+        )
+    header, *body = rows[top:]
+    notes[f"row {header.number} was read as the header"] = None
+    if KEY_HEADING.fullmatch(header[1]) and all(row[0].isdecimal() for row in body):
         notes["column 1 holds row numbers and was skipped"] = None
-        return [replace(row, cells=row.cells[1:]) for row in rows]
-    if rows and top is None:
-        cure = "if it is a header, remove it or change it to 'key'"
-        notes[f"the first row, {rows[0].filled[0]!r}, was read as a key; {cure}"] = None
-    return rows
-
-
-def _are_numbered(rows: list[Row]) -> bool:
-    """Whether each row has a number in front of its key. Numbers in both columns are keys and counts."""
-    numbered = all(row[0].isdecimal() and row[1] for row in rows)
-    return bool(rows) and numbered and (rows[0][0] in ("0", "1") or not rows[0][1].isdecimal())
-
-
-def _has_header(rows: list[Row]) -> bool:
-    """A heading such as "key", a row without its number, or a word above numbers or names."""
-    heading, *keys = (row.filled[0] for row in rows)
-    if KEY_HEADING.fullmatch(heading) or (_are_numbered(rows[1:]) and not _are_numbered(rows[:1])):
-        return True
-    if len(heading) < 2 or not heading.isidentifier() or len(keys) < 2:
-        return False
-    # A short word in capitals is a name, such as USA.
-    capitals = [cell for cell in (heading, *keys) if cell.isupper() and len(cell) > 3]
-    is_no_name = heading.islower() or heading.lower() in ("name", "id") or capitals == [heading]
-    are_names = any(key[0].isupper() for key in keys) and not any(key[0].islower() for key in keys)
-    return (is_no_name and are_names) or all(map(str.isdecimal, keys))
+        return [replace(row, cells=row.cells[1:]) for row in body]
+    return body
