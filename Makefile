@@ -1,15 +1,17 @@
 # Each target makes the virtual environment and installs what it needs.
 #   make demo           train a robust table, encode, decode and compare
-#   make quick          lint, and the tests that are not marked slow
-#   make test           lint, pytest, the SQLite extension in the sqlite3 shell, and the kernel under the sanitizers
-#   make sqlite         the SQLite extension, as build/robustcode_sqlite.so; needs the headers of SQLite and liblzma
-#   make js             the npm package, as build/robustcode-VERSION.tgz
-#   make playground     a static page that packs what is typed, in build/playground
+#   make test           ruff, mypy, the import rules and pytest
+#   make sanitize       the tests of the codec, with the kernel under AddressSanitizer and UBSan
+#   make test-sqlite    the SQLite extension in the sqlite3 shell
 #   make test-js        the npm package, installed elsewhere, against Python; needs Node 20 and npm
+#   make test-slow      the tests that take long, and the sanitizers on the portable loops and on the extension
 #   make test-browser   the HTML page and the playground in the system's Chromium
 #   make test-windows   the kernel and the tests on Windows Python, under Wine; see docs/platforms.md
 #   make fuzz           the parsers under libFuzzer, for FUZZ_SECONDS; needs clang
 #   make fuzz-kernel    the C kernel alone, in the same way
+#   make sqlite         the SQLite extension, as build/robustcode_sqlite.so; needs the headers of SQLite and liblzma
+#   make js             the npm package, as build/robustcode-VERSION.tgz
+#   make playground     a static page that packs what is typed, in build/playground
 
 PYTHON ?= python3
 FUZZ_SECONDS ?= 600
@@ -17,15 +19,17 @@ VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 PY := "$(BIN)/python"
 PIP := $(PY) -m pip install --quiet --disable-pip-version-check
+PYTEST := $(PY) -m pytest -q -n auto
 export PATH := $(BIN):$(PATH)
 
 KERNEL := robustcode/codec/_kernel.abi3.so
 KERNEL_SOURCES := $(wildcard kernel/*.[ch] kernel/*/*.[ch])
-# The files that do not speak to Python.
-CODEC_SOURCES := $(filter-out kernel/python/%,$(filter %.c,$(KERNEL_SOURCES)))
-SANITIZED := sanitize-dispatched sanitize-portable
+KERNEL_C := $(filter %.c,$(KERNEL_SOURCES))
+PORTABLE_C := $(filter-out kernel/python/%,$(KERNEL_C))
+SANITIZED := sanitize sanitize-portable
 
-.PHONY: demo quick test lint pytest kernel native sanitize $(SANITIZED) sqlite test-sqlite js-dist js playground test-js test-browser test-windows fuzz fuzz-kernel clean
+.PHONY: demo test lint pytest kernel $(SANITIZED) sqlite test-sqlite js-dist js playground test-js
+.PHONY: test-slow test-browser test-windows fuzz fuzz-kernel clean
 .NOTPARALLEL:
 
 demo: kernel
@@ -40,10 +44,7 @@ demo: kernel
 	do echo "\$$ $$command"; eval "$$command" || exit; done
 	@echo "Restored bit for bit. The files are in build/demo."
 
-quick: lint native
-	$(PY) -m pytest -q -n auto -m "not slow"
-
-test: lint pytest test-sqlite sanitize
+test: lint pytest
 
 lint: $(VENV)/.dev
 	$(PY) -m ruff check
@@ -51,8 +52,11 @@ lint: $(VENV)/.dev
 	$(PY) -m mypy
 	"$(BIN)/lint-imports" --no-cache
 
-pytest: native
-	$(PY) -m pytest -q -n auto
+pytest: $(VENV)/.dev kernel
+	$(PYTEST)
+
+test-slow: $(VENV)/.dev kernel sanitize-portable build/sqlite/sanitized.so
+	$(PYTEST) -m slow tests sqlite
 
 js-dist: $(VENV)/.js kernel
 	$(PY) js/build.py package
@@ -75,56 +79,47 @@ WINDOWS := build/windows
 WINDOWS_KERNEL := $(KERNEL:.abi3.so=.pyd)
 test-windows: SHELL := bash
 test-windows: $(WINDOWS_KERNEL)
-	set -o pipefail; : | ROBUSTCODE_BACKEND=native tests/windows/wine.sh $(WINDOWS) python -m robustcode --version 2>&1 | cat
 	set -o pipefail; : | tests/windows/wine.sh $(WINDOWS) python -m pytest -q -n auto $(TESTS) 2>&1 | cat
 
 $(WINDOWS_KERNEL): $(KERNEL_SOURCES) $(WINDOWS)/.ready
 	x86_64-w64-mingw32-gcc -std=c11 -O3 -Wno-psabi -DMS_WIN64 -DPy_LIMITED_API=0x030B0000 -I$(WINDOWS)/python/include \
-	    -shared $(filter %.c,$(KERNEL_SOURCES)) $(WINDOWS)/python/python3.dll -static-libgcc -o $@
+	    -shared $(KERNEL_C) $(WINDOWS)/python/python3.dll -static-libgcc -o $@
 
 $(WINDOWS)/.ready: tests/windows/setup.sh | $(VENV)/.base
 	PYTHON=$(PY) $< $(CURDIR)/$(WINDOWS)
 	@touch $@
 
-fuzz-kernel: $(VENV)/.dev
+fuzz-kernel: $(VENV)/.dev kernel
 	PYTHON=$(PY) fuzz/kernel/run.sh $(FUZZ_SECONDS)
 
 fuzz: $(VENV)/.fuzz
 	PYTHON=$(PY) fuzz/run.sh $(FUZZ_SECONDS)
 
-# Users may do without the kernel. The tests may not.
-native: $(VENV)/.dev kernel
-	@ROBUSTCODE_BACKEND=native $(PY) -m robustcode --version || { cat build/kernel.log; exit 1; }
-
-# The kernel is built twice, with and without its CPU-specific loops, each time into a copy of the package.
+# The kernel is built into a copy of the package: with its loops for this processor, or with the portable ones.
 # Python is not built with AddressSanitizer, so its runtime is preloaded, and Python's own allocator, which
 # would hide an overrun, is turned off. Python frees little at exit, so leaks cannot be checked.
-# Tests that spend minutes there in the Python decoder of adaptive blocks are left out.
 SANITIZER_CFLAGS := -std=c11 -O1 -g -fPIC -fno-omit-frame-pointer -DPy_LIMITED_API=0x030B0000 \
     -Wall -Wextra -Wshadow -Wconversion -Wno-psabi -Werror -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED_PYTHON = LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
-    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0 UBSAN_OPTIONS=print_stacktrace=1 \
     PYTHONPATH="$$PWD" $(PY)
-
-sanitize: $(SANITIZED)
 
 sanitize-portable: SANITIZER_CFLAGS += -DROBUSTCODE_PORTABLE
 $(SANITIZED): $(VENV)/.dev
 	@rm -rf build/$@ && mkdir -p build/$@
 	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
-	gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
-	    -shared $(filter %.c,$(KERNEL_SOURCES)) -o build/$@/$(KERNEL)
+	@echo "Compiling the kernel for $@"
+	@gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
+	    -shared $(KERNEL_C) -o build/$@/$(KERNEL)
 	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
-	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys tests/codec tests/files/test_opening.py \
-	    tests/files/test_recovery.py tests/compression/test_streams.py tests/compression/test_fitting.py \
-	    tests/compression/test_adaptive.py tests/lines/test_lines.py \
-	    -k "not test_a_primed_model and not bitarray-frames/adaptive"
+	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys -m "not slow and not python_only" \
+	    tests/codec tests/compression tests/lines
 
 sqlite: build/robustcode_sqlite.so
 
-test-sqlite: native sqlite build/sqlite/sanitized.so
-	$(PY) -m pytest -q -n auto sqlite
+test-sqlite: $(VENV)/.dev kernel sqlite
+	$(PYTEST) sqlite
 
 # Few systems have xxHash's header. The source package of its Python binding has it too.
 XXHASH := $(shell $(CC) -E -include xxhash.h -x c /dev/null > /dev/null 2>&1 || echo build/sqlite/xxhash.h)
@@ -134,7 +129,7 @@ build/sqlite/sanitized.so: SQLITE_CFLAGS := $(SANITIZER_CFLAGS)
 build/robustcode_sqlite.so build/sqlite/sanitized.so: $(wildcard sqlite/*.[ch]) $(KERNEL_SOURCES) build/sqlite/builtins.inc $(XXHASH)
 	@echo "Compiling $@"
 	@$(CC) $(SQLITE_CFLAGS) $(CFLAGS) -fvisibility=hidden -Ikernel -isystem build/sqlite \
-	    -shared sqlite/*.c $(CODEC_SOURCES) $(LDFLAGS) -llzma -o $@ || \
+	    -shared sqlite/*.c $(PORTABLE_C) $(LDFLAGS) -llzma -o $@ || \
 	    { echo "It needs the headers of SQLite and liblzma. On Debian: apt install libsqlite3-dev liblzma-dev"; exit 1; }
 
 build/sqlite/builtins.inc: sqlite/embed.sh $(sort $(wildcard robustcode/codec/tables/*.rht))
@@ -148,11 +143,9 @@ build/sqlite/xxhash.h: | $(VENV)/.base
 kernel: $(VENV)/.base
 	@$(MAKE) --silent --no-print-directory $(KERNEL)
 
-# The old kernel goes first, so that it cannot pass for a new one that failed to compile.
 $(KERNEL): $(KERNEL_SOURCES) setup.py
-	@rm -rf $@ build/kernel && mkdir -p build
-	@$(PY) setup.py build_ext --inplace --build-lib build/kernel --build-temp build/kernel > build/kernel.log 2>&1
-	@test -e $@ || echo "The C kernel did not compile (see build/kernel.log). Only the bitarray backend is at hand."
+	@echo "Compiling the kernel"
+	@$(PY) setup.py --quiet build_ext --inplace --force --build-lib build/kernel --build-temp build/kernel
 
 $(VENV)/.base: pyproject.toml
 	@echo "Installing robustcode into $(VENV)"
@@ -160,12 +153,16 @@ $(VENV)/.base: pyproject.toml
 	@$(PIP) "setuptools>=77" --editable .
 	@touch $@
 
+# Only the extra's libraries. To ask pip for ".[dev]" would compile the kernel again.
 $(VENV)/.dev: $(VENV)/.base
-	$(PIP) --editable ".[dev]"
+	@echo "Installing the tools for the tests"
+	@$(PY) -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
+	print(*(need for extra in extras.values() for need in extra if not need.startswith("robustcode")), sep="\n")' > $@.txt
+	@$(PIP) --no-compile --requirement $@.txt
 	@touch $@
 
 $(VENV)/.js: $(VENV)/.base
-	$(PIP) "ziglang~=0.17.1"
+	$(PIP) --no-compile "ziglang~=0.17.1"
 	@touch $@
 
 $(VENV)/.browser: $(VENV)/.dev

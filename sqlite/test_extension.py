@@ -1,4 +1,4 @@
-"""The extension in the `sqlite3` shell, plain and under the sanitizers. Run it with `make test-sqlite`."""
+"""The extension in the `sqlite3` shell. `make test-sqlite` runs it; `make test-slow` adds the sanitizers."""
 
 import json
 import os
@@ -28,7 +28,7 @@ TEXTS = [
 ERROR = "error"
 
 
-@pytest.fixture(params=["robustcode_sqlite.so", "sqlite/sanitized.so"])
+@pytest.fixture(params=["robustcode_sqlite.so", pytest.param("sqlite/sanitized.so", marks=pytest.mark.slow)])
 def shell(request, tmp_path):
     """Runs lines of SQL in one connection, and gives what the shell prints and its errors."""
     environment = dict(os.environ)

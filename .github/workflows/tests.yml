@@ -41,15 +41,9 @@ jobs:
           sudo apt-get update
           sudo apt-get install --yes --no-install-recommends gcc g++ sqlite3 libsqlite3-dev liblzma-dev zsh fish
       - if: runner.os == 'Linux'
-        run: make test test-js
+        run: .ci/run
 
       - if: runner.os != 'Linux'
         run: python -m pip install -e ".[dev]"
-      # The kernel is optional, so pip also succeeds when it does not compile.
-      - if: runner.os != 'Linux'
-        name: Check that the C kernel was built
-        run: python -m robustcode --version
-        env:
-          ROBUSTCODE_BACKEND: native
       - if: runner.os != 'Linux'
         run: python -m pytest

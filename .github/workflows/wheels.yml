@@ -25,7 +25,6 @@ jobs:
         with:
           python-version: "3.13"
       - run: python -m pip install "cibuildwheel>=3,<5"
-      # The kernel is optional, so a wheel without it would build. Its test fails.
       - run: python -m cibuildwheel --output-dir dist
       - uses: actions/upload-artifact@v4
         with:
