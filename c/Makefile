@@ -21,7 +21,7 @@ example:
 	../$(BUILD)/example "See you at the station." "Встретимся на вокзале."
 
 test:
-	cd .. && $(PYTHON) -m pytest -q tests/c
+	cd .. && $(PYTHON) -m pytest -q -m "" tests/c
 
 fuzz:
 	cd .. && $(PYTHON) -m fuzz.firmware_seeds $(BUILD)/corpus
@@ -29,5 +29,5 @@ fuzz:
 	cd ../$(BUILD) && ./fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=10 corpus
 
 cross:
-	cd .. && DEVICE_CC="arm-linux-gnueabihf-gcc -Os -static" DEVICE_RUNNER=qemu-arm $(PYTHON) -m pytest -q tests/c
-	cd .. && DEVICE_CC="s390x-linux-gnu-gcc -O2 -static" DEVICE_RUNNER=qemu-s390x $(PYTHON) -m pytest -q tests/c
+	cd .. && DEVICE_CC="arm-linux-gnueabihf-gcc -Os -static" DEVICE_RUNNER=qemu-arm $(PYTHON) -m pytest -q -m "" tests/c
+	cd .. && DEVICE_CC="s390x-linux-gnu-gcc -O2 -static" DEVICE_RUNNER=qemu-s390x $(PYTHON) -m pytest -q -m "" tests/c

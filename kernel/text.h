@@ -44,6 +44,7 @@ static inline Character read_character(const uint8_t *p, size_t left)
 
 /* Swap the case of as many characters as the style says. */
 void swap_case(uint8_t *text, size_t size, Style style);
+/* CAPITALS if most of its letters are; else SENTENCE if it starts with one; else SPACED. */
 Style style_of(Bytes text);
 
 #endif

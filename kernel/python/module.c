@@ -1,6 +1,8 @@
 /* robustcode.codec._kernel. Each interpreter gets its own types, and no Python object is global. */
 #include "module.h"
 
+#include "../text.h"
+
 void free_instance(PyObject *object)
 {
     PyTypeObject *type = Py_TYPE(object);
@@ -23,6 +25,16 @@ static PyObject *count_symbols(PyObject *module, PyObject *args)
     PyObject *result = sound ? PyLong_FromUnsignedLong(code->count) : Py_NewRef(Py_None);
     free(code);
     return result;
+}
+
+static PyObject *style_of_text(PyObject *module, PyObject *object)
+{
+    (void)module;
+    Bytes text;
+    PyObject *owner = view_bytes(object, &text);
+    PyObject *style = owner ? PyLong_FromLong(style_of(text)) : NULL;
+    Py_XDECREF(owner);
+    return style;
 }
 
 enum { MAX_ROUNDS = 32 };
@@ -80,6 +92,7 @@ static int add_types(PyObject *module)
 
 static PyMethodDef functions[] = {
     {"count_symbols", count_symbols, METH_VARARGS, NULL},
+    {"style_of", style_of_text, METH_O, NULL},
     {"learn_code", learn, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -11,6 +11,9 @@ _Column = tuple[ReadableBuffer, ReadableBuffer]
 def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
     """Of a code's section; or None if that breaks a rule."""
 
+def style_of(text: ReadableBuffer, /) -> int:
+    """The `Style` that suits the text, if its code has an opening in that style."""
+
 def learn_code(text: bytes, rounds: tuple[tuple[int, ...], ...], separator: int, /) -> bytes: ...
 
 class Parser:

@@ -1,15 +1,19 @@
 """A scenario in the shape that its code is trained on."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from robustcode.codec.messages.coder import SHORT_BYTES
-from robustcode.codec.rht.case import character_start, characters, mostly_capitals, utf8
-from robustcode.codec.rht.opening import Opening, Style, best_opening, style_of
+from robustcode.codec import _kernel
+from robustcode.codec.limits import MAX_CODEWORD_BITS
+from robustcode.codec.messages.coder import SHORT_BYTES, Coder
+from robustcode.codec.rht.case import character_start, characters, utf8
+from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.contents import Contents, Labels, write_contents
+from robustcode.codec.rht.opening import Opening, Style
 from robustcode.training.portable import Ints
 
 # A style and an ending.
@@ -83,7 +87,7 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
 
     styles = {Style.PLAIN: 1.0}
     if _MAX_WORD_LETTERS * (joined.count(" ") + len(messages) * joined.isascii() / 2) >= len(joined):
-        seen = Counter(map(style_of, messages))
+        seen = Counter(map(_kernel.style_of, messages))
         styles = {Style.SPACED: 1.0}
         if seen[Style.SPACED] / len(messages) < _UNCASED_SHARE or joined.isascii():
             styles = {s: share + _CAREFUL * seen[s] / len(messages) for s, share in _CARELESS.items()}
@@ -123,9 +127,10 @@ def _harmful_styles(messages: Sequence[bytes]) -> Iterator[Style]:
     text = b"\n".join(messages)
     if text.count(b" ") < len(messages) * _FEW_SPACES and len(text) < len(messages) * _FIELD_BYTES:
         yield from (Style.SPACED, Style.SENTENCE, Style.CAPITALS)  # each adds a space
-    if mostly_capitals(text):
+    if _kernel.style_of(text) == Style.CAPITALS:
         yield Style.CAPITALS
-    if mostly_capitals(utf8("".join(word[0] for word in characters(text).split()))):
+    initials = utf8("".join(word[0] for word in characters(text).split()))
+    if _kernel.style_of(initials) == Style.CAPITALS:
         yield Style.SENTENCE
 
 
@@ -136,7 +141,7 @@ def as_parsed(
 
     The lines of a longer text are joined by each of `joints` in turn.
     """
-    openings = [Opening(0, *form, length=0) for form in forms]
+    planner = _planner(forms)
     texts = []
     for number, start in enumerate(range(0, len(lines), _RUN_LINES)):
         run = lines[start : start + _RUN_LINES]
@@ -144,7 +149,19 @@ def as_parsed(
             texts.append(b"".join(run).replace(b"\n", joints[number // running % len(joints)], len(run) - 1))
         else:
             messages = (line.rstrip(b"\n") for line in run)
-            texts += [best_opening(openings, message).coded(message) for message in messages]
+            texts += [_coded(planner, message) for message in messages]
     # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
     count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
     return [SEPARATOR.join(texts[first::count]) for first in range(count)]
+
+
+def _planner(forms: Iterable[Form]) -> Coder:
+    """A coder with these openings and no symbols. It opens a message as the trained table will."""
+    openings = [Opening(0, *form, length=MAX_CODEWORD_BITS) for form in sorted({PLAIN_FORM, *forms})]
+    return Coder(Contents(write_contents([Code((), b"", escape=1)], openings, Labels("tokens", ((),)))))
+
+
+def _coded(planner: Coder, message: bytes) -> bytes:
+    (span,) = planner.plan(message)
+    assert span.opening
+    return span.opening.coded(message)

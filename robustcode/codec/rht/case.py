@@ -4,9 +4,6 @@ The pairs are fixed here, not taken from Unicode, so that no later Python change
 Both letters of a pair are equally long in UTF-8, and swapping twice gives any bytes back.
 """
 
-import re
-from functools import cache
-
 # First capital, last capital, and how far on each one's small letter lies. Where that is 1 they alternate.
 _RUNS = (
     (0x0041, 0x005A, 32), (0x00C0, 0x00D6, 32), (0x00D8, 0x00DE, 32), (0x0100, 0x012E, 1),
@@ -51,18 +48,3 @@ def swap_all(text: bytes) -> bytes:
 def swap_first(text: bytes) -> bytes:
     first = utf8(characters(text[:4])[:1])
     return swap_all(first) + text[len(first) :]
-
-
-def starts_with_capital(text: bytes) -> bool:
-    return bool(text) and ord(characters(text[:4])[0]) in SMALL_OF
-
-
-def mostly_capitals(text: bytes) -> bool:
-    letters = characters(text)
-    spare = len(_any_of(capitals=True).findall(letters)) - 2
-    return spare > 0 and spare > 2 * len(_any_of(capitals=False).findall(letters))
-
-
-@cache
-def _any_of(*, capitals: bool) -> re.Pattern[str]:
-    return re.compile(f"[{''.join(map(chr, SMALL_OF if capitals else _CAPITAL_OF))}]")

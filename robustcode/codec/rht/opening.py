@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from robustcode.codec.limits import MAX_ENDING_BYTES, MAX_OPENINGS
-from robustcode.codec.rht.case import mostly_capitals, starts_with_capital, swap_all, swap_first
+from robustcode.codec.rht.case import swap_all, swap_first
 from robustcode.codec.rht.code import KRAFT_ONE, kraft_sum
 from robustcode.codec.wire import BufferCursor
 from robustcode.errors import LimitError, TableError
@@ -46,23 +46,6 @@ class Opening:
         if self.style == Style.SENTENCE:
             return swap_first(text)
         return swap_all(text) if self.style == Style.CAPITALS else text
-
-
-def style_of(text: bytes) -> Style:
-    if mostly_capitals(text):
-        return Style.CAPITALS
-    return Style.SENTENCE if starts_with_capital(text) else Style.SPACED
-
-
-def best_opening(openings: Sequence[Opening], text: bytes) -> Opening:
-    """Of one code's openings, the nearest to the text's style, and then the one with the longest ending."""
-    style = style_of(text)
-    fitting = (
-        opening
-        for opening in openings
-        if opening.style in (Style.PLAIN, Style.SPACED, style) and text.endswith(opening.ending)
-    )
-    return max(fitting, key=lambda opening: (opening.style, len(opening.ending)))
 
 
 def check_openings(openings: Sequence[Opening], codes: int) -> None:
