@@ -125,8 +125,8 @@ def commands(books: Sequence[bytes], table: str, folder: Path) -> Iterator[Row]:
     (frame := folder / "book.rhc").write_bytes(rc.compress(book.read_bytes(), rc.Table.builtin(table)))
     for words in (("encode", "--table", f"builtin:{table}", "-c", book), ("decode", "-c", frame)):
         slow = run("env", "ROBUSTCODE_BACKEND=bitarray", sys.executable, "-m", "robustcode", *words)
-        work = f"`{words[0]}` of the longest book, built-in table, no C kernel"
-        yield timed_row(work, "with the kernel", race(slow, ours(*words), 3), "s", 1)
+        work = f"`{words[0]}` of the longest book, built-in table, on bitarray"
+        yield timed_row(work, "the kernel", race(slow, ours(*words), 3), "s", 1)
     start = race(ours("decode", "-c", note), run(sys.executable, "-c", "import click"), 31)
     yield timed_row("`decode` of 2 kB, whole process", '`python -c "import click"`', start, "ms", 1e3)
 

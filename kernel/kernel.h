@@ -39,7 +39,7 @@ enum { BYTE_VALUES = 256 };
 
 static inline Bytes slice(Bytes text, size_t start, size_t end) { return (Bytes){text.data + start, end - start}; }
 
-/* canonical.c */
+/* table/canonical.c */
 
 /* A codeword's bits, shifted up past five bits that hold its length. 0 stands for no codeword. */
 typedef uint32_t Codeword;
@@ -53,7 +53,7 @@ typedef struct {
 /* False unless a prefix code has these lengths. `codewords` has room for `count`. */
 bool canonical_build(Canonical *canonical, Codeword *codewords, const uint8_t *lengths, size_t count);
 
-/* code.c */
+/* table/code.c */
 
 typedef struct {
     uint32_t count;
@@ -69,12 +69,12 @@ Status code_read(Bytes content, Code **code);
 /* The section of a code with no switch; the escape's length follows the symbols'. The caller frees its data. */
 Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, Bytes *content);
 
-/* huffman.c */
+/* learn/huffman.c */
 
 /* For at least one entry. Rare entries count as less rare, until no length is over MAX_CODEWORD_BITS. */
 Status huffman_lengths(const uint32_t *counts, uint32_t count, uint8_t *lengths);
 
-/* learner.c */
+/* learn/learner.c */
 
 enum { MAX_LEARNED_BYTES = 1 << 26 };
 
@@ -89,9 +89,9 @@ typedef struct {
  * It takes one round or more. `separator` is a byte that no token may hold, and that is not in UTF-8; or -1. */
 Status learn_code(Bytes text, const Round *rounds, size_t count, int separator, Bytes *content);
 
-/* lookup.c: a code as the encoder and as the decoder need it */
+/* table/lookup.c: a code as the encoder and as the decoder need it */
 
-typedef uint64_t Node; /* parse.h */
+typedef uint64_t Node; /* prefix/parse.h */
 
 typedef struct {
     Node *trie;
@@ -118,7 +118,7 @@ EncodeTable *encode_table_new(const Code *code);
 void encode_table_free(EncodeTable *lookup);
 DecodeTable *decode_table_new(const Code *code); /* one allocation */
 
-/* router.c */
+/* table/router.c */
 
 typedef struct Router Router;
 
@@ -157,7 +157,7 @@ Status router_read(Bytes content, unsigned codes, Router **router);
 Status route_short(const Router *router, Words *words, Bytes text, Candidates *candidates, Route *route);
 Status route_long(const Router *router, Words *words, Bytes text, int current, Route *route);
 
-/* openings.c */
+/* table/openings.c */
 
 typedef enum { PLAIN, SPACED, SENTENCE, CAPITALS } Style;
 
@@ -208,7 +208,7 @@ typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER } CacheItem;
 /* Fetch a section, and build the item from it, unless another thread has done so meanwhile. */
 Status codec_load(Codec *codec, CacheItem item, unsigned number);
 
-typedef struct Workspace Workspace; /* symbols.h */
+typedef struct Workspace Workspace; /* prefix/symbols.h */
 
 typedef struct Table {
     Workspace *workspace; /* for this thread alone; the planner allocates it if it is NULL, and the caller frees it */
@@ -236,7 +236,7 @@ static inline Status get_decode_table(Table *table, unsigned code, const DecodeT
     return OK;
 }
 
-/* planner.c */
+/* prefix/planner.c */
 
 typedef struct {
     size_t start, end;
@@ -266,7 +266,7 @@ Status plan_chunk(Table *table, Bytes text, size_t start, size_t end, int curren
 Status plan_add(Plan *plan, Span span);
 void plan_free(Plan *plan);
 
-/* encode.c */
+/* prefix/encode.c */
 
 enum {
     /* The worst case: the escapes of a group code and of the base code, then a literal. */
@@ -289,7 +289,7 @@ Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size);
 /* The plan that `encode_block` follows. It stops where the message passes the text's size. Call plan_free. */
 Status plan_block(Table *table, Bytes text, Plan *plan);
 
-/* decode.c */
+/* prefix/decode.c */
 
 /* The code of the first part; BASE if the message has none. */
 Status first_code(Table *table, Bytes message, unsigned *code);

@@ -1,4 +1,4 @@
-"""What programs may rely on, against surface.txt. A line there may be added, and never changed or removed."""
+"""What programs may rely on, against surface.txt. A line leaves it only with an upgrade step."""
 
 import dataclasses
 import inspect

@@ -1,4 +1,4 @@
-"""Text as the router sees it, in bulk: `codec/rht/router.py` does the same one character at a time."""
+"""Text as the router sees it, in bulk: `kernel/table/router.c` does the same one character at a time."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
