@@ -39,9 +39,9 @@ class SymbolCounter:
 
     def of_message(self, text: bytes) -> Tally:
         counts, bits, coded_by_code = Counter[bytes](), 0, defaultdict(list)
-        for index, piece in enumerate(self._coder.pieces(text)):
-            bits += len(piece.head) if index else 0
-            coded_by_code[piece.code].append(piece.coded)
+        for index, span in enumerate(self._coder.coded_spans(text)):
+            bits += len(span.head) if index else 0
+            coded_by_code[span.code].append(span.coded)
         for code, coded_texts in coded_by_code.items():
             found = self._count(code, coded_texts)
             counts.update(found)

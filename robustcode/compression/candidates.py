@@ -10,8 +10,7 @@ from robustcode.codec.frames.codings.zstd import ZSTD
 from robustcode.codec.table import Table, with_tree_lookup
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression.options import Options
-
-_JUDGED_BYTES = 1 << 13
+from robustcode.compression.pieces import SAMPLE_BYTES
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def first_candidates(options: Options) -> Candidates:
     if table is None:
         builtin = None if options.embed else Table.builtin(NEWEST_BUILTIN)
         levels = () if options.only_tables else options.effort.zstd_levels(0, is_large=False)
-        return Candidates(options, named=builtin, adaptive=options.adaptive, zstd_levels=levels)
+        return Candidates(options, named=builtin, adaptive=options.allows_model, zstd_levels=levels)
     if options.lookup == "bst":
         table = with_tree_lookup(table)
     return Candidates(options, embedded=table) if options.embeds_table else Candidates(options, named=table)
@@ -81,5 +80,5 @@ def first_candidates(options: Options) -> Candidates:
 
 def _is_mostly_utf8(text: bytes | memoryview) -> bool:
     """Other bytes would lead the router through many built-in codes, and each takes time to load."""
-    start = str(text[:_JUDGED_BYTES], "utf-8", "replace")
+    start = str(text[:SAMPLE_BYTES], "utf-8", "replace")
     return 16 * (start.count("\ufffd") + start.count("\0")) <= len(start)

@@ -23,7 +23,7 @@ from robustcode.compression.trials import QUICK_LEVEL, REPETITIVE
 from robustcode.compression.window import Window
 from robustcode.training.learner import fitting_rounds, learn_code
 
-_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
+_FITTED_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
@@ -80,9 +80,9 @@ class Fitter:
         if not options.effort.passes or options.embed is False or (options.fit and not options.lines):
             return False
         # A few words in no known language suit a fitted table better, until the model has seen much of them.
-        if options.adaptive and not is_whole:
+        if options.allows_model and not is_whole:
             return False
-        return window.piece.offset >= self._next_turn and 2 * len(window.piece.text) >= _SAMPLE_BYTES
+        return window.piece.offset >= self._next_turn and 2 * len(window.piece.text) >= _FITTED_SAMPLE_BYTES
 
     def _plan_next_turn(self, window: Window, *, paid: bool) -> None:
         if paid:
@@ -125,7 +125,7 @@ def _material(window: Window) -> bytes | memoryview:
 
 def _may_suit_a_table(text: memoryview) -> bool:
     """Whether it is neither repetitive nor random."""
-    sample = sample_of(text, _SAMPLE_BYTES, slices=1)
+    sample = sample_of(text, _FITTED_SAMPLE_BYTES, slices=1)
     return REPETITIVE * len(sample) <= quick_size(sample, QUICK_LEVEL) < len(sample)
 
 
@@ -135,7 +135,7 @@ def _is_promising(window: Window, material: bytes | memoryview) -> bool:
         material = window.piece.text
     elif candidates.thorough and window.piece.offset == 0:
         return True
-    sample = _as_coded(candidates.options, sample_of(material, _SAMPLE_BYTES))
+    sample = _as_coded(candidates.options, sample_of(material, _FITTED_SAMPLE_BYTES))
     fitted_size = len(coder_of(fit_table(sample)).encode_block(sample))
     return all(fitted_size < _WORTH_FITTING[coding] * size for coding, size in _rivals(window, sample))
 

@@ -12,9 +12,9 @@ from robustcode.compression.choice import choose
 from robustcode.compression.model_runs import ModelRuns
 from robustcode.compression.offers import Offer, smallest
 from robustcode.compression.options import Options
-from robustcode.compression.pieces import Piece
+from robustcode.compression.pieces import SAMPLE_BYTES, Piece
 from robustcode.compression.sizes import Sizes
-from robustcode.compression.trials import SAMPLE_BYTES, plain_offers, try_job
+from robustcode.compression.trials import plain_offers, try_job
 
 _FIRST_CREDIT = 96  # a few lines, which is all that prose pays to be told from a log
 _FULL_CREDIT = 512  # more than a new run takes to learn a log's lines
@@ -108,7 +108,7 @@ class FlushedModel:
 def flushed_coder(options: Options) -> FlushedTables | FlushedZstd | FlushedModel:
     if options.only_tables:
         return FlushedTables(options.sizes)
-    return FlushedModel(options.sizes) if options.adaptive else FlushedZstd(options.sizes)
+    return FlushedModel(options.sizes) if options.allows_model else FlushedZstd(options.sizes)
 
 
 def _best_plain(candidates: Candidates, piece: Piece) -> Offer:

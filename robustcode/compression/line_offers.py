@@ -6,9 +6,8 @@ from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings import lines
 from robustcode.codec.table import Table, coder_of
 from robustcode.compression.offers import Offer
-from robustcode.compression.pieces import Piece, sample_of
+from robustcode.compression.pieces import SAMPLE_BYTES, Piece, sample_of
 
-_SAMPLE_BYTES = 1 << 13
 # Lines share a message with up to this much text. To read one of them is then to decode them all.
 _MESSAGE_BYTES = 768
 _WORTH_SHARING = 0.98  # of the size with one line in each message
@@ -21,7 +20,7 @@ class Layout(NamedTuple):
 
 def line_offers(tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
     coded, flags = lines.to_coded(bytes(piece.text), first=piece.offset == 0)
-    sample = sample_of(coded, _SAMPLE_BYTES)
+    sample = sample_of(coded, SAMPLE_BYTES)
 
     def offer(coding: Coding, table: Table) -> Offer:
         layout = best_layout(table, sample)

@@ -2,9 +2,9 @@
 
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE, RunEncoder
 from robustcode.compression.offers import Offer, offer_of, stored_offer
-from robustcode.compression.pieces import Piece
+from robustcode.compression.pieces import SAMPLE_BYTES, Piece
 from robustcode.compression.sizes import Sizes
-from robustcode.compression.trials import SAMPLE_BYTES, Trial
+from robustcode.compression.trials import Trial
 
 _RANDOM = 0.98  # the model is slow, so it passes over a block that the trials leave this much of
 

@@ -45,7 +45,9 @@ class Options:
         if self.lines:
             raise ValueError('lookup="bst" does not go with lines=True')
         if not self.table:
-            raise ValueError('lookup="bst" needs a table that was trained with --index bst')
+            raise ValueError(
+                'lookup="bst" needs a table with an index: train it with --index bst, or use --corpus'
+            )
         if not contents_of(self.table).index:
             raise TableError("the table has no index to walk; train it with --index bst")
 
@@ -55,8 +57,8 @@ class Options:
         return bool(self.table or self.fit or self.lines)
 
     @property
-    def adaptive(self) -> bool:
-        """The model starts from the built-in table, which `embed=True` rules out."""
+    def allows_model(self) -> bool:
+        """Level 9 asks for the model. That needs the built-in table, which `embed=True` rules out."""
         return self.effort.adaptive and not (self.only_tables or self.embed)
 
     @property

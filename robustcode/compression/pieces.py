@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from robustcode.codec.rht.case import character_start
 
+SAMPLE_BYTES = 1 << 13  # enough to judge a block by
+
 
 class Piece(NamedTuple):
     """Some of a frame's text."""

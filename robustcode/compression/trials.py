@@ -15,11 +15,10 @@ from robustcode.compression.candidates import Candidates
 from robustcode.compression.line_offers import line_offers
 from robustcode.compression.offers import Offer, offer_of, smallest, stored_offer
 from robustcode.compression.options import Options
-from robustcode.compression.pieces import Piece, sample_of
+from robustcode.compression.pieces import SAMPLE_BYTES, Piece, sample_of
 
 QUICK_LEVEL = 1
 SLOW_SHARE = 0.82  # of the quick level's size: what the slower levels make of most text
-SAMPLE_BYTES = 1 << 13
 CLOSE = 1.1  # an estimate from a sample is seldom wrong by more
 REPETITIVE = 0.15  # where the quick level gets this far, a table next to never wins
 _HASH_BYTES = 8  # what it takes to name a table in the header, which decides for a tiny text

@@ -11,7 +11,8 @@ from robustcode.codec.frames.codings.stored import STORED
 from robustcode.codec.frames.codings.zstd import ZSTD, RunEncoder
 from robustcode.compression.candidates import Candidates
 from robustcode.compression.offers import Offer, offer_of, smallest, total_size
-from robustcode.compression.trials import CLOSE, QUICK_LEVEL, SAMPLE_BYTES, SLOW_SHARE, Trial
+from robustcode.compression.pieces import SAMPLE_BYTES
+from robustcode.compression.trials import CLOSE, QUICK_LEVEL, SLOW_SHARE, Trial
 
 
 def zstd_ways(candidates: Candidates, trials: Sequence[Trial]) -> list[list[Offer]]:

@@ -56,7 +56,8 @@ def improve(
     problem: Problem, search: Callable[..., None], levels: Ints, bound: float, stopping: Stopping
 ) -> tuple[Ints, float]:
     """The best tree and the best bound that one of the `searches` finds, from the given ones."""
-    deadline = time.monotonic() + (stopping.time_limit or math.inf)
+    # On Windows, `time.monotonic` moves in steps of 16 ms.
+    deadline = time.perf_counter() + (stopping.time_limit or math.inf)
     best = Best(levels, problem.worst(levels), bound)
 
     def report(latest: Best) -> None:
@@ -64,7 +65,7 @@ def improve(
         best = latest
         is_close = best.worst - best.bound <= max(TOLERANCE, (stopping.gap or 0) * best.bound)
         is_stopped = stopping.monitor and stopping.monitor(best.worst, min(best.bound, best.worst))
-        if is_close or is_stopped or time.monotonic() >= deadline:
+        if is_close or is_stopped or time.perf_counter() >= deadline:
             raise _Stop
 
     with suppress(_Stop):

@@ -65,14 +65,14 @@ def code_name(table: Table, code: int) -> str:
 
 def _coded_rows(table: Table, text: bytes) -> Iterator[Row]:
     coder = _coder(table)
-    for piece in coder.pieces(text):
-        language = code_name(table, piece.code)
-        if opening := piece.opening:
-            if switch_bits := len(piece.head) - opening.length:
-                yield Row("(switch)", "", switch_bits, f"adds {_quoted(piece.gap)}" if piece.gap else "")
+    for span in coder.coded_spans(text):
+        language = code_name(table, span.code)
+        if opening := span.opening:
+            if switch_bits := len(span.head) - opening.length:
+                yield Row("(switch)", "", switch_bits, f"adds {_quoted(span.gap)}" if span.gap else "")
             yield Row("(opening)", language, opening.length, _opening_note(opening))
-        codebook = coder.codebook(piece.code)
-        for symbol in codebook.lookup.split(piece.coded):
+        codebook = coder.codebook(span.code)
+        for symbol in codebook.lookup.split(span.coded):
             bits = len(codebook.write(symbol))
             if symbol in codebook.code.codewords:
                 yield Row(_quoted(symbol), language, bits)

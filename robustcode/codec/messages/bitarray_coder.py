@@ -92,7 +92,7 @@ class Codebook:
 
 
 @dataclass(frozen=True)
-class Piece:
+class CodedSpan:
     """A span of the kernel's plan, ready to be written."""
 
     head: bitarray  # the switch, the gap and the opening, as far as it has them
@@ -133,15 +133,15 @@ class BitarrayCoder(Coder):
         if not text:
             return b""
         bits = bitarray(endian="big")
-        for piece in self.pieces(text, is_block=is_block):
-            bits += piece.head
-            codebook = self.codebook(piece.code)
-            for symbol in codebook.lookup.split(piece.coded):
+        for span in self.coded_spans(text, is_block=is_block):
+            bits += span.head
+            codebook = self.codebook(span.code)
+            for symbol in codebook.lookup.split(span.coded):
                 bits += codebook.write(symbol)
         bits.extend([1] * bits.padbits)
         return bits.tobytes() if bits.nbytes <= len(text) else STORED + text
 
-    def pieces(self, text: bytes, *, is_block: bool = False) -> Iterator[Piece]:
+    def coded_spans(self, text: bytes, *, is_block: bool = False) -> Iterator[CodedSpan]:
         code = BASE
         for index, span in enumerate(self.plan(text, is_block=is_block)):
             head = bitarray(endian="big")
@@ -153,7 +153,7 @@ class BitarrayCoder(Coder):
                 head += self._openings.codewords[span.opening]
                 code = span.opening.code
                 coded = span.opening.coded(coded)
-            yield Piece(head, span.opening, GAPS[span.gap], code, coded)
+            yield CodedSpan(head, span.opening, GAPS[span.gap], code, coded)
 
     def decode(self, message: Buffer, /) -> bytes:
         message = bytes(byte_view(message))

@@ -56,6 +56,7 @@ def read_frequencies(path: Path, *, encoding: str | None = None) -> Frequencies:
     places = [f"row {row.number} ({row[key]!r})" for row in body]
     rows = _without_total(labels, list(zip(*figures, strict=True)), places, path, notes)
     keys = _read_keys([body[index] for index in rows], key, path)
+    _check_edges([body[index] for index in rows], keys, header, path)
     figures = [tuple(column[index] for index in rows) for column in figures]
 
     kept = _without_total(names, figures, [f"column {name!r}" for name in names], path, notes)
@@ -115,7 +116,7 @@ def _without_total(
         spelled = " ".join(f"U+{ord(character):04X}" for character in labels[kept[doubt]])
         raise InputError(
             f"{path}: {places[kept[doubt]]} may hold totals or data. Remove totals and averages. "
-            f"To keep it, write a key as {spelled}, or give a scenario a file of its own"
+            f"To keep it, write a key as {spelled}, or give a column another heading or a file of its own"
         )
     return kept
 
@@ -135,6 +136,19 @@ def _read_keys(body: list[Row], column: int, path: Path) -> tuple[str, ...]:
             cure = "give each key one row, and each scenario a column"
             raise InputError(f"{place}: {key!r} is already in row {rows[key]}; {cure}")
     return tuple(rows)
+
+
+def _check_edges(body: list[Row], keys: tuple[str, ...], header: Row | None, path: Path) -> None:
+    """A header or a footnote with a number in it has the shape of a row, but its key is unlike the others."""
+    first, last = body[0], body[-1]
+    is_word = len(keys[0]) > 1 and keys[0].isalpha() and keys[0].lower() != "space"
+    if header is None and is_word and len(keys) > 1 and all(len(key) == 1 for key in keys[1:]):
+        raise layout.may_be_a_header(first, path)
+    if last.after_blank and len(keys[-1].split()) > 1 and last is not first:
+        raise InputError(
+            f"{path}, row {last.number}: {keys[-1]!r} may be a footnote or a key; "
+            "remove the footnote, or the blank row above the key"
+        )
 
 
 def _check_scenarios(found: Frequencies, key_heading: str, path: Path) -> None:

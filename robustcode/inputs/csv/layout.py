@@ -12,7 +12,7 @@ from robustcode.inputs.text import Notes
 _OTHER_HEADING = re.compile(r"(?i)#|№|index|idx|ran[kg]|[ck]umul.*|unnamed: \d+|level_\d+|\.\.\.\d+")
 _NUMBERS_AS_HEADINGS = re.compile(r"0( 1( 2( \d+)*)?)?|((19|20)\d\d ?)+")  # those of pandas, or years
 _TITLE_ROWS = 10
-_LONG_RUN = 5  # so many counts are seldom 1, 2, 3 by chance
+_LONG_RUN = 4  # so many counts are seldom 1, 2, 3 by chance
 
 
 def split_header(rows: list[Row], path: Path, notes: Notes) -> tuple[Row | None, list[Row]]:
@@ -52,11 +52,15 @@ def _find_header(rows: list[Row], start: int, path: Path) -> Row | None:
         return max(above, key=lambda row: (sum(map(bool, row.cells[1:])), row.after_blank * row.number))
     is_symbol = len(first[0]) == 1 and not first[0].isdecimal()
     if KEY_HEADING.fullmatch(first[0]) or (like_headings and not is_symbol):
-        raise InputError(
-            f"{path}, row {first.number}: {','.join(first.filled)!r} may be a header or a row of counts; "
-            "begin the file with a header of words, such as key,count"
-        )
+        raise may_be_a_header(first, path)
     return None
+
+
+def may_be_a_header(row: Row, path: Path) -> InputError:
+    return InputError(
+        f"{path}, row {row.number}: {','.join(row.filled)!r} may be a header or a row of counts; "
+        "begin the file with a header of words, such as key,count"
+    )
 
 
 def key_column(headings: list[str], columns: list[list[str]], path: Path) -> int:

@@ -40,9 +40,10 @@ def find_doubt(labels: Sequence[str], lines: Sequence[Line]) -> int | None:
     odd = odd if len(odd) <= _MOST_SUBTOTALS else []
     sizes = list(map(sum, lines))
     whole = _sum_of_others(lines) if len(lines) > 2 else None
+    all_say_total = all(map(_TOTAL.fullmatch, labels))  # as "Sum of en" and "Sum of fi" in a pivot table
     for index in words:
         is_set_apart = index in odd or 0 < index == len(lines) - 1
-        if is_set_apart and _TOTAL.fullmatch(labels[index]):
+        if is_set_apart and _TOTAL.fullmatch(labels[index]) and not all_say_total:
             return index
         # In one column, a sum can well be chance, as in 50, 25, 25.
         if index == whole and (is_set_apart or len(lines[index]) > 1):

@@ -72,6 +72,11 @@ def test_what_stands_around_the_counts_is_skipped(read, sheet):
     assert (found.names, found.keys, found.rows) == (("en", "fi"), ("a", "b"), ((80, 15), (120, 3)))
 
 
+def test_a_pivot_table_whose_headings_all_say_sum(read):
+    found = read("Row Labels,Sum of en,Sum of fi\na,5,6\nb,3,1\nc,9,4\nGrand Total,17,11\n")
+    assert (found.names, found.rows) == (("Sum of en", "Sum of fi"), ((5, 3, 9), (6, 1, 4)))
+
+
 COUNTS = Counter(e=127, t=91, a=82)
 
 
@@ -103,6 +108,8 @@ def test_columns_without_names(read, content):
         pd.Series(COUNTS).rename_axis("ch").to_csv(),
         "Stadt,2023,2024\nUlm,1,2\n",
         "word,120\nthe,50\n",
+        "Buchstabe,1850,1900\na,5,1\nb,3,4\n",
+        "ch,1,2\na,5,1\nb,3,4\n",
     ],
 )
 def test_a_first_row_that_may_be_a_header_is_refused_until_it_gets_one(read, content):
@@ -121,6 +128,8 @@ def test_a_first_row_that_may_be_a_header_is_refused_until_it_gets_one(read, con
         ("name,ch,en\nsmall a,a,80\nsmall b,b,15\n", "columns 1 and 2 both look like keys"),
         ("X,ch,en\n17,a,80\n4,b,15\n", "column 'X' may hold row numbers"),
         ("ch,Platz,en\na,1,9\nb,2,8\nc,3,6\nd,4,5\ne,5,2\n", "column 'Platz' may hold row numbers"),
+        ("letter,count,Pos\ne,50,1\nt,30,2\na,25,3\no,9,4\n", "column 'Pos' may hold row numbers"),
+        ("letter,en\na,5\nb,3\n\nSource: Lewand, 2000\n", "row 5: .* may be a footnote"),
         ("e,about 1656\nn,1012\n", "row 1, .*'about 1656' is not a count"),
         ("language,a,b,c\nen,1,2,4\nfi,5,3,1\n", "the keys may run across"),
         ("ch,en\na,1\nb,2\n\nch,fi\nc,3\n", "row 5, column 'en': 'fi'"),

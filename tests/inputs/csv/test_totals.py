@@ -39,7 +39,7 @@ def with_totals(label, keys, place):
 
 def same_with_a_note(read, content, clean):
     found = read(content)
-    assert replace(found, notes=()) == read(clean)
+    assert replace(found, notes=()) == replace(read(clean), notes=())
     assert "the totals" in " ".join(found.notes)
 
 
