@@ -31,7 +31,7 @@ class Candidates:
         if self.options.lines:
             return [lines.EMBEDDED, lines.NAMED]
         codings = [STORED, prefix.EMBEDDED, prefix.NAMED]
-        if self.zstd_levels:
+        if not self.options.only_tables:
             codings.append(ZSTD)
         if self.adaptive:
             codings.append(ADAPTIVE)
@@ -40,20 +40,20 @@ class Candidates:
     @property
     def thorough(self) -> bool:
         """Whether every candidate is encoded, whatever its estimate."""
-        return self.options.effort.thorough and bool(self.zstd_levels)
+        return self.options.effort.thorough and not self.options.only_tables
 
     def tables_for(self, text: bytes | memoryview) -> dict[Coding, Table]:
         module = lines if self.options.lines else prefix
         tables: dict[Coding, Table] = {}
         if self.embedded:
             tables[module.EMBEDDED] = self.embedded
-        if self.named and (not self.zstd_levels or _is_mostly_utf8(text)):
+        if self.named and (self.options.only_tables or _is_mostly_utf8(text)):
             tables[module.NAMED] = self.named
         return tables
 
     def for_size(self, size: int, *, goes_on: bool) -> "Candidates":
         """For a frame with so much text. One that `goes_on` without a flush counts as large."""
-        if not self.zstd_levels:
+        if self.options.only_tables:
             return self
         is_large = goes_on or size > self.options.sizes.window
         levels = self.options.effort.zstd_levels(size, is_large=is_large)

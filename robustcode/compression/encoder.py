@@ -54,7 +54,7 @@ class FrameEncoder:
     def unit(self) -> int:
         """Until something ends, it takes text in multiples of this."""
         options = self._options
-        has_its_table = options.table or (options.fit and self.writer)
+        has_its_table = options.table or (options.fits_once and self.writer)
         return options.sizes.block if has_its_table and not options.lines else options.sizes.window
 
     def encode(self, text: memoryview, end: End) -> Output:
@@ -84,7 +84,7 @@ class FrameEncoder:
         if options.lines and lines.is_wide(text):
             warn("the text seems to be UTF-16, so its lines cannot be read alone; convert it to UTF-8")
         # The built-in table is there for later text, which may be in another language than the fitted one.
-        if options.fit and is_whole and not options.lines:
+        if options.fits_once and is_whole:
             self._candidates = replace(self._candidates, named=None)
 
     def _code(self, piece: Piece, end: End, is_whole: bool) -> _Coded:

@@ -77,7 +77,7 @@ class Fitter:
 
     def _has_turn(self, window: Window, is_whole: bool) -> bool:
         options = self._options
-        if not options.effort.passes or options.embed is False or (options.fit and not options.lines):
+        if not options.effort.passes or options.embed is False or options.fits_once:
             return False
         # A few words in no known language suit a fitted table better, until the model has seen much of them.
         if options.allows_model and not is_whole:

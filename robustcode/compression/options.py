@@ -57,6 +57,11 @@ class Options:
         return bool(self.table or self.fit or self.lines)
 
     @property
+    def fits_once(self) -> bool:
+        """Whether the table of the first window serves the whole frame. Lines may get a new one later."""
+        return self.fit and not self.lines
+
+    @property
     def allows_model(self) -> bool:
         """Level 9 asks for the model. That needs the built-in table, which `embed=True` rules out."""
         return self.effort.adaptive and not (self.only_tables or self.embed)

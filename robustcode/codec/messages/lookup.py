@@ -2,13 +2,21 @@
 
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from robustcode.canonical import children
 from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.codec.rht.case import characters, utf8
+
+# The bytes, padded with zeros, and then their number. Records sort as their symbols do.
+RECORD_BYTES = MAX_SYMBOL_BYTES + 1
+
+
+def as_records(symbols: Iterable[bytes]) -> bytes:
+    """The symbols as the kernel's parser takes them."""
+    return b"".join(symbol.ljust(MAX_SYMBOL_BYTES, b"\0") + bytes([len(symbol)]) for symbol in symbols)
 
 
 class Lookup(ABC):
@@ -34,8 +42,7 @@ class DirectLookup(Lookup):
 
     def __init__(self, symbols: Sequence[bytes]) -> None:
         super().__init__(symbols)
-        record = struct.Struct(f"{MAX_SYMBOL_BYTES}sB")
-        self._parser = _kernel.Parser(b"".join(record.pack(symbol, len(symbol)) for symbol in symbols))
+        self._parser = _kernel.Parser(as_records(symbols))
 
     def parse(self, text: bytes) -> list[int]:
         numbers = self._parser.parse(text, struct.pack("2q", 0, len(text)))

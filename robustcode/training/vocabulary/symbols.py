@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robustcode.codec import _kernel
-from robustcode.codec.limits import MAX_SYMBOL_BYTES
+from robustcode.codec.messages.lookup import RECORD_BYTES, as_records
 from robustcode.training.portable import Ints
 
 Numbers = NDArray[np.uint32]
 
-# The bytes, padded with zeros, and then their number. Records sort as their symbols do.
-RECORD_BYTES = MAX_SYMBOL_BYTES + 1
 _RECORD = f"S{RECORD_BYTES}"
 
 
@@ -24,8 +22,7 @@ class Symbols:
 
     @staticmethod
     def of(symbols: Iterable[bytes]) -> "Symbols":
-        records = [symbol.ljust(MAX_SYMBOL_BYTES, b"\0") + bytes([len(symbol)]) for symbol in sorted(symbols)]
-        return Symbols(np.array(records, _RECORD))
+        return Symbols(np.frombuffer(as_records(sorted(symbols)), _RECORD))
 
     def to_list(self) -> list[bytes]:
         return [record[: record[-1]] for record in self.records.tolist()]
