@@ -24,3 +24,6 @@ MAX_BLOCK_BYTES = 1 << 20
 # A run is zstd blocks that share their history. These bound what a seek decodes, and what damage takes.
 MAX_RUN_BYTES = 1 << 20
 MAX_RUN_BLOCKS = 4096
+# A long run is for a text with far repeats. Its decoder keeps only the window.
+MAX_LONG_RUN_BYTES = 64 << 20
+LONG_WINDOW_BYTES = 16 << 20

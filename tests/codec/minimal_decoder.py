@@ -239,7 +239,7 @@ def decode_file(data, known=()):
 def read_frame(data, known):
     require(data.take(4) == b"\x89RHC", "magic")
     version, flags, tables = data.unsigned(1), data.unsigned(1), {}
-    require(1 <= version <= 3 and flags <= 3 and (flags or version > 1), "version and flags")
+    require(1 <= version <= 4 and flags <= 3 and (flags or version > 1), "version and flags")
     if flags & 1:
         tables[2] = read_table(data.take(data.varint()))
     if flags & 2:
@@ -256,13 +256,12 @@ def read_frame(data, known):
             read_index(data.take(size))
             run = None
             continue
-        require(coding in (1, 4, 5) or coding % 4 in tables, "a block's coding")
+        require(coding in (1, 4, 5, 8) or coding % 4 in tables, "a block's coding")
         payload_size = size if coding == 1 else data.varint()
-        require(
-            1 <= payload_size <= size + {5: 16, 6: 1 << 20, 7: 1 << 20}.get(coding, 0), "a payload's size"
-        )
+        slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096}.get(coding, 0)
+        require(1 <= payload_size <= size + slack, "a payload's size")
         checksum, payload = data.take(4), data.take(payload_size)
-        if coding >= 6:
+        if coding in (6, 7):
             block, run = decode_lines(tables[coding % 4] or built_in(name), payload), None
         elif coding >= 4:
             if flags & 1:
@@ -288,23 +287,24 @@ def built_in(name):
 
 def read_head(data, version, offset):
     """(size, coding, flags) of a block, with the coding 0 for a new table. None at the end mark."""
-    landmark = version == 3 and data.data.startswith(LANDMARK, data.at)
+    landmark = version >= 3 and data.data.startswith(LANDMARK, data.at)
     if landmark:
         data.take(4)
         require(data.varint() == offset, "a landmark's offset")
-    size, low = divmod(data.varint(), {1: 4, 2: 8, 3: 128}[version])
+    size, low = divmod(data.varint(), {1: 4, 2: 8}.get(version, 128))
     if low == 0:
         require(not landmark, "a landmark belongs to a block")
         require(version > 1 or not size, "a new table in version 1")
         return (size, 0, 0) if size else None
-    if (version, low) == (3, 1):
+    if version >= 3 and low == 1:
         require(not landmark, "a landmark belongs to a block")
         return size, INDEX, 0
-    coding, flags = divmod(low, 8) if version == 3 else (min(low, 4), max(low - 4, 0))
-    require(
-        1 <= size <= 1 << 20 and flags < {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1}.get(coding, 0),
-        "a block's tag",
-    )
+    coding, flags = divmod(low, 8) if version >= 3 else (min(low, 4), max(low - 4, 0))
+    if version == 4 and low // 16 in (1, 6, 7):
+        size = 16 * size + low % 16
+        coding, flags = {1: (4, 3), 6: (2, 0), 7: (3, 0)}[low // 16]
+    flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2 if version == 4 else 0}
+    require(1 <= size <= 1 << 20 and flags < flag_values.get(coding, 0), "a block's tag")
     return size, coding, flags
 
 
@@ -349,7 +349,9 @@ def read_index(record):
 def new_run(coding):
     from tests.codec.minimal_adaptive import AdaptiveRun  # It imports this module.
 
-    return Run() if coding == 4 else AdaptiveRun()
+    if coding == 5:
+        return AdaptiveRun()
+    return Run() if coding == 4 else Run("28b52ffd0070", 1 << 26)
 
 
 def bare_block(payload, size):
@@ -360,17 +362,18 @@ def bare_block(payload, size):
 class Run:
     """On another binding of zstd than robustcode's."""
 
-    def __init__(self):
+    def __init__(self, frame_header="28b52ffd0050", longest=1 << 20):
+        self.longest = longest
         primer = PRIMER.read_bytes()
         require(xxh3(primer) == PRIMER_HASH, "the primer has changed")
         raw = zstandard.ZstdCompressionDict(primer, dict_type=zstandard.DICT_TYPE_RAWCONTENT)
         self.zstd, self.blocks, self.size = zstandard.ZstdDecompressor(raw).decompressobj(), 0, 0
-        self.zstd.decompress(bytes.fromhex("28b52ffd0050"))
+        self.zstd.decompress(bytes.fromhex(frame_header))
 
     def decode(self, payload, size, flags):
         payload = bare_block(payload, size) if flags & 2 else payload
         self.blocks, self.size = self.blocks + 1, self.size + size
-        require(self.blocks <= 4096 and self.size <= 1 << 20, "the run is too long")
+        require(self.blocks <= 4096 and self.size <= self.longest, "the run is too long")
         data = Cursor(payload)
         while data.left():
             fields = data.unsigned(3)

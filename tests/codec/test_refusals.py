@@ -111,7 +111,7 @@ FRAMES = {
     "gzip": (b"\x1f\x8b\x08", CorruptError, "not a robustcode file"),
     "a-table": (GOOD, CorruptError, "not a robustcode file"),
     "empty": (b"", TruncatedError, "truncated"),
-    "version-4": (WHOLE[:4] + b"\4" + WHOLE[5:], VersionError, "version 4"),
+    "version-5": (WHOLE[:4] + b"\5" + WHOLE[5:], VersionError, "version 5"),
     "table-of-version-2": (f.frame(f.header(TABLES["version-2"][0])), VersionError, "version 2"),
     "flags-0": (f.frame(f.header()), CorruptError, "flags"),
     "flags-5": (WHOLE[:5] + b"\5" + WHOLE[6:], CorruptError, "flags"),

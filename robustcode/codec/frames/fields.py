@@ -45,6 +45,11 @@ TAGS = {
 }
 TAG_BITS = {version: 7 if version >= _FLAGS_APART else version + 1 for version in TAGS}
 UNMARKED_VERSIONS = range(1, _FLAGS_APART)
+# From this version on, the usual blocks of a flushed stream keep four bits of their size in the low bits,
+# so their tags are as short as in version 2. For their usual low bits: the first of the 16 in their place.
+SHORT_TAGS = 4
+_SHORT_LOWS = {35: 16, 16: 96, 24: 112}
+_USUAL_LOWS = {short: low for low, short in _SHORT_LOWS.items()}
 
 
 class Header(NamedTuple):
@@ -124,11 +129,16 @@ def read_table(cursor: Cursor, size: int) -> bytes:
 
 
 def write_block_header(block: Block, version: int) -> bytes:
-    tag = varint(block.size << TAG_BITS[version] | _low_bits(block.coding, block.flags, version))
-    if version >= _FLAGS_APART and block.offset and not block.continues:
-        tag = LANDMARK + varint(block.offset) + tag
+    size, low = block.size, _low_bits(block.coding, block.flags, version)
+    if version >= SHORT_TAGS and low in _SHORT_LOWS:
+        size, low = size // 16, _SHORT_LOWS[low] + size % 16
+    tag = varint(size << TAG_BITS[version] | low)
     payload_size = b"" if block.coding.verbatim else varint(len(block.payload))
     return tag + payload_size + block.checksum.to_bytes(4, "little")
+
+
+def write_landmark(offset: int) -> bytes:
+    return LANDMARK + varint(offset)
 
 
 def write_new_table(table: bytes, version: int) -> bytes:
@@ -163,6 +173,8 @@ def read_record(
         return header._replace(embedded=read_table(cursor, size))
     if low == _INDEX and header.version >= _FLAGS_APART and not marked and size <= index.MAX_BYTES:
         return Index(cursor.take(size))
+    if header.version >= SHORT_TAGS and (usual := _USUAL_LOWS.get(low - low % 16)):
+        size, low = 16 * size + low % 16, usual
     coding, flags = TAGS[header.version].get(low, (None, 0))
     payload_size = size if coding and coding.verbatim else cursor.varint()
     if coding is None or (marked and not offset) or (coding.table and not getattr(header, coding.table)):

@@ -9,6 +9,9 @@ from robustcode.codec.frames.fields import Header, Totals
 
 Output = list[bytes | memoryview]
 
+# A landmark has about 7 bytes, which is too much for each short block. They share one for this much payload.
+_LANDMARK_SPACING = 4096
+
 
 class FrameWriter:
     """The header goes out with the first thing that follows it. `text_bytes` is told each block's size."""
@@ -18,10 +21,15 @@ class FrameWriter:
         self._unwritten: Output = [fields.write_header(header)]
         self.totals = Totals()
         self._text_bytes = text_bytes
+        self._unmarked = 0  # bytes of payload since the last landmark
 
     def blocks(self, blocks: Iterable[Block]) -> Output:
         output, self._unwritten = self._unwritten, []
         for block in blocks:
+            self._unmarked += len(block.payload)
+            if self._needs_landmark(block):
+                output.append(fields.write_landmark(block.offset))
+                self._unmarked = 0
             output += fields.write_block_header(block, self._version), block.payload
             self.totals = self.totals.after(block)
             self._text_bytes[block.coding] += block.size
@@ -32,6 +40,13 @@ class FrameWriter:
 
     def end(self) -> Output:
         return [*self.blocks(()), fields.write_end(self.totals)]
+
+    def _needs_landmark(self, block: Block) -> bool:
+        """After damage, reading can go on only at a block that has one and needs no other block."""
+        if self._version in fields.UNMARKED_VERSIONS or not block.offset or block.continues:
+            return False
+        starts_much = block.coding.run_blocks > 1 or block.coding.trailer > 0  # a run, or a block of lines
+        return starts_much or self._unmarked >= _LANDMARK_SPACING
 
 
 class IndexedWriter(FrameWriter):

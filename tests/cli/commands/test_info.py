@@ -44,6 +44,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
         "lines": None,
         "stored_blocks": 2,
         "zstd_blocks": 0,
+        "long_zstd_blocks": 0,
         "adaptive_blocks": 0,
     }
 

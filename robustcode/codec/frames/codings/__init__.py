@@ -1,6 +1,6 @@
 """The block codings, a module for each. `info` shows them in this order."""
 
-from robustcode.codec.frames.codings import adaptive, lines, prefix, stored, zstd
+from robustcode.codec.frames.codings import adaptive, lines, long_zstd, prefix, stored, zstd
 
 CODINGS = (
     prefix.NAMED,
@@ -8,6 +8,7 @@ CODINGS = (
     lines.NAMED,
     lines.EMBEDDED,
     zstd.ZSTD,
+    long_zstd.LONG_ZSTD,
     stored.STORED,
     adaptive.ADAPTIVE,
 )

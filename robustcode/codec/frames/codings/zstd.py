@@ -17,12 +17,13 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd as library
 
-__all__ = ["ZSTD", "RunEncoder", "library", "primer", "quick_size"]
+__all__ = ["FRAME_HEADER_BYTES", "ZSTD", "RunDecoder", "RunEncoder", "library", "primer", "quick_size"]
 
 _BARE = 2  # a flag: the payload lacks zstd's own block header
-# The fields are those of RFC 8878: the magic, no flags, and a window as long as the longest run.
-_WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1
-_FRAME_HEADER = b"\x28\xb5\x2f\xfd\x00" + bytes([_WINDOW_LOG - 10 << 3])
+_WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1  # the window is as long as the longest run
+# The fields are those of RFC 8878: the magic, no flags, and then a byte for the window.
+_FRAME_START = b"\x28\xb5\x2f\xfd\x00"
+FRAME_HEADER_BYTES = len(_FRAME_START) + 1
 _BLOCK_HEADER_BYTES = 3
 _LAST = 1
 _RAW, _RLE, _COMPRESSED = range(3)
@@ -69,16 +70,17 @@ class RunEncoder:
         continues = self._blocks > 0
         self._room, self._blocks = self._room - len(text), self._blocks + 1
         payload = self._zstd.compress(text, library.ZstdCompressor.FLUSH_BLOCK)
-        payload = payload if continues else payload[len(_FRAME_HEADER) :]
+        payload = payload if continues else payload[FRAME_HEADER_BYTES:]
         content = payload[_BLOCK_HEADER_BYTES:]
         bare = payload.startswith(_implied_header(len(content), len(text)))
         return ZSTD.block(text, offset, content if bare else payload, CONTINUES * continues + _BARE * bare)
 
 
-class _RunDecoder:
+class RunDecoder:
     """Takes the blocks of one run in order. After an error the rest of the run is lost."""
 
-    def __init__(self, _: None) -> None:
+    def __init__(self, _: None, window_log: int = _WINDOW_LOG) -> None:
+        self._frame_header = _FRAME_START + bytes([window_log - 10 << 3])
         self._zstd: library.ZstdDecompressor | None = None
 
     def __call__(self, blocks: Sequence[Block]) -> bytes:
@@ -91,7 +93,7 @@ class _RunDecoder:
         elif not _whole_blocks(data):
             raise CorruptError("damaged zstd block")
         if self._zstd is None:
-            self._zstd, data = library.ZstdDecompressor(primer()), _FRAME_HEADER + data
+            self._zstd, data = library.ZstdDecompressor(primer()), self._frame_header + data
         try:
             text = self._zstd.decompress(data, block.size + 1)
         except library.ZstdError as error:
@@ -122,5 +124,5 @@ def _whole_blocks(data: Sequence[int]) -> bool:
 
 
 ZSTD = Coding(
-    "zstd", "zstd", 2, 4, _RunDecoder, flag_values=4, run_blocks=MAX_RUN_BLOCKS, run_bytes=MAX_RUN_BYTES
+    "zstd", "zstd", 2, 4, RunDecoder, flag_values=4, run_blocks=MAX_RUN_BLOCKS, run_bytes=MAX_RUN_BYTES
 )

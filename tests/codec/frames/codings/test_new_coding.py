@@ -22,7 +22,7 @@ class Decoder:
         self.text += bytes(block.payload)
         return self.text
 
-GROWING = Coding("growing", "growing", version=99, number=15, decoder=Decoder, flag_values=2, run_blocks=3)
+GROWING = Coding("growing", "growing", version=99, number=11, decoder=Decoder, flag_values=2, run_blocks=3)
 """
 WRITE = """
 import collections, sys
