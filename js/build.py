@@ -81,7 +81,7 @@ def compile_wasm() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "robustcode.wasm")
         # The target lends its C library for malloc. The module makes no call of WASI.
-        compiler = [sys.executable, "-m", "ziglang", "cc", "--target=wasm32-wasi", "-mexec-model=reactor"]
+        compiler = [sys.executable, "-Pm", "ziglang", "cc", "--target=wasm32-wasi", "-mexec-model=reactor"]
         options = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Werror", "-Wno-bitwise-instead-of-logical", "-s"]
         options += [
             "-mbulk-memory",

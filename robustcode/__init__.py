@@ -1,5 +1,8 @@
 """Compress text whose language is not known in advance, with prefix codes good for every language."""
 
+from robustcode import safe_path as _safe_path  # noqa: F401
+
+# isort: split
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Coding loads nothing heavy."""
+"""Coding loads nothing heavy, and nothing is imported from the user's folder."""
 
 import os
 import subprocess
@@ -58,3 +58,39 @@ def test_the_command_loads_nothing_heavy_though_it_fits_a_table(tmp_path, option
 
 def test_training_is_seen_to_load_numpy(tmp_path):
     assert "numpy" in heavy_imports(tmp_path, "-c", "import robustcode as rc; rc.train({'a': 'abc'})")
+
+
+def run_beside_modules(folder, names, *arguments):
+    """Run Python in a folder where the user has scripts with the names of modules."""
+    for name in names:
+        (folder / f"{name}.py").write_text(f"raise SystemExit('{name}.py was run')")
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONSAFEPATH": ""}
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_command_imports_nothing_from_the_current_folder(tmp_path):
+    names = ["signal", "typing", "random", "click", "numpy", "highspy", "msvcrt"]
+    command = ["-m", "robustcode", "solve", ROOT / "corpora/letters.csv", "--method", "milp"]
+    assert b"proven optimal" in run_beside_modules(tmp_path, names, *command)
+
+
+@pytest.mark.parametrize("arguments", [["-c", "import job"], ["-m", "job"], ["job.py"]], ids=" ".join)
+def test_the_solvers_process_imports_nothing_from_its_callers_folder(tmp_path, arguments):
+    (tmp_path / "job.py").write_text(
+        "import pathlib, highspy\n"
+        "from robustcode.trees import solve\n"
+        "for name in 'signal', 'pickle', 'numpy':\n"
+        "    pathlib.Path(f'{name}.py').write_text('raise SystemExit')\n"
+        "print(solve([[50, 20, 15, 10, 5], [5, 25, 10, 45, 15]], method='milp').proven)\n"
+    )
+    assert run_beside_modules(tmp_path, [], *arguments).strip() == b"True"
+
+
+def test_another_program_keeps_its_import_path(tmp_path):
+    (tmp_path / "app").mkdir()
+    (tmp_path / "app/__init__.py").write_text("import robustcode, neighbour")
+    (tmp_path / "app/__main__.py").write_text("print(1)")
+    (tmp_path / "neighbour.py").touch()
+    assert run_beside_modules(tmp_path, [], "-m", "app", "robustcode").strip() == b"1"

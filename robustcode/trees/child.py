@@ -12,16 +12,30 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any, cast
 
 from robustcode.errors import Error
 
 _REPORT_SECONDS = 0.1
+_HOME = Path(__file__).parents[2]  # the folder that holds the package
+_CHILD = """
+import importlib.machinery, importlib.util, signal, sys
+
 # A terminal sends Ctrl-C to both processes, and the parent decides what it means.
-_CHILD = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    "from robustcode.trees.child import serve; serve()"
-)
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+# Take the parent's copy of robustcode. Its folder may be the user's, so for the rest it comes last.
+home, *libraries = sys.argv[1:]
+sys.path = [*libraries, *sys.path, home]
+spec = importlib.machinery.PathFinder.find_spec("robustcode", [home])
+sys.modules[spec.name] = package = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(package)
+
+from robustcode.trees.child import serve
+
+serve()
+"""
 
 
 def run(search: Callable[..., None], state: Any, report: Callable[[Any], None]) -> None:
@@ -29,7 +43,8 @@ def run(search: Callable[..., None], state: Any, report: Callable[[Any], None]) 
     if getattr(sys, "frozen", False):  # in a bundle sys.executable is the program itself, and no Python
         search(state, report)
         return
-    command = [sys.executable, "-c", _CHILD, *map(str, sys.path)]
+    # Without -P, Python would search the current folder first.
+    command = [sys.executable, "-P", "-c", _CHILD, str(_HOME), *_library_folders()]
     pipe = subprocess.PIPE
     running, failure = True, "its process ended early, perhaps for lack of memory"
     with (
@@ -47,6 +62,16 @@ def run(search: Callable[..., None], state: Any, report: Callable[[Any], None]) 
             child.kill()
     if failure:
         raise Error(f"HiGHS failed: {failure}. The method refined needs no solver")
+
+
+def _library_folders() -> list[str]:
+    """The import path, without the current folder and that of the script. Those hold the user's own files."""
+    script = getattr(sys.modules["__main__"], "__file__", None)
+    own = {os.path.dirname(os.path.realpath(script))} if script else set()
+    with suppress(OSError):  # it may have been removed
+        own.add(os.path.realpath(os.getcwd()))
+    folders = filter(os.path.isabs, map(str, sys.path))
+    return [folder for folder in folders if os.path.realpath(folder) not in own]
 
 
 def serve() -> None:
