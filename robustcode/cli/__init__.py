@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from robustcode.cli import options
+from robustcode.cli.conflicts import refuse_conflicts
 from robustcode.cli.files import may_exist
 from robustcode.cli.memory import is_out_of_memory
 from robustcode.cli.process import is_terminal, own_process
@@ -75,9 +76,16 @@ class _Program(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        name: str | None
+        command: click.Command | None
         if args[0] == _NO_COMMAND:
-            return _NO_COMMAND, _load("gzip_style"), args[1:]
-        return super().resolve_command(ctx, args)
+            name, command, words = _NO_COMMAND, _load("gzip_style"), args[1:]
+        else:
+            name, command, words = super().resolve_command(ctx, args)
+        ctx.invoked_subcommand = name
+        if command and not ctx.resilient_parsing:
+            refuse_conflicts(click.Context(command, ctx, name), words)
+        return name, command, words
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         """An argument that starts no command is a file."""
@@ -156,8 +164,7 @@ def main() -> None:
           --rm           Remove each input when its output is on the disk.
       -r, --recursive    Take the files in each folder and its subfolders.
       -1, --fast         Compress faster. -2 to -8 lie between; -6 is the default.
-      -9, --best         Compress best. It decodes as slowly as it encodes,
-                         and robustcode 1.1.0 cannot read it.
+      -9, --best         Compress best. It decodes as slowly as it encodes.
           --lines        Add an index, so that any line can be read at once.
       -q, --quiet        Print errors only.
       -v, --verbose      Print each file's sizes.

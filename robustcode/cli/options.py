@@ -88,8 +88,8 @@ def checking_languages() -> Iterator[None]:
         raise click.BadParameter(str(error), param_hint="--languages") from None
 
 
-def _parse_languages(_: click.Context, __: click.Parameter, names: str | None) -> list[str] | None:
-    return None if names is None else [name.strip() for name in names.split(",")]
+def _parse_languages(_: click.Context, __: click.Parameter, lists: tuple[str, ...]) -> list[str] | None:
+    return [name.strip() for names in lists for name in names.split(",")] or None
 
 
 def _parse_size(_: click.Context, __: click.Parameter, size: str | None) -> int | None:
@@ -144,7 +144,7 @@ def levels(command: Callable[..., Any]) -> Callable[..., Any]:
     long_flags = {1: ["--fast"], 9: ["--best"]}
     helps = {
         1: "Compress faster. -2 to -8 lie between; -6 is the default.",
-        9: "Compress best. It decodes as slowly as it encodes, and 1.1.0 cannot read it.",
+        9: "Compress best. It decodes as slowly as it encodes.",
     }
     for level in range(9, 0, -1):
         flags = [f"-{level}", *long_flags.get(level, [])]
@@ -179,7 +179,7 @@ threads = click.option(
     callback=_parse_threads,
     help="Use N threads. 0 means one for each core.",
 )
-languages = partial(click.option, "--languages", metavar="de,en", callback=_parse_languages)
+languages = partial(click.option, "--languages", metavar="de,en", multiple=True, callback=_parse_languages)
 size = partial(click.option, metavar="BYTES", callback=_parse_size)
 max_size = partial(size, "--max-size")
 table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)

@@ -51,10 +51,14 @@ def gzip_style(context: click.Context, /, **values: Any) -> None:
         for each in context.command.params
         if context.get_parameter_source(each.name or "") == ParameterSource.COMMANDLINE
     }
+    if {"as_list", "testing"} <= given:
+        raise click.UsageError("-t does not go with -l, which reads only headers")
     command, flag = next((_MODES[name] for name in _MODES if name in given), (encode, ""))
     taken = {each.name for each in command.params}
+    # Without a corpus, --encoding would seem to convert the text that is decoded.
+    ignored = _IGNORED[command] if "corpus" in given else _IGNORED[command] - {"encoding"}
     for each in context.command.params:
-        if each.name in given - taken - _MODES.keys() - _IGNORED[command]:
+        if each.name in given - taken - _MODES.keys() - ignored:
             reason = f"does not go with {flag}" if flag else "is not an option for compressing"
             raise click.UsageError(f"{each.opts[0]} {reason}")
     assert command.callback

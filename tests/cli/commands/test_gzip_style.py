@@ -57,6 +57,19 @@ def test_a_flags_value_is_not_a_flag_or_a_command(run, text):
         assert rc.decompress(Path(name).read_bytes()) == text
 
 
+def test_digits_in_a_value_or_a_name_are_no_level(run, text):
+    Path("-19").write_bytes(text)
+    for line, name in (("-1o12 en.txt", "12"), ("-T12 -o -11 en.txt", "-11"), ("-- -19", "-19.rhc")):
+        run(line)
+        assert rc.decompress(Path(name).read_bytes()) == text
+
+
+def test_what_an_alias_or_tar_repeats_is_accepted(run, text):
+    flags = "-T0 -9 --corpus en.txt --corpus fi.txt --encoding utf-8 -T1 -1 --encoding utf-8"
+    run(f"{flags} en.txt")
+    assert run(f"{flags} -dc en.txt.rhc").stdout == text
+
+
 def test_after_two_dashes_everything_is_a_file(run):
     for name in ("-d", "decode"):
         Path(name).write_text(name)
@@ -150,6 +163,14 @@ def test_version_and_help_among_other_flags(run):
         ("-l --rm a.rhc", "--rm does not go with -l"),
         ("--json en.txt", "--json is not an option for compressing"),
         ("-0 en.txt", "No such option"),
+        *((f"-{level} en.txt", f"-{level} is not a level") for level in (10, 11, 19, 22)),
+        ("-c19 en.txt", "-19 is not a level"),
+        ("encode en.txt -T2 -12k", "-12 is not a level"),
+        ("-lt a.rhc", "-t does not go with -l"),
+        ("-d --encoding cp1252 a.rhc", "--encoding does not go with -d"),
+        ("en.txt -oa --output=b", "--output is given twice, as 'a' and as 'b'"),
+        ("encode --table t.rht --table builtin:v2 en.txt", "--table is given twice"),
+        ("train --encoding cp1252 en.txt --encoding utf-8 fi.txt -o new.rht", "--encoding is given twice"),
     ],
 )
 def test_a_mistake_gets_a_hint_and_touches_nothing(run, packed, snapshot, line, hint):

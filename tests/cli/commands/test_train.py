@@ -75,6 +75,10 @@ def test_the_table_can_go_to_standard_output(run):
     assert "worst regret" in done.stderr
 
 
+def test_the_table_and_the_json_do_not_share_standard_output(run):
+    assert "cannot both" in run("train en.txt --json -o -", status=2).stderr
+
+
 @pytest.mark.parametrize(
     ("line", "status", "cause"),
     [
@@ -86,7 +90,6 @@ def test_the_table_can_go_to_standard_output(run):
         ("en.txt --gap 1%", 2, "--gap is for the method milp only"),
         ("en.txt --time-limit 1", 2, "--time-limit is for the method milp only"),
         ("en.txt --method milp --time-limit 0", 2, "more than 0"),
-        ("en.txt --json -o -", 2, "cannot both"),
     ],
 )
 def test_a_failure_names_its_cause_and_keeps_the_old_table(run, snapshot, line, status, cause):
