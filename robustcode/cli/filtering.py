@@ -3,15 +3,18 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 import click
+import webencodings
 
 from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
 from robustcode.cli.output import OutputFile, check_target, open_output
 from robustcode.cli.process import is_terminal
 from robustcode.cli.shell import WINDOWS
 from robustcode.cli.stderr import errors_about, note
-from robustcode.errors import Error
+from robustcode.codec.frames.codings.lines import is_wide
+from robustcode.errors import Error, InputError
 
 _READ_BYTES = 1 << 16
 
@@ -24,17 +27,18 @@ def run_filter(
     lines: bool,
     *,
     batched: bool = True,
-    prepare: Callable[[Iterator[bytes]], Iterator[bytes]] = iter,
+    exact: bool = False,
 ) -> None:
     """Convert the argument, or else standard input, to standard output.
 
     Unless `batched`, each line is written on its own, so that it follows what -v says about it.
+    Unless `exact`, standard input is text, which may have a byte order mark.
     """
     if lines and argument and not argument.endswith("\n"):
         argument += "\n"
     target = check_target(STDIO, file_ids([STDIO] if argument is None else []), force=False)
     with open_output(target, compressed=False) as output:
-        chunks = prepare(_standard_input()) if argument is None else [os.fsencode(argument)]
+        chunks = _standard_input(exact) if argument is None else [os.fsencode(argument)]
         name = input_name(STDIO) if argument is None else "the argument"
         if lines:
             batches = _line_batches(chunks)
@@ -50,11 +54,29 @@ def run_filter(
             output.write(b"\n")
 
 
-def _standard_input() -> Iterator[bytes]:
+def _standard_input(exact: bool) -> Iterator[bytes]:
     with errors_about(input_name(STDIO)), InputFile(STDIO) as file:
         if is_terminal(0):
             note(f"reading what you type, until {'Ctrl-Z' if WINDOWS else 'Ctrl-D'}")
-        yield from iter(partial(file.read, _READ_BYTES), b"")
+        chunks = iter(partial(file.read, _READ_BYTES), b"")
+        try:
+            yield from chunks if exact else _as_utf8(chunks)
+        except UnicodeDecodeError as error:
+            raise InputError(f"its UTF-16 is damaged or cut short ({error.reason})") from None
+
+
+def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Without a byte order mark, and converted if that says UTF-16. PowerShell's > writes such files."""
+    head = next(chunks, b"")
+    # Only what may have a mark is decoded: the decoder waits for three bytes, and a line may have fewer.
+    if head.startswith((b"\xef", b"\xfe", b"\xff")):
+        texts, _ = webencodings.iter_decode(chain([head], chunks), "utf-8", "surrogateescape")
+        chunks = (text.encode(errors="surrogateescape") for text in texts)
+        head = next(chunks, b"")
+    if is_wide(head):
+        raise InputError("seems to be UTF-32, or UTF-16 without a byte order mark; convert it to UTF-8")
+    yield head
+    yield from chunks
 
 
 def _convert_lines(batches: Iterable[list[bytes]], convert: Convert, output: OutputFile, name: str) -> bytes:
@@ -66,8 +88,10 @@ def _convert_lines(batches: Iterable[list[bytes]], convert: Convert, output: Out
         try:
             for line in batch:
                 number += 1
-                text = line.removesuffix(b"\n")
-                last = convert(text) + line[len(text) :]
+                if line.endswith(b"\n"):
+                    last = convert(line[:-1].removesuffix(b"\r")) + b"\n"
+                else:
+                    last = convert(line)
                 ready.append(last)
         except Error as error:
             raise click.ClickException(f"{name}: line {number}: {error}") from error

@@ -3,10 +3,9 @@
 import os
 import re
 import sys
-from collections.abc import Iterator
+import warnings
 
 import click
-import webencodings
 
 from robustcode.cli import options
 from robustcode.cli.filtering import run_filter
@@ -33,7 +32,7 @@ _format = options.choice(
 
 @click.command(short_help="Turn a short message into a word.")
 @click.argument("text", required=False)
-@click.option("--lines", is_flag=True, help="Pack each line as a message of its own.")
+@click.option("--lines", is_flag=True, help="Pack each line as a message, without its LF or CR LF.")
 @options.table(help=f"Use this table, not builtin:{NEWEST_BUILTIN}.")
 @options.languages(help="Write only with their codes, for an image from `export --languages`.")
 @_format
@@ -65,6 +64,8 @@ def pack(
         note(f"this packs the name {text}; to pack the text in that file, put < before the name")
 
     def convert(text: bytes) -> bytes:
+        if form == "text":
+            _warn_unless_utf8(text)
         message = table.encode(text)
         packed = _write_message(message, table, form)
         if verbose:
@@ -74,7 +75,7 @@ def pack(
             show(table, text, message, len(packed) if form == "text" else None, make_console(stderr=True))
         return packed if lines or form == "raw" else packed + b"\n"
 
-    run_filter(text, convert, lines, batched=not verbose)
+    run_filter(text, convert, lines, batched=not verbose, exact=not lines)
 
 
 @click.command(short_help="Restore a message from its word.")
@@ -107,9 +108,7 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
         text = table.decode(message)
         return _for_terminal(text) if to_terminal else text
 
-    run_filter(
-        None if packed == STDIO else packed, convert, lines, prepare=iter if form == "raw" else _as_utf8
-    )
+    run_filter(None if packed == STDIO else packed, convert, lines, exact=form == "raw")
 
 
 def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
@@ -123,6 +122,18 @@ def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
     return None if name is None else options.load_table(name)
 
 
+def _warn_unless_utf8(text: bytes) -> None:
+    try:
+        text.decode()
+    except UnicodeDecodeError:
+        # Python shows a warning only once, however many lines give it.
+        warnings.warn(
+            "the text is not UTF-8. The command unpack restores its bytes, but Python and JavaScript "
+            "refuse its word. For them, convert the text first",
+            stacklevel=1,
+        )
+
+
 def _write_message(message: bytes, table: Table, form: str) -> bytes:
     if form == "raw":
         return message
@@ -132,7 +143,7 @@ def _write_message(message: bytes, table: Table, form: str) -> bytes:
 def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Table]:
     if own and form == "raw":
         return data, own
-    # Some editors put a byte-order mark before the first word.
+    # Where files were joined, any line may start with a byte order mark.
     packed = data.decode("utf-8-sig", "replace").strip()
     if own and form == "hex":
         try:
@@ -152,9 +163,3 @@ def _for_terminal(text: bytes) -> bytes:
     shown = re.sub(_STEERING, lambda found: ascii(found[0])[1:-1], text.decode(errors="backslashreplace"))
     # In the terminal's own encoding: to one that expects Latin-1, some bytes of UTF-8 are control codes.
     return shown.encode(sys.stdout.encoding, "backslashreplace")
-
-
-def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """PowerShell's > writes words in UTF-16, with a byte order mark."""
-    texts, _ = webencodings.iter_decode(chunks, "utf-8")
-    return map(str.encode, texts)

@@ -31,7 +31,8 @@ def test_any_argument_is_a_text(run, message):
 )
 def test_any_bytes_come_back_through_a_pipe(shell, flags):
     Path("odd").write_bytes(AWKWARD)
-    assert shell(f"robustcode pack {flags} < odd | robustcode unpack {flags}").stdout == AWKWARD
+    wanted = AWKWARD[3:].replace(b"\r\n", b"\n") if "--lines" in flags else AWKWARD
+    assert shell(f"robustcode pack {flags} < odd | robustcode unpack {flags}").stdout == wanted
 
 
 def test_the_name_of_a_file_is_packed_as_text_with_a_note(run):
@@ -61,10 +62,43 @@ def test_words_as_windows_saves_them(shell, encoding):
     assert shell("robustcode unpack < word").stdout == "один".encode()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_lines_as_windows_saves_them(shell, encoding):
+    lines = [
+        "Hyvää yötä!",
+        "",
+        "a\rb",
+        *["上海 \u0a0d 🦉"] * 5000,
+    ]  # in UTF-16 these hold the bytes 0A and 0D
+    Path("lines").write_bytes("".join(["\ufeff", *(f"{line}\r\n" for line in lines)]).encode(encoding))
+    done = shell("robustcode pack --lines < lines")
+    assert (done.stdout.decode().split("\n"), done.stderr) == ([*map(rc.pack, lines), ""], b"")
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        *(("one\r\ntwo\r\n".encode(name), b"convert it") for name in ("utf-16-le", "utf-16-be", "utf-32")),
+        ("one".encode("utf-16")[:-1], b"UTF-16 is damaged or cut short"),
+    ],
+)
+def test_lines_that_cannot_be_found_are_refused(shell, data, cause):
+    Path("lines").write_bytes(data)
+    done = shell("robustcode pack --lines < lines", status=1)
+    assert cause in done.stderr
+    assert not done.stdout
+
+
+@pytest.mark.parametrize("flags", ["", "--lines"])
+def test_a_word_that_python_would_refuse_gets_one_note(shell, flags):
+    Path("lines").write_bytes("café\nthé\n".encode("cp1252"))
+    assert shell(f"robustcode pack {flags} < lines").stderr.count(b"not UTF-8") == 1
+
+
 @pytest.mark.parametrize("command", ["pack", "unpack"])
 def test_a_line_is_answered_while_the_input_waits(start, command):
     process = start(f"robustcode {command} --lines")
-    for message in ("Hello", "Привет"):
+    for message in ("k", "Hello", "Привет"):
         question, answer = (message, rc.pack(message))[:: 1 if command == "pack" else -1]
         process.stdin.write(f"{question}\n".encode())
         assert WINDOWS or select.select([process.stdout], [], [], 60)[0]
@@ -135,4 +169,7 @@ def test_languages_restrict_the_codes(run):
     done = run("pack -v --languages de,en", "Hyvää yötä!")
     assert done.stdout.decode().strip() == word != rc.pack("Hyvää yötä!")
     assert "Finnish" not in done.stderr
+    assert run("pack --languages fi --languages de", "Hyvää yötä!").stdout.decode().strip() == rc.pack(
+        "Hyvää yötä!"
+    )
     assert "did you mean de" in run("pack --languages DE hello", status=2).stderr
