@@ -29,6 +29,7 @@ class CodeInfo:
     symbols: int
     scenarios: tuple[str, ...]
     code: Code | None  # only if the codewords were asked for
+    left_out: bool  # by `Table.only`
 
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {"symbols": self.symbols, "scenarios": self.scenarios}
@@ -156,7 +157,8 @@ def _table_info(table: Table, with_codes: bool) -> TableInfo:
     codes = []
     for number, scenarios in enumerate(table.groups):
         code = contents_of(table).code(number, keep=False)
-        codes.append(CodeInfo(len(code.symbols), scenarios, code if with_codes else None))
+        left_out = number in contents_of(table).left_out
+        codes.append(CodeInfo(len(code.symbols), scenarios, code if with_codes else None, left_out))
     return TableInfo(
         hash=table.hash,
         builtin=builtin_name(table.hash),

@@ -122,7 +122,7 @@ def encode(
         if verbose:
             _print_sizes(outcome, stream, builtin)
         if table_flag:
-            _explain_useless(outcome, table_flag, embedded_bytes)
+            _explain_useless(outcome, table_flag, embedded_bytes, builtin)
 
 
 def _check_corpus(
@@ -144,7 +144,7 @@ def _print_sizes(outcome: Outcome, stream: Stream, builtin: bool) -> None:
         say(str(outcome))
 
 
-def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> None:
+def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int, builtin: bool) -> None:
     """Say why the table that the user chose saved nothing, and what to do."""
     useless = max(_USELESS_SHARE * outcome.bytes_read, _NOTABLE_BYTES)
     if outcome.bytes_written < useless:
@@ -155,6 +155,8 @@ def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> 
         causes.append(f"the table itself takes {embedded_bytes:,} bytes")
     if unsuited:
         causes.append("the table does not suit this file")
+    elif builtin:
+        advice = "Leave out --embed: robustcode comes with this table"
     elif table_flag == "--table":
         advice += ", or use --no-embed and keep the table for decoding"
     sizes = f"{outcome.bytes_read:,} bytes became {outcome.bytes_written:,}"

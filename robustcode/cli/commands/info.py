@@ -29,7 +29,7 @@ _KINDS = tuple(dict.fromkeys(coding.kind for coding in CODINGS))
 @click.option("-l", "--list", "as_list", is_flag=True, help="Print one line for each file, as gzip -l does.")
 @click.option("--codewords", is_flag=True, help="List each symbol of a table, with its codeword.")
 @options.as_json
-@options.verbosity(help="With -l, add the bytes under each coding; or leave out the heading and the totals.")
+@options.verbosity(help="With -l, add the text's bytes by coding; or leave out the heading and totals.")
 def info(
     files: tuple[str, ...], recursive: bool, as_list: bool, codewords: bool, as_json: bool, verbose: bool
 ) -> None:

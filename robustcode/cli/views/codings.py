@@ -7,6 +7,17 @@ from robustcode.codec.frames.codings import CODINGS
 
 
 def describe_codings(text_by_coding: Mapping[Coding, int], *, builtin: bool) -> str:
-    """Such as "built-in table 1,200 bytes, zstd 34,000 bytes". `builtin` says what the named table is."""
-    sizes = (f"{c.name} {text_by_coding[c]:,} bytes" for c in CODINGS if text_by_coding.get(c))
-    return ", ".join(sizes).replace("named table", "built-in table" if builtin else "named table")
+    """Such as "1,200 bytes of text under the zstd coding". `builtin` says what the named table is."""
+    sizes = (
+        f"{text_by_coding[c]:,} bytes of text {_how(c, builtin)}" for c in CODINGS if text_by_coding.get(c)
+    )
+    return ", ".join(sizes)
+
+
+def _how(coding: Coding, builtin: bool) -> str:
+    if coding.verbatim:
+        return "stored uncompressed"
+    if not coding.table:
+        return f"under the {coding.name} coding"
+    which = "built-in" if builtin and coding.table == "named" else coding.table
+    return f"{'in lines ' if coding.trailer else ''}under the {which} table"

@@ -22,8 +22,9 @@ def show(info: FileInfo, console: Console, name: str | None = None) -> None:
     _field(console, "holds", f"{kind}, format version {info.version}")
     if info.text_bytes is not None:
         _show_frames(info, info.text_bytes, console)
+    held = {table.hash for table in info.tables if table.embedded}
     for table in info.tables[:_LISTED_TABLES]:
-        _show_table(table, console, in_frame=info.kind == "rhc")
+        _show_table(table, console, in_frame=info.kind == "rhc", held=table.hash in held)
     if len(info.tables) > _LISTED_TABLES:
         console.print(f"--json lists all {len(info.tables):,} tables.")
 
@@ -42,21 +43,25 @@ def _show_frames(info: FileInfo, text_bytes: int, console: Console) -> None:
         f"{blocks:,} {coding.name}{' uncompressed' if coding.verbatim else ''}"
         for coding, blocks in info.blocks_by_coding.items()
     ]
-    _field(console, "blocks", f"{info.blocks:,} ({', '.join(counts)})")
+    under_tables = (info.blocks or 0) - sum(info.blocks_by_coding.values())
+    _field(console, "blocks", f"{info.blocks:,} ({under_tables:,} under a table, {', '.join(counts)})")
 
 
-def _show_table(table: TableInfo, console: Console, *, in_frame: bool) -> None:
+def _show_table(table: TableInfo, console: Console, *, in_frame: bool, held: bool) -> None:
     facts = [table.hash]
     if table.builtin:
         facts.append(f"builtin:{table.builtin}")
     if table.embedded:
         facts.append(f"{table.bytes:,} bytes{' in the header' if in_frame else ''}")
     elif not table.builtin:
-        facts.append("not in the file: decoding needs --table")
+        facts.append(f"not in {'every frame' if held else 'the file'}: decoding needs --table")
     _field(console, "table", ", ".join(facts))
     if table.codes is None:
         return
     _field(console, "alphabet", f"{table.alphabet}{', with a BST index' if table.index else ''}")
+    if any(code.left_out for code in table.codes):
+        kept = [str(number or "base") for number, code in enumerate(table.codes) if not code.left_out]
+        _field(console, "writes", f"only with the codes {', '.join(kept)}")
     # Only in a built-in table is it certain that a name such as "no" or "it" stands for a language.
     label = _with_language if table.builtin else str
     listing = make_table("code", "symbols")

@@ -167,7 +167,8 @@ def test_it_is_compressed_again_if_that_is_asked_for(run, flags):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("--table builtin:v1 --embed en.txt", ["the table itself takes", "--no-embed"]),
+        ("--table builtin:v1 --embed en.txt", ["the table itself takes", "Leave out --embed"]),
+        ("--table big.rht short", ["the table itself takes", "--no-embed"]),
         ("--table t.rht chinese", ["does not suit", "Leave out --table."]),
         ("--corpus en.txt chinese", ["does not suit", "Leave out --corpus."]),
         ("--fit noise", ["does not suit", "Leave out --fit."]),
@@ -176,6 +177,8 @@ def test_it_is_compressed_again_if_that_is_asked_for(run, flags):
 def test_a_table_that_saves_nothing_is_explained(run, line, words):
     Path("chinese").write_text("天地玄黄宇宙洪荒" * 200, encoding="utf-8")
     Path("noise").write_bytes(random.Random(0).randbytes(5000))
+    Path("short").write_text(Path("en.txt").read_text("utf-8")[:1500], "utf-8")
+    rc.train({"en": Path("en.txt"), "fi": Path("fi.txt")}, alphabet="tokens", codes=2).save("big.rht")
     said = run(f"encode {line}").stderr
     assert said.count("\n") == 1
     assert [word for word in words if word not in said] == []
@@ -188,7 +191,7 @@ def test_there_is_no_note_where_nothing_can_be_done(run):
 
 
 @pytest.mark.parametrize(
-    ("flags", "level"), [("", None), ("--fast", 1), ("-4", 4), ("-1 --best", 9), ("-93", 3)]
+    ("flags", "level"), [("", None), ("--fast", 1), ("-4", 4), ("-1 --best", 9), ("-9 -1", 1), ("-9k3", 3)]
 )
 def test_a_level_is_the_librarys(run, flags, level):
     source = Path(re.__file__).read_bytes()
@@ -201,6 +204,19 @@ def test_verbose_says_which_coding_each_file_got(run, text):
     Path("noise").write_bytes(random.Random(0).randbytes(5000))
     said = run("encode -v fi.txt log noise").stderr
     assert [line.partition("; ")[2] for line in said.splitlines()] == [
-        f"{coding} {os.path.getsize(name):,} bytes"
-        for name, coding in (("fi.txt", "built-in table"), ("log", "zstd"), ("noise", "stored"))
+        f"{os.path.getsize('fi.txt'):,} bytes of text under the built-in table",
+        f"{os.path.getsize('log'):,} bytes of text under the zstd coding",
+        "5,000 bytes of text stored uncompressed",
     ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "how"),
+    [
+        ("--table t.rht", "under the embedded table"),
+        ("--table t.rht --no-embed", "under the named table"),
+        ("--table builtin:v1 --lines", "in lines under the built-in table"),
+    ],
+)
+def test_verbose_does_not_give_the_texts_size_as_the_tables(run, text, flags, how):
+    assert run(f"encode -v {flags} en.txt").stderr.endswith(f"; {len(text):,} bytes of text {how}\n")

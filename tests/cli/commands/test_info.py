@@ -123,5 +123,23 @@ def test_it_says_how_much_text_is_under_each_coding(run, text, table):
     Path("a.rhc").write_bytes(rc.compress(log) + rc.compress(text, table))
     found = info(run, "a.rhc")
     assert (found["version"], found["frames"], found["blocks"], found["zstd_blocks"]) == (2, 2, 2, 1)
-    assert f"embedded table {len(text):,} bytes, zstd {len(log):,} bytes" in run("info a.rhc").stdout.decode()
+    shown = run("info a.rhc").stdout.decode()
+    assert (
+        f"{len(text):,} bytes of text under the embedded table, {len(log):,} bytes of text under the zstd"
+        in shown
+    )
+    assert "2 (1 under a table, 1 zstd, 0 stored" in shown
     assert run("-lv a.rhc").stdout.splitlines()[1].split()[:3] == [b"%d" % len(text), b"%d" % len(log), b"0"]
+
+
+def test_a_table_that_one_frame_holds_and_another_needs(run, text, table):
+    Path("a.rhc").write_bytes(rc.compress(text, table) + rc.compress(text, table, embed=False))
+    assert b"not in every frame: decoding needs --table" in run("info a.rhc").stdout
+
+
+def test_a_restricted_table_says_which_codes_it_writes_with(run):
+    table = rc.train({"a": "aaab" * 50, "z": "zzzy" * 50}, codes=2)
+    table.save("all.rht")
+    table.only("z").save("z.rht")
+    assert f"only with the codes base, {table.groups.index(('z',))}\n" in run("info z.rht").stdout.decode()
+    assert b"only with" not in run("info all.rht").stdout
