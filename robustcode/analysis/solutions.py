@@ -1,9 +1,9 @@
-"""`solve`: one tree for several scenarios, as plain data."""
+"""`solve` and `pareto`: trees for several scenarios, as plain data."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from decimal import Decimal
 from typing import Any
 
 from robustcode.analysis.regret import ScenarioReport, make_report
@@ -11,7 +11,7 @@ from robustcode.canonical import canonical_codewords
 from robustcode.codec.rht.case import characters
 from robustcode.inputs.csv.frequencies import Frequencies
 from robustcode.inputs.scenarios import Scenario
-from robustcode.trees import Method, Solution, Tree, solve
+from robustcode.trees import Front, Method, Solution, Tree, pareto_front, solve
 from robustcode.trees.limits import MAX_FREQUENCIES, check_limit
 
 
@@ -37,26 +37,29 @@ def frequencies_of(scenarios: Mapping[str, Scenario]) -> Frequencies:
 
 
 def solve_frequencies(frequencies: Frequencies, *, tree: Tree, method: Method, **options: Any) -> Solved:
-    """Sort the keys by code point first: a BST needs an order, and ties must not depend on the file's."""
-    order = sorted(range(len(frequencies.keys)), key=frequencies.keys.__getitem__)
-    keys = tuple(frequencies.keys[index] for index in order)
-    rows = tuple(tuple(row[index] for index in order) for row in frequencies.rows)
-    notes = frequencies.notes + (order_notes(keys) if tree == "bst" else ())
+    """Sort the keys first: a BST needs an order, and ties must not depend on the file's."""
+    keys = tuple(search_order(frequencies.keys) if tree == "bst" else sorted(frequencies.keys))
+    places = {key: place for place, key in enumerate(frequencies.keys)}
+    rows = tuple(tuple(row[places[key]] for key in keys) for row in frequencies.rows)
     figures = [list(map(float, row)) for row in rows]
     solution = solve(figures, tree=tree, method=method, **options)
-    return Solved(replace(frequencies, keys=keys, rows=rows, notes=notes), tree, method, solution)
+    return Solved(replace(frequencies, keys=keys, rows=rows), tree, method, solution)
 
 
-def order_notes(keys: Sequence[str]) -> tuple[str, ...]:
-    """A warning if the keys, which are in code point order, are all numbers and this is not their order."""
-    if all(re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+)?", key) for key in keys):
-        for before, after in pairwise(keys):
-            if float(before) > float(after):
-                return (
-                    f"keys are ordered as text, so {before} comes before {after}; for numeric order, "
-                    "write them without a sign, and add leading zeros to make them equally long",
-                )
-    return ()
+def front_of(groups: Sequence[Sequence[str]]) -> Front[str]:
+    """`pareto_front`, with the keys in their `search_order`."""
+    keys = search_order({key for group in groups for key in group})
+    places = {key: place for place, key in enumerate(keys)}
+    front = pareto_front([[places[key] for key in group] for group in groups])
+    return Front(tuple(keys), front.sizes, front.points)
+
+
+def search_order(keys: Iterable[str]) -> list[str]:
+    """By value if all the keys are numbers, and else by code point."""
+    ordered = sorted(keys)
+    if all(re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+)?", key) for key in ordered):
+        ordered.sort(key=Decimal)
+    return ordered
 
 
 def as_json(solved: Solved) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def pareto(
 
     Each file is a group, with one key on each line. A key may be in several groups, and counts once in each.
     A group's regret is the extra comparisons to find each of its keys, compared with a tree of its own.
-    Keys are ordered as text, by code point.
+    Keys are ordered by code point, or by value if all are numbers.
 
     \b
     Example:
@@ -43,12 +43,12 @@ def pareto(
     if plot is not None and plot.suffix.lower() not in _IMAGE_SUFFIXES:
         raise click.UsageError(f"--plot takes a name that ends in one of {', '.join(_IMAGE_SUFFIXES)}")
 
-    from robustcode.analysis.solutions import order_notes
+    from robustcode.analysis.solutions import front_of
     from robustcode.cli.views import fronts
     from robustcode.cli.views.terminal import make_console
     from robustcode.inputs.keys import read_keys, spelling_notes
     from robustcode.inputs.text import Notes, argument_path
-    from robustcode.trees import limits, pareto_front
+    from robustcode.trees import limits
 
     limits.check_limit(len(files), limits.MAX_PARETO_GROUPS, "groups", "an exact front")
     paths, groups = list(map(argument_path, files)), []
@@ -61,9 +61,9 @@ def pareto(
     if plot is not None:
         target = check_target(str(plot), file_ids(files), force=force)
         fronts.check_can_plot()
-    front = pareto_front(groups)
+    front = front_of(groups)
     names = _group_names(paths)
-    for text in (*order_notes(front.keys), *spelling_notes(front.keys)):
+    for text in spelling_notes(front.keys):
         note(text)
     if plot is not None:
         from robustcode.cli.views import chart

@@ -35,7 +35,7 @@ def solve(
     If you give only one folder, each entry is a scenario. If you give only one .csv, each column is.
     In a text file, the keys are its characters.
 
-    A BST orders its keys as text, by code point, so give numbers leading zeros.
+    A BST orders its keys by code point, or by value if all are numbers.
     milp runs until it has a proof, which can take hours for more than a few dozen keys.
     To stop sooner, give --gap or --time-limit, or press Ctrl-C. It keeps its best tree.
 

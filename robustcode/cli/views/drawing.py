@@ -11,7 +11,9 @@ _IN_ASCII = str.maketrans("┌└│─┬", ",`|-+")
 
 
 def draw_search_tree(keys: Sequence[str], levels: Sequence[int], console: Console) -> None:
-    _print(SearchTree(keys, levels).draw(lambda key: key_label(key, console.encoding)), console)
+    """The keys are in the tree's order, which need not be that of their text."""
+    tree = SearchTree(range(len(keys)), levels)
+    _print(tree.draw(lambda place: key_label(keys[place], console.encoding)), console)
 
 
 def draw_prefix_code(codewords: Mapping[str, str], console: Console) -> None:

@@ -94,7 +94,7 @@ def _show_levels(solved: Solved, console: Console) -> None:
         return
     table = make_table("comparisons")
     table.add_column("keys", overflow="fold")
-    by_level = sorted(zip(solved.solution.levels, keys, strict=True))
+    by_level = sorted(zip(solved.solution.levels, keys, strict=True), key=lambda pair: pair[0])
     for level, pairs in groupby(by_level, key=lambda pair: pair[0]):
         table.add_row(str(level), " ".join(key_label(key, console.encoding) for _, key in pairs))
     console.print(table)

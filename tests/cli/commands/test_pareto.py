@@ -29,6 +29,14 @@ def test_json():
     assert result["fairest"] == 1
 
 
+def test_numbers_are_ordered_by_value():
+    letters = json.loads(run("--json").stdout)
+    Path("[b]$x^$.txt").write_text("1\n2\n3\n")
+    Path("two.txt").write_text("10\n20\n100\n")
+    assert json.loads(run("--json").stdout) == letters | {"keys": ["1", "2", "3", "10", "20", "100"]}
+    assert run("--draw").stdout.endswith("└─100\n")
+
+
 def test_the_table_marks_the_fairest_point_and_draws_it():
     output = run("--draw").stdout
     assert "[b]$x^$" in output

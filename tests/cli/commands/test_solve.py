@@ -113,11 +113,13 @@ def test_an_ascii_terminal_gets_escapes(run):
     assert result.stdout.endswith("z\n`-\\xe9\n")
 
 
-def test_numbers_are_ordered_as_text_with_a_note(run):
-    result = run("key,x\n2,1\n10,5\n3,1\n", "--tree=bst", "--json")
-    assert list(json.loads(result.stdout)["levels"]) == ["10", "2", "3"]
-    assert "10 comes before 2" in result.stderr
-    assert "comes before" not in run("key,x\n02,1\n10,5\n03,1\n", "--tree=bst").stderr
+def test_a_search_tree_orders_numbers_by_value(run):
+    sheet = "key,x\n2,1\n10,5\n-3.5,1\n"
+    levels = json.loads(run(sheet, "--tree=bst", "--json").stdout)["levels"]
+    assert (list(levels), levels["10"]) == (["-3.5", "2", "10"], 1)
+    assert run(sheet, "--tree=bst", "--draw").stdout.endswith("10\n")
+    mixed = json.loads(run(f"{sheet}a,1\n", "--tree=bst", "--json").stdout)["levels"]
+    assert list(mixed) == ["-3.5", "10", "2", "a"]
 
 
 @pytest.mark.parametrize(
