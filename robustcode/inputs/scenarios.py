@@ -171,7 +171,7 @@ def _documents(label: str, source: Source | Files, options: _Options) -> list[Do
     if isinstance(source, Mapping | Column):
         return []
     if isinstance(source, str):
-        _warn_of_file_name(label, source)
+        _check_for_file_name(label, source)
         contents = [source]
     elif isinstance(source, bytes | bytearray | memoryview):
         contents = [bytes(source)]
@@ -205,7 +205,10 @@ def _lists_of_figures(
 def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
     """Those that are str and those that are bytes, a line for each. None is a column's NULL."""
     if rows and all(isinstance(row, str) and os.path.isfile(row) for row in rows):
-        warn(f"{label}: its rows name files, but are read as the text itself. Pass the Path of their folder")
+        raise InputError(
+            f"{label}: its rows name files. To read those, pass the Path of their folder. "
+            "If the names are the text, pass them as bytes"
+        )
     texts, contents = [], []
     for number, row in enumerate(rows):
         if isinstance(row, str):
@@ -217,9 +220,14 @@ def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
     return "".join(texts), b"".join(contents)
 
 
-def _warn_of_file_name(label: str, text: str) -> None:
+def _check_for_file_name(label: str, text: str) -> None:
     if len(text) > _LONGEST_PATH or "\n" in text:
         return
+    if os.path.isfile(text):
+        raise InputError(
+            f"{label}: {text!r} is the name of a file. To read it, pass pathlib.Path({text!r}). "
+            "If the name is the text, pass it as bytes"
+        )
     if _FILE_NAME.fullmatch(text) or (text.strip("./") and os.path.exists(text)):
         warn(
             f"{label}: {text!r} looks like the name of a file, but a str is read as the text itself. "

@@ -1,4 +1,5 @@
 import gzip
+import os
 import pickle
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import robustcode as rc
@@ -69,6 +70,7 @@ def test_a_piece_must_hold_a_character():
 @given(st.lists(texts | st.just(""), max_size=4), texts, st.sampled_from(["chars", "bytes"]))
 def test_the_counts_of_shards_add_up_to_the_whole(shards, last, alphabet):
     shards = [*shards, last]
+    assume(not any(map(os.path.isfile, shards)))
     total = sum((count(shard, alphabet=alphabet) for shard in shards), Counter())
     binary = alphabet == "bytes"
     assert read(total, binary=binary).counts == read("".join(shards), binary=binary).counts
@@ -231,7 +233,7 @@ def test_scenarios_keep_their_order_pickle_and_pass_through(files):
     assert (copy, list(copy.pieces(4))) == (first, [b"zz"])
 
 
-@pytest.mark.parametrize("name", ["en.txt", "folder", "folder/notes", "missing.txt"])
+@pytest.mark.parametrize("name", ["folder", "missing.txt"])
 def test_a_name_given_as_text_warns_at_the_callers_line(files, name):
     files({"en.txt": "text", "folder/notes": "text"})
     table = rc.train({"en": "text"})
@@ -262,9 +264,11 @@ def test_rows_train_as_the_lines_of_a_text_do(alphabet):
         assert rc.train({"city": source}, alphabet=alphabet) == wanted
 
 
-def test_a_list_of_file_names_gives_a_warning():
-    with pytest.warns(UserWarning, match="its rows name files"):
-        read([__file__])
+def test_the_names_of_files_are_not_taken_for_text():
+    for source in (__file__, [__file__]):
+        with pytest.raises(InputError, match=r"Path.*as bytes"):
+            read(source)
+    assert read([__file__.encode()]).counts == read(f"{__file__}\n").counts
 
 
 @pytest.mark.parametrize(
