@@ -33,7 +33,7 @@ def register(connection: "sqlite3.Connection", table: Table | None = None, *, pr
     def unpack(message: bytes | None, used: Any = table) -> str | None:
         return None if message is None else used.decode(message).decode()
 
-    # `deterministic` is a promise for every later release too; see `codec/messages/planner.py`.
+    # `deterministic` is a promise for every later release too: a text keeps its message.
     create = partial(connection.create_function, deterministic=True)
     create(f"{prefix}_pack", 2, lambda text, source: pack(text, load(source)))
     create(f"{prefix}_unpack", 2, lambda message, source: unpack(message, load(source)))
