@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from robustcode.trees import solve
 from tests.compression.texts import invented
+from tests.trees.oracles import letters
 
 ROOT = Path(__file__).parents[1]
 HEAVY = {
@@ -78,12 +80,14 @@ def test_the_command_imports_nothing_from_the_current_folder(tmp_path):
 
 @pytest.mark.parametrize("arguments", [["-c", "import job"], ["-m", "job"], ["job.py"]], ids=" ".join)
 def test_the_solvers_process_imports_nothing_from_its_callers_folder(tmp_path, arguments):
+    rows = [list(map(float, row)) for row in letters()]
+    assert not solve(rows).proven  # or no process would be needed
     (tmp_path / "job.py").write_text(
         "import pathlib, highspy\n"
         "from robustcode.trees import solve\n"
         "for name in 'signal', 'pickle', 'numpy':\n"
         "    pathlib.Path(f'{name}.py').write_text('raise SystemExit')\n"
-        "print(solve([[50, 20, 15, 10, 5], [5, 25, 10, 45, 15]], method='milp').proven)\n"
+        f"print(solve({rows}, method='milp').proven)\n"
     )
     assert run_beside_modules(tmp_path, [], *arguments).strip() == b"True"
 
