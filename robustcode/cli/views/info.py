@@ -39,12 +39,10 @@ def _show_frames(info: FileInfo, text_bytes: int, console: Console) -> None:
         builtin = all(table.builtin for table in info.tables if not table.embedded)
         _field(console, "coding", describe_codings(info.text_by_coding, builtin=builtin))
     _field(console, "frames", f"{info.frames:,}")
-    counts = [
-        f"{blocks:,} {coding.name}{' uncompressed' if coding.verbatim else ''}"
-        for coding, blocks in info.blocks_by_coding.items()
-    ]
-    under_tables = (info.blocks or 0) - sum(info.blocks_by_coding.values())
-    _field(console, "blocks", f"{info.blocks:,} ({under_tables:,} under a table, {', '.join(counts)})")
+    counts = {coding.name: blocks for coding, blocks in info.blocks_by_coding.items()}
+    counts["under a table"] = (info.blocks or 0) - sum(counts.values())
+    parts = ", ".join(f"{blocks:,} {name}" for name, blocks in counts.items() if blocks)
+    _field(console, "blocks", f"{info.blocks:,} ({parts})" if parts else "0")
 
 
 def _show_table(table: TableInfo, console: Console, *, in_frame: bool, held: bool) -> None:

@@ -128,7 +128,7 @@ def test_it_says_how_much_text_is_under_each_coding(run, text, table):
         f"{len(text):,} bytes of text under the embedded table, {len(log):,} bytes of text under the zstd"
         in shown
     )
-    assert "2 (1 under a table, 1 zstd, 0 stored" in shown
+    assert "2 (1 zstd, 1 under a table)" in shown
     assert run("-lv a.rhc").stdout.splitlines()[1].split()[:3] == [b"%d" % len(text), b"%d" % len(log), b"0"]
 
 
