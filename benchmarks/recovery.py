@@ -5,7 +5,7 @@ import io
 import random
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import robustcode as rc
@@ -35,13 +35,13 @@ DAMAGE: dict[str, Callable[[bytes], bytes]] = {
     "a lost start": lambda data: data[SECTOR:],
     "a cut": lambda data: data[: len(data) * 9 // 10],
     "random damage": random_damage,
-    "random damage and a cut": lambda data: random_damage(data)[:-SECTOR],
 }
 
 
 def compressed_log(size: int, *, flushed: bool) -> tuple[bytes, int]:
     """One frame of about `size` bytes, and the size of its text."""
-    lines = server_log(10_000_000).splitlines(keepends=True)
+    log = server_log(20_000_000)  # a shorter one would be found as a far repeat
+    lines = log.splitlines(keepends=True)
     compressor, data, count, text_size = rc.Compressor(level=3), bytearray(), 0, 0
     while len(data) < size:
         line = lines[count % len(lines)]
@@ -50,16 +50,15 @@ def compressed_log(size: int, *, flushed: bool) -> tuple[bytes, int]:
     return bytes(data + compressor.flush()), text_size
 
 
-def recovery_rows(megabytes: Sequence[int]) -> Iterator[list[str]]:
+def recovery_rows(megabytes: int) -> Iterator[list[str]]:
     for flushed in (False, True):
-        logs = [compressed_log(size * 10**6, flushed=flushed) for size in megabytes]
-        for name, damage in DAMAGE.items():
-            row = ["each line" if flushed else "never", name]
-            for data, text_size in logs:
-                file, began = io.BytesIO(damage(data)), time.perf_counter()
-                saved = sum(len(piece) for piece in recover(file) if isinstance(piece, bytes))
-                row.append(f"{time.perf_counter() - began:.2f} s, {saved / text_size:.0%}")
-            yield row
+        data, text_size = compressed_log(megabytes * 10**6, flushed=flushed)
+        row = ["each line" if flushed else "never"]
+        for damage in DAMAGE.values():
+            file, began = io.BytesIO(damage(data)), time.perf_counter()
+            saved = sum(len(piece) for piece in recover(file) if isinstance(piece, bytes))
+            row.append(f"{time.perf_counter() - began:.2f} s, {saved / text_size:.0%}")
+        yield row
 
 
 def line_rows(path: Path) -> Iterator[list[object]]:
@@ -78,12 +77,12 @@ def line_rows(path: Path) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--megabytes", type=int, nargs="+", default=[1, 10, 100], help="sizes of the .rhc")
+    parser.add_argument("--megabytes", type=int, default=10, help="the size of the .rhc")
     megabytes = parser.parse_args().megabytes
     with tempfile.TemporaryDirectory() as folder:
         heads = ["writers, in turn", "time for a line", "size over the text's"]
         print_table("A log that is flushed after every line", heads, line_rows(Path(folder, "log.rhc")))
-    heads = ["flushed", "damage", *(f"{size} MB" for size in megabytes)]
+    heads = ["flushed", *DAMAGE]
     print_table("The time of `recover`, and how much of the text it saves", heads, recovery_rows(megabytes))
 
 

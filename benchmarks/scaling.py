@@ -46,9 +46,9 @@ def repeat(unit: bytes, size: int, path: Path) -> None:
         file.writelines(unit[: size - at] for at in range(0, size, len(unit)))
 
 
-def streams(books: bytes, folder: Path) -> Iterator[Row]:
+def streams(prose: bytes, folder: Path) -> Iterator[Row]:
     text, frame = folder / "text", folder / "frame"
-    works = [("books", books, 10**7), ("books", books, 10**9), ("logs", server_log(10**7), 10**9)]
+    works = [("prose", prose, 10**7), ("prose", prose, 10**9), ("logs", server_log(2 * 10**7), 10**9)]
     for kind, unit, size in works:
         repeat(unit, size, text)
         under_builtin = run(_COMMAND, "encode", "--table", f"builtin:{NEWEST_BUILTIN}", source=text)
@@ -62,9 +62,9 @@ def streams(books: bytes, folder: Path) -> Iterator[Row]:
         )
 
 
-def level_9(books: bytes, folder: Path) -> Iterator[Row]:
+def level_9(prose: bytes, folder: Path) -> Iterator[Row]:
     text, frame = folder / "text", folder / "frame"
-    repeat(books, 10**9, text)
+    repeat(prose, 10**8, text)
     for threads in (1, 2):
         encoding = run(_COMMAND, "encode", "-9", "-T", threads, source=text, sink=frame)
         yield threads, encoding, run(_COMMAND, "decode", "-T", threads, source=frame)
@@ -135,6 +135,8 @@ def main() -> None:
     data = data_parser(__doc__).parse_args().data
     if data:
         books, lines = joined(data / "prose"), lines_by_language(data / "test" / "news")
+        # So much that its copies lie too far apart to be found.
+        books += b"".join(map(joined, sorted((data / "train").iterdir())))
         texts = {name: joined(data / "train" / name) for name in TEN_LANGUAGES}
     else:
         print("No --data: the texts are those of corpora/samples, and the books are their words, shuffled.")
@@ -152,9 +154,7 @@ def main() -> None:
             "`info`",
         ]
         print_table("Streams", heads, streams(books, folder))
-        print_table(
-            "1,000 MB of books at level 9", ["threads", "`encode`", "`decode`"], level_9(books, folder)
-        )
+        print_table("100 MB of prose at level 9", ["threads", "`encode`", "`decode`"], level_9(books, folder))
         print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(texts, folder))
         print_table("Keys", ["three scenarios", "300 keys", "3,000 keys"], keys(folder))
         print_table("A built-in table", ["in use", "encoding", "decoding"], builtin_memory(lines, folder))

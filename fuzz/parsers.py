@@ -31,6 +31,7 @@ with atheris.instrument_imports(include=["robustcode"]):
 
 from tests.codec import fields, generators, minimal_adaptive, minimal_decoder, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
+from tests.compression import small
 from tests.compression.texts import log
 
 # Between sections, so that a mutation may change their sizes.
@@ -109,10 +110,15 @@ def fuzz_table(data):
 def fuzz_frame(data):
     for file in dict.fromkeys([data, repaired_frames(data)]):
         text = read_file(rc.decompress, file, "native")
-        other = read_file(STREAMS[len(file) % len(STREAMS)], file, "native")
+        stream = STREAMS[len(file) % len(STREAMS)]
+        other = read_file(stream, file, "native")
         valid = isinstance(text, bytes)
-        # A reader that goes another way may meet another error first.
-        assert other == text if valid else not isinstance(other, bytes)
+        if stream is readers.backwards and not valid and isinstance(other, bytes):
+            # A seek does not check what it passes over, such as a table that no block uses.
+            assert other == read_file(readers.only_blocks, file, "native")
+        else:
+            # A reader that goes another way may meet another error first.
+            assert other == text if valid else not isinstance(other, bytes)
         if len(file) < 3000:
             found = read_file(
                 lambda data, table: list(recovery.recover(io.BytesIO(data), table)), file, "native"
@@ -120,7 +126,7 @@ def fuzz_frame(data):
             whole = isinstance(found, list) and all(isinstance(piece, bytes) for piece in found)
             assert (whole and b"".join(found) == text) if valid else not whole
         # In Python a primed model takes a minute here. `fuzz_adaptive` compares the two models.
-        if worth_comparing(file) and frame.MAGIC + b"\3" not in file:
+        if worth_comparing(file) and not any(frame.MAGIC + version in file for version in (b"\3", b"\4")):
             assert text == read_file(rc.decompress, file, "bitarray")
             # The built-in tables are slow in the minimal decoder.
             if valid and not any(bytes.fromhex(known) in file for known in BUILTIN_HASHES.values()):
@@ -173,6 +179,7 @@ def repaired_frames(data):
                 else:
                     text = decoders.decoder(header, record)([record])
                     block = record._replace(checksum=checksum(text, record.offset))
+                    out += frame.write_landmark(block.offset) * data.startswith(frame.LANDMARK, done)
                     out += frame.write_block_header(block, header.version) + block.payload
                     totals = totals.after(block)
                 done = cursor.position
@@ -211,6 +218,7 @@ def seeds():
         yield fuzz_frame, rc.compress(log(3000), level=level)
     for text in (b"", log(900), generators.sample("de")[:600].replace(b"\n", b"\r\n")):
         yield fuzz_frame, rc.compress(text, rc.Table.from_bytes(NAMED), embed=False, lines=True)
+    yield fuzz_frame, small.compress(rng.randbytes(300) * 3)  # a long run of zstd
     for language in generators.LANGUAGES:
         yield fuzz_adaptive, generators.sample(language)[:40]
     for path in sorted(FROZEN.rglob("*.rh[ct]")):

@@ -69,6 +69,11 @@ Status code_read(Bytes content, Code **code);
 /* The section of a code with no switch; the escape's length follows the symbols'. The caller frees its data. */
 Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, Bytes *content);
 
+/* learn/fingerprints.c */
+
+/* The hashes of about one in 2,048 of the text's stretches of 48 bytes. Returns how many it wrote. */
+size_t fingerprints(Bytes text, uint32_t *found, size_t room);
+
 /* learn/huffman.c */
 
 /* For at least one entry. Rare entries count as less rare, until no length is over MAX_CODEWORD_BITS. */

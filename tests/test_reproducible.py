@@ -41,7 +41,7 @@ def test_a_trained_table_and_its_frame(options, table_hash, frame_digest):
 
 
 def test_a_frame_of_several_blocks():
-    assert digest(rc.compress(MIXED * 20, rc.Table.builtin("v1"))) == "099a99a06f7e7aed"
+    assert digest(rc.compress(MIXED * 20, rc.Table.builtin("v1"))) == "82f9bb761f53409a"
 
 
 def test_a_fitted_table():

@@ -37,6 +37,29 @@ static PyObject *style_of_text(PyObject *module, PyObject *object)
     return style;
 }
 
+static PyObject *fingerprints_of_text(PyObject *module, PyObject *object)
+{
+    (void)module;
+    Bytes text;
+    PyObject *owner = view_bytes(object, &text);
+    if (!owner)
+        return NULL;
+    const size_t room = text.size / 64 + 1; /* only a text with a short period has more */
+    uint32_t *found = malloc(room * sizeof *found);
+    PyObject *result;
+    if (found) {
+        PyThreadState *state = PyEval_SaveThread();
+        const size_t count = fingerprints(text, found, room);
+        PyEval_RestoreThread(state);
+        result = PyBytes_FromStringAndSize((const char *)found, (Py_ssize_t)(count * sizeof *found));
+    } else {
+        result = PyErr_NoMemory();
+    }
+    free(found);
+    Py_DECREF(owner);
+    return result;
+}
+
 enum { MAX_ROUNDS = 32 };
 
 static bool read_round(PyObject *tuple, Round *round)
@@ -93,6 +116,7 @@ static int add_types(PyObject *module)
 static PyMethodDef functions[] = {
     {"count_symbols", count_symbols, METH_VARARGS, NULL},
     {"style_of", style_of_text, METH_O, NULL},
+    {"fingerprints", fingerprints_of_text, METH_O, NULL},
     {"learn_code", learn, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -14,6 +14,9 @@ def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
 def style_of(text: ReadableBuffer, /) -> int:
     """The `Style` that suits the text, if its code has an opening in that style."""
 
+def fingerprints(text: ReadableBuffer, /) -> bytes:
+    """A uint32 for about one in 2,048 of the text's stretches of 48 bytes: the same ones in every copy."""
+
 def learn_code(text: bytes, rounds: tuple[tuple[int, ...], ...], separator: int, /) -> bytes: ...
 
 class Parser:

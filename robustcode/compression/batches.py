@@ -9,6 +9,7 @@ from robustcode.compression.pipeline import Pipeline
 from robustcode.errors import CorruptError, Error
 
 _BATCH_BLOCKS = 4096  # each is several Python objects, however short its text
+_RUN_BATCHES = 8  # a thread takes a run whole, up to the text of so many batches
 # How long threads wait for a pipe to give them more work, while they hold text that could be handed out.
 _PATIENCE_SECONDS = 0.05
 
@@ -53,8 +54,10 @@ def _batches(
         cursor.mark(_PATIENCE_SECONDS * threaded)
         # A batch ends where the tables may change, so that it keeps few of them alive.
         full = coded is None or held >= size or len(batch) >= _BATCH_BLOCKS
-        if batch and full and not (threaded and coded and coded.block.continues):
-            yield batch, None, False
+        in_run = bool(threaded and coded and coded.block.continues)
+        # A long run is too much to hold. Each part of it is due at once, since the next needs its decoder.
+        if batch and full and (not in_run or held >= _RUN_BATCHES * size):
+            yield batch, None, in_run
             batch, held = [], 0
         if coded:
             batch.append(coded)

@@ -1,6 +1,6 @@
 """The encoder of one frame: windows of text in; a header, tables, blocks and an end mark out."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings import lines
-from robustcode.codec.frames.fields import Header, header_for
+from robustcode.codec.frames.fields import SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
 from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, Output
 from robustcode.compression.candidates import first_candidates
 from robustcode.compression.fitting import Fitter
 from robustcode.compression.flushed import flushed_coder
+from robustcode.compression.long_runs import WINDOWS_AHEAD, LongRuns
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
@@ -48,6 +49,9 @@ class FrameEncoder:
         self._fitter = Fitter(options)
         self._flushed = flushed_coder(options)
         self._pipeline: Pipeline[list[Block]] = Pipeline(options.threads)
+        self._long_runs = None if options.only_tables else LongRuns(options.sizes)
+        self._ahead: deque[Piece] = deque()  # taken, but not yet coded
+        self._ends = False  # whether that is the last of the text
         self._offset = 0
 
     @property
@@ -58,18 +62,26 @@ class FrameEncoder:
         return options.sizes.block if has_its_table and not options.lines else options.sizes.window
 
     def encode(self, text: memoryview, end: End) -> Output:
+        self._ahead.append(Piece(text, self._offset))
+        self._offset += len(text)
+        self._ends = end == End.FRAME
+        output: Output = []
+        while len(self._ahead) > (WINDOWS_AHEAD if self._long_runs and not end else 0):
+            piece = self._ahead.popleft()
+            output += self._encode(piece, End.NONE if self._ahead else end)
+        return output
+
+    def _encode(self, piece: Piece, end: End) -> Output:
         is_first = self.writer is None
-        if is_first and not text and end == End.BLOCK:
+        if is_first and not piece.text and end == End.BLOCK:
             return []
         is_whole = is_first and end == End.FRAME
         if is_first:
-            self._start(text, is_whole)
+            self._start(piece.text, is_whole)
 
-        coded = self._code(Piece(text, self._offset), end, is_whole)
-        self._offset += len(text)
-
+        coded = self._code(piece, end, is_whole)
         if self.writer is None:
-            header = self._header(coded.table, coded.blocks if is_whole else None)
+            header = self._header(coded.table, coded.blocks if is_whole else None, end)
             self.writer = (IndexedWriter if self._options.lines else FrameWriter)(header, self._text_bytes)
         output = self.writer.blocks(coded.earlier) if coded.earlier else []
         if coded.table and not is_first:
@@ -90,6 +102,13 @@ class FrameEncoder:
     def _code(self, piece: Piece, end: End, is_whole: bool) -> _Coded:
         candidates = self._candidates = self._candidates.for_size(piece.end, goes_on=end == End.NONE)
         is_last = end == End.FRAME
+        if self._long_runs and not self._long_runs.is_idle_for(piece, is_whole=is_whole):
+            window = Window(candidates, piece, self._pipeline)
+            if blocks := self._long_runs.blocks(
+                window, self._ahead, is_flushed=end == End.BLOCK, ends=self._ends
+            ):
+                self._flushed.interrupt()
+                return self._after_threads(blocks)
         if end and self._flushed.takes(piece, is_last=is_last):
             return self._after_threads(self._flushed.blocks(candidates, piece, is_last=is_last))
         self._flushed.interrupt()
@@ -108,7 +127,7 @@ class FrameEncoder:
         """What threads still hold of earlier texts must be written first."""
         return _Coded(list(chain.from_iterable(self._pipeline.drain())), table, blocks)
 
-    def _header(self, fitted: bytes, all_blocks: Sequence[Block] | None) -> Header:
+    def _header(self, fitted: bytes, all_blocks: Sequence[Block] | None, end: End) -> Header:
         """If all the blocks are known, it holds only what they need. A given table is always there."""
         options, named = self._options, self._candidates.named
         codings = self._candidates.codings
@@ -117,4 +136,9 @@ class FrameEncoder:
             codings = codings if options.lines else used  # an index needs its version even with no block
             named = named if any(coding.table == "named" for coding in used) else None
         embedded = options.table.to_bytes() if options.table and options.embeds_table else fitted
-        return header_for(codings, embedded or None, named.hash if named else None)
+        header = header_for(codings, embedded or None, named.hash if named else None)
+        if all_blocks is not None and len(all_blocks) <= 1:
+            return header
+        # Later blocks need landmarks, and flushed ones also short tags.
+        least = SHORT_TAGS if end == End.BLOCK and not options.lines else UNMARKED_VERSIONS.stop
+        return header._replace(version=max(header.version, least))

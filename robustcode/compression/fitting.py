@@ -77,7 +77,7 @@ class Fitter:
 
     def _has_turn(self, window: Window, is_whole: bool) -> bool:
         options = self._options
-        if not options.effort.passes or options.embed is False or options.fits_once:
+        if not _may_fit(options) or options.fits_once:
             return False
         # A few words in no known language suit a fitted table better, until the model has seen much of them.
         if options.allows_model and not is_whole:
@@ -103,6 +103,22 @@ def fit_table(text: bytes, passes: int = USUAL_PASSES) -> Table:
         unpacked_section(Kind.LABELS, b"tokens\n"),
     ]
     return Table(Contents(write_sections(sections)))
+
+
+def fitted_lead(options: Options, text: memoryview) -> float:
+    """About how many times as large the text is under zstd as under a table of its own, if it may get one."""
+    if not _may_fit(options):
+        return 1
+    sample = sample_of(text, _FITTED_SAMPLE_BYTES)
+    return _WORTH_FITTING[ZSTD] * quick_size(sample, QUICK_LEVEL) / _fitted_size(sample)
+
+
+def _may_fit(options: Options) -> bool:
+    return options.effort.passes > 0 and options.embed is not False
+
+
+def _fitted_size(sample: bytes) -> int:
+    return len(coder_of(fit_table(sample)).encode_block(sample))
 
 
 def packed(table: Table) -> bytes:
@@ -136,7 +152,7 @@ def _is_promising(window: Window, material: bytes | memoryview) -> bool:
     elif candidates.thorough and window.piece.offset == 0:
         return True
     sample = _as_coded(candidates.options, sample_of(material, _FITTED_SAMPLE_BYTES))
-    fitted_size = len(coder_of(fit_table(sample)).encode_block(sample))
+    fitted_size = _fitted_size(sample)
     return all(fitted_size < _WORTH_FITTING[coding] * size for coding, size in _rivals(window, sample))
 
 

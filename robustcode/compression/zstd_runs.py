@@ -7,6 +7,7 @@ it can no longer repeat its text. That is why zstd makes its offers for a whole 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from robustcode.codec.frames.codings import long_zstd
 from robustcode.codec.frames.codings.stored import STORED
 from robustcode.codec.frames.codings.zstd import ZSTD, RunEncoder
 from robustcode.compression.candidates import Candidates
@@ -27,7 +28,16 @@ def zstd_ways(candidates: Candidates, trials: Sequence[Trial]) -> list[list[Offe
         if is_broken_by_table and _expected_share(level) * quick_size < size_to_beat:
             without_tables = [replace(trial, plain=trial.plain[:1]) for trial in trials]
             ways.append(_at_level(candidates, level, without_tables))
+    is_broken_by_noise = any(offer.coding is STORED for offer in ways[-1][:-1])
+    if is_broken_by_noise and CLOSE * quick_size < min(map(total_size, ways)):
+        ways.append(_unbroken(candidates, trials))
     return ways
+
+
+def _unbroken(candidates: Candidates, trials: Sequence[Trial]) -> list[Offer]:
+    """For random bytes that the job repeats. Only a long run may hold a block that does not shrink."""
+    run = long_zstd.RunEncoder(candidates.zstd_levels[-1], sum(len(trial.piece.text) for trial in trials))
+    return [offer_of(run.encode(trial.piece.text, trial.piece.offset)) for trial in trials]
 
 
 def _at_level(candidates: Candidates, level: int, trials: Sequence[Trial]) -> list[Offer]:

@@ -3,6 +3,8 @@
 import io
 
 import robustcode as rc
+from robustcode.codec.frames.reader import FrameReader, decode_batch
+from robustcode.codec.wire import BufferCursor
 from tests.compression import small
 
 
@@ -51,6 +53,17 @@ def backwards(data, **options):
         tail = file.read()
         file.seek(0)
         return file.read(middle) + tail
+
+
+def only_blocks(data, table=None):
+    """No table is unpacked until a block needs it. A seek may pass over the others too."""
+    reader, cursor, text = FrameReader(table), BufferCursor(data), b""
+    while not reader.finished(cursor):
+        position, state = cursor.position, reader.state
+        if reader.step(cursor, hop=True):
+            cursor.position, reader.state = position, state
+            text += b"".join(decode_batch([reader.step(cursor)]))
+    return text
 
 
 def incrementally(data, **options):

@@ -9,7 +9,7 @@ from robustcode import CorruptError, LimitError, MissingTableError, TableError, 
 from robustcode.codec.wire import varint
 from tests.codec import fields as f
 from tests.codec import minimal_decoder
-from tests.codec.readers import READERS
+from tests.codec.readers import READERS, backwards, from_file, only_blocks
 
 GOOD = f.table()
 CONTENT = f.code_content()
@@ -173,6 +173,15 @@ def test_a_frame_is_refused(backend, name):
         assert_refused(read, *FRAMES[name])
     with pytest.raises(minimal_decoder.Invalid):
         minimal_decoder.decode_file(FRAMES[name][0])
+
+
+def test_a_seek_passes_over_a_bad_table_only_if_no_text_needs_it():
+    bad = f.header(GOOD[:-1] + b"?")
+    unused, used = f.frame(bad) + WHOLE, f.frame(bad, (SEVEN, f.EMBEDDED, b"\0")) + WHOLE
+    assert backwards(unused) == only_blocks(unused) == SEVEN
+    for read, data in [(rc.decompress, unused), (from_file, unused), (backwards, used), (only_blocks, used)]:
+        with pytest.raises(CorruptError):
+            read(data)
 
 
 def test_a_named_table_does_not_serve_as_the_embedded_one(backend):

@@ -136,7 +136,8 @@ def test_many_languages_keep_the_builtin_table_after_a_trial_on_a_sample(fitted_
 
 
 def test_the_choice_follows_the_text():
-    parts = [log(WINDOW), invented(WINDOW), log(WINDOW), invented(WINDOW, seed=1), sample("el")]
+    later_log = log(2 * WINDOW)[WINDOW:]
+    parts = [log(WINDOW), invented(WINDOW), later_log, invented(WINDOW, seed=1), sample("el")]
     text, data = b"".join(parts), small.compress(b"".join(parts), sizes=SHORT)
     assert codings(data) == ([ZSTD] * 4 + [EMBEDDED] * 4) * 2 + [NAMED]
     assert len(data) < 1.1 * sum(len(small.compress(part, sizes=SHORT)) for part in parts)
@@ -147,7 +148,7 @@ def test_the_choice_follows_the_text():
 def test_the_format_has_room_for_a_later_table():
     text = log(WINDOW) + invented(WINDOW)
     data = small.compress(text, embed=True, sizes=SHORT)
-    assert header(data) == Header(2, None, None)
+    assert header(data) == Header(4, None, None)
     assert codings(data)[-1] == EMBEDDED
     assert minimal_decoder.decode_file(data) == text
 

@@ -1,4 +1,4 @@
-"""Recovery and appending in version 3 of the frame, where a landmark says where each run belongs."""
+"""Recovery and appending where a landmark says where each run belongs."""
 
 import random
 
@@ -8,7 +8,6 @@ import robustcode as rc
 from robustcode.codec.frames.fields import LANDMARK
 from robustcode.compression.encoder import End
 from robustcode.compression.sizes import Sizes
-from robustcode.files.recovery import offsets
 from tests.compression import small
 from tests.files.test_recovery import DAMAGE, lines, recovered
 
@@ -36,8 +35,7 @@ def test_each_run_but_the_first_has_one(pieces):
 @pytest.mark.parametrize("ended", [True, False])
 @pytest.mark.parametrize("kind", DAMAGE)
 @pytest.mark.parametrize("hit", [3, 10, 29, 44])
-def test_damage_costs_the_rest_of_its_run_and_no_offset_is_guessed(pieces, hit, kind, ended, monkeypatch):
-    monkeypatch.setattr(offsets, "_likely_offsets", lambda *_: iter(()))
+def test_damage_costs_the_rest_of_its_run(pieces, hit, kind, ended):
     damaged = [*pieces[:hit], DAMAGE[kind](pieces[hit], random.Random(hit)), *pieces[hit + 1 :]]
     text, losses = recovered(b"".join(damaged if ended else damaged[:-1]))
     only_landmark = kind == "flipped" and hit % RUN == 0

@@ -9,9 +9,10 @@ from itertools import accumulate
 import pytest
 
 import robustcode as rc
+from robustcode.codec.frames.fields import LANDMARK, Header, write_header
 from robustcode.compression.encoder import End
 from robustcode.compression.sizes import SIZES
-from robustcode.files.recovery import Loss, offsets, records, recover
+from robustcode.files.recovery import Loss, records, recover
 from tests.codec import fields as f
 from tests.codec.generators import english_table, prose
 from tests.codec.readers import Pipe
@@ -30,13 +31,18 @@ def flushed(texts, table=None, sizes=SIZES):
     """The header, the bytes of each block, and the end mark."""
     stream = small.stream(table, sizes=sizes)
     pieces = [stream.encode(text, End.BLOCK) for text in texts]
-    head = f.header(table.to_bytes()) if table else b""
+    head = write_header(Header(4, table.to_bytes(), None)) if table else b""
     return [head, pieces[0][len(head) :], *pieces[1:], stream.encode(b"", End.FRAME)]
 
 
 def lines(count, seed=0):
     rng, text = random.Random(seed), prose(20_000, ("en",))
     return [text[(at := rng.randrange(19_000)) : at + rng.randrange(20, 200)] for _ in range(count)]
+
+
+def next_landmark(blocks, start):
+    """The number of the first block from `start` on that has one."""
+    return next((n for n in range(start, len(blocks)) if blocks[n].startswith(LANDMARK)), len(blocks))
 
 
 DAMAGE = {
@@ -57,21 +63,51 @@ def test_a_whole_file_has_no_loss(wrap):
 @pytest.mark.parametrize("ended", [True, False])
 @pytest.mark.parametrize("kind", DAMAGE)
 @pytest.mark.parametrize("seed", range(4))
-def test_only_the_damaged_blocks_are_lost(kind, seed, ended):
-    rng, texts = random.Random(seed), lines(60, seed)
+def test_damaged_headers_cost_the_blocks_up_to_the_next_landmark(kind, seed, ended):
+    rng, texts = random.Random(seed), lines(160, seed)
     head, *blocks, end = flushed(texts, TABLE)
     first = rng.randrange(1, 40)
     hit = range(first, first + rng.randrange(1, 4))
     damaged = [DAMAGE[kind](block, rng) if number in hit else block for number, block in enumerate(blocks)]
     text, losses = recovered(head + b"".join(damaged) + end * ended)
-    assert text == b"".join(text for number, text in enumerate(texts) if number not in hit)
+    lost = range(first, next_landmark(blocks, hit.stop))
+    assert 0 < sum(map(len, blocks[hit.stop : lost.stop])) < 5000
+    assert text == b"".join(texts[:first] + texts[lost.stop :])
     assert losses[0].start == len(head) + sum(map(len, blocks[:first]))
     assert losses[0].offset == sum(map(len, texts[:first]))
-    assert sum(loss.size or 0 for loss in losses) == sum(len(texts[number]) for number in hit)
+    assert sum(loss.size or 0 for loss in losses) == sum(len(texts[number]) for number in lost)
     assert ("truncated" in losses[-1].cause) or ended
 
 
-def test_no_flipped_bit_passes_for_whole_or_costs_another_block():
+@pytest.mark.parametrize("ended", [True, False])
+def test_damaged_payloads_cost_only_their_own_blocks(ended):
+    texts = lines(60)
+    head, *blocks, end = flushed(texts, TABLE)
+    hit = (0, 7, 8, 9, 30)
+    for number in hit:
+        blocks[number] = blocks[number][:-3] + b"bad"
+    text, losses = recovered(head + b"".join(blocks) + end * ended)
+    assert text == b"".join(text for number, text in enumerate(texts) if number not in hit)
+    assert [loss.size for loss in losses[:3]] == [len(texts[0]), len(b"".join(texts[7:10])), len(texts[30])]
+
+
+def test_a_frame_of_version_1_is_followed_as_far_as_its_headers_are_sound():
+    texts = [b"first", b"second", b"third", b"fourth", b"fifth"]
+    pieces = f.frame_pieces(f.header(f.table()), *((text,) for text in texts))
+    pieces[2], pieces[4] = pieces[2][:-1] + b"!", bytes(2) + pieces[4][2:]
+    text, losses = recovered(b"".join(pieces) + f.frame(f.header(f.table()), (b"next",)))
+    assert (text, [loss.size for loss in losses]) == (b"firstthirdnext", [6, None])
+
+
+@pytest.mark.parametrize("table", [None, TABLE], ids=["default", "table"])
+def test_a_file_of_several_blocks_has_landmarks(table):
+    text = log(SIZES.job + 1000)
+    data = rc.compress(text, table, level=1)
+    at = data.rindex(LANDMARK)
+    assert recovered(data[: at - 5000] + data[at:-3])[0].endswith(text[-1000:])
+
+
+def test_no_flipped_bit_passes_for_whole_or_gives_wrong_text():
     texts = lines(4)
     head, *blocks, end = flushed(texts, TABLE)
     for number, block in enumerate([*blocks, end]):
@@ -81,7 +117,7 @@ def test_no_flipped_bit_passes_for_whole_or_costs_another_block():
                 b"".join([head, *[*blocks, end][:number], flipped, *[*blocks, end][number + 1 :]])
             )
             assert losses
-            assert text == b"".join(texts[:number] + texts[number + 1 :])
+            assert text in [b"".join(texts[:number] + rest) for rest in (texts[number + 1 :], [])]
 
 
 def test_a_file_cut_anywhere_gives_its_whole_blocks():
@@ -113,7 +149,7 @@ def test_a_zstd_block_takes_only_the_rest_of_its_run(kind):
 
 
 @pytest.mark.parametrize("kind", ["zeroed", "overwritten", "dropped"])
-@pytest.mark.parametrize("size", [2048, SIZES.block])
+@pytest.mark.parametrize("size", [8192, SIZES.block])
 def test_whole_blocks_are_found_again_with_no_end_mark(kind, size):
     text = prose(5 * size, ("en",))
     head, *blocks, _ = flushed([text[at : at + size] for at in range(0, len(text), size)], TABLE)
@@ -137,12 +173,14 @@ def test_a_crashed_log_with_a_bad_sector(at):
     pieces = flushed(texts, TABLE)[:-1]
     data, ends = bytearray(b"".join(pieces)), list(accumulate(map(len, pieces)))
     data[at : at + 512] = bytes(512)
-    sound = [
-        text
-        for text, start, end in zip(texts, ends, ends[1:], strict=False)
-        if end <= at or start >= at + 512
-    ]
-    assert recovered(data)[0] == b"".join(sound)
+    before = sum(end <= at for end in ends[1:])
+    after = next_landmark(pieces[1:], sum(start < at + 512 for start in ends))
+    assert recovered(data)[0] == b"".join(texts[:before] + texts[after:])
+
+
+def test_zeros_after_a_damaged_table_are_not_called_harmless():
+    text, (loss,) = recovered(rc.compress(prose(900), TABLE)[:40] + bytes(2000))
+    assert (text, loss.size) == (b"", None)
 
 
 def test_a_damaged_hash_is_guessed():
@@ -189,11 +227,9 @@ def test_padding_is_no_loss_unless_a_frame_follows_it():
 
 @pytest.fixture
 def work(monkeypatch):
-    """The offsets that have been tried, and the headers that have been read."""
-    done = []
-    for module, name in ((offsets, "xxh3_64_intdigest"), (records, "read_record")):
-        function = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *a, f=function, **k: done.append(None) or f(*a, **k))
+    """The headers that have been read."""
+    done, read = [], records.read_record
+    monkeypatch.setattr(records, "read_record", lambda *a, **k: done.append(None) or read(*a, **k))
     return done
 
 
@@ -206,7 +242,7 @@ def test_the_later_runs_of_a_flushed_log(work, lost, ended):
     data[lost.start : lost.stop] = bytes(len(lost))
     before = sum(end <= lost.start for end in accumulate(map(len, blocks)))
     assert recovered(data)[0] == b"".join(texts[:before] + texts[4096:])
-    assert len(work) < 20 * len(data)
+    assert len(work) < 2 * len(texts)
 
 
 @pytest.mark.parametrize(
@@ -215,7 +251,7 @@ def test_the_later_runs_of_a_flushed_log(work, lost, ended):
 @pytest.mark.parametrize("size", [224, 2240])
 def test_bytes_that_look_like_endless_headers_take_bounded_work(work, filler, size):
     assert recovered(b"\x89RHC\2\0" + filler * (size // len(filler)))[0] == b""
-    assert len(work) < 1000 * size
+    assert len(work) < 50 * size
 
 
 @pytest.mark.parametrize("lost", [3, 8])
@@ -227,10 +263,11 @@ def test_a_table_outlives_the_start_of_its_frame(lost):
 def test_scattered_damage_in_a_log_with_no_end(seed):
     rng, texts = random.Random(seed), lines(400, seed)
     head, *blocks, _ = flushed(texts, TABLE)
-    hit = range(20, 400, 40)
-    for number in hit:  # mostly in a size, which leaves the chain of headers whole but wrong
-        blocks[number] = DAMAGE["flipped"](blocks[number], rng)
-    assert recovered(head + b"".join(blocks))[0] == b"".join(x for n, x in enumerate(texts) if n not in hit)
+    lost = set()
+    for number in range(20, 400, 150):  # in a size, which leaves the chain of headers whole but wrong
+        lost.update(range(number, next_landmark(blocks, number)))
+        blocks[number] = bytes([blocks[number][0] ^ 1 << rng.randrange(4)]) + blocks[number][1:]
+    assert recovered(head + b"".join(blocks))[0] == b"".join(x for n, x in enumerate(texts) if n not in lost)
 
 
 def archive_of(inner, rng):

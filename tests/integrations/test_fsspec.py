@@ -46,7 +46,8 @@ def test_the_registered_table_reads_and_writes(table, text, tmp_path):
         assert file.read() == text
     with fsspec.open(path, "wb", compression="infer") as file:
         file.write(text)
-    assert path.read_bytes() == rc.compress(text, table)
+    assert table.to_bytes() in path.read_bytes()
+    assert rc.decompress(path.read_bytes()) == text
 
 
 def test_a_path_is_no_table():

@@ -42,9 +42,10 @@ def recover(
 ) -> None:
     """Write every block of FILE.rhc that still passes its checksum to FILE.recovered.
 
-    Later blocks are saved too, except those that build on a damaged one: up to 1 MiB, or 4 MiB at -9.
+    Later blocks are saved too, except those that build on a damaged one: up to 1 MiB, 4 MiB at -9,
+    or 64 MiB of a text that repeats far parts of itself.
     Each gap is reported, and nothing marks it in the output.
-    The exit status is 1 if anything was lost. FILE.rhc is not changed.
+    The exit status is 1 if FILE.rhc is damaged or cut short. It is not changed.
 
     \b
     Examples:
@@ -60,7 +61,8 @@ def recover(
         stem = file[: -len(SUFFIX)] if has_suffix(file) else file
         output = STDIO if stdout or file == STDIO else stem + _RECOVERED
     table = None if table_name is None else options.load_table(table_name)
-    name, losses = input_name(file), 0
+    name = input_name(file)
+    losses = harmless = 0
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
         source.skip(skip or 0)
@@ -76,13 +78,15 @@ def recover(
             for piece in recovery.recover(source, table, bar.update):
                 if isinstance(piece, recovery.Loss):
                     losses += 1
+                    harmless += piece.size == 0
                     say(f"robustcode: {name}: {_describe(piece, file, skip or 0)}")
                 else:
                     text.write(piece)
             if losses and not text.bytes_written:
                 raise CorruptError("no block could be recovered, so nothing was written")
     if losses:
-        say(f"robustcode: {target.name}: NOT WHOLE: {text.bytes_written:,} bytes of text were recovered")
+        verdict = "NOT WHOLE" if harmless < losses else "no text is missing"
+        say(f"robustcode: {target.name}: {verdict}: {text.bytes_written:,} bytes of text were recovered")
         raise click.exceptions.Exit(1)
     if not quiet:
         note(f"{name} is not damaged; all {text.bytes_written:,} bytes of text are in {target.name}")
@@ -96,6 +100,8 @@ def _describe(loss: "Loss", path: str, skipped: int) -> str:
         )
     amount = "an unknown amount of text" if loss.size is None else f"{loss.size:,} bytes of text"
     place = f"file bytes {skipped + loss.start:,} to {skipped + loss.end:,}"
+    if loss.size == 0:
+        return f"{loss.cause} ({place}); this cost no text"
     line = f"lost {amount} at byte {loss.offset:,} of the output ({place}); {loss.cause}"
     if loss.doubtful is None:
         return line

@@ -1,7 +1,6 @@
 """Getting back what is left of a damaged file: every block that still verifies, and a record of each loss.
 
-`resync` finds where the file goes on after damage. It asks `sieve` where a block may start, `offsets` where
-its text belongs, and `nesting` whether it is the file's own.
+`resync` finds where the file goes on after damage. It asks `nesting` whether that is the file's own text.
 """
 
 import shutil
@@ -85,7 +84,9 @@ def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
             # A log may have grown since its size was taken.
             yield Loss(start, max(start, records.size), recovered, None, cause, doubtful)
             return
-        yield Loss(start, found.position, recovered, found.missing, cause, doubtful)
+        # A version that was guessed after a loss may prove wrong later. That is no new damage.
+        if not (chain_broken and found.position == start and found.missing == 0):
+            yield Loss(start, found.position, recovered, found.missing, cause, doubtful)
         cursor.position, reader.state = found.position, found.state
         chain_broken = found.state.header is not None
 

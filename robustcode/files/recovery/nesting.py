@@ -6,7 +6,7 @@ frame, and their checksums hold. But they lead nowhere, while the file's own blo
 
 from enum import Enum, auto
 
-from robustcode.codec.frames.fields import UNMARKED_VERSIONS, EndMark, Header
+from robustcode.codec.frames.fields import CHAIN_BYTES, EndMark, Header
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.records import Records, Step
 
@@ -27,21 +27,18 @@ def holds_as_is(step: Step | None) -> bool:
 
 
 def nested_until(
-    records: Records, position: int, header: Header | None, outer: Step | None, *, in_archive: bool
+    records: Records, position: int, header: Header | None, outer: Step | None, *, suspect: bool
 ) -> int | None:
     """Where the blocks from here on end, if they seem to be another file's. With no header, a frame starts.
 
-    `outer` is a damaged block whose header says that it holds this byte.
+    `outer` is a damaged block whose header says that it holds this byte. The blocks are `suspect` if there is
+    some other reason to doubt them.
     """
-    # Any file's frames and landmarks verify. Its other blocks seldom do, since their offsets are unknown.
-    unplaced = header and header.version in UNMARKED_VERSIONS
-    if header and unplaced and (not in_archive or holds_as_is(next(records.walk(position, header)))):
-        return None
     stop, end = _reach(records, position, header)
     held = outer is not None and outer.position + _SHORTEST_HEADER <= position and end <= outer.following
     nested = {
         _Stop.GARBAGE: True,
-        _Stop.BROKEN: held or (in_archive and not unplaced),
+        _Stop.BROKEN: held or suspect,
         # Whole frames after a torn block that shrank are rather a killed log and the next, joined by `cat`.
         _Stop.FILE_END: held and header is None and holds_as_is(outer),
     }
@@ -51,6 +48,8 @@ def nested_until(
 def _reach(records: Records, position: int, header: Header | None) -> tuple[_Stop, int]:
     """Why a walk from here stops, and where."""
     far = position + 2 * SIZES.block
+    # A cut file's own landmarks lead to a cut block. A frame that does so may as well be cut with its holder.
+    may_be_cut = header is not None
     for _ in range(_FEW_FRAMES):
         if header is None and (header := records.header_at(position)):
             position = records.cursor.position
@@ -60,11 +59,10 @@ def _reach(records: Records, position: int, header: Header | None) -> tuple[_Sto
             if isinstance(step.record, EndMark) and (following := records.after_end_mark(step)):
                 header, position = None, following
                 break
+            if step.following == records.size or (may_be_cut and step.following + CHAIN_BYTES > records.size):
+                return _Stop.FILE_END, records.size
             if isinstance(step.record, EndMark) and step.record.size:
                 return _Stop.GARBAGE, step.following
-            is_cut = step.header.version not in UNMARKED_VERSIONS and step.following > records.size
-            if step.following == records.size or is_cut:
-                return _Stop.FILE_END, records.size
         else:
             return _Stop.BROKEN, position + 1
         if position >= records.end:

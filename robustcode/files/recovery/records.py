@@ -1,6 +1,7 @@
 """The records of a damaged file, read from any byte. What makes no sense there is no error, only nothing."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -8,16 +9,16 @@ from typing import NamedTuple
 from robustcode.codec.frames.block import Block, checksum
 from robustcode.codec.frames.fields import (
     CHAIN_BYTES,
+    LANDMARK,
     LONGEST_END_MARK,
     MAGIC,
     EndMark,
     Header,
     Index,
-    Totals,
     read_header,
     read_record,
 )
-from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
+from robustcode.codec.frames.reader import FrameReader, ReaderState
 from robustcode.codec.rht import sections
 from robustcode.codec.table import Table
 from robustcode.codec.tables import BUILTIN_HASHES
@@ -25,6 +26,8 @@ from robustcode.errors import Error
 from robustcode.files.cursor import FileCursor
 
 _LOST_TABLE = sections.MAGIC  # stands for one, so that its blocks can still be hopped over
+_MAGICS = re.compile(b"|".join([MAGIC, LANDMARK, sections.MAGIC]))
+_SEARCH_BYTES = 1 << 16
 
 
 class Step(NamedTuple):
@@ -33,17 +36,13 @@ class Step(NamedTuple):
     record: Block | EndMark  # without a block's payload or an end mark's chain
     following: int  # past the file's end, if the block is cut short
 
-
-def may_decode(step: Step) -> bool:
-    """Whether it is a block that needs no other, and no table that is lost."""
-    block = step.record
-    if isinstance(block, EndMark) or block.continues:
-        return False
-    return block.coding.table != "embedded" or step.header.embedded != _LOST_TABLE
-
-
-def verifies(step: Step, text: bytes, offset: int) -> bool:
-    return isinstance(step.record, Block) and offset >= 0 and checksum(text, offset) == step.record.checksum
+    @property
+    def may_decode(self) -> bool:
+        """Whether it is a block that needs no other, and no table that is lost."""
+        block = self.record
+        if isinstance(block, EndMark) or block.continues:
+            return False
+        return block.coding.table != "embedded" or self.header.embedded != _LOST_TABLE
 
 
 class Records:
@@ -63,6 +62,13 @@ class Records:
     def read(self, position: int, size: int) -> bytes:
         self.cursor.position = position
         return self.cursor.take(min(size, self.size - position)) if position < self.size else b""
+
+    def magics(self, start: int, progress: Callable[[int], None]) -> Iterator[int]:
+        """Where a frame, a table or a landmark seems to start, from here on."""
+        for begin in range(start, self.end, _SEARCH_BYTES):
+            progress(begin)
+            for match in _MAGICS.finditer(self.read(begin, _SEARCH_BYTES + len(MAGIC) - 1)):
+                yield begin + match.start()
 
     def guess(self, version: int, known: Header | None) -> Header:
         """A header under which every block can be hopped over, even if its table is lost."""
@@ -122,9 +128,9 @@ class Records:
                         return start
         return None
 
-    def decode(self, step: Step) -> tuple[Step, bytes] | None:
-        """The unchecked text of a block that needs no other, and the step with the header that gave it."""
-        if not may_decode(step) or step.following > self.size:
+    def verify(self, step: Step, offset: int) -> Header | None:
+        """The header under which a block that `may_decode` passes its checksum at this offset, if any."""
+        if step.following > self.size:
             return None
         self.cursor.position = step.position
         block = read_record(self.cursor, step.header, 0)
@@ -132,15 +138,6 @@ class Records:
         for named in dict.fromkeys([step.header.named, *self._hashes * (block.coding.table == "named")]):
             header = step.header._replace(named=named)
             with suppress(Error):
-                return step._replace(header=header), self._reader.decoder(header, block)([block])
+                if checksum(self._reader.decoder(header, block)([block]), offset) == block.checksum:
+                    return header
         return None
-
-    def verify(self, step: Step, offset: int, blocks: int) -> bool:
-        """Whether so many blocks in a row pass their checksums, if the first has this offset."""
-        self.cursor.position = step.position
-        self._reader.state = ReaderState(step.header, Totals(size=offset))
-        with suppress(Error):
-            while blocks and self._reader.state.header:
-                if coded := self._reader.step(self.cursor):
-                    blocks -= len(list(decode_batch([coded])))
-        return not blocks

@@ -4,9 +4,6 @@ Random bytes pass for a block's header about one time in three. A header says wh
 false one soon leads nowhere, while true ones form a long chain. This only sifts: a checksum decides.
 """
 
-import re
-from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,23 +11,17 @@ from numpy.typing import NDArray
 
 from robustcode.codec.frames.block import CONTINUES
 from robustcode.codec.frames.fields import (
-    LANDMARK,
-    LONGEST_END_MARK,
-    MAGIC,
+    _SHORT_LOWS,
+    SHORT_TAGS,
     TAG_BITS,
     TAGS,
-    UNMARKED_VERSIONS,
 )
 from robustcode.codec.limits import MAX_BLOCK_BYTES
-from robustcode.codec.rht import sections
-from robustcode.compression.sizes import SIZES
-from robustcode.files.recovery.records import Records
 
 Ints = NDArray[np.int32]
 
 CHUNK_BYTES = 1 << 16
 SURE = 16  # so many headers in a row stand by chance at one byte in ten million
-MAGICS = 0  # in place of a version: a frame, a table or a landmark may start here
 _CHECKSUM_BYTES = 4
 
 
@@ -49,7 +40,7 @@ def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) ->
     expansions, verbatim, continues, slack = np.zeros((4, 1 << bits), np.int32)
     for tag, (coding, flags) in tags.items():
         verbatim[tag], continues[tag], slack[tag] = coding.verbatim, flags & CONTINUES, coding.slack
-        expansions[tag] = coding.expansion if continues[tag] or not only_runs else 0
+        expansions[tag] = coding.expansion if continues[tag] or coding.table or not only_runs else 0
     padded = data + bytes(16)
     quads: NDArray[np.uint32] = np.ndarray(
         len(padded) - 3, "<u4", padded, strides=(1,)
@@ -58,6 +49,9 @@ def follow(data: bytes, count: int, version: int, *, only_runs: bool = False) ->
     def hop(at: Ints) -> tuple[NDArray[np.bool_], Ints, Ints]:
         tag, at = _varints(quads, at)
         size, low = tag >> bits, tag & (1 << bits) - 1
+        for usual, short in _SHORT_LOWS.items() if version >= SHORT_TAGS else ():
+            is_short = (tag & 0x70) == short
+            size, low = np.where(is_short, 16 * size + tag % 16, size), np.where(is_short, usual, low)
         payload, after = _varints(quads, at)
         same = verbatim[low] > 0
         payload, at = np.where(same, size, payload), np.where(same, at, after)
@@ -89,34 +83,3 @@ def _varints(quads: NDArray[np.uint32], at: Ints) -> tuple[Ints, Ints]:
     quad = np.where(stops, quad & (first_stop - 1), 0).astype(np.int32)
     value = quad & 0x7F | quad >> 1 & 0x7F << 7 | quad >> 2 & 0x7F << 14 | quad >> 3 & 0x7F << 21
     return value, at + 1 + (first_stop > 0x80) + (first_stop > 0x8000) + (first_stop > 0x800000)
-
-
-class Sieve:
-    def __init__(self, records: Records) -> None:
-        self._records = records
-        self._chunk = lru_cache(maxsize=2)(self._sift)  # damage often lies close to damage
-
-    def starts(self, begin: int, least: int) -> Iterator[tuple[int, int, int]]:
-        """From `begin` to the end of its chunk: the position, the version, and how many headers follow."""
-        base = begin - begin % CHUNK_BYTES
-        found = self._chunk(base)
-        found = found[np.searchsorted(found[:, 0], begin - base) :]
-        for some in np.split(found, [256, 4096]):  # most searches end soon
-            yield from (
-                (base + at, version, length) for at, version, length in some[some[:, 2] >= least].tolist()
-            )
-
-    def _sift(self, base: int) -> Ints:
-        data = self._records.read(base, CHUNK_BYTES + 2 * MAX_BLOCK_BYTES)
-        magics = [match.start() for match in re.finditer(b"|".join([MAGIC, sections.MAGIC, LANDMARK]), data)]
-        borders = np.array([*magics, self._records.end - base, self._records.size - base], np.int64)
-        borders.sort()
-        found = [np.array([(at, MAGICS, SURE) for at in magics if at < CHUNK_BYTES], np.int32).reshape(-1, 3)]
-        for version in UNMARKED_VERSIONS:
-            starts, lengths, ends, sizes = follow(data, CHUNK_BYTES, version)
-            # Few chains by chance run into the end of a frame, or far off, or start with the usual size.
-            at_border = borders[np.searchsorted(borders, ends)] - ends <= LONGEST_END_MARK
-            lengths[at_border | (ends > CHUNK_BYTES + MAX_BLOCK_BYTES) | (sizes == SIZES.block)] = SURE
-            found.append(np.stack([starts, np.full_like(starts, version), lengths], axis=1)[sizes > 0])
-        every = np.concatenate(found)
-        return every[np.argsort(every[:, 0], kind="stable")]

@@ -36,7 +36,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
     ]
     assert found == {
         "kind": "rhc",
-        "version": 1,
+        "version": 3,
         "file_bytes": len(joined),
         "text_bytes": 2 * len(text) + len(noise),
         "frames": 3,

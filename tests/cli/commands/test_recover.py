@@ -36,6 +36,18 @@ def test_the_blocks_on_both_sides_of_the_damage_are_saved(run, blocks, snapshot)
     assert "a.log.recovered: NOT WHOLE" in verdict
 
 
+def test_damage_that_cost_no_text_is_not_called_a_loss(run, blocks):
+    data = b"".join(blocks)
+    for harmed in (b"?" + data[1:], data[:-1] + b"?"):
+        Path("a.rhc").write_bytes(harmed)
+        done = run("recover -c a.rhc", status=1)
+        assert done.stdout == b"".join(PIECES)
+        assert "damaged" in done.stderr
+        assert "no text is missing" in done.stderr
+        assert "lost" not in done.stderr
+        assert "NOT WHOLE" not in done.stderr
+
+
 def test_a_file_that_was_never_closed_is_not_whole(shell, blocks):
     done = shell("robustcode recover -q", status=1, stdin=None, input=b"".join(blocks[:3]))
     assert done.stdout == b"".join(PIECES)
