@@ -216,7 +216,8 @@ static void check_adaptive_decode(Table *table, Bytes payload, size_t size)
     Model *model = model_new(MIN_SIZE_BITS), *other = model_copy(model);
     uint8_t *out = malloc(size + !size);
     assert(model_decode(model, table, payload, out, size) <= DAMAGED);
-    assert(model_prime(other, table, payload) <= DAMAGED);
+    size_t bits;
+    assert(model_prime(other, table, payload, &bits) <= DAMAGED);
     free(out);
     free(other);
     free(model);

@@ -84,8 +84,8 @@ Model *model_copy(const Model *model);
 
 /* payload.c */
 
-/* Learn from leaves of two bytes each, the low one first. */
-Status model_prime(Model *model, Table *table, Bytes leaves);
+/* Learn from leaves of two bytes each, the low one first. `*bits` is what a payload would spend on them. */
+Status model_prime(Model *model, Table *table, Bytes leaves, size_t *bits);
 /* OUTPUT_FULL means that the payload is longer than `capacity`. */
 Status model_encode(Model *model, Table *table, Bytes text, uint8_t *out, size_t capacity, size_t *size);
 Status model_decode(Model *model, Table *table, Bytes payload, uint8_t *out, size_t size);

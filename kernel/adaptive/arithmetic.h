@@ -79,6 +79,15 @@ static ALWAYS_INLINE size_t write_end(Interval *interval)
     return interval->settled + end_bytes(interval);
 }
 
+/* -log2 of the probability of all the decisions so far, rounded down. */
+static inline size_t bits_spent(const Interval *interval)
+{
+    size_t bits = 8 * interval->settled;
+    for (uint64_t width = interval->high - interval->low; !(width >> 63); width = width << 1 | 1)
+        bits++;
+    return bits;
+}
+
 static ALWAYS_INLINE bool is_at_end(const Interval *interval)
 {
     const size_t count = end_bytes(interval);

@@ -70,7 +70,7 @@ static ALWAYS_INLINE Status put_leaves_loop(Model *model, Table *table, Interval
 FOR_EACH_CPU(Status, put_leaves, (Model *model, Table *table, Interval *interval, const Leaf *leaves, size_t count),
              (model, table, interval, leaves, count))
 
-Status model_prime(Model *model, Table *table, Bytes leaves)
+Status model_prime(Model *model, Table *table, Bytes leaves, size_t *bits)
 {
     Interval nowhere = {.high = UINT64_MAX};
     Leaf batch[256];
@@ -80,6 +80,7 @@ Status model_prime(Model *model, Table *table, Bytes leaves)
         TRY(put_leaves(model, table, &nowhere, batch, count));
         leaves = slice(leaves, 2 * count, leaves.size);
     }
+    *bits = bits_spent(&nowhere);
     return OK;
 }
 

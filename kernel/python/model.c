@@ -35,7 +35,8 @@ static Model *exchange(ModelObject *self, Model *model)
 
 typedef enum { PRIME, ENCODE, DECODE } Work;
 
-/* `*size` is the room in `out`. Encoding sets it to the payload's size, or to 0 if that does not fit. */
+/* `*size` is the room in `out`. Encoding sets it to the payload's size, or to 0 if that does not fit.
+ * Priming sets it to the bits that the leaves would take. */
 static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, size_t *size)
 {
     Bytes input;
@@ -48,7 +49,7 @@ static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, si
         Call call;
         /* A byte is about as much work here as 64 are under a prefix code. */
         Table *table = call_begin(&call, self->coder, 64 * min_size(work == DECODE ? *size : input.size, 1 << 20));
-        const Status status = work == PRIME    ? model_prime(model, table, input)
+        const Status status = work == PRIME    ? model_prime(model, table, input, size)
                               : work == ENCODE ? model_encode(model, table, input, out, *size, size)
                                                : model_decode(model, table, input, out, *size);
         done = call_end(&call, status == OUTPUT_FULL ? OK : status);
@@ -64,8 +65,8 @@ static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, si
 
 static PyObject *prime(PyObject *self, PyObject *leaves)
 {
-    size_t size = 0;
-    return run((ModelObject *)self, PRIME, leaves, NULL, &size) ? Py_NewRef(Py_None) : NULL;
+    size_t bits = 0;
+    return run((ModelObject *)self, PRIME, leaves, NULL, &bits) ? PyLong_FromSize_t(bits) : NULL;
 }
 
 static PyObject *convert(PyObject *self, Work work, PyObject *args)

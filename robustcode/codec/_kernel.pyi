@@ -36,7 +36,9 @@ class Model:
     def __new__(cls, coder: Coder, size_bits: int, /) -> Self: ...
     def copy(self) -> Self: ...
     def leaves(self, text: bytes, /) -> bytes: ...  # each a u16, in the byte order of this machine
-    def prime(self, leaves: ReadableBuffer, /) -> None: ...
+    def prime(self, leaves: ReadableBuffer, /) -> int:
+        """Learn from leaves, each a little-endian u16. The result is the bits that they would take."""
+
     def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
         """It fails, and gives no bytes, if the payload would have more than `most`."""
 
