@@ -186,7 +186,7 @@ static void check_huffman(Bytes input)
 /* The input is two blocks of one run. The smallest model is the one whose tables overflow. */
 static void check_adapt(Table *table, Bytes input, unsigned choice)
 {
-    Model *encoder = model_new(MIN_SIZE_BITS), *decoder = model_copy(encoder);
+    Model *encoder = model_new(MIN_SIZE_BITS, TOKENS), *decoder = model_copy(encoder);
     const size_t cut = choice % (input.size + 1);
     for (size_t block = 0; block < 2; block++) {
         const Bytes text = block ? slice(input, cut, input.size) : slice(input, 0, cut);
@@ -213,7 +213,7 @@ static void check_adapt(Table *table, Bytes input, unsigned choice)
 /* Any bytes, as a payload that claims any size, and as leaves. */
 static void check_adaptive_decode(Table *table, Bytes payload, size_t size)
 {
-    Model *model = model_new(MIN_SIZE_BITS), *other = model_copy(model);
+    Model *model = model_new(MIN_SIZE_BITS, TOKENS), *other = model_copy(model);
     uint8_t *out = malloc(size + !size);
     assert(model_decode(model, table, payload, out, size) <= DAMAGED);
     size_t bits;

@@ -78,8 +78,11 @@ enum { MIN_SIZE_BITS = 10, MAX_SIZE_BITS = 22 };
 
 typedef struct Model Model;
 
+/* What the table's symbols are, which decides the contexts. Adaptive blocks have tokens. */
+typedef enum { TOKENS, CHARACTERS } SymbolKind;
+
 /* A model needs no more than `free`. After any status but OK, it is good for nothing else. */
-Model *model_new(unsigned size_bits);
+Model *model_new(unsigned size_bits, SymbolKind kind);
 Model *model_copy(const Model *model);
 
 /* payload.c */

@@ -10,9 +10,11 @@
 #include "adaptive.h"
 
 enum { COUNTED = 3, LISTED = 4, CONTEXTS = COUNTED + LISTED };
-enum { FIELD = 256, COLUMNS = 256, MAX_LETTER_BYTES = 2, FIGURES_IN_FIELDS = 4, FIGURES_IN_LINES = 24 };
+enum { MAX_LETTER_BYTES = 2 }; /* among tokens; a longer symbol is taken for a piece of a word */
+enum { FIELD = 256, COLUMNS = 256, FIGURES_IN_FIELDS = 4, FIGURES_IN_LINES = 24 };
 
 typedef struct {
+    SymbolKind kind;
     /* In these three, the newest is lowest. */
     uint64_t bytes;
     uint32_t symbols; /* as leaves */
@@ -49,7 +51,8 @@ static ALWAYS_INLINE void note_symbol(Past *past, const uint8_t *classes, Leaf l
     const size_t size = min_size(text.size, sizeof past->bytes);
     const uint64_t last_bytes = load_big_endian(text.data + text.size - size) >> (64 - 8 * size);
     const uint8_t first = classes[text.data[0]], last = classes[text.data[text.size - 1]];
-    const bool spells_on = (text.size <= MAX_LETTER_BYTES) & is_letter(first) & is_letter((uint8_t)past->shape);
+    const bool is_single = (text.size <= MAX_LETTER_BYTES) | (past->kind == CHARACTERS);
+    const bool spells_on = is_single & is_letter(first) & is_letter((uint8_t)past->shape);
     past->bytes = past->bytes << (8 * size - 1) << 1 | last_bytes;
     past->symbols = past->symbols << 16 | leaf;
     past->shape = with_class(with_class(past->shape, first), last);
@@ -64,7 +67,32 @@ static ALWAYS_INLINE void note_symbol(Past *past, const uint8_t *classes, Leaf l
         past->column = column_after(past->column, text.data[i]);
 }
 
-static ALWAYS_INLINE void hash_contexts(const Past *past, unsigned code, Mark mark, uint32_t contexts[CONTEXTS])
+static ALWAYS_INLINE void hash_values(const uint32_t values[CONTEXTS], unsigned code, Mark mark,
+                                      uint32_t contexts[CONTEXTS])
+{
+    UNROLL
+    for (unsigned i = 0; i < CONTEXTS; i++)
+        contexts[i] = hash(values[i], code << 8 | (unsigned)mark << 4 | i);
+}
+
+/* A character says less than a token. So short contexts recur so often that they need the counters. */
+static ALWAYS_INLINE void hash_character_contexts(const Past *past, unsigned code, Mark mark,
+                                                  uint32_t contexts[CONTEXTS])
+{
+    const uint32_t four_bytes = (uint32_t)past->bytes, four_more = (uint32_t)(past->bytes >> 32);
+    const uint32_t values[CONTEXTS] = {
+        past->symbols & 0xFFFF,
+        past->symbols,
+        four_bytes & 0xFFFFFF,
+        four_bytes,
+        hash(four_bytes, four_more & 0xFF),
+        past->word,
+        hash(four_bytes, four_more & 0xFFFF),
+    };
+    hash_values(values, code, mark, contexts);
+}
+
+static ALWAYS_INLINE void hash_token_contexts(const Past *past, unsigned code, Mark mark, uint32_t contexts[CONTEXTS])
 {
     const bool in_table = past->figures >= (past->column >= FIELD ? FIGURES_IN_FIELDS : FIGURES_IN_LINES);
     const uint32_t four_bytes = (uint32_t)past->bytes, three_more = (uint32_t)(past->bytes >> 32) & 0xFFFFFF;
@@ -77,9 +105,7 @@ static ALWAYS_INLINE void hash_contexts(const Past *past, unsigned code, Mark ma
         hash(four_bytes, three_more),
         past->symbols,
     };
-    UNROLL
-    for (unsigned i = 0; i < CONTEXTS; i++)
-        contexts[i] = hash(values[i], code << 8 | (unsigned)mark << 4 | i);
+    hash_values(values, code, mark, contexts);
 }
 
 #endif

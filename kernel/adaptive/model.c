@@ -42,13 +42,14 @@ static Model *allocate(unsigned size_bits)
     return model;
 }
 
-Model *model_new(unsigned size_bits)
+Model *model_new(unsigned size_bits, SymbolKind kind)
 {
     Model *model = allocate(size_bits);
     if (!model)
         return NULL;
     model->size_bits = size_bits;
     model->mark = SWITCH;
+    model->past.kind = kind;
     find_tables(model);
     for (size_t depth = 0; depth < DEPTH_CLASSES; depth++)
         for (size_t lists = 0; lists <= LISTED; lists++)

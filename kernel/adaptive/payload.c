@@ -39,7 +39,10 @@ static ALWAYS_INLINE Status spell(Model *model, const Table *table, const Tree *
 static ALWAYS_INLINE Status find_position(const Model *model, Table *table, Position *position)
 {
     const unsigned code = model->mark >= SWITCH ? BYTE_CODE : model->code;
-    hash_contexts(&model->past, code, model->mark, position->contexts);
+    if (UNLIKELY(model->past.kind == CHARACTERS))
+        hash_character_contexts(&model->past, code, model->mark, position->contexts);
+    else
+        hash_token_contexts(&model->past, code, model->mark, position->contexts);
     return get_tree(table, code, &position->tree);
 }
 

@@ -131,14 +131,14 @@ static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *
 {
     (void)keywords;
     PyObject *coder_type = PyObject_GetAttrString(PyType_GetModule(type), "Coder"), *coder;
-    int size_bits;
-    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i", coder_type, &coder, &size_bits);
+    int size_bits, of_characters = false;
+    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i|p", coder_type, &coder, &size_bits, &of_characters);
     Py_XDECREF(coder_type);
     if (!parsed)
         return NULL;
     if (size_bits < MIN_SIZE_BITS || size_bits > MAX_SIZE_BITS)
         return PyErr_Format(PyExc_ValueError, "a model has %d to %d size bits", MIN_SIZE_BITS, MAX_SIZE_BITS);
-    return wrap(type, coder, model_new((unsigned)size_bits));
+    return wrap(type, coder, model_new((unsigned)size_bits, of_characters ? CHARACTERS : TOKENS));
 }
 
 static void model_dealloc(PyObject *object)

@@ -33,7 +33,9 @@ class Parser:
 class Model:
     """What a run of adaptive blocks has learned. After a call has failed, it cannot be used again."""
 
-    def __new__(cls, coder: Coder, size_bits: int, /) -> Self: ...
+    def __new__(cls, coder: Coder, size_bits: int, of_characters: bool = False, /) -> Self:
+        """`of_characters` takes the contexts that suit a table of single characters."""
+
     def copy(self) -> Self: ...
     def leaves(self, text: bytes, /) -> bytes: ...  # each a u16, in the byte order of this machine
     def prime(self, leaves: ReadableBuffer, /) -> int:

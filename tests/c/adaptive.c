@@ -44,7 +44,7 @@ int main(void)
     assert(codec_encode(codec, (Bytes){text, file.size}, &message) == OK);
     assert(codec_decode(codec, message, file.size, &back) == OK && !memcmp(back.data, text, file.size));
 
-    Model *encoder = model_new(SIZE_BITS), *decoder = model_copy(encoder);
+    Model *encoder = model_new(SIZE_BITS, TOKENS), *decoder = model_copy(encoder);
     size_t size;
     assert(model_encode(encoder, table, (Bytes){text, file.size}, payload, sizeof payload, &size) == OK);
     assert(model_decode(decoder, table, (Bytes){payload, size}, decoded, file.size) == OK);

@@ -3,6 +3,7 @@
 import json
 import random
 import struct
+from array import array
 
 import pytest
 from hypothesis import given, settings
@@ -129,6 +130,14 @@ def test_the_model_has_not_changed():
     """Only the encoder may choose new bytes."""
     payloads = b"".join(run_of(text)[0].payload for text in (*TEXTS.values(), source(70_000)))
     assert xxh3_64_hexdigest(payloads) == "e2294c583c5960e5"
+
+
+@pytest.mark.parametrize("name", TEXTS)
+def test_priming_counts_the_bits_that_a_payload_takes(name):
+    text = TEXTS[name]
+    leaves = array("H", kernel_model().leaves(text))[1:]  # a run starts within a switch
+    bits = kernel_model().prime(struct.pack(f"<{len(leaves)}H", *leaves))
+    assert bits / 8 == pytest.approx(len(kernel_model().encode(text, 2 * len(text))), abs=2)
 
 
 def test_the_primers_leaves_are_those_of_the_format():
