@@ -1,18 +1,27 @@
 """How many bytes each language needs to say the same thing: the table and chart of docs/comparing.md.
 
-These are the figures of `robustcode compare DATA/test/news --parallel`.
+These are the figures of `compare --parallel`, on the lines that test/news and test/news-more share.
 """
 
 from pathlib import Path
 
 import robustcode as rc
-from benchmarks.data import SAMPLES, data_parser, print_table
-from robustcode.cli.views.comparison.ranking import Ranking, by_bytes_needed, second_sentence
+from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
+from robustcode.cli.views.comparison.ranking import Ranking, about_utf8, make_ranking
 from robustcode.cli.views.comparison.wording import full_name
 
-LISTED = ("en", "es", "de", "zh", "ja", "ar", "ru", "hi", "ta")  # beside the first and the last
-_CLOSE = 1.5
-_COLOURS = "#d5dade", "#0d7680"
+LISTED = ("en", "zh", "mt")  # beside the first and the last
+_COLOUR, _SOFT = "#0d7680", "#566170"
+
+
+def translations(data: Path | None) -> dict[str, list[bytes]]:
+    """The lines that all languages have."""
+    folders = [data / "test" / "news", data / "test" / "news-more"] if data else [SAMPLES]
+    texts = {name: lines for folder in folders for name, lines in lines_by_language(folder).items()}
+    if not texts:
+        raise SystemExit(f"{folders[0]} has no .txt files")
+    shared = min(map(len, texts.values()))
+    return {name: lines[:shared] for name, lines in texts.items()}
 
 
 def draw(ranking: Ranking, path: Path) -> None:
@@ -20,25 +29,26 @@ def draw(ranking: Ranking, path: Path) -> None:
     from matplotlib.figure import Figure
 
     half = (len(ranking.rows) + 1) // 2
-    figure = Figure(figsize=(10, 1.2 + 0.19 * half), layout="constrained", facecolor="white")
+    figure = Figure(figsize=(10, 1.2 + 0.17 * half), layout="constrained", facecolor="white")
     for axes, part in zip(figure.subplots(1, 2, sharex=True), (slice(half), slice(half, None)), strict=True):
-        names, bars = [full_name(row) for row in ranking.rows[part]], ranking.bars[part]
-        before = axes.barh(names, [bar.before / 1000 for bar in bars], color=_COLOURS[0])
-        after = axes.barh(names, [bar.after / 1000 for bar in bars], color=_COLOURS[1])
-        axes.bar_label(after, fmt="%.1f", padding=3, fontsize=8)
-        axes.bar_label(before, fmt="%.0f", padding=3, fontsize=8, color="#566170")
+        points = ranking.points[part]
+        places, values = range(len(points)), [point.value for point in points]
+        margins = [point.margin for point in points]
+        axes.errorbar(values, places, xerr=margins, fmt="o", markersize=4, color=_COLOUR)
+        axes.set_yticks(places, [full_name(row) for row in ranking.rows[part]])
         axes.set_ylim(half - 0.4, -0.6)
-        axes.set_xlabel("kilobytes")
+        axes.set_xlabel(ranking.axis)
         axes.tick_params(axis="y", length=0, labelsize=9)
+        axes.grid(color="#e6e9eb", linewidth=0.6)
         axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(
-        [before, after],
-        ranking.legend,
-        loc="outside upper center",
-        ncols=2,
-        frameon=False,
-        title=f"The same text in {len(ranking.rows)} languages",
-        title_fontsize=13,
+        ranks = axes.secondary_yaxis("right")
+        ranks.set_yticks(places, [rank.replace("-", "–") for rank in ranking.ranks[part]])
+        ranks.tick_params(length=0, labelsize=8, labelcolor=_SOFT)
+        ranks.spines["right"].set_visible(False)
+    figure.suptitle(
+        f"The same text in {len(ranking.rows)} languages\n"
+        "Lines are 95% intervals. On the right is the rank, where a range is a tie.",
+        fontsize=11,
     )
     with matplotlib.rc_context({"svg.hashsalt": "robustcode", "svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
@@ -53,22 +63,15 @@ def main() -> None:
     if options.data is None:
         print("Without --data this measures corpora/samples. Those texts are not translations of one text,")
         print("so the figures show only how the benchmark works.")
-    folder = options.data / "test" / "news" if options.data else SAMPLES
-    if not (texts := {path.stem: path for path in sorted(folder.glob("*.txt"))}):
-        parser.error(f"{folder} has no .txt files")
-    result = rc.compare(texts, parallel=True, details=False)
-    ranking = by_bytes_needed(result)
+    result = rc.compare(translations(options.data), parallel=True, details=False)
+    ranking = make_ranking(result)
     rows = (
-        [at + 1, full_name(row), *(column.cells[at] for column in ranking.columns)]
-        for at, row in enumerate(ranking.rows)
-        if row.name in LISTED or at in (0, len(ranking.rows) - 1)
+        [rank, full_name(row), f"{row.text_bytes:,}", f"{row.model_bytes:,}", point.label]
+        for rank, row, point in zip(ranking.ranks, ranking.rows, ranking.points, strict=True)
+        if row.name in LISTED or row in (ranking.rows[0], ranking.rows[-1])
     )
-    heads = ["rank", "language", "characters", "UTF-8 bytes", "ratio", "compressed bytes", "ratio"]
-    print_table(ranking.title, heads, rows)
-    sizes, first = [bar.after for bar in ranking.bars], full_name(ranking.rows[0])
-    close = sum(size <= _CLOSE * sizes[0] for size in sizes)
-    print(f"\n{second_sentence(result)}")
-    print(f"After compression, {close} of the {len(sizes)} need at most {_CLOSE} times as many as {first}.")
+    print_table(ranking.title, ["rank", "language", "UTF-8 bytes", "compressed", "ratio"], rows)
+    print(f"\n{ranking.answer} {about_utf8(result)}")
     if options.chart:
         draw(ranking, options.chart)
 

@@ -59,11 +59,11 @@ class SymbolCounter:
     def _bits(self, code: int, counts: Iterable[tuple[bytes, int]], give_up_at: float = inf) -> int:
         bits = 0
         for key, times in counts:
-            if (bits := bits + times * self._key_bits(code, key)) >= give_up_at:
+            if (bits := bits + times * self.key_bits(code, key)) >= give_up_at:
                 break
         return bits
 
-    def _key_bits(self, code: int, key: bytes) -> int:
+    def key_bits(self, code: int, key: bytes) -> int:
         if length := self._lengths(code).get(key):
             return length
         return sum(self._symbol_bits(code, symbol) for symbol in self._lookup(code).split(key))

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
-from robustcode.analysis.languages import language_name
+from robustcode.analysis.languages import builtin_knows, language_name
 from robustcode.codec.tables import BUILTIN_NAMES
 
 ROOT = Path(__file__).parents[2]
@@ -25,6 +25,15 @@ ROOT = Path(__file__).parents[2]
         ("vi-NFD", "Vietnamese (decomposed)"),
         ("tl", "Tagalog"),
         ("ceb", "Cebuano"),
+        ("deu", "German"),
+        ("ger", "German"),
+        ("mlt", "Maltese"),
+        ("bem", "Bemba"),
+        ("prs", "Dari"),
+        ("zho-CN", "Chinese (China)"),
+        ("srp-Cyrl", "Serbian (Cyrillic)"),
+        ("deu_Latn", "German"),
+        ("new_Deva", "Newari"),
         ("chat-latin", "chat in Latin letters"),
         ("Braille", "Braille"),
         *((code, None) for code in ("", "-", "en-", "notes", "my_notes", "to-do", "日本語")),
@@ -42,6 +51,18 @@ def test_every_corpus_and_built_in_label_has_a_name_and_no_code_stands_for_itsel
     assert len(codes) > 77
     assert [code for code in codes if language_name(code) in (None, code)] == []
     assert all(map(language_name, labels))
+
+
+@pytest.mark.parametrize(
+    ("labels", "known"),
+    [
+        ("de deu mlt zho-CN zho-TW cmn_Hant srp-Latn kor_Hang tgl fil nor pt_BR vi-NFD swh", True),
+        ("ewe ee wol bem fij ar-Latn kaz_Latn", False),
+        ("notes new chat-latin", None),
+    ],
+)
+def test_which_languages_the_built_in_table_knows(labels, known):
+    assert {label: builtin_knows(label) for label in labels.split()} == dict.fromkeys(labels.split(), known)
 
 
 def test_the_yi_script_is_not_yiddish():

@@ -61,15 +61,17 @@ def test_the_page_opens_with_the_ranking_and_folds_the_rest(page, written):
     rows = {row["name"]: row for row in written[1]["scenarios"]}
     ranked = [rows[name] for name in written[1]["ranking"]]
     assert each(page, ".who > bdi", "e.textContent") == [row["language"] or row["name"] for row in ranked]
-    sizes = [row["builtin_share"] or row["optimal"] for row in ranked]
-    widths = each(page, ".ranking .after", "e.getBoundingClientRect().width")
-    assert widths == pytest.approx([widths[-1] * size / sizes[-1] for size in sizes], abs=1)
-    assert each(page, ".ranking li", "e.getBoundingClientRect().bottom <= innerHeight")[0]
-    assert not any(each(page, "table", "e.checkVisibility()"))
-    if page.viewport_size["width"] > 1000:
-        assert page.evaluate("document.documentElement.scrollHeight") < 1300
+    sizes = [row["model_share"] or row["optimal"] for row in ranked]
+    dots = each(page, ".plot b", "e.getBoundingClientRect().left")
+    scale = (dots[-1] - dots[0]) / (sizes[-1] - sizes[0])
+    assert dots == pytest.approx([dots[0] + scale * (size - sizes[0]) for size in sizes], abs=1)
+    lines = each(page, ".plot i", "e.getBoundingClientRect().width")
+    assert lines == pytest.approx([2 * scale * row["margin"].get("model_share", 0) for row in ranked], abs=1)
+    assert each(page, ".ranking tbody tr", "e.className == 'tied'") == [bool(r["tied_with"]) for r in ranked]
+    assert each(page, ".ranking tbody tr", "e.getBoundingClientRect().bottom <= innerHeight")[0]
+    assert not any(each(page, "details table", "e.checkVisibility()"))
     page.click("summary")
-    assert each(page, "table", "e.checkVisibility()")[0]
+    assert each(page, "details table", "e.checkVisibility()")[0]
 
 
 def test_the_page_fits_the_window(page, written):
@@ -78,7 +80,9 @@ def test_the_page_fits_the_window(page, written):
     assert f"measured on {words}" in page.inner_text("footer")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     fits = "e.offsetWidth <= e.parentElement.clientWidth"
-    assert all(each(page, "table" if page.viewport_size["width"] > 1000 else ".chart, .many .heat", fits))
+    assert all(
+        each(page, "table" if page.viewport_size["width"] > 1000 else ".ranking, .chart, .many .heat", fits)
+    )
 
 
 def test_bars_are_drawn_to_one_scale(page, written):

@@ -2,22 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from robustcode.analysis.comparison.intervals import FEWEST_CHARACTERS, margin
+from robustcode.analysis.comparison.parts import PARTS, Alphabet, by_size
 from robustcode.analysis.regret import report
 from robustcode.analysis.tally import SymbolCounter
+from robustcode.codec.messages.bitarray_coder import BASE
 from robustcode.codec.table import Table
 from robustcode.inputs.scenarios import Scenario
-from robustcode.training.options import Alphabet, TrainingOptions
+from robustcode.training.options import TrainingOptions
+from robustcode.training.portable import Floats
 from robustcode.training.trainer import train_table
 from robustcode.trees import huffman_levels
 
 _EQUAL_WEIGHT = 1 << 40  # so large that rounding to whole counts changes no share
 
 Scenarios = Mapping[str, Scenario]
+Lengths = Mapping[bytes, int]  # the bits of each symbol
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Costs:
     optimal: dict[str, float]  # of each scenario, under the Huffman code of the measured text
     by_code: dict[str, dict[str, float]]  # own, pooled, rht, and refined or table; then the scenario
     by_owner: dict[str, dict[str, float]]  # whose own code; then the scenario
+    margins: dict[str, dict[str, float]]  # by scenario; then own, shared and regret
     table: Table  # the refined code, or the given table
     lower_bound: float | None
 
@@ -37,51 +43,85 @@ def measure_costs(
     trained: Scenarios, measured: Scenarios, table: Table | None, *, held_out: bool, matrix: bool
 ) -> Costs:
     """Without `matrix`, each scenario's own code is measured on that scenario only."""
-    alphabet: Alphabet = "bytes" if table and table.alphabet == "bytes" else "chars"
-    train = partial(train_table, options=TrainingOptions(alphabet=alphabet))
-    optimal = {name: _huffman_costs(scenario, {name: scenario})[name] for name, scenario in measured.items()}
+    options = TrainingOptions(alphabet="bytes" if table and table.alphabet == "bytes" else "chars")
+    train = partial(train_table, options=options)
+    symbols = set[bytes]().union(*(scenario.counts for scenario in measured.values()))
+    best = {name: _huffman_lengths(scenario) for name, scenario in measured.items()}
+    optimal = {name: _cost(best[name], scenario) for name, scenario in measured.items()}
+
+    # On the text that it was made from, a Huffman code needs no room for an escape.
+    own = dict(best)
     by_owner: dict[str, dict[str, float]] = {name: {} for name in trained}
-    if matrix or held_out:
-        for name, scenario in trained.items():
+    for name, scenario in trained.items():
+        if matrix or held_out:
             users = measured if matrix else {name: measured[name]}
-            by_owner[name] = _costs(train({name: scenario}).table, users)
-    if held_out:
-        pooled = _costs(train({"pooled": _pooled(trained)}).table, measured)
-    else:
-        # On the text that it was made from, a Huffman code needs no room for an escape.
-        pooled = _huffman_costs(_pooled(trained), measured)
-        for name in by_owner:
-            by_owner[name][name] = optimal[name]
-    rht = train_table(trained, TrainingOptions(alphabet=alphabet, method="rht"))
+            lengths = _lengths(train({name: scenario}).table, symbols if matrix else measured[name].counts)
+            by_owner[name] = _costs(lengths, users)
+            if held_out:
+                own[name] = {symbol: lengths[symbol] for symbol in measured[name].counts}
+        by_owner[name][name] = _cost(own[name], measured[name])
+    everything = _pooled(trained)
+    pooled = (
+        _lengths(train({"pooled": everything}).table, symbols) if held_out else _huffman_lengths(everything)
+    )
+    rht = train_table(trained, replace(options, method="rht"))
 
     by_code = {
         "own": {name: by_owner[name][name] for name in by_owner},
-        "pooled": pooled,
-        "rht": _costs(rht.table, measured),
+        "pooled": _costs(pooled, measured),
+        "rht": _costs(_lengths(rht.table, symbols), measured),
     }
-    if table is not None:
+    shared, bound = None, None
+    if table is None:
+        refined = train(trained)
+        table, shared = refined.table, _lengths(refined.table, symbols)
+        bound = refined.solution.lower_bound if refined.solution and not held_out else None
+        by_code["refined"] = _costs(shared, measured)
+    else:
         by_code["table"] = _reported_costs(table, measured)
-        return Costs(optimal, by_code, by_owner, table, lower_bound=None)
-    refined = train(trained)
-    by_code["refined"] = _costs(refined.table, measured)
-    bound = refined.solution.lower_bound if refined.solution and not held_out else None
-    return Costs(optimal, by_code, by_owner, refined.table, bound)
+    margins = {name: _margins(measured[name], best[name], own[name], shared, table) for name in measured}
+    return Costs(optimal, by_code, by_owner, margins, table, bound)
 
 
-def _huffman_costs(model: Scenario, scenarios: Scenarios) -> dict[str, float]:
-    """Under the bare Huffman code of a model that has all their symbols."""
-    levels = huffman_levels(np.array(list(model.counts.values()), dtype=np.float64))
-    lengths = dict(zip(model.counts, levels.tolist(), strict=True))
-    return {
-        name: sum(lengths[symbol] * count for symbol, count in s.counts.items()) / sum(s.counts.values())
-        for name, s in scenarios.items()
-    }
+def _huffman_lengths(scenario: Scenario) -> Lengths:
+    levels = huffman_levels(np.array(list(scenario.counts.values()), dtype=np.float64))
+    return dict(zip(scenario.counts, levels.tolist(), strict=True))
 
 
-def _costs(table: Table, scenarios: Scenarios) -> dict[str, float]:
+def _lengths(table: Table, symbols: Iterable[bytes]) -> Lengths:
     """For a table of one code over single symbols, where counts are enough."""
     counter = SymbolCounter(table)
-    return {name: counter.of_counts(s.counts).bits / sum(s.counts.values()) for name, s in scenarios.items()}
+    return {symbol: counter.key_bits(BASE, symbol) for symbol in symbols}
+
+
+def _cost(lengths: Lengths, scenario: Scenario) -> float:
+    bits = sum(lengths[symbol] * count for symbol, count in scenario.counts.items())
+    return bits / sum(scenario.counts.values())
+
+
+def _costs(lengths: Lengths, scenarios: Scenarios) -> dict[str, float]:
+    return {name: _cost(lengths, scenario) for name, scenario in scenarios.items()}
+
+
+def _margins(
+    scenario: Scenario, best: Lengths, own: Lengths, shared: Lengths | None, table: Table
+) -> dict[str, float]:
+    """The codes stay as they are. A given table has no `shared` lengths, since it may have tokens."""
+    if not scenario.is_all_text or sum(scenario.counts.values()) < FEWEST_CHARACTERS:
+        return {}
+    alphabet, counter = Alphabet(scenario, binary=table.alphabet == "bytes"), SymbolCounter(table)
+    counts, table_bits = np.zeros((PARTS, len(alphabet.symbols))), np.zeros(PARTS)
+    for part, piece in by_size(scenario):
+        counts[part] += alphabet.count(alphabet.places(piece))
+        if shared is None:
+            table_bits[part] += counter.of_message(piece).bits
+
+    def bits(lengths: Lengths) -> Floats:
+        return counts @ np.array([lengths[symbol] for symbol in alphabet.symbols], np.float64)
+
+    shared_bits = table_bits if shared is None else bits(shared)
+    tops = {"own": bits(own), "shared": shared_bits, "regret": shared_bits - bits(best)}
+    return {key: margin(top, counts.sum(axis=1)) for key, top in tops.items()}
 
 
 def _reported_costs(table: Table, scenarios: Scenarios) -> dict[str, float]:

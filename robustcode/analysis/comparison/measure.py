@@ -1,18 +1,20 @@
 """`compare`: from scenarios to a `Comparison`."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
+from robustcode.analysis.comparison import ranking
 from robustcode.analysis.comparison.costs import Costs, Scenarios, measure_costs
 from robustcode.analysis.comparison.families import find_families
 from robustcode.analysis.comparison.holdout import split
-from robustcode.analysis.comparison.results import NOT_PARALLEL, Comparison, ScenarioComparison, Unit
+from robustcode.analysis.comparison.results import Comparison, RankedBy, ScenarioComparison, Unit
 from robustcode.analysis.comparison.sizes import builtin_bytes, real_sizes
-from robustcode.analysis.languages import language_name
+from robustcode.analysis.languages import builtin_knows, language_name
 from robustcode.analysis.regret import read_for_report
 from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table, check_table
@@ -23,7 +25,7 @@ from robustcode.inputs.sources import Limits, Source
 from robustcode.training.trainer import check_symbols, input_limits
 
 MAX_SCENARIOS = 200  # the matrix grows with the square
-_THREADS = 4  # for real sizes; the compressors release the GIL
+_THREADS = 4  # at most; the model and the compressors release the GIL
 _CONTINUATION_BYTES = bytes(range(0x80, 0xC0))  # of UTF-8
 
 
@@ -36,7 +38,7 @@ def compare(
     parallel: bool = False,
     details: bool = True,
 ) -> Comparison:
-    """How well each scenario compresses: with the built-in table, its own code, and shared codes.
+    """How well each scenario compresses: under the adaptive model, its own code, and shared codes.
 
     Scenarios are given as `train` takes them. `table` is measured in place of the refined code.
     `holdout` is the fraction of each scenario's lines that is kept from training, and measured on.
@@ -56,30 +58,48 @@ def compare(
         for name, scenario in whole.items():
             trained[name], measured[name] = split(scenario, holdout, binary=binary)
 
-    notes = (*(_check_parallel(whole) if parallel else ()), *_notes(whole, table))
+    texts = {name: scenario for name, scenario in whole.items() if scenario.is_all_text}
+    if parallel and (counts := [name for name in whole if name not in texts]):
+        raise InputError(f"scenario {counts[0]!r} is given as counts, and --parallel needs text")
+
     costs = measure_costs(trained, measured, table, held_out=holdout is not None, matrix=details)
     families = _families(list(whole), costs) if details else ()
     order = [name for family in families for name in family] or list(whole)
-    rows = [_row(name, whole[name], measured[name], costs) for name in order]
 
-    def with_details(row: ScenarioComparison) -> ScenarioComparison:
-        lines, file = real_sizes(costs.table, measured[row.name], among=len(order))
-        return replace(row, under=costs.under(row.name, order), lines=lines, file=file)
+    def make_row(name: str) -> ScenarioComparison:
+        row = _row(name, whole[name], measured[name], costs)
+        if name in texts:
+            row = ranking.with_reading(row, readings.by_name[name])
+        if not details:
+            return row
+        lines, file = real_sizes(costs.table, measured[name], among=len(order))
+        return replace(row, under=costs.under(name, order), lines=lines, file=file)
 
-    if details:
-        with ThreadPoolExecutor(_THREADS) as pool:
-            rows = list(pool.map(with_details, rows))
+    with ThreadPoolExecutor(min(_THREADS, os.cpu_count() or 1)) as pool:
+        read = ranking.read_translations if parallel else ranking.read_stretches
+        readings = read(texts, pool, binary=binary)
+        rows = dict(zip(whole, pool.map(make_row, whole), strict=True))
+
+    ranked_by: RankedBy
+    if parallel:
+        ranked_by, rows = "model_ratio", ranking.rank_translations(rows, readings.by_name)
+    elif len(texts) == len(whole):
+        ranked_by, rows = "model_share", ranking.rank_by_share(rows)
+    else:
+        ranked_by, rows = "own", ranking.rank_by_own_code(rows)
     return Comparison(
-        scenarios=tuple(rows),
-        worst={code: max(row.regret[code] for row in rows) for code in costs.by_code},
+        scenarios=tuple(rows[name] for name in order),
+        worst={code: max(row.regret[code] for row in rows.values()) for code in costs.by_code},
         lower_bound=costs.lower_bound,
         families=families,
         unit="byte" if binary else _unit(whole),
         measured_on="training text" if holdout is None else "held-out text",
         holdout=holdout,
         table_bytes=len(costs.table.to_bytes()),
-        notes=notes,
+        notes=(*readings.notes, *_notes(whole, table)),
         parallel=parallel,
+        ranked_by=ranked_by,
+        stretch=readings.stretch,
     )
 
 
@@ -109,6 +129,8 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
         file=None,
         language=None if language == name else language,
         bytes_per_char=size / (length or size),
+        builtin_knows=builtin_knows(name),
+        margin=costs.margins[name],
     )
     if not whole.is_all_text:
         return row
@@ -119,19 +141,6 @@ def _row(name: str, whole: Scenario, measured: Scenario, costs: Costs) -> Scenar
 def _families(names: Sequence[str], costs: Costs) -> tuple[tuple[str, ...], ...]:
     regrets = np.array([list(costs.under(name, names).values()) for name in names])
     return tuple(tuple(names[at] for at in family) for family in find_families(regrets))
-
-
-def _check_parallel(scenarios: Scenarios) -> list[str]:
-    """Refuse counts. Give a note if the texts differ in their number of lines, as translations rarely do."""
-    for name, scenario in scenarios.items():
-        if not scenario.is_all_text:
-            raise InputError(f"scenario {name!r} is given as counts, and --parallel needs text")
-    lines = {name: scenario.counts.get(b"\n", 0) for name, scenario in scenarios.items()}
-    shortest, longest = min(lines, key=lines.__getitem__), max(lines, key=lines.__getitem__)
-    least, most = lines[shortest], lines[longest]
-    if most - least <= 1:  # the last line may lack its end
-        return []
-    return [f"{NOT_PARALLEL}: {shortest} has {least:,} lines, and {longest} has {most:,}."]
 
 
 def _unit(scenarios: Scenarios) -> Unit:

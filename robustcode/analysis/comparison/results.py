@@ -1,14 +1,17 @@
 """What a comparison found, as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from robustcode.codec.tables import NEWEST_BUILTIN
 
 Unit = Literal["character", "byte", "symbol"]
+RankedBy = Literal["model_share", "model_ratio", "own"]
 
-NOT_PARALLEL = "These texts may not be translations of one text"  # how that note starts
+# How the notes start that a reader must see beside the ranking.
+NOT_PARALLEL = "These texts may not be translations of one text"
+NOT_RANKED = "Not ranked"
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,9 @@ class Sizes:
     """One text under each compressor."""
 
     text_bytes: int
-    bytes: Mapping[str, int]  # by robustcode, gzip and xz, and by zstd and brotli where installed
+    # By shared_code, gzip and xz, and by zstd and brotli where installed.
+    # A file also has robustcode_default and robustcode_9.
+    bytes: Mapping[str, int]
     sampled: bool  # whether the text is an even sample of the scenario's
     builtin: int = 0  # bytes with the built-in table
 
@@ -44,6 +49,18 @@ class ScenarioComparison:
     text_bytes: int | None = None
     builtin_bytes: int | None = None  # as a message of the built-in table
     builtin_share: float | None = None  # builtin_bytes divided by text_bytes
+    builtin_knows: bool | None = None  # whether that table has the language; None if `language` is None
+    # Under the adaptive model, over the text's own characters. They are None for counts.
+    model_bits: float | None = None
+    model_share: float | None = None  # of the text's bytes
+    model_bytes: int | None = None  # this and the next are for translations only
+    model_ratio: float | None = None  # to the smallest
+    # Half the width of a 95% interval, for own, shared, regret, model_bits, model_share and model_ratio.
+    # A figure has none if it is of counts, or of too little text.
+    margin: Mapping[str, float] = field(default_factory=dict)
+    rank: int | None = None  # the best place that it may have; None if it is not ranked
+    last_rank: int | None = None  # and the worst
+    tied_with: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,19 +76,24 @@ class Comparison:
     notes: tuple[str, ...]  # what a reader must know to understand the figures
     builtin: str = NEWEST_BUILTIN  # the name of the built-in table that was measured
     parallel: bool = False  # whether the scenarios are translations of one text
+    ranked_by: RankedBy = "model_share"
+    stretch: int | None = None  # how many units each new model read; None if it read whole texts
 
     def ranked(self, *, parallel: bool | None = None) -> list[ScenarioComparison]:
-        """The scenarios from best to worst, as the command line lists them."""
-        by_name = sorted(self.scenarios, key=lambda row: row.name)
-        if any(row.builtin_share is None for row in by_name):
-            return sorted(by_name, key=lambda row: row.cost["own"])
+        """The scenarios from best to worst, as the command line lists them. Those with no rank are last."""
         by_bytes = self.parallel if parallel is None else parallel
-        return sorted(by_name, key=lambda row: (row.builtin_bytes if by_bytes else row.builtin_share) or 0)
+
+        def size(row: ScenarioComparison) -> float:
+            if self.ranked_by == "own" or row.model_share is None or row.text_bytes is None:
+                return row.cost["own"]
+            return (row.model_bytes or row.model_share * row.text_bytes) if by_bytes else row.model_share
+
+        return sorted(self.scenarios, key=lambda row: (row.rank is None, size(row), row.name))
 
     def to_dict(self) -> dict[str, Any]:
         """What the command line prints as JSON."""
         return asdict(self) | {
-            "scenarios": [asdict(row) for row in self.scenarios],
+            "scenarios": [asdict(row) | {"tied_with": list(row.tied_with)} for row in self.scenarios],
             "families": [list(family) for family in self.families],
             "notes": list(self.notes),
             "ranking": [row.name for row in self.ranked()],

@@ -16,8 +16,8 @@ from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK
 
 # The strongest settings of the others are slow, so all the scenarios share a budget of text and of lines.
-ALL_FILES_BYTES, FILE_BYTES = 4 << 20, 2 << 20
-ALL_LINES, LINES = 6000, 1000
+ALL_FILES_BYTES = 2 << 20
+ALL_LINES, LINES = 3000, 1000
 _MESSAGE_BYTES = 1 << 20  # a longer text is measured as several messages, so that memory stays bounded
 
 Compress = Callable[[bytes], bytes]
@@ -32,7 +32,7 @@ def real_sizes(table: Table, scenario: Scenario, *, among: int) -> tuple[Sizes |
     """Line by line, and as one file. `among` is how many scenarios share the budget."""
     if not scenario.has_text:
         return None, None
-    budget = min(FILE_BYTES, ALL_FILES_BYTES // among)
+    budget = ALL_FILES_BYTES // among
     binary = table.alphabet == "bytes"
     (text,) = cutting.sample([scenario.pieces(BLOCK)], scenario.size, budget, binary=binary)
     sampled = len(text) < scenario.size
@@ -62,7 +62,9 @@ def _with_table(table: Table, *, bare: bool) -> Compress:
 def _compressors(table: Table, *, bare: bool) -> dict[str, Compress]:
     """A message has no magic number, length or checksum, so `bare` leaves them out for the others too."""
     found: dict[str, Compress] = {
-        "robustcode": _with_table(table, bare=bare),
+        "shared_code": _with_table(table, bare=bare),
+        # Levels are for files. For a line, the product's own choice is the built-in table.
+        **({} if bare else {"robustcode_default": compress, "robustcode_9": partial(compress, level=9)}),
         "gzip": partial(zlib.compress, level=9, wbits=-zlib.MAX_WBITS) if bare else gzip.compress,
         "xz": partial(_xz, container=lzma.FORMAT_RAW if bare else lzma.FORMAT_XZ),
     }

@@ -46,10 +46,12 @@ def compare(
 
     \b
     The columns:
+      rank      a range, such as 2-4, is a tie
+      size      under a model that learns from this text alone, as a percentage
+                of its bytes. With --parallel: bytes, and their ratio
       own       bits under a Huffman code made for this scenario alone
       shared    bits under one robust code made for all the scenarios
       regret    shared minus own: what sharing costs this scenario
-      built-in  size with the built-in table, as a percentage of the UTF-8 size
 
     \b
     Examples:
@@ -76,8 +78,6 @@ def compare(
         comparison = measure.compare(
             scenarios, table=table, holdout=holdout, parallel=parallel, details=in_full
         )
-    for warning in wording.warnings(comparison):
-        note(warning)
 
     if target:
         with open_output(target, compressed=False) as file:
@@ -90,3 +90,5 @@ def compare(
         terminal_view.show(comparison, console := make_console(), details=details)
         if console.is_terminal and not details:
             console.print("\nAdd --details for more, or --help for what the columns mean.", style="dim")
+    for warning in wording.warnings(comparison):  # last, or a long table would push them out of sight
+        note(warning)

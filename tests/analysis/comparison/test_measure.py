@@ -77,11 +77,13 @@ def test_real_sizes_are_the_bytes_written(three):
     table, text = rc.train(TEXTS), TEXTS["fi"].encode()
     row, lines = by_name(three)["fi"], text.splitlines()
     assert (row.file.text_bytes, row.file.sampled, row.lines.sampled) == (len(text), False, False)
-    assert row.file.bytes["robustcode"] == len(rc.compress(text, table, embed=False))
+    assert row.file.bytes["shared_code"] == len(rc.compress(text, table, embed=False))
+    assert row.file.bytes["robustcode_default"] == len(rc.compress(text))
+    assert row.file.bytes["robustcode_9"] == len(rc.compress(text, level=9))
     assert row.file.bytes["gzip"] == len(gzip.compress(text))
     assert row.file.bytes["xz"] == len(lzma.compress(text))
     assert row.lines.text_bytes == sum(map(len, lines))
-    assert row.lines.bytes["robustcode"] == sum(map(len, table.encode_many(lines)))
+    assert row.lines.bytes["shared_code"] == sum(map(len, table.encode_many(lines)))
     assert row.lines.bytes["gzip"] == sum(len(zlib.compress(line, 9)[2:-4]) for line in lines)
     assert three.table_bytes == len(table.to_bytes())
 
@@ -107,17 +109,12 @@ def test_without_details_the_other_figures_are_the_same(holdout):
     assert quick["fi"].text_bytes == len(TEXTS["fi"].encode())
 
 
-def test_texts_with_other_numbers_of_lines_may_not_be_translations():
-    assert rc.compare({"en": "Yes\nNo\n", "de": "Ja\nNein"}, parallel=True).notes == ()
-    (note,) = rc.compare({"en": "Yes\n" * 2, "de": "Ja\n" * 9}, parallel=True).notes
-    assert "en has 2 lines, and de has 9" in note
-
-
 def test_compressors_that_are_not_installed_are_left_out(three, monkeypatch):
-    assert list(three.scenarios[0].file.bytes) == ["robustcode", "gzip", "xz", "zstd", "brotli"]
+    always = ["shared_code", "robustcode_default", "robustcode_9", "gzip", "xz"]
+    assert list(three.scenarios[0].file.bytes) == [*always, "zstd", "brotli"]
     for module in ("zstandard", "brotli"):
         monkeypatch.setitem(sys.modules, module, None)
-    assert list(rc.compare({"a": "abc"}).scenarios[0].file.bytes) == ["robustcode", "gzip", "xz"]
+    assert list(rc.compare({"a": "abc"}).scenarios[0].file.bytes) == always
 
 
 def test_the_result_is_plain_and_ignores_the_order_given(three):
@@ -133,7 +130,7 @@ def test_a_given_table_agrees_with_its_report(options):
     assert (result.unit, result.lower_bound) == ("byte" if alphabet == "bytes" else "character", None)
     for reported in rc.report(table, texts).scenarios:
         row = by_name(result)[reported.name]
-        assert row.file.bytes["robustcode"] == reported.file_bytes
+        assert row.file.bytes["shared_code"] == reported.file_bytes
         if alphabet == "tokens":
             assert row.cost["table"] == pytest.approx(reported.bits_per_char) != reported.cost
         else:
@@ -212,7 +209,7 @@ def test_a_split_loses_nothing_and_keeps_to_the_fraction(text, binary):
 
 @pytest.mark.slow
 def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(sizes, "FILE_BYTES", 20_000)
+    monkeypatch.setattr(sizes, "ALL_FILES_BYTES", 20_000)
     path = tmp_path / "large.txt"
     path.write_bytes((b"a" * 499 + b"\n") * 20_000 + (b"bcdefghijk" * 50 + b"\n") * 20_000)
     rc.compare({"small": "abc\n" * 99}, holdout=0.5)  # what is loaded once does not grow with a corpus
@@ -226,7 +223,7 @@ def test_a_large_corpus_is_sampled_evenly_in_bounded_memory(tmp_path, monkeypatc
     assert peak < path.stat().st_size / 2
     assert (row.file.sampled, row.lines.sampled) == (True, True)
     assert row.file.text_bytes <= 20_000
-    assert 8 * row.file.share("robustcode") == pytest.approx(row.cost["refined"], rel=0.1)
+    assert 8 * row.file.share("shared_code") == pytest.approx(row.cost["refined"], rel=0.1)
 
 
 @pytest.mark.parametrize(

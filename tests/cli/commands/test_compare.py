@@ -26,8 +26,9 @@ def test_the_details_follow_the_first_screen(run):
 def test_parallel_notes_texts_that_do_not_match(run):
     Path("de.txt").write_text("Ja.\n")
     done = run("compare en.txt de.txt --parallel --json")
-    assert json.loads(done.stdout)["ranking"] == ["de", "en"]
+    assert json.loads(done.stdout)["ranking"] == ["en", "de"]
     assert "may not be translations" in done.stderr
+    assert "Not ranked" in done.stderr
 
 
 def test_saved_forms_give_the_same_figures_with_a_note(run):

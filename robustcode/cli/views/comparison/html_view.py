@@ -2,13 +2,23 @@
 
 import html
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from itertools import groupby
 
 from robustcode.analysis.comparison.results import Comparison, Sizes
 from robustcode.cli.views.comparison import wording
-from robustcode.cli.views.comparison.ranking import Ranking, by_compression, main_ranking, second_sentence
+from robustcode.cli.views.comparison.ranking import (
+    Column,
+    Point,
+    Ranking,
+    about_utf8,
+    code_columns,
+    make_ranking,
+    text_columns,
+    texts_meaning,
+    ties_meaning,
+)
 from robustcode.cli.views.comparison.wording import LABELS
 from robustcode.cli.views.terminal import figure, printable
 
@@ -41,15 +51,15 @@ _PAGE = """\
 def to_html(comparison: Comparison) -> str:
     count = len(comparison.scenarios)
     title = f"{count} scenario{'s' * (count > 1)} compared"
-    ranking = main_ranking(comparison)
-    rankings = [ranking, by_compression(comparison)] if comparison.parallel else [ranking]
+    ranking = make_ranking(comparison)
+    texts = _ranking_table(ranking, [*ranking.sizes, *text_columns(comparison, ranking.rows)])
     regrets = _cards(comparison) + _chart(comparison)
     sections = [
         _header(comparison, ranking, title),
-        _section("The ranking in figures", "", "\n".join(map(_ranking_table, rankings))),
+        _section("The texts", texts_meaning(comparison), texts),
         _section("What one shared code costs", wording.regret_meaning(comparison), regrets),
         _section("Which belong together", wording.matrix_meaning(comparison), _heat_map(comparison)),
-        _section(f"Bits per {comparison.unit}", "", _costs(comparison)),
+        _section(f"Bits per {comparison.unit}", wording.bits_meaning(comparison), _costs(comparison)),
         _section("Real sizes", wording.sizes_meaning(comparison, _SAMPLE_MARK), _sizes(comparison)),
         f"<footer>{_paragraphs(wording.basis(comparison), *comparison.notes)}</footer>",
     ]
@@ -95,44 +105,72 @@ def _section(title: str, meaning: str, content: str) -> str:
 
 
 def _header(comparison: Comparison, ranking: Ranking, title: str) -> str:
+    sentences = [about_utf8(comparison), wording.cost_of_sharing(comparison)]
+    dots = " A tied scenario has a hollow dot." * any(row.tied_with for row in ranking.rows)
+    if comparison.parallel:
+        dots += " Each two translations are compared directly, so lines that overlap need not be a tie."
+    warnings = "".join(f'<p class="warning">{_text(text)}</p>' for text in wording.warnings(comparison))
     return (
         f'<header>\n<p class="kicker">robustcode · {title}</p>\n<h1>{_text(ranking.answer)}</h1>\n'
-        f"{_paragraphs(second_sentence(comparison), *wording.warnings(comparison))}\n"
-        f"{_ranking_chart(ranking)}\n</header>"
+        f"{warnings}{_paragraphs(' '.join(filter(None, sentences)))}\n"
+        f'<p class="legend">{_text(ranking.title)} {_text(ties_meaning(ranking))}{dots}</p>\n'
+        f"{_ranking_chart(comparison, ranking)}\n</header>"
     )
 
 
-def _ranking_chart(ranking: Ranking) -> str:
-    """A long list flows into columns, so that a wide window shows all of it at once."""
-    scale = max(max(bar.before, bar.after) for bar in ranking.bars)
-    legend = "".join(
-        f'<li><i class="{kind}"></i>{_text(meaning)}</li>'
-        for kind, meaning in zip(("before", "after"), ranking.legend, strict=True)
-        if meaning
+def _ranking_chart(comparison: Comparison, ranking: Ranking) -> str:
+    """A dot for each figure, on a line for its interval. Bars would start at 0, and so hide the intervals."""
+    drawn = [point for row, point in zip(ranking.rows, ranking.points, strict=True) if row.rank]
+    low = min((point.value - point.margin for point in drawn), default=0)
+    high = max((point.value + point.margin for point in drawn), default=0)
+    span = high - low or 1
+    codes = code_columns(comparison, ranking.rows, wide=True)
+
+    def plot(point: Point) -> str:
+        line = f"left:{(point.value - point.margin - low) / span:z.2%};width:{2 * point.margin / span:.2%}"
+        return f'<i style="{line}"></i><b style="left:{(point.value - low) / span:z.2%}"></b>'
+
+    rows = []
+    for at, row in enumerate(ranking.rows):
+        point, tie = ranking.points[at], ' class="tied"' * bool(row.tied_with)
+        tip = f' title="tied with {_text(", ".join(row.tied_with))}"' * bool(row.tied_with)
+        code = f" <small>{_name(row.name)}</small>" if row.language else ""
+        rows.append(
+            f'<tr{tie}><td class="rank"{tip}>{ranking.ranks[at].replace("-", "–")}</td>'
+            f'<th scope="row" class="who">{_name(wording.full_name(row))}{code}</th>'
+            f'<td class="value">{_with_margin(point.label)}</td>'
+            f'<td class="plot"><div>{plot(point) if row.rank else ""}</div></td>'
+            + "".join(f'<td class="code">{_with_margin(column.cells[at])}</td>' for column in codes)
+            + "</tr>"
+        )
+    ends = f"<span>{ranking.label(low)}</span><span>{ranking.label(high)}</span>" if high > low else ""
+    head = (
+        f'<tr class="groups"><td colspan="2"></td><th colspan="2">{_text(ranking.axis)}</th>'
+        f'<th colspan="{len(codes)}" class="code">{codes[0].group}</th></tr>'
+        f'<tr><th scope="col" class="rank">rank</th><td></td><td></td><td class="plot"><div>{ends}</div></td>'
+        + "".join(f'<th scope="col" class="code">{column.heading}</th>' for column in codes)
+        + "</tr>"
     )
-    items = "\n".join(
-        f'<li><span class="who">{_name(wording.full_name(row))}'
-        + (f" <small>{_name(row.name)}</small>" if row.language else "")
-        + f'</span><b>{bar.label}</b><span class="bar">'
-        f'<i class="before" style="width:{bar.before / scale:.2%}"></i>'
-        f'<i class="after" style="width:{bar.after / scale:.2%}"></i></span></li>'
-        for row, bar in zip(ranking.rows, ranking.bars, strict=True)
-    )
-    return f'<ul class="legend">{legend}</ul>\n<ol class="ranking">\n{items}\n</ol>'
+    return _table("ranking", head, rows)
 
 
-def _ranking_table(ranking: Ranking) -> str:
+def _with_margin(cell: str) -> str:
+    value, sign, margin = cell.partition(" ±")
+    return f"{value}<small>{sign}{margin}</small>" if sign else value
+
+
+def _ranking_table(ranking: Ranking, columns: Sequence[Column]) -> str:
     groups = "".join(
         f'<th colspan="{len(list(members))}"><small>{group}</small></th>'
-        for group, members in groupby(column.group for column in ranking.columns)
+        for group, members in groupby(column.group for column in columns)
     )
-    labels = _head(column.heading for column in ranking.columns)
+    labels = _head(column.heading for column in columns)
     rows = []
     for at, row in enumerate(ranking.rows):
         language = f"<small>{_name(row.language)}</small>" if row.language else ""
-        rows.append(_row(row.name, (f"<td>{column.cells[at]}</td>" for column in ranking.columns), language))
-    head = f'<tr class="groups"><td></td>{groups}</tr>{labels}'
-    return _paragraphs(ranking.title) + _table("figures", head, rows)
+        cells = (f"<td>{_with_margin(column.cells[at])}</td>" for column in columns)
+        rows.append(_row(row.name, cells, language))
+    return _table("figures", f'<tr class="groups"><td></td>{groups}</tr>{labels}', rows)
 
 
 def _cards(comparison: Comparison) -> str:

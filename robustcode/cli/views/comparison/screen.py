@@ -1,6 +1,7 @@
 """Lines of a comparison in the terminal. Sentences wrap. Rows never do, and no figure is cut."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -23,8 +24,14 @@ class Screen:
         numbered = (f"{len(names)} {name}" for name in self.names.values())  # as the matrix may show them
         self.name_width = min(max(map(cell_len, ["scenario", *numbered])), _NAME_WIDTH)
 
+    def narrowed(self, room: int) -> "Screen":
+        """For a table that leaves only so much room for the names."""
+        screen = copy(self)
+        screen.name_width = max(min(self.name_width, room), len("scenario"))
+        return screen
+
     def printable(self, text: str) -> str:
-        return printable(text, self._console.encoding)
+        return printable(text.replace("±", "+-") if self.ascii else text, self._console.encoding)
 
     def say(self, sentence: str, style: str = "", bullet: str = "") -> None:
         text = Text(self.printable(sentence), style)
@@ -42,12 +49,13 @@ class Screen:
         self.say(title, "bold")
         self.say(meaning)
 
-    def heading(self, text: str, above: str = "") -> None:
+    def heading(self, text: str, above: str = "", before: str = "") -> None:
+        """`before` is the heading of a column on the left of the names."""
         self.line()
-        if above:
-            self.line(self.fit(""), above)
-        self.line(self.fit("scenario"), text)
-        self.line(("-" if self.ascii else "─") * (self.name_width + len(text)))
+        if above.strip():
+            self.line(" " * len(before), self.fit(""), above)
+        self.line(before, self.fit("scenario"), text)
+        self.line(("-" if self.ascii else "─") * (len(before) + self.name_width + len(text)))
 
     def row(self, name: str, cells: Iterable[str | Text]) -> None:
         self.line(self.fit(self.names[name]), *cells)

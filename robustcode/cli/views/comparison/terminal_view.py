@@ -10,7 +10,16 @@ from rich.text import Text
 
 from robustcode.analysis.comparison.results import Comparison, Sizes
 from robustcode.cli.views.comparison import wording
-from robustcode.cli.views.comparison.ranking import Ranking, by_compression, main_ranking, second_sentence
+from robustcode.cli.views.comparison.ranking import (
+    Column,
+    Ranking,
+    about_utf8,
+    code_columns,
+    make_ranking,
+    text_columns,
+    texts_meaning,
+    ties_meaning,
+)
 from robustcode.cli.views.comparison.screen import FIGURE_WIDTH, WIDTH, Screen, columns
 from robustcode.cli.views.comparison.wording import LABELS
 from robustcode.cli.views.terminal import WORST_MARK, WORST_STYLE, figure
@@ -20,23 +29,27 @@ _SHADES, _ASCII_SHADES = "█▓▒░·", "#*+-."
 _TALLEST_HEADING = 8
 _SAMPLE_MARK = "~"
 _GAP = 2
-_SIZE_WIDTH = 9
 _SHORTEST_BAR = 6  # with less room than this, a ranking has no bars
 
 
 def show(comparison: Comparison, console: Console, *, details: bool = False) -> None:
     screen = Screen(console, [row.name for row in comparison.scenarios])
-    ranking = main_ranking(comparison)
-    _show_ranking(ranking, screen)
+    ranking = make_ranking(comparison)
+    screen.say(f"{ranking.title} {wording.bits_meaning(comparison)}")
+    _show_ranking(ranking, [*ranking.sizes, *code_columns(comparison, ranking.rows, wide=False)], screen)
     screen.line()
     screen.say(ranking.answer, "bold")
-    if sentence := second_sentence(comparison):
-        screen.say(sentence)
+    for sentence in (
+        ties_meaning(ranking),
+        about_utf8(comparison),
+        wording.cost_of_sharing(comparison),
+    ):
+        if sentence:
+            screen.say(sentence)
     if not details:
         return
-    if comparison.parallel:
-        screen.line()
-        _show_ranking(by_compression(comparison), screen)
+    if any(row.text_bytes for row in ranking.rows):
+        _show_texts(comparison, ranking, screen)
     _show_costs(comparison, screen)
     show_regrets(comparison, screen)
     _show_sizes(comparison, screen)
@@ -47,11 +60,11 @@ def show(comparison: Comparison, console: Console, *, details: bool = False) -> 
         screen.say(sentence)
 
 
-def _lay_out(ranking: Ranking) -> list[str]:
-    """The columns of figures as lines: the groups' names, the headings, and then a line for each row."""
+def _lay_out(figures: Sequence[Column], screen: Screen) -> list[str]:
+    """The columns as lines: the groups' names, the headings, and then a line for each row."""
     blocks = []
-    for group, members in groupby(ranking.columns, lambda column: column.group):
-        aligned = [_right_aligned([column.heading, *column.cells]) for column in members]
+    for group, members in groupby(figures, lambda column: column.group):
+        aligned = [_aligned(column, screen) for column in members]
         lines = ["".join(cells) for cells in zip(*aligned, strict=True)]
         width = max(len(lines[0]), _GAP + len(group))
         title = " " * _GAP + group.center(width - _GAP)
@@ -59,29 +72,51 @@ def _lay_out(ranking: Ranking) -> list[str]:
     return ["".join(parts) for parts in zip(*blocks, strict=True)]
 
 
-def _right_aligned(cells: list[str]) -> list[str]:
-    width = _GAP + max(map(len, cells))
-    return [cell.rjust(width) for cell in cells]
+def _aligned(column: Column, screen: Screen) -> list[str]:
+    """Figures stand below each other, whether or not a margin follows them."""
+    split = [cell.partition(" ±") for cell in column.cells]
+    margins = [screen.printable(sign + margin) for _, sign, margin in split]
+    longest = max(map(len, margins))
+    cells = [value + margin.ljust(longest) for (value, _, _), margin in zip(split, margins, strict=True)]
+    width = max(map(len, cells))
+    cells.insert(0, column.heading.center(width) if longest else column.heading)
+    return [cell.rjust(_GAP + max(map(len, cells))) for cell in cells]
 
 
-def _show_ranking(ranking: Ranking, screen: Screen) -> None:
-    above, headings, *lines = _lay_out(ranking)
-    room = WIDTH - screen.name_width - len(headings)
+def _show_ranking(ranking: Ranking, figures: Sequence[Column], screen: Screen) -> None:
+    above, headings, *lines = _lay_out(figures, screen)
+    rank_width = max(map(len, ["rank", *ranking.ranks])) + 1
+    screen = screen.narrowed(WIDTH - rank_width - len(headings))
+    room = WIDTH - rank_width - screen.name_width - len(headings)
     languages = [screen.printable(f" {row.language or ''}") for row in ranking.rows]
-    named = any(row.language for row in ranking.rows)
-    width = max(min(max(map(cell_len, [" language", *languages])), room), 0) if named else 0
+    named = any(row.language for row in ranking.rows) and room >= len(" language")
+    width = min(max(map(cell_len, [" language", *languages])), room) if named else 0
     bar_room = room - width - _GAP
-    longest = max(bar.after for bar in ranking.bars)
-    screen.say(ranking.title)
-    screen.heading(screen.fit(" language", width) + headings, " " * width + above)
-    for row, language, line, bar in zip(ranking.rows, languages, lines, ranking.bars, strict=True):
-        drawn = screen.bar(bar_room * bar.after / longest) if bar_room >= _SHORTEST_BAR else ""
-        screen.row(row.name, [screen.fit(language, width), line, " " * _GAP, Text(drawn, "cyan")])
+    longest = max(point.value for point in ranking.points) or 1
+
+    def language(text: str) -> str:
+        return screen.fit(text, width) if named else ""
+
+    screen.heading(language(" language") + headings, " " * width + above, "rank".ljust(rank_width))
+    for at, row in enumerate(ranking.rows):
+        bar = screen.bar(bar_room * ranking.points[at].value / longest) if bar_room >= _SHORTEST_BAR else ""
+        names = screen.fit(screen.names[row.name]) + language(languages[at])
+        screen.line(ranking.ranks[at].ljust(rank_width), names, lines[at], " " * _GAP, Text(bar, "cyan"))
+
+
+def _show_texts(comparison: Comparison, ranking: Ranking, screen: Screen) -> None:
+    screen.section("The texts", texts_meaning(comparison))
+    above, headings, *lines = _lay_out(text_columns(comparison, ranking.rows), screen)
+    screen = screen.narrowed(WIDTH - len(headings))
+    screen.heading(headings, above)
+    for row, line in zip(ranking.rows, lines, strict=True):
+        screen.row(row.name, [line])
 
 
 def _show_costs(comparison: Comparison, screen: Screen) -> None:
     held_out = comparison.holdout is not None  # without that, its own code is the best
-    screen.section(f"Bits per {comparison.unit}", wording.bits_meaning(comparison))
+    meaning = f"{wording.bits_meaning(comparison)} {wording.widest_margins(comparison)}"
+    screen.section(f"Bits per {comparison.unit}", meaning)
     for meaning in wording.costs_meanings(comparison):
         screen.say(meaning, bullet="- ")
     headings = ["entropy", *["best"] * held_out, *(LABELS[code] for code in comparison.worst)]
@@ -114,16 +149,15 @@ def _show_sizes(comparison: Comparison, screen: Screen) -> None:
     screen.section("Real sizes", wording.sizes_meaning(comparison, _SAMPLE_MARK))
     for title, found in wording.size_tables(comparison).items():
         headings = next(list(wording.size_columns(sizes)) for sizes in found.values() if sizes)
-        screen.heading(columns(headings, _SIZE_WIDTH), title.center(len(headings) * _SIZE_WIDTH))
+        screen.heading(columns(headings), title.center(len(headings) * FIGURE_WIDTH))
         for name, sizes in found.items():
-            screen.row(name, _shares(sizes) if sizes else [columns("-" * len(headings), _SIZE_WIDTH)])
+            screen.row(name, _shares(sizes) if sizes else [columns("-" * len(headings))])
 
 
 def _shares(sizes: Sizes) -> list[str | Text]:
     written = wording.size_columns(sizes).values()
     cells = [
-        Text(columns([f"{size / sizes.text_bytes:.0%}"], _SIZE_WIDTH), "bold" * (size == min(written)))
-        for size in written
+        Text(columns([f"{size / sizes.text_bytes:.0%}"]), "bold" * (size == min(written))) for size in written
     ]
     return [*cells, f" {_SAMPLE_MARK}" * sizes.sampled]
 

@@ -1,11 +1,19 @@
 """What the terminal and the page both say. Names in it are raw: each view escapes them in its own way."""
 
 from robustcode.analysis.comparison.families import FAMILY_BITS
-from robustcode.analysis.comparison.results import NOT_PARALLEL, Comparison, ScenarioComparison, Sizes
+from robustcode.analysis.comparison.results import (
+    NOT_PARALLEL,
+    NOT_RANKED,
+    Comparison,
+    ScenarioComparison,
+    Sizes,
+)
 from robustcode.cli.views.terminal import figure, rounded_down
+from robustcode.codec.tables import NEWEST_BUILTIN
 
 NEAR_BITS = 2
 LABELS = {"own": "own", "pooled": "pooled", "rht": "R-HT", "refined": "refined", "table": "table"}
+_SIZE_LABELS = {"shared_code": "shared", "robustcode_default": "default", "robustcode_9": "-9"}
 MEANINGS = {
     "pooled": "one Huffman code for all the text together",
     "rht": "the paper's robust Huffman tree",
@@ -53,12 +61,20 @@ def cost_of_sharing(comparison: Comparison) -> str:
     subject = "the given table" if code == "table" else "one shared code"
     if worst < 0:
         return f"With {subject}, {name} gains least: {amount} less than with {baseline}."
-    return f"With {subject}, {name} loses most: {amount} more than with {baseline}."
+    return f"With {subject}, {name} loses most: {amount} more than with {baseline}.{_bound(comparison)}"
+
+
+def _bound(comparison: Comparison) -> str:
+    """Empty, or a sentence with a space before it."""
+    if comparison.lower_bound is None or len(comparison.scenarios) == 1:
+        return ""
+    bound = rounded_down(comparison.lower_bound, 3)
+    return f" It is proven that no single code keeps every regret below {bound}."
 
 
 def warnings(comparison: Comparison) -> list[str]:
     """The notes that put the ranking itself in doubt."""
-    return [note for note in comparison.notes if note.startswith(NOT_PARALLEL)]
+    return [note for note in comparison.notes if note.startswith((NOT_PARALLEL, NOT_RANKED))]
 
 
 def bits_meaning(comparison: Comparison) -> str:
@@ -72,6 +88,15 @@ def basis(comparison: Comparison) -> str:
     if comparison.holdout is None:
         return f"{codes} those same texts. New text usually costs more."
     return f"{codes} held-out text: about {100 * comparison.holdout:g}% of the lines."
+
+
+def widest_margins(comparison: Comparison) -> str:
+    """For a table that has no room for them. Empty if there are none."""
+    margins = [row.margin for row in comparison.scenarios if "own" in row.margin]
+    if not margins:
+        return ""
+    own, shared = (figure(max(margin[key] for margin in margins)) for key in ("own", "shared"))
+    return f"The 95% intervals are at most ±{own} for own, and ±{shared} for {shared_codes(comparison)[-1]}."
 
 
 def costs_meanings(comparison: Comparison) -> list[str]:
@@ -89,9 +114,7 @@ def costs_meanings(comparison: Comparison) -> list[str]:
 def regret_meaning(comparison: Comparison) -> str:
     bits = bits_per(comparison)
     meaning = f"Regret is the extra {bits}, compared with the best Huffman code for that text."
-    if comparison.lower_bound is None or len(comparison.scenarios) == 1:
-        return meaning
-    return f"{meaning} No single code can keep every regret below {rounded_down(comparison.lower_bound, 3)}."
+    return meaning + _bound(comparison)
 
 
 def matrix_meaning(comparison: Comparison) -> str:
@@ -108,15 +131,10 @@ def families_meaning(comparison: Comparison) -> str:
     return f"There are no families. The members of a family would lose {within}."
 
 
-def compressors(comparison: Comparison) -> list[str]:
-    """Empty if no scenario has text."""
-    return next((list(row.file.bytes) for row in comparison.scenarios if row.file), [])
-
-
 def size_columns(sizes: Sizes) -> dict[str, int]:
     """The bytes under each heading of the real sizes."""
-    named = {"shared" if name == "robustcode" else name: size for name, size in sizes.bytes.items()}
-    return {"built-in": sizes.builtin} | named
+    named = {_SIZE_LABELS.get(name, name): size for name, size in sizes.bytes.items()}
+    return {NEWEST_BUILTIN: sizes.builtin} | named
 
 
 def size_tables(comparison: Comparison) -> dict[str, dict[str, Sizes | None]]:
@@ -129,19 +147,19 @@ def size_tables(comparison: Comparison) -> dict[str, dict[str, Sizes | None]]:
 
 
 def sizes_meaning(comparison: Comparison, sample_mark: str) -> str:
-    if not compressors(comparison):
+    if not size_tables(comparison):
         return "There are none, since every scenario is given as counts."
     table = "the given table" if "table" in comparison.worst else "the refined code"
     meaning = (
-        "Compressed size as a percentage of the text's size. Built-in is robustcode with its built-in table "
-        f"{comparison.builtin}. Shared is robustcode with {table}, whose {comparison.table_bytes:,} "
-        "bytes are not counted. Each line is compressed alone, with no header."
+        "Compressed size as a percentage of the text's size. Default and -9 are what robustcode writes "
+        f"for a file. {comparison.builtin} is its built-in table alone. Shared is {table} alone, whose "
+        f"{comparison.table_bytes:,} bytes are not counted. A line is compressed by itself, with no header."
     )
     files = [row.file.text_bytes for row in comparison.scenarios if row.file and row.file.sampled]
     if files:
         meaning += (
             f" {sample_mark} marks an even sample (for a file, up to {max(files):,} bytes). "
-            "The other compressors do better on longer files."
+            "Most compressors do better on longer files."
         )
     elif any(row.lines and row.lines.sampled for row in comparison.scenarios):
         meaning += f" {sample_mark} marks an even sample of the lines."

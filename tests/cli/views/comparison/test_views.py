@@ -58,38 +58,77 @@ def shown(monkeypatch):
     return shown
 
 
-def test_the_first_screen_is_one_sorted_table_and_two_sentences(three, shown):
+def flowed(text):
+    return " ".join(text.split())
+
+
+def test_the_first_screen_has_the_ranking_the_regret_and_its_bound(three, shown):
     _, table, sentences = shown(three, details=False).split("\n\n")
-    rows = sorted(three.scenarios, key=lambda row: row.builtin_bytes / row.text_bytes)
-    for line, row in zip(table.splitlines()[3:], rows, strict=True):
+    rows = sorted(three.scenarios, key=lambda row: row.model_share)
+    for line, rank, row in zip(table.splitlines()[3:], ["1", "2-3", "2-3"], rows, strict=True):
+        size = [f"{row.model_share:.1%}", f"±{100 * row.margin['model_share']:.1f}"]
         bits = (f"{x:.3f}" for x in (row.optimal, row.cost["refined"], row.regret["refined"]))
-        figures = [f"{row.bytes_per_char:.2f}", *bits, f"{row.builtin_share:.1%}"]
-        assert line.split()[:7] == [row.name, row.language, *figures]
-    assert sentences.startswith(f"Russian compresses best, to {rows[0].builtin_share:.1%}")
-    assert len(re.findall(r"\.\s", sentences)) == 2
+        assert line.split()[:9] == [
+            rank,
+            row.name,
+            row.language,
+            *size,
+            *bits,
+            f"±{row.margin['regret']:.3f}",
+        ]
+    assert sentences.startswith(f"Russian compresses best, to {rows[0].model_share:.1%}")
+    bound = float(re.search(r"every regret below (\d\.\d+)", flowed(sentences))[1])
+    assert three.lower_bound - 0.001 < bound <= three.lower_bound
 
 
 def test_translations_are_ranked_by_bytes(shown):
-    texts = {"short": "Yes.\n", "ru": "Да, конечно, это так и есть.\n" * 9}
-    result = rc.compare(texts, parallel=True)
-    assert [row.name for row in result.ranked(parallel=False)] == ["ru", "short"]
+    lines = TEXTS["en"].read_text("utf-8").splitlines()
+    result = rc.compare({"long": [line + line[::-1] for line in lines], "en": lines}, parallel=True)
     first, last = result.ranked()
-    text = shown(result, details=False)
-    assert re.search(rf"\nshort +5 +5 +1.00 +{first.builtin_bytes} +1.00", text)
-    assert f"Russian needs {last.builtin_bytes / first.builtin_bytes:.2f} times" in " ".join(text.split())
+    text = flowed(shown(result, details=False))
+    assert f"1 en English {first.model_bytes:,} 1.00 {first.optimal:.3f}" in text
+    ratio = f"{last.model_bytes / first.model_bytes:.2f}"
+    assert f"2 long {last.model_bytes:,} {ratio} ±{last.margin['model_ratio']:.2f}" in text
+    assert f"English needs the fewest bytes. long needs {ratio} times" in text
+
+
+def test_every_view_shows_a_tie_and_names_no_single_winner(shown):
+    result = rc.compare({"a": TEXTS["ru"], "b": TEXTS["ru"], "c": TEXTS["en"]})
+    assert re.findall(r"^(\S+) +[abc] ", shown(result, details=False), re.MULTILINE) == ["1-2", "1-2", "3"]
+    assert "a and b are tied for the best" in shown(result)
+    assert re.findall(r'"tied with (\w)">1–2<', to_html(result)) == ["b", "a"]
+    records = {record["name"]: record for record in csv.DictReader(io.StringIO(to_csv(result)))}
+    ranks = [[records[name][key] for key in ("rank", "last_rank", "tied_with")] for name in "abc"]
+    assert ranks == [["1", "2", "b"], ["1", "2", "a"], ["3", "3", ""]]
+
+
+def test_too_little_text_names_no_winner(shown):
+    result = rc.compare({"en": "Yes.\n", "de": "Ja.\nNein.\n"}, parallel=True)
+    assert "too few lines or characters for a ranking." in shown(result)
     assert "may not be translations" in to_html(result).partition("<details>")[0]
 
 
+def test_the_built_in_size_is_marked_where_the_table_lacks_the_language(shown):
+    result = rc.compare(dict.fromkeys(["deu", "ewe", "notes"], TEXTS["en"]))
+    share = f"{result.scenarios[0].builtin_share:.1%}"
+    marks = re.findall(rf"^(\w+) .* ([ !?]) {share}$", shown(result), re.MULTILINE)
+    assert marks == [("deu", " "), ("ewe", "!"), ("notes", "?")]
+
+
 def test_counts_are_ranked_by_their_own_codes(shown):
-    result = rc.compare({"flat": dict.fromkeys("abcd", 1), "text": "aaaaaaab"})
-    text = " ".join(shown(result, details=False).split())
-    assert "text compresses best, to 1.000 bits per character, and flat least, to 2.000." in text
+    result = rc.compare({"flat": dict.fromkeys("abcd", 1), "text": "aaaaaaab" * 30})
+    text = flowed(shown(result, details=False))
+    assert "text compresses best, to 1.000 bits per character. flat is last, with 2.000." in text
 
 
-@pytest.mark.parametrize("options", [{"holdout": 0.3}, {"parallel": True}])
-def test_the_widest_rankings_fit_80_columns(shown, options):
-    texts = {"zh_Hant_TW": ("語" * 99 + "\n") * 12_000, "a name that is far too long": "ab\n" * 20}
-    assert "Chinese" in shown(rc.compare(texts, details=False, **options), details=False)
+@pytest.mark.parametrize("encoding", ["utf-8", "ascii"])
+def test_the_widest_rankings_fit_80_columns(shown, encoding):
+    texts = {"zh_Hant_TW": TEXTS["ru"], "a name that is far too long": TEXTS["ru"]}
+    result = rc.compare(texts, holdout=0.3, parallel=True)
+    large = {"model_bytes": 99_000_000, "text_bytes": 999_000_000, "characters": 999_000_000}
+    rows = tuple(replace(row, rank=100, last_rank=200, **large) for row in result.scenarios)
+    rows = tuple(replace(row, margin={**row.margin, "model_ratio": 0.1}) for row in rows)
+    assert "100-200" in shown(replace(result, scenarios=rows), encoding)
 
 
 def test_the_terminal_has_every_figure_and_bars_to_one_scale(three, shown):
@@ -142,7 +181,8 @@ def test_a_table_that_beats_huffman_is_said_to_save(shown):
 
 def test_savings_in_one_column_leave_the_other_bars_beside_their_figures():
     result = rc.compare(TEXTS, table=rc.Table.builtin("v1"))
-    bars = re.findall(r'<td class="(\w+).*?left:([\d.]+)%;width:([\d.]+)%', to_html(result))
+    page = to_html(result).partition("</header>")[2]
+    bars = re.findall(r'<td class="(\w+).*?left:([\d.]+)%;width:([\d.]+)%', page)
     assert {left for code, left, _ in bars if code != "table"} == {"0.00"}
     assert {round(float(left) + float(width)) for code, left, width in bars if code == "table"} == {100}
 
@@ -153,7 +193,9 @@ def test_csv_has_the_exact_figures(three):
         assert (record["name"], record["regret_rht"]) == (row.name, row.regret["rht"])
         assert (record["under_fi"], record["lines_xz"]) == (row.under["fi"], row.lines.bytes["xz"])
         assert (record["language"], record["builtin_bytes"]) == (row.language, row.builtin_bytes)
-        assert three.ranked()[int(record["rank"]) - 1] == row
+        assert (record["model_share"], record["margin_own"]) == (row.model_share, row.margin["own"])
+        for name, size in row.file.bytes.items():
+            assert record[f"file_{name}"] == size
 
 
 def test_no_csv_cell_is_a_formula(odd):

@@ -1,0 +1,153 @@
+"""Whether the ranking of `compare` can be trusted: the checks of docs/comparing.md, and its time."""
+
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from math import hypot
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+import pyppmd
+
+import robustcode as rc
+from benchmarks.data import data_parser, lines_by_language, print_table, read_lines
+from benchmarks.translations import translations
+from robustcode.analysis.comparison.results import ScenarioComparison
+
+Texts = Mapping[str, list[bytes]]
+
+_PPMD_ORDERS = (6, 16)  # in bytes. The first is its default, and sees two characters of many scripts.
+_SCRIPTS = {"two bytes": 0x410, "three bytes": 0x905}  # Cyrillic and Devanagari
+_TIMED_BYTES = 100_000
+
+
+def compare(
+    texts: Texts, *, parallel: bool = False, table: rc.Table | None = None
+) -> dict[str, ScenarioComparison]:
+    result = rc.compare(texts, parallel=parallel, table=table, details=False)
+    return {row.name: row for row in result.scenarios}
+
+
+def spearman(a: Sequence[float], b: Sequence[float]) -> float:
+    return float(np.corrcoef(np.argsort(np.argsort(a)), np.argsort(np.argsort(b)))[0, 1])
+
+
+def correlations(texts: Texts) -> Iterator[float]:
+    """With PPMd at each order: of the ranking, and then of the size under the built-in table."""
+    rows = compare(texts, parallel=True)
+    joined = [b"\n".join([*lines, b""]) for lines in texts.values()]
+    peers = [
+        [len(pyppmd.compress(text, max_order=order, mem_size=64 << 20)) for text in joined]
+        for order in _PPMD_ORDERS
+    ]
+    for key in ("model_bytes", "builtin_bytes"):
+        yield from (spearman([getattr(rows[name], key) for name in texts], peer) for peer in peers)
+
+
+def halves(lines: list[bytes]) -> tuple[list[bytes], list[bytes]]:
+    middle = len(lines) // 2
+    return lines[:middle], lines[middle : 2 * middle]
+
+
+def agree(a: ScenarioComparison, b: ScenarioComparison, key: str) -> bool:
+    """Whether two figures differ by no more than their margins allow."""
+    first, second = (
+        {"model_share": row.model_share or 0, "own": row.cost["own"], "regret": row.regret["table"]}[key]
+        for row in (a, b)
+    )
+    return abs(first - second) <= hypot(a.margin[key], b.margin[key])
+
+
+def coverage(texts: Texts) -> Iterator[float]:
+    """How often the two halves of a text agree: in size, in own bits, and in regret under one fixed code."""
+    table = rc.train(texts)
+    pairs = [compare(dict(zip("ab", halves(lines), strict=True)), table=table) for lines in texts.values()]
+    for key in ("model_share", "own", "regret"):
+        yield fmean(agree(pair["a"], pair["b"], key) for pair in pairs)
+
+
+def paired_coverage(texts: Texts) -> float:
+    """How often the ratio of two translations is the same in both halves. Each meets its next two."""
+    names, agreed = list(texts), []
+    for at, name in enumerate(names):
+        for other in names[at + 1 : at + 3]:
+            ratios = []
+            for own, others in zip(halves(texts[name]), halves(texts[other]), strict=True):
+                a, b = compare({"a": own, "b": others}, parallel=True).values()
+                ratio = (a.model_bytes or 0) / (b.model_bytes or 1)
+                margin = max(row.margin["model_ratio"] / (row.model_ratio or 1) for row in (a, b))
+                ratios.append((ratio, margin * ratio))
+            (first, first_margin), (second, second_margin) = ratios
+            agreed.append(abs(first - second) <= hypot(first_margin, second_margin))
+    return fmean(agreed)
+
+
+def script_effects(lines: list[bytes]) -> Iterator[float]:
+    """The bytes for one text when its letters are swapped for those of another script, over its own bytes."""
+    text = b"\n".join(lines).decode()
+    letters = sorted(filter(str.isalpha, set(text)))
+    texts = {"own": lines}
+    for script, first in _SCRIPTS.items():
+        swapped = text.translate({ord(letter): first + at for at, letter in enumerate(letters)})
+        texts[script] = swapped.encode().split(b"\n")
+    rows = compare(texts, parallel=True)
+    return ((rows[script].model_bytes or 0) / (rows["own"].model_bytes or 1) for script in _SCRIPTS)
+
+
+def seconds(*arguments: str | Path) -> tuple[float, float]:
+    """The least time on the clock, and on the processors, in three runs."""
+    runs = []
+    for _ in range(3):
+        began, spent = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        command = [sys.executable, "-m", "robustcode", "compare", *arguments]
+        subprocess.run(command, capture_output=True, check=True)
+        runs.append(
+            (time.perf_counter() - began, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - spent)
+        )
+    return min(clock for clock, _ in runs), min(processors for _, processors in runs)
+
+
+def times(news: Path) -> Iterator[tuple[str, float, float]]:
+    with tempfile.TemporaryDirectory() as folder:
+        for path in news.glob("*.txt"):
+            text = (2 * path.read_bytes())[:_TIMED_BYTES]
+            (Path(folder) / path.name).write_bytes(text[: text.rindex(b"\n") + 1])
+        for flags in ([], ["--csv"]):
+            yield " ".join(["100 kB of each", *flags]), *seconds(folder, *flags)
+            yield " ".join(["test/news --parallel", *flags]), *seconds(news, "--parallel", *flags)
+
+
+def main() -> None:
+    parser = data_parser(__doc__)
+    data = parser.parse_args().data or parser.error("this needs --data")
+    news, short = (lines_by_language(data / "test" / folder) for folder in ("news", "short"))
+    books = {path.stem: read_lines(path) for path in sorted((data / "prose").iterdir())}
+
+    sets = {"news": news, "news and news-more": translations(data)}
+    heads = [f"{size}, order {order}" for size in ("ranking", "v2") for order in _PPMD_ORDERS]
+    rows = ([f"{name}, {len(texts)} languages", *correlations(texts)] for name, texts in sets.items())
+    print_table("Spearman's rank correlation with PPMd", ["texts", *heads], rows)
+
+    sets = {"short": short, "news": news, "prose": books}
+    rows = ([f"{name}, {len(texts)} texts", *coverage(texts)] for name, texts in sets.items())
+    print_table("How often two halves agree; 0.95 is claimed", ["texts", "size", "own", "regret"], rows)
+    # A translator's wordiness drifts through a file. In shuffled lines it cannot.
+    order = random.Random(0).sample(range(len(news["en"])), len(news["en"]))
+    shuffled = {name: [lines[at] for at in order] for name, lines in news.items()}
+    print(f"\nThe ratio of two translations of the news: {paired_coverage(news):.3f}")
+    print(f"The same, with the lines of all shuffled alike: {paired_coverage(shuffled):.3f}")
+
+    rows = ([name, *script_effects(news[name])] for name in ("en", "fi", "sw"))
+    print_table("The same text in other letters, over its own size", ["text", *_SCRIPTS], rows)
+    print_table(
+        f"Seconds for {len(news)} languages", ["", "clock", "processors"], times(data / "test" / "news")
+    )
+
+
+if __name__ == "__main__":
+    main()
