@@ -110,7 +110,11 @@ static bool add_type(PyObject *module, PyType_Spec *spec)
 static int add_types(PyObject *module)
 {
     codec_init();
-    return add_type(module, &coder_spec) && add_type(module, &model_spec) && add_type(module, &parser_spec) ? 0 : -1;
+    PyType_Spec *const specs[] = {&coder_spec, &lz_spec, &model_spec, &parser_spec};
+    for (size_t i = 0; i < sizeof specs / sizeof *specs; i++)
+        if (!add_type(module, specs[i]))
+            return -1;
+    return 0;
 }
 
 static PyMethodDef functions[] = {

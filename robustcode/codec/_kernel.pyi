@@ -46,6 +46,14 @@ class Model:
 
     def decode(self, payload: ReadableBuffer, size: int, /) -> bytes: ...
 
+class LzRun:
+    """A run of LZ blocks, in one direction. A call that fails gives no bytes, and so do all later ones."""
+
+    def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
+        """It fails if the payload would have more than `most` bytes, or if the run is full."""
+
+    def decode(self, payload: ReadableBuffer, size: int, /) -> bytes: ...
+
 class Coder:
     def __new__(
         cls,

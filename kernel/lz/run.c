@@ -1,0 +1,99 @@
+/* A run of LZ blocks. Its memory grows with its text, since a reader may hold the runs of many writers. */
+#include "items.h"
+
+struct LzRun {
+    uint8_t *text;
+    uint32_t size, room;
+    uint32_t repeat; /* the distance of the last copy */
+    Chains *chains;  /* only in an encoder */
+    Guesses guesses;
+};
+
+LzRun *lz_new(void) { return calloc(1, sizeof(LzRun)); }
+
+void lz_free(LzRun *run)
+{
+    if (run) {
+        free(run->text);
+        free(run->chains);
+    }
+    free(run);
+}
+
+static Status make_room(LzRun *run, size_t added)
+{
+    if (added > LZ_RUN_BYTES - run->size)
+        return OUTPUT_FULL;
+    if (run->text && run->size + added <= run->room)
+        return OK;
+    const size_t room = min_size(2 * (run->size + added) + 1, LZ_RUN_BYTES);
+    uint8_t *text = realloc(run->text, room);
+    if (!text)
+        return NO_MEMORY;
+    run->text = text;
+    run->room = (uint32_t)room;
+    return OK;
+}
+
+static Status grow_chains(LzRun *run)
+{
+    const size_t size = sizeof(Chains) + run->room * sizeof(uint32_t);
+    Chains *chains = run->chains ? realloc(run->chains, size) : calloc(1, size);
+    if (!chains)
+        return NO_MEMORY;
+    run->chains = chains;
+    return OK;
+}
+
+/* The items up to `end`. In encoding, their text is already there. */
+static ALWAYS_INLINE Status code_items(LzRun *run, Interval *interval, uint32_t end, bool decoding)
+{
+    Guesses *guesses = &run->guesses;
+    uint8_t *text = run->text;
+    Place place = AT_START;
+    for (uint32_t at = run->size; at < end;) {
+        Item item = decoding ? (Item){0, 0} : next_item(run->chains, (Bytes){text, end}, at, run->repeat);
+        const Class before = at ? class_of(text[at - 1]) : OTHER;
+        if (decide(interval, &guesses->is_copy[place][before], item.distance > 0, decoding)) {
+            item = code_copy(interval, guesses, place, run->repeat, end - at, item, decoding);
+            if (!item.distance || item.distance > at || item.length > end - at)
+                return DAMAGED;
+            for (uint32_t i = at; decoding && i < at + item.length; i++)
+                text[i] = text[i - item.distance];
+            at += item.length;
+            run->repeat = item.distance;
+            place = AFTER_COPY;
+        } else {
+            text[at] = (uint8_t)code_tree(interval, guesses->literal[before], 8, decoding ? 0 : text[at], decoding);
+            at++;
+            place = AFTER_LITERAL;
+        }
+    }
+    run->size = end;
+    return OK;
+}
+
+Status lz_encode(LzRun *run, Bytes text, uint8_t *out, size_t capacity, size_t *size)
+{
+    const uint32_t room = run->room;
+    TRY(make_room(run, text.size));
+    if (!run->chains || run->room != room)
+        TRY(grow_chains(run));
+    memcpy(run->text + run->size, text.data, text.size);
+    Interval interval = {.high = UINT64_MAX, .size = capacity, .out = out};
+    TRY(code_items(run, &interval, run->size + (uint32_t)text.size, false));
+    *size = write_end(&interval);
+    return *size <= capacity ? OK : OUTPUT_FULL;
+}
+
+Status lz_decode(LzRun *run, Bytes payload, uint8_t *out, size_t size)
+{
+    if (run->chains)
+        return DAMAGED;
+    TRY(make_room(run, size));
+    Interval interval = {.high = UINT64_MAX, .size = payload.size, .in = payload.data};
+    read_bytes(&interval, 0, WINDOW_BYTES);
+    TRY(code_items(run, &interval, run->size + (uint32_t)size, true));
+    memcpy(out, run->text + run->size - size, size);
+    return is_at_end(&interval) ? OK : DAMAGED;
+}
