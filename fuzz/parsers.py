@@ -19,8 +19,10 @@ with atheris.instrument_imports(include=["robustcode"]):
     import robustcode as rc
     from robustcode.codec._kernel import Model
     from robustcode.codec.frames import fields as frame
+    from robustcode.codec.frames import log as log_records
     from robustcode.codec.frames import reader
     from robustcode.codec.frames.block import checksum
+    from robustcode.codec.frames.codings import lz
     from robustcode.codec.messages.bitarray_coder import BitarrayCoder
     from robustcode.codec.messages.coder import Coder
     from robustcode.codec.rht import sections
@@ -31,8 +33,10 @@ with atheris.instrument_imports(include=["robustcode"]):
 
 from tests.codec import fields, generators, minimal_adaptive, minimal_decoder, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
+from tests.codec.minimal_lz import LzRun
 from tests.compression import small
 from tests.compression.texts import log
+from tests.files.logs import new_log, notes, old_log
 
 # Between sections, so that a mutation may change their sizes.
 SEPARATOR = b"|~|"
@@ -107,30 +111,66 @@ def fuzz_table(data):
         check_table(table, data[-20:])
 
 
+LINES = [*log(300).splitlines(keepends=True), random.Random(0).randbytes(1100), rc.compress(b"inner")]
+LOGS = [new_log(LINES), new_log(LINES[:3], level=9), old_log(LINES[:3]), [rc.compress(x) for x in LINES]]
+
+
 def fuzz_frame(data):
     for file in dict.fromkeys([data, repaired_frames(data)]):
-        text = read_file(rc.decompress, file, "native")
-        stream = STREAMS[len(file) % len(STREAMS)]
-        other = read_file(stream, file, "native")
-        valid = isinstance(text, bytes)
-        if stream is readers.backwards and not valid and isinstance(other, bytes):
-            # A seek does not check what it passes over, such as a table that no block uses.
-            assert other == read_file(readers.only_blocks, file, "native")
-        else:
-            # A reader that goes another way may meet another error first.
-            assert other == text if valid else not isinstance(other, bytes)
-        if len(file) < 3000:
-            found = read_file(
-                lambda data, table: list(recovery.recover(io.BytesIO(data), table)), file, "native"
-            )
-            whole = isinstance(found, list) and all(isinstance(piece, bytes) for piece in found)
-            assert (whole and b"".join(found) == text) if valid else not whole
-        # In Python a primed model takes a minute here. `fuzz_adaptive` compares the two models.
-        if worth_comparing(file) and not any(frame.MAGIC + version in file for version in (b"\3", b"\4")):
-            assert text == read_file(rc.decompress, file, "bitarray")
-            # The built-in tables are slow in the minimal decoder.
-            if valid and not any(bytes.fromhex(known) in file for known in BUILTIN_HASHES.values()):
-                assert text == minimal_decoder.decode_file(file, [minimal_table(NAMED)])
+        with notes() as said:
+            text = read_file(rc.decompress, file, "native")
+        with notes():
+            check_frames(file, text, has_gaps=bool(said))
+
+
+def check_frames(file, text, has_gaps):
+    stream = STREAMS[len(file) % len(STREAMS)]
+    other = read_file(stream, file, "native")
+    valid = isinstance(text, bytes)
+    if stream is readers.backwards and not valid and isinstance(other, bytes):
+        # A seek does not check what it passes over, such as a table that no block uses.
+        assert other == read_file(readers.only_blocks, file, "native")
+    elif stream is readers.incrementally and not isinstance(other, bytes):
+        pass  # it takes one frame at a time, and so passes no gap and no void
+    else:
+        # A reader that goes another way may meet another error first.
+        assert other == text if valid else not isinstance(other, bytes)
+    if len(file) < 3000:
+        found = read_file(lambda data, table: list(recovery.recover(io.BytesIO(data), table)), file, "native")
+        pieces = [piece for piece in found if isinstance(piece, bytes)] if isinstance(found, list) else None
+        assert (pieces == found) == (valid and not has_gaps)
+        assert not valid or b"".join(pieces) == text
+    # In Python a primed model takes a minute here. `fuzz_adaptive` compares the two models.
+    if worth_comparing(file) and not any(frame.MAGIC + version in file for version in (b"\3", b"\4")):
+        assert text == read_file(rc.decompress, file, "bitarray")
+        # The built-in tables are slow in the minimal decoder, and it knows no gaps.
+        is_plain = valid and isinstance(read_file(readers.incrementally, file, "native"), bytes)
+        if is_plain and not any(bytes.fromhex(known) in file for known in BUILTIN_HASHES.values()):
+            assert text == minimal_decoder.decode_file(file, [minimal_table(NAMED)])
+
+
+def fuzz_log(data):
+    """Each three bytes choose a writer and spoil its next record, so that most seals stay sound."""
+    file, turns = b"", [iter(pieces) for pieces in LOGS]
+    for writer, harm, place in zip(data[:180:3], data[1::3], data[2::3], strict=False):
+        piece = bytearray(next(turns[writer % len(LOGS)], b""))
+        if piece and harm < 32:
+            piece[place % len(piece) :] = bytes(harm % 2 * place)  # torn, perhaps with zeros
+            turns[writer % len(LOGS)] = iter(LOGS[writer % len(LOGS)] if harm % 4 < 2 else ())
+        elif piece and harm < 40:
+            piece[place % len(piece)] ^= 1 << harm % 8
+        elif harm == 40:
+            piece += log_records.write_void(log_records.Void.of(0, file[-place:]))
+        file += piece
+    fuzz_frame(file)
+
+
+def fuzz_lz(data):
+    """Read it as a size and a payload, and then write it as a text."""
+    if len(data) > 1:
+        code, size = data[1:], data[0] + 1
+        assert (lz.new_run().decode(code, size) or None) == second_opinion(LzRun().decode, code, size, 0)
+        assert lz.new_run().decode(lz.new_run().encode(data, 16 * len(data)), len(data)) == data
 
 
 def fuzz_adaptive(data):
@@ -168,14 +208,17 @@ def repaired_frames(data):
     with suppress(rc.Error):
         while not cursor.at_end():
             header, totals = frame.read_header(cursor), frame.Totals()
+            if header.is_log:  # `fuzz_log` keeps their seals sound
+                break
             header = header._replace(embedded=header.embedded and repaired_table(header.embedded))
             out, done = out + frame.write_header(header), cursor.position
             while not isinstance(record := frame.read_record(cursor, header, totals.size), frame.EndMark):
                 if isinstance(record, frame.Index):
-                    out += frame.write_index_tag(len(record.record)) + record.record
+                    out += frame.write_tag(len(record.record), frame.INDEX, header.version) + record.record
                 elif isinstance(record, frame.Header):
                     header = record._replace(embedded=repaired_table(record.embedded))
-                    out += frame.write_new_table(header.embedded, header.version)
+                    out += frame.write_tag(len(header.embedded), frame.NEW_TABLE, header.version)
+                    out += header.embedded
                 else:
                     text = decoders.decoder(header, record)([record])
                     block = record._replace(checksum=checksum(text, record.offset))
@@ -188,7 +231,7 @@ def repaired_frames(data):
     return out + data[done:]
 
 
-TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame, fuzz_adaptive]
+TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame, fuzz_adaptive, fuzz_log, fuzz_lz]
 
 
 def seeds():
@@ -219,6 +262,10 @@ def seeds():
     for text in (b"", log(900), generators.sample("de")[:600].replace(b"\n", b"\r\n")):
         yield fuzz_frame, rc.compress(text, rc.Table.from_bytes(NAMED), embed=False, lines=True)
     yield fuzz_frame, small.compress(rng.randbytes(300) * 3)  # a long run of zstd
+    yield fuzz_frame, b"".join(LOGS[0][:2] + LOGS[1] + LOGS[0][2:])
+    for _ in range(20):
+        yield fuzz_log, rng.randbytes(60)
+    yield fuzz_lz, b"\x3f" + lz.new_run().encode(log(64), 99)
     for language in generators.LANGUAGES:
         yield fuzz_adaptive, generators.sample(language)[:40]
     for path in sorted(FROZEN.rglob("*.rh[ct]")):

@@ -11,12 +11,8 @@ from ctypes import wintypes  # noqa: E402
 
 _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 _kernel32.ReOpenFile.restype = ctypes.c_ssize_t
-_GENERIC_READ, _SHARE_ALL, _INVALID_HANDLE = 1 << 31, 7, -1
-_FAIL_IMMEDIATELY, _EXCLUSIVE, _ERROR_LOCK_VIOLATION = 1, 2, 33
-
-
-class _Overlapped(ctypes.Structure):
-    _fields_ = (("internal", ctypes.c_size_t * 2), ("offset", ctypes.c_uint64), ("event", wintypes.HANDLE))
+_APPEND_ONLY = 0x00100084  # FILE_APPEND_DATA, FILE_READ_ATTRIBUTES and SYNCHRONIZE
+_SHARE_ALL, _INVALID_HANDLE = 7, -1
 
 
 def _handle(descriptor: int) -> wintypes.HANDLE:
@@ -28,22 +24,10 @@ def is_console(descriptor: int) -> bool:
     return bool(_kernel32.GetConsoleMode(_handle(descriptor), ctypes.byref(wintypes.DWORD())))
 
 
-def reopen(descriptor: int) -> int:
-    """A descriptor of the same file that shares no lock with the first."""
-    handle = _kernel32.ReOpenFile(_handle(descriptor), wintypes.DWORD(_GENERIC_READ), _SHARE_ALL, 0)
-    if handle == _INVALID_HANDLE:
-        raise ctypes.WinError(ctypes.get_last_error())
-    return msvcrt.open_osfhandle(handle, os.O_RDONLY | os.O_NOINHERIT)
-
-
-def lock_byte(descriptor: int, offset: int, *, exclusive: bool, wait: bool) -> bool:
-    """False only if another lock is in the way. A file system may have no locks at all."""
-    flags = (_EXCLUSIVE if exclusive else 0) | (0 if wait else _FAIL_IMMEDIATELY)
-    locked = _kernel32.LockFileEx(
-        _handle(descriptor), flags, 0, 1, 0, ctypes.byref(_Overlapped(offset=offset))
-    )
-    return bool(locked) or ctypes.get_last_error() != _ERROR_LOCK_VIOLATION
-
-
-def unlock_byte(descriptor: int, offset: int) -> None:
-    _kernel32.UnlockFileEx(_handle(descriptor), 0, 1, 0, ctypes.byref(_Overlapped(offset=offset)))
+def appending(descriptor: int) -> int:
+    """In place of the descriptor, one that can only append. `O_APPEND` seeks and writes in two steps here."""
+    handle = _kernel32.ReOpenFile(_handle(descriptor), wintypes.DWORD(_APPEND_ONLY), _SHARE_ALL, 0)
+    if handle == _INVALID_HANDLE:  # it is no file on a disk
+        return descriptor
+    os.close(descriptor)
+    return msvcrt.open_osfhandle(handle, os.O_WRONLY | os.O_APPEND | os.O_NOINHERIT)

@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
-MAX_BYTES = 150_000
+MAX_BYTES = 123_000  # without the format, which is for those who write a decoder
 
 
 def tokens(page):
@@ -61,4 +61,4 @@ def test_broken_links_are_found(tmp_path):
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text("utf-8").encode()) for page in PAGES) < MAX_BYTES
+    assert sum(len(page.read_text("utf-8").encode()) for page in PAGES if page.stem != "format") < MAX_BYTES

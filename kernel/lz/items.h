@@ -34,8 +34,9 @@ typedef struct {
     NumberGuesses length[2];
 } Guesses;
 
-static ALWAYS_INLINE Class class_of(uint8_t byte)
+static ALWAYS_INLINE Class class_before(const uint8_t *text, uint32_t position)
 {
+    const uint8_t byte = position ? text[position - 1] : 0;
     if (byte >= '0' && byte <= '9')
         return DIGIT;
     return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z' ? LETTER : OTHER;

@@ -20,15 +20,16 @@ typedef struct {
 
 /* search.c */
 
-enum { HEAD_BITS = 14 };
+enum { HEAD_BITS = 13, CHAINED_BYTES = 1 << 16 };
 
-/* Hash chains. Each entry is a position plus 1, or 0 for none. */
+/* Hash chains. They link only recent positions, so that many writers in one process still fit in the cache. */
 typedef struct {
-    uint32_t heads[1 << HEAD_BITS];
-    uint32_t count;     /* of the positions that are in the chains */
-    uint32_t earlier[]; /* for each position */
+    uint32_t count;                 /* of the positions that have been added */
+    uint32_t heads[1 << HEAD_BITS]; /* a position plus 1, or 0 for none */
+    uint16_t steps[CHAINED_BYTES];  /* a ring: how far before a position the next one lies, or 0 */
 } Chains;
 
+Chains *chains_new(void);
 /* The item that should come at `position`. `repeat` is the distance of the last copy. */
 Item next_item(Chains *chains, Bytes text, uint32_t position, uint32_t repeat);
 
@@ -37,7 +38,8 @@ Item next_item(Chains *chains, Bytes text, uint32_t position, uint32_t repeat);
 /* A run either encodes or decodes. After any status but OK, it is good for nothing but `lz_free`. */
 typedef struct LzRun LzRun;
 
-LzRun *lz_new(void);
+LzRun *lz_new(Bytes primer); /* NULL if memory runs out, or if the primer is longer than a run */
+LzRun *lz_copy(const LzRun *run);
 void lz_free(LzRun *run);
 /* OUTPUT_FULL means that the payload is longer than `capacity`, or that the run has no room for the text. */
 Status lz_encode(LzRun *run, Bytes text, uint8_t *out, size_t capacity, size_t *size);

@@ -9,8 +9,6 @@ struct LzRun {
     Guesses guesses;
 };
 
-LzRun *lz_new(void) { return calloc(1, sizeof(LzRun)); }
-
 void lz_free(LzRun *run)
 {
     if (run) {
@@ -35,14 +33,35 @@ static Status make_room(LzRun *run, size_t added)
     return OK;
 }
 
-static Status grow_chains(LzRun *run)
+static LzRun *with_text(Bytes text)
 {
-    const size_t size = sizeof(Chains) + run->room * sizeof(uint32_t);
-    Chains *chains = run->chains ? realloc(run->chains, size) : calloc(1, size);
-    if (!chains)
-        return NO_MEMORY;
-    run->chains = chains;
-    return OK;
+    LzRun *run = calloc(1, sizeof(LzRun));
+    if (!run || make_room(run, text.size)) {
+        lz_free(run);
+        return NULL;
+    }
+    memcpy(run->text, text.data, text.size);
+    run->size = (uint32_t)text.size;
+    return run;
+}
+
+LzRun *lz_new(Bytes primer)
+{
+    LzRun *run = with_text(primer);
+    Interval nowhere = {.high = UINT64_MAX};
+    for (uint32_t at = 0; run && at < run->size; at++)
+        code_tree(&nowhere, run->guesses.literal[class_before(run->text, at)], 8, run->text[at], false);
+    return run;
+}
+
+LzRun *lz_copy(const LzRun *run)
+{
+    LzRun *copy = with_text((Bytes){run->text, run->size});
+    if (copy) {
+        copy->repeat = run->repeat;
+        copy->guesses = run->guesses;
+    }
+    return copy;
 }
 
 /* The items up to `end`. In encoding, their text is already there. */
@@ -53,7 +72,7 @@ static ALWAYS_INLINE Status code_items(LzRun *run, Interval *interval, uint32_t 
     Place place = AT_START;
     for (uint32_t at = run->size; at < end;) {
         Item item = decoding ? (Item){0, 0} : next_item(run->chains, (Bytes){text, end}, at, run->repeat);
-        const Class before = at ? class_of(text[at - 1]) : OTHER;
+        const Class before = class_before(text, at);
         if (decide(interval, &guesses->is_copy[place][before], item.distance > 0, decoding)) {
             item = code_copy(interval, guesses, place, run->repeat, end - at, item, decoding);
             if (!item.distance || item.distance > at || item.length > end - at)
@@ -75,10 +94,9 @@ static ALWAYS_INLINE Status code_items(LzRun *run, Interval *interval, uint32_t 
 
 Status lz_encode(LzRun *run, Bytes text, uint8_t *out, size_t capacity, size_t *size)
 {
-    const uint32_t room = run->room;
     TRY(make_room(run, text.size));
-    if (!run->chains || run->room != room)
-        TRY(grow_chains(run));
+    if (!run->chains && !(run->chains = chains_new()))
+        return NO_MEMORY;
     memcpy(run->text + run->size, text.data, text.size);
     Interval interval = {.high = UINT64_MAX, .size = capacity, .out = out};
     TRY(code_items(run, &interval, run->size + (uint32_t)text.size, false));

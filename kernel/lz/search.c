@@ -3,7 +3,7 @@
 
 enum {
     HASHED_BYTES = 4,
-    MOST_TRIES = 24,
+    MOST_TRIES = 16,
     /* What things cost, in bits */
     LITERAL_COST = 5,
     REPEAT_COST = 7,
@@ -17,6 +17,16 @@ typedef struct {
     int gain; /* the bits that it saves */
 } Choice;
 
+Chains *chains_new(void)
+{
+    Chains *chains = malloc(sizeof(Chains));
+    if (chains) {
+        chains->count = 0;
+        memset(chains->heads, 0, sizeof chains->heads);
+    }
+    return chains;
+}
+
 static uint32_t head_of(const uint8_t *text)
 {
     const uint32_t word = text[0] | text[1] << 8 | text[2] << 16 | (uint32_t)text[3] << 24;
@@ -27,7 +37,8 @@ static void add_positions_before(Chains *chains, const uint8_t *text, uint32_t e
 {
     for (uint32_t position = chains->count; position < end; position++) {
         uint32_t *head = &chains->heads[head_of(text + position)];
-        chains->earlier[position] = *head;
+        const uint32_t step = position + 1 - *head;
+        chains->steps[position % CHAINED_BYTES] = *head && step < CHAINED_BYTES ? (uint16_t)step : 0;
         *head = position + 1;
     }
     if (chains->count < end)
@@ -63,13 +74,15 @@ static Choice best_at(Chains *chains, Bytes text, uint32_t position, uint32_t re
         return best;
     add_positions_before(chains, text.data, position);
     uint32_t entry = chains->heads[head_of(text.data + position)];
-    for (int tries = MOST_TRIES; entry && tries; tries--, entry = chains->earlier[entry - 1]) {
+    for (int tries = MOST_TRIES; entry && tries; tries--) {
         const uint32_t source = entry - 1, length = best.item.length;
         if (position + length == text.size)
             break;
         /* The chain leads ever farther back, so only a longer copy can be better. */
         if (text.data[source + length] == text.data[position + length])
             consider(&best, text, position, position - source, COPY_COST + (int)highest_bit(position - source));
+        const uint32_t step = chains->count - source <= CHAINED_BYTES ? chains->steps[source % CHAINED_BYTES] : 0;
+        entry = step ? entry - step : 0;
     }
     return best;
 }

@@ -45,10 +45,8 @@ static PyObject *decode(PyObject *self, PyObject *const *args, Py_ssize_t count)
     return convert(self, args, count, true);
 }
 
-static PyObject *lz_object_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
+static PyObject *wrap(PyTypeObject *type, LzRun *run)
 {
-    (void)args, (void)keywords;
-    LzRun *run = lz_new();
     LzObject *self = run ? (LzObject *)PyType_GenericAlloc(type, 0) : NULL;
     if (!self) {
         lz_free(run);
@@ -56,6 +54,25 @@ static PyObject *lz_object_new(PyTypeObject *type, PyObject *args, PyObject *key
     }
     self->run = run;
     return (PyObject *)self;
+}
+
+static PyObject *lz_object_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
+{
+    (void)keywords;
+    const uint8_t *primer;
+    Py_ssize_t size;
+    return PyArg_ParseTuple(args, "y#", &primer, &size) ? wrap(type, lz_new((Bytes){primer, (size_t)size})) : NULL;
+}
+
+static PyObject *copy(PyObject *object, PyObject *unused)
+{
+    (void)unused;
+    LzObject *self = (LzObject *)object;
+    LzRun *run;
+    BEGIN_LOCKED(self);
+    run = self->run ? lz_copy(self->run) : NULL;
+    END_LOCKED();
+    return wrap(Py_TYPE(object), run);
 }
 
 static void lz_dealloc(PyObject *object)
@@ -67,6 +84,7 @@ static void lz_dealloc(PyObject *object)
 static PyMethodDef methods[] = {
     {"encode", (PyCFunction)(void (*)(void))encode, METH_FASTCALL, NULL},
     {"decode", (PyCFunction)(void (*)(void))decode, METH_FASTCALL, NULL},
+    {"copy", copy, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

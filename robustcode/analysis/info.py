@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from robustcode.canonical import canonical_codewords
+from robustcode.codec.frames import gaps
 from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings import CODINGS
 from robustcode.codec.frames.fields import Header
+from robustcode.codec.frames.hops import hops
 from robustcode.codec.frames.index import Count, read_trailer
 from robustcode.codec.frames.reader import FrameReader, embedded_table
 from robustcode.codec.limits import MAX_TABLE_BYTES, TABLE_VERSION
@@ -17,6 +19,7 @@ from robustcode.codec.rht import sections
 from robustcode.codec.rht.code import Code
 from robustcode.codec.table import Table, contents_of
 from robustcode.codec.tables import builtin_name
+from robustcode.errors import warn
 from robustcode.files.cursor import FileCursor
 
 # Their blocks are counted apart. The rest are under the tables that are listed.
@@ -109,35 +112,32 @@ def codewords(code: Code) -> list[tuple[str, bytes | str]]:
 def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
     """Hop from block to block. The structure is checked, but not the text."""
     reader = FrameReader()
-    frames = version = 0
+    version = 0
     blocks: Counter[Coding] = Counter()
     text: Counter[Coding] = Counter()
     tables: dict[TableInfo, None] = {}  # a set that keeps its order
-    last_header = None
+    last_tables = None
     count = Count()
-    while not reader.finished(cursor):
-        if reader.state.header is None:
-            frames += 1
-        coded = reader.step(cursor, hop=True)
-        header = reader.state.header
-        if coded:
-            block = coded.block
+    for _, _, header, block in hops(reader, cursor):
+        if block:
             blocks[block.coding] += 1
             text[block.coding] += block.size
             if block.coding.trailer:
                 count = count.then(read_trailer(block.payload))
-        elif header and header != last_header:  # a frame has begun with other tables, or has changed them
+        elif header and header[:3] != last_tables:  # a frame has begun with other tables, or changed them
             tables.update(dict.fromkeys(_tables(header, with_codes)))
             version = max(version, header.version)
-            last_header = header
+            last_tables = header[:3]
 
+    if note := gaps.describe(reader.all_gaps()):
+        warn(note)
     indexed = version >= _INDEX_VERSION and all(coding.trailer for coding in blocks) and not count.is_wide
     return FileInfo(
         kind="rhc",
         version=version,
         file_bytes=cursor.position,
         text_bytes=text.total(),
-        frames=frames,
+        frames=reader.frames,
         blocks=blocks.total(),
         tables=tuple(tables),
         blocks_by_coding={coding: blocks[coding] for coding in _COUNTED},

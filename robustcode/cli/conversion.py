@@ -10,12 +10,12 @@ import click
 from robustcode import atomic
 from robustcode.cli.files import SUFFIX, select_compressed, select_plain
 from robustcode.cli.input import STDIO, FileId, InputFile, file_id, file_ids, input_name
-from robustcode.cli.output import Target, check_target, open_output
+from robustcode.cli.output import OutputFile, Target, check_target, open_output
 from robustcode.cli.process import is_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about
 
-Converter = Callable[[InputFile], Iterator[bytes]]
+Converter = Callable[[InputFile, OutputFile], None]
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,13 @@ class Conversion:
         several = len(self.files) > 1 or (self.recursive and any(map(os.path.isdir, self.files)))
         if self.output not in (None, STDIO) and several:
             raise click.UsageError("-o takes one input file; -c joins several")
-        if self._removes and (self.stdout or self.output == STDIO):
+        if self.removes and (self.stdout or self.output == STDIO):
             raise click.UsageError(
                 "--rm needs an output file: what goes to standard output may still be lost"
             )
 
     @property
-    def _removes(self) -> bool:
+    def removes(self) -> bool:
         return self.remove and not self.keep
 
     def run(
@@ -77,20 +77,19 @@ class Conversion:
         with InputFile(path) as source:
             output = self._output_for(path, source)
             target = check_target(output, inputs, force=self.force, typed=self.output is not None)
-            if self._removes:
+            if self.removes:
                 _check_removable(source, target, spared, force=self.force)
             like = source.status if source.is_named_file else None
             # A bar would mix with what is being typed, and with text that may be on its way to a pager.
             screen_is_free = (self.compressing or target.is_file) and not is_terminal(source.fileno())
             with (
-                open_output(target, compressed=self.compressing, like=like, durable=self._removes) as file,
+                open_output(target, compressed=self.compressing, like=like, durable=self.removes) as file,
                 ProgressBar(input_name(path), source.size, wanted=screen_is_free) as bar,
                 errors_about(input_name(path)),
             ):
                 source.on_read = bar.advance
-                for piece in convert(source):
-                    file.write(piece)
-        if self._removes:
+                convert(source, file)
+        if self.removes:
             _remove_unless_changed(path, source.status)
         return Outcome(input_name(path), source.bytes_read, target.name, file.bytes_written)
 

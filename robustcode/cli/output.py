@@ -37,12 +37,12 @@ class Target:
 
 class OutputFile:
     def __init__(self, file: io.FileIO, name: str) -> None:
-        self._file, self._name = file, name
+        self.file, self.name = file, name
         self.bytes_written = 0
 
     def write(self, data: bytes) -> None:
-        with errors_about(self._name):
-            atomic.write_all(self._file, data)
+        with errors_about(self.name):
+            atomic.write_all(self.file, data)
         self.bytes_written += len(data)
 
 

@@ -49,6 +49,8 @@ class Model:
 class LzRun:
     """A run of LZ blocks, in one direction. A call that fails gives no bytes, and so do all later ones."""
 
+    def __new__(cls, primer: bytes, /) -> Self: ...
+    def copy(self) -> Self: ...
     def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
         """It fails if the payload would have more than `most` bytes, or if the run is full."""
 

@@ -53,11 +53,18 @@ class Cursor:
         """Some of the next bytes, and none only at the end."""
         raise NotImplementedError
 
+    def ahead(self, size: int) -> bytes | memoryview:
+        """The next `size` bytes, or all that are left. The cursor stays where it is."""
+        raise NotImplementedError
+
     def at_end(self) -> bool:
         return not self.peek()
 
-    def mark(self, patience: float) -> None:
+    def mark(self, patience: float | None) -> None:
         """If a pipe keeps the reader waiting so many seconds in all, come back here and raise `Stalled`."""
+
+    def release(self, position: int) -> None:
+        """The cursor will not go back further than this, so a pipe's earlier bytes need not be kept."""
 
     def skip(self, size: int) -> None:
         self.take(size)
@@ -106,3 +113,6 @@ class BufferCursor(Cursor):
 
     def peek(self) -> memoryview:
         return self._data[self.position :]
+
+    def ahead(self, size: int) -> memoryview:
+        return self._data[self.position : self.position + size]

@@ -6,6 +6,7 @@ from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings import lines, prefix
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE
 from robustcode.codec.frames.codings.long_zstd import LONG_ZSTD
+from robustcode.codec.frames.codings.lz import LZ
 from robustcode.codec.frames.codings.stored import STORED
 from robustcode.codec.frames.codings.zstd import ZSTD
 from robustcode.codec.table import Table, with_tree_lookup
@@ -33,7 +34,7 @@ class Candidates:
             return [lines.EMBEDDED, lines.NAMED]
         codings = [STORED, prefix.EMBEDDED, prefix.NAMED]
         if not self.options.only_tables:
-            codings += ZSTD, LONG_ZSTD
+            codings += ZSTD, LONG_ZSTD, LZ
         if self.adaptive:
             codings.append(ADAPTIVE)
         return codings

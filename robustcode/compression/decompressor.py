@@ -31,7 +31,7 @@ def decompress(
 
 
 class Decompressor:
-    """Decodes one frame as its bytes arrive. After an error it stays failed."""
+    """Decodes one frame as its bytes arrive, and any that lie within it. After an error it stays failed."""
 
     def __init__(self, table: Table | None = None, *, max_size: int | None = None) -> None:
         self._reader = FrameReader(table, max_size)
@@ -88,7 +88,7 @@ class Decompressor:
                     blocks.append(coded)
                     wanted -= coded.block.size
                 used = cursor.position
-                self._ended = self._reader.state.header is None
+                self._ended = self._reader.state.after_end_mark and not self._reader.logs
         except TruncatedError:
             self._starved = True
         del cursor

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings import lines
-from robustcode.codec.frames.fields import SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
-from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, Output
+from robustcode.codec.frames.fields import LOG_VERSION, SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
+from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, LogRecords, Record
 from robustcode.compression.candidates import first_candidates
 from robustcode.compression.fitting import Fitter
 from robustcode.compression.flushed import flushed_coder
@@ -20,6 +20,8 @@ from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
 from robustcode.compression.window import Window
 from robustcode.errors import warn
+
+_LINE_BYTES = 1 << 10
 
 
 class End(IntEnum):
@@ -43,6 +45,8 @@ class FrameEncoder:
 
     def __init__(self, options: Options, text_bytes: Counter[Coding]) -> None:
         self.writer: FrameWriter | None = None  # from its first output on
+        self.is_log = False  # it counts when the header is written
+        self.longest_line = 0  # that `line` can take now
         self._options = options
         self._text_bytes = text_bytes
         self._candidates = first_candidates(options)
@@ -61,17 +65,23 @@ class FrameEncoder:
         has_its_table = options.table or (options.fits_once and self.writer)
         return options.sizes.block if has_its_table and not options.lines else options.sizes.window
 
-    def encode(self, text: memoryview, end: End) -> Output:
+    def encode(self, text: memoryview, end: End) -> list[Record]:
         self._ahead.append(Piece(text, self._offset))
         self._offset += len(text)
         self._ends = end == End.FRAME
-        output: Output = []
+        output: list[Record] = []
         while len(self._ahead) > (WINDOWS_AHEAD if self._long_runs and not end else 0):
             piece = self._ahead.popleft()
             output += self._encode(piece, End.NONE if self._ahead else end)
         return output
 
-    def _encode(self, piece: Piece, end: End) -> Output:
+    def line(self, text: bytes) -> bytes:
+        """A shorter way for a log frame that has just been flushed. It is `encode` with `End.BLOCK`."""
+        coding, flags, payload = self._flushed.line(self._candidates, text)
+        self._offset += (size := len(text))
+        return self._write_line(coding, flags, size, payload)
+
+    def _encode(self, piece: Piece, end: End) -> list[Record]:
         is_first = self.writer is None
         if is_first and not piece.text and end == End.BLOCK:
             return []
@@ -89,6 +99,10 @@ class FrameEncoder:
         output += self.writer.blocks(coded.blocks)
         if end == End.FRAME:
             output += self.writer.end()
+        if isinstance(self.writer.records, LogRecords):
+            self._write_line = self.writer.records.line
+        else:
+            self.longest_line = 0
         return output
 
     def _start(self, text: memoryview, is_whole: bool) -> None:
@@ -101,7 +115,7 @@ class FrameEncoder:
 
     def _code(self, piece: Piece, end: End, is_whole: bool) -> _Coded:
         candidates = self._candidates = self._candidates.for_size(piece.end, goes_on=end == End.NONE)
-        is_last = end == End.FRAME
+        is_last, self.longest_line = end == End.FRAME, 0
         if self._long_runs and not self._long_runs.is_idle_for(piece, is_whole=is_whole):
             window = Window(candidates, piece, self._pipeline)
             if blocks := self._long_runs.blocks(
@@ -109,7 +123,10 @@ class FrameEncoder:
             ):
                 self._flushed.interrupt()
                 return self._after_threads(blocks)
-        if end and self._flushed.takes(piece, is_last=is_last):
+        # A log may be opened for each line. Then to try every coding would take most of the time.
+        is_line = self.is_log and len(piece.text) <= _LINE_BYTES and not candidates.adaptive
+        if end and self._flushed.takes(piece, is_last=is_last and not is_line):
+            self.longest_line = self._flushed.longest_line
             return self._after_threads(self._flushed.blocks(candidates, piece, is_last=is_last))
         self._flushed.interrupt()
 
@@ -137,6 +154,8 @@ class FrameEncoder:
             named = named if any(coding.table == "named" for coding in used) else None
         embedded = options.table.to_bytes() if options.table and options.embeds_table else fitted
         header = header_for(codings, embedded or None, named.hash if named else None)
+        if self.is_log and not self._ends:
+            return header._replace(version=max(header.version, LOG_VERSION), is_log=True)
         if all_blocks is not None and len(all_blocks) <= 1:
             return header
         # Later blocks need landmarks, and flushed ones also short tags.

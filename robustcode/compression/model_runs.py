@@ -7,6 +7,8 @@ from robustcode.compression.sizes import Sizes
 from robustcode.compression.trials import Trial
 
 _RANDOM = 0.98  # the model is slow, so it passes over a block that the trials leave this much of
+# The reader of a log holds a model for each writer, so short texts get a small one, quick to start.
+_FLUSHED_BITS = 18
 
 
 class ModelRuns:
@@ -15,7 +17,7 @@ class ModelRuns:
     def __init__(self, sizes: Sizes, *, flushed: bool = False) -> None:
         self._sizes = sizes
         self._run: RunEncoder | None = None
-        self._room = sizes.first_run if flushed else 0  # a stream that is flushed goes on after its text
+        self._room = sizes.job if flushed else 0  # a stream that is flushed goes on after its text
         self._text_end = 0
 
     @property
@@ -45,9 +47,9 @@ class ModelRuns:
 
     def _offer_within(self, piece: Piece, most: int) -> Offer | None:
         if not (self._run and self._run.takes(len(piece.text))):
-            self._run = RunEncoder(max(self._room, self._text_end - piece.offset), self._sizes.run_blocks)
-            if self._room:
-                self._room = self._sizes.job  # only the first run may be brief
+            at_hand = self._text_end - piece.offset
+            most_bits = _FLUSHED_BITS if self._room and at_hand < self._sizes.short else None
+            self._run = RunEncoder(max(self._room, at_hand), self._sizes.run_blocks, most_bits)
         if block := self._run.encode(piece.text, piece.offset, most):
             return offer_of(block)
         self.interrupt()

@@ -2,16 +2,15 @@
 
 from typing import NamedTuple
 
-from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
+from robustcode.codec.limits import MAX_RUN_BYTES
 
 
 class Sizes(NamedTuple):
     block: int = 1 << 18  # at half this size, a block's Python is a seventh of the time to decode it
     job: int = MAX_RUN_BYTES  # what one thread encodes, in whole blocks; no run reaches past it
     window: int = 4 << 20  # what an encoder sees at once, in whole jobs, and so what a table is fitted to
-    short: int = 1 << 16  # a flushed text that is shorter joins the run of those before it
-    run_blocks: int = MAX_RUN_BLOCKS  # how many such texts make a run
-    first_run: int = MAX_RUN_BYTES  # the most text in the first such run; a short one is quick to start
+    short: int = 1 << 16  # a flushed text that is no longer joins the run of those before it
+    run_blocks: int = 1 << 14  # how many such texts make a run
     gather: int = 1 << 16  # a file's small writes reach the encoder together
     batch: int = 1 << 20  # what one thread decodes; a reader also notes a place to seek to this often
 

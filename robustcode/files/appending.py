@@ -1,109 +1,79 @@
-"""Checking a file before a frame is added, since no reader gets past damage to the new text.
+"""What a writer must know of the file that it appends to. It reads only the start, for any size."""
 
-A writer that is killed leaves its frame open, and perhaps its last block torn. That much can be mended.
-"""
-
-import io
 import os
+import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import IO, NamedTuple
 
-from xxhash import xxh3_128
+from robustcode.codec.frames import fields, index, log
+from robustcode.codec.frames.block import Coding
+from robustcode.codec.frames.gaps import Bridge
+from robustcode.codec.frames.reader import FrameReader, Place
+from robustcode.codec.wire import BufferCursor
+from robustcode.errors import CorruptError, Error
+from robustcode.files.cursor import FileCursor, can_seek, name_of
+from robustcode.files.destination import Destination, DiskFile
 
-from robustcode.codec.frames.block import Block
-from robustcode.codec.frames.fields import NOT_A_FRAME, Index, Totals, read_header, read_record
-from robustcode.codec.frames.reader import FrameReader, decode_batch
-from robustcode.codec.table import Table
-from robustcode.codec.wire import truncated
-from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, Error, MissingTableError
-from robustcode.files.cursor import FileCursor
-
-_REMEMBERED_FILES = 256
-
-
-class Ending(NamedTuple):
-    size: int  # of the file's sound part
-    text_size: int
-    frame: Totals | None = None  # of the last frame, if that is open
-    dropped: int = 0  # the bytes after the sound part: a torn record, or zeros
-    torn: bool = False
-    foreign: bool = False  # it holds something else, so its text has a size of only 0 or more than 0
+_HEAD_BYTES, _MOST_RECORDS = 32, 64
+# After a full disk or a power cut, a new file may have only the first bytes of magics, or zeros.
+_TORN_START = re.compile(rb"(\x89(RH?)?|\0)*+\Z")
 
 
-class _Checked(NamedTuple):
-    size: int = 0
-    digest: bytes = xxh3_128().digest()
-    text_size: int = 0
+class Start(NamedTuple):
+    has_text: bool = True
+    has_lines: bool = False  # whether it was written with an index, which what is appended then needs too
 
 
-# A program that appends a line at a time would otherwise decode all the earlier lines each time.
-_checked: dict[int, _Checked] = {}
+def look_at(destination: Destination) -> tuple[int, Start | None]:
+    """The file's size, and what it starts with if that can be read."""
+    file = destination.file
+    size = file.seek(0, os.SEEK_END) if isinstance(destination, DiskFile) else can_seek(file) and file.tell()
+    reader = destination.reader or (file if getattr(file, "readable", bool)() else None)
+    if not (size and reader):
+        return size, None
+    try:
+        reader.seek(0)
+        if coding := _first_coding(reader.read(_HEAD_BYTES)):
+            return size, Start(has_lines=bool(coding.trailer))
+        reader.seek(0)
+        return size, _read_start(reader)
+    except CorruptError:
+        if reader is file:  # a caller's file may hold anything before our frames
+            return size, None
+        raise
+    finally:
+        reader.seek(size)
 
 
-def starts_with_lines(path: str | bytes | os.PathLike[str] | os.PathLike[bytes]) -> bool:
-    """Whether the file was written with an index of lines, which what is appended then needs too."""
-    if not os.path.isfile(path):  # to open a pipe would wait, and to read it would take its data
-        return False
-    with suppress(Error, OSError), io.FileIO(path) as file:
-        cursor = FileCursor(file)
-        record = read_record(cursor, read_header(cursor), 0, hop=True)
-        return bool(record.coding.trailer) if isinstance(record, Block) else isinstance(record, Index)
-    return False
+@lru_cache(64)
+def _first_coding(head: bytes) -> Coding | None:
+    """A quick look, which is enough if the file starts with a short header and a block."""
+    cursor = BufferCursor(head)
+    with suppress(Error):
+        header = fields.read_header(cursor)
+        cursor.skip(log.LINK_BYTES * header.is_log)
+        cursor.skip(len(log.LONG_MARK) * (cursor.ahead(len(log.LONG_MARK)) == log.LONG_MARK))
+        _, low = fields.split_tag(cursor.varint(), header.version)
+        return fields.TAGS[header.version].get(low, (None,))[0]
+    return None
 
 
-def find_ending(file: IO[bytes], start: int | None, table: Table | None, name: str) -> Ending:
-    """Of the frames from `start` on, or of all. Raises if they have any other damage."""
-    if start is not None or not isinstance(file, io.FileIO):
-        return _check(file, start or 0, table, name)
-    inode, hasher = os.fstat(file.fileno()).st_ino, xxh3_128()
-    known = _checked.get(inode, _Checked())
-    _hash(file, hasher, 0, known.size)
-    if hasher.digest() != known.digest:
-        known, hasher = _Checked(), xxh3_128()
-    ending = _check(file, known.size, table, name)
-    ending = ending._replace(text_size=known.text_size + ending.text_size)
-    if len(_checked) >= _REMEMBERED_FILES:
-        _checked.clear()
-    if not ending.frame:
-        _hash(file, hasher, known.size, ending.size)
-        _checked[inode] = _Checked(ending.size, hasher.digest(), ending.text_size)
-    return ending
-
-
-def _hash(file: IO[bytes], hasher: xxh3_128, start: int, end: int) -> None:
-    file.seek(start)
-    while data := file.read(min(end - start, SIZES.batch)):
-        hasher.update(data)
-        start += len(data)
-
-
-def _check(file: IO[bytes], start: int, table: Table | None, name: str) -> Ending:
-    file.seek(0)
-    cursor, reader, hop = FileCursor(file), FrameReader(table), False
-    size, cursor.position = cursor.size(), start
-    while True:
+def _read_start(file: IO[bytes]) -> Start:
+    """It raises only for a file of another kind. Damage is no reason to lose the next lines of a log."""
+    cursor, reader = FileCursor(file), FrameReader()
+    for _ in range(_MOST_RECORDS):
         position, state = cursor.position, reader.state
-        frame = state.totals if state.header else None
+        if cursor.at_end():
+            cursor.position = 0
+            return Start(has_text=False, has_lines=index.MAGIC in cursor.ahead(position))
         try:
-            if position >= size or reader.finished(cursor):
-                return Ending(position, state.offset, frame, size - position)
-            if (coded := reader.step(cursor, hop=hop)) and not hop:
-                list(decode_batch([coded]))
-            if cursor.position > size:
-                raise truncated()
-            hop &= reader.state.header is not None
+            if coded := reader.step(cursor, hop=True):
+                return Start(has_lines=bool(coded.block.coding.trailer))
         except Error as error:
-            from robustcode.files.recovery.torn import is_torn
-
-            if is_torn(cursor, position, state, table):
-                return Ending(position, state.offset, frame, size - position, torn=True)
-            if isinstance(error, MissingTableError) and not hop:
-                cursor.position, reader.state, hop = position, state, True  # only its structure is checked
+            if Bridge(reader, cursor).cross(Place(position, state)):
                 continue
-            if str(error) == NOT_A_FRAME:
-                raise CorruptError(f"cannot append to {name}: {NOT_A_FRAME}") from None
-            raise type(error)(
-                f"cannot append to {name}: {error}. New text after that could not be read. "
-                "Get its text back with `robustcode recover`, and start a new file"
-            ) from None
+            if str(error) == fields.NOT_A_FRAME and not _TORN_START.match(cursor.peek()):
+                raise CorruptError(f"cannot append to {name_of(file) or 'the file'}: {error}") from None
+            break
+    return Start()

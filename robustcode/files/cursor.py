@@ -3,6 +3,7 @@
 import io
 import os
 import time
+from collections import deque
 from contextlib import suppress
 from typing import IO
 
@@ -30,6 +31,11 @@ def descriptor_of(file: object) -> int | None:
     return number
 
 
+def name_of(file: object) -> str | None:
+    name = getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
+
+
 class FileCursor(Cursor):
     """`position` counts from where the file stood when the cursor was made."""
 
@@ -40,6 +46,7 @@ class FileCursor(Cursor):
         self._data = b""  # what was last read
         self._data_start = 0
         self._file_at: int | None = 0  # where the file stands, if that is known
+        self._past: deque[tuple[int, bytes]] = deque()  # what a pipe has given, and at which position
         self._mark: int | None = None  # where to go back to, if a pipe stalls
         self._patience = 0.0  # the seconds that are left until it counts as stalled
         self._descriptor: int | None = None  # set once the file's position must stay as it is
@@ -59,20 +66,29 @@ class FileCursor(Cursor):
             self._fill(1)
         return memoryview(self._data)[self.position - self._data_start :]
 
+    def ahead(self, size: int) -> bytes:
+        start = self.position - self._data_start
+        if start < 0 or start + size > len(self._data):
+            self._fill(size)
+            start = self.position - self._data_start
+        return self._data[start : start + size]
+
     def skip(self, size: int) -> None:
         if self.seekable:
             self.position += size
         else:
             self.take(size)
 
-    def mark(self, patience: float) -> None:
-        if not self.seekable:
+    def mark(self, patience: float | None) -> None:
+        if patience is None:
+            self._mark = None
+        elif not self.seekable:
             self._patience = patience if self._mark is None else self._patience
             self._mark = self.position
 
-    def forget(self) -> None:
-        """Read the file again from now on. A log's writer may have mended its end."""
-        self._data = b""
+    def release(self, position: int) -> None:
+        while len(self._past) > 1 and self._past[1][0] <= position:
+            self._past.popleft()
 
     def size(self) -> int:
         """The position of the end of a file that can seek."""
@@ -88,14 +104,14 @@ class FileCursor(Cursor):
 
     def _fill(self, size: int) -> bool:
         """Have `size` bytes from `position` on in hand, if the file holds so many."""
-        start = self.position if self._mark is None else self._mark
+        start = self.position if self.seekable else min(self.position, self._file_at or 0)
         pieces = [self._data[start - self._data_start :] if start >= self._data_start else b""]
         end = start + len(pieces[0])
         try:
             # In pieces, since `size` comes from a header and the file may not hold that much.
             while (missing := self.position + size - end) > 0:
-                if self._mark is not None and (end - start > 2 * _MOST_BYTES or not self._ready()):
-                    self.position, self._mark = start, None
+                if self._mark is not None and end == self._file_at and not self._ready():
+                    self.position, self._mark = self._mark, None
                     raise Stalled
                 if not (piece := self._read(end, min(missing, _MOST_BYTES))):
                     return False
@@ -120,6 +136,9 @@ class FileCursor(Cursor):
         file = self._file
         if self._descriptor is not None:
             return os.pread(file.fileno(), max(size, _FILE_BYTES), self._origin + position)
+        if not self.seekable and position != self._file_at:
+            start, kept = next(past for past in reversed(self._past) if past[0] <= position)
+            return kept[position - start :]
         piece = None
         if self.seekable:
             size = max(size, _FILE_BYTES)
@@ -135,5 +154,7 @@ class FileCursor(Cursor):
             raise BlockingIOError("the file is not ready to be read")
         if isinstance(piece, str):
             raise TypeError("the file must be opened in binary mode")
+        if piece and not self.seekable:
+            self._past.append((position, piece))
         self._file_at = position + len(piece)
         return piece

@@ -1,9 +1,9 @@
 """`open`: compressed files as Python's own."""
 
-import builtins
 import io
 import os
-from typing import IO, Literal, TypedDict, TypeGuard, Unpack, overload
+from dataclasses import replace
+from typing import IO, Literal, TypedDict, TypeGuard, Unpack, cast, overload
 
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
@@ -11,10 +11,11 @@ from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
 from robustcode.errors import warn
-from robustcode.files.appending import starts_with_lines
-from robustcode.files.destination import destination_of
+from robustcode.files.appending import look_at
+from robustcode.files.cursor import name_of
+from robustcode.files.destination import Destination, destination_at, destination_of
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import FileWriter, TextWriter, open_writer
+from robustcode.files.writer import FileWriter, TextWriter
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 File = Path | IO[bytes]
@@ -68,7 +69,8 @@ def open(
     if form != "t" and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline need a text mode")
     encoding = encoding or "utf-8"
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    if (encoding, errors, newline) != ("utf-8", None, None):
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     if not _is_path(file) and not hasattr(file, "read" if action == "r" else "write"):
         raise TypeError("file must be a path or a binary file object")
 
@@ -80,43 +82,40 @@ def open(
 
     if max_size is not None:
         raise ValueError("max_size is for reading")
-    if action == "a" and lines is not False and _is_path(file):
-        lines = _appends_lines(file, asked=bool(lines))
     options = Options(table=table, level=level, embed=embed, fit=fit, lines=bool(lines), threads=threads)
-    writer = _writer(file, action, options)
-    return TextWriter(writer, encoding, errors, newline) if form == "t" else writer
+    preload(options)
+    destination = destination_at(file, action) if _is_path(file) else destination_of(cast(IO[bytes], file))
+    writer = open_writer(destination, options, append=action == "a", may_add_lines=lines is None)
+    if form != "t":
+        return writer
+    watched = destination.reader if action == "a" and _is_path(file) else None
+    return TextWriter(writer, encoding, errors, newline, watched)
+
+
+def open_writer(
+    destination: Destination, options: Options, *, append: bool = False, may_add_lines: bool = False
+) -> FileWriter:
+    """If it fails, it closes the destination."""
+    try:
+        size, start = look_at(destination) if append else (0, None)
+        if start and start.has_lines and may_add_lines:
+            options = replace(options, lines=True)
+        elif start and start.has_text and options.lines and not start.has_lines:
+            name = name_of(destination.file) or "the file"
+            warn(f"{name} has no index of lines, so Lines cannot read what is added either")
+        # The size of the earlier text is not known. But a byte order mark belongs only at 0.
+        position = 0 if start and not start.has_text else size
+        return FileWriter(destination, options, append=append, position=position)
+    except BaseException:
+        destination.close()
+        raise
 
 
 def _is_path(file: File) -> TypeGuard[Path]:
-    return isinstance(file, str | bytes | os.PathLike)
-
-
-def _binary(file: File, action: str) -> IO[bytes]:
-    if isinstance(file, str | bytes | os.PathLike):
-        return builtins.open(file, action + "b", 0, opener=None if action == "r" else _appending)
-    return file
-
-
-def _appending(path: str, flags: int) -> int:
-    """In every mode, so that a write after a truncation leaves no hole."""
-    return os.open(path, flags | os.O_APPEND, 0o666)
+    return isinstance(file, (str, bytes, os.PathLike))
 
 
 def _reader(file: File, frames: FrameReader, threads: int) -> FileReader:
     check_threads(threads)
-    return FileReader(_binary(file, "r"), frames, owned=_is_path(file), threads=threads)
-
-
-def _writer(file: File, action: str, options: Options) -> FileWriter:
-    preload(options)
-    raw = _binary(file, action)
-    destination = destination_of(raw, options.table, raw if _is_path(file) else None)
-    return open_writer(destination, options, append=action == "a")
-
-
-def _appends_lines(path: Path, *, asked: bool) -> bool:
-    if starts_with_lines(path):
-        return True
-    if asked and os.path.isfile(path) and os.path.getsize(path):
-        warn(f"{os.fsdecode(path)} has no index of lines, so Lines cannot read what is added either")
-    return asked
+    raw = io.FileIO(file) if _is_path(file) else cast(IO[bytes], file)
+    return FileReader(raw, frames, owned=raw is not file, threads=threads)

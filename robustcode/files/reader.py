@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import io
 import sys
-from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, TYPE_CHECKING, NamedTuple
+from typing import IO, TYPE_CHECKING
 
 from robustcode import hooks
-from robustcode.codec.frames.reader import FrameReader, ReaderState
+from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.wire import byte_view
 from robustcode.compression.batches import read_text
 from robustcode.compression.sizes import SIZES, Sizes
-from robustcode.errors import CorruptError, Error
-from robustcode.files.cursor import FileCursor
+from robustcode.errors import CorruptError, Error, TruncatedError, warn
+from robustcode.files.cursor import FileCursor, name_of
+from robustcode.files.seeking import Starts
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -24,16 +24,10 @@ _BUFFER_BYTES = 1 << 16
 _orphans: list[object] = []
 
 
-class _Place(NamedTuple):
-    """Where reading can start again: at a block that needs no earlier one."""
-
-    state: ReaderState
-    position: int  # in the compressed file
-
-
 class FileReader(io.BufferedIOBase):
-    """It holds an `io.BufferedReader` but is none: numpy would take that for a plain file, and read its
-    descriptor instead.
+    """It holds an `io.BufferedReader` but is none, and it has no `fileno`.
+
+    Otherwise numpy, polars and others would take it for a plain file, and read the compressed bytes.
     """
 
     mode = "rb"
@@ -49,10 +43,6 @@ class FileReader(io.BufferedIOBase):
     @property
     def name(self) -> str:
         return self._file.name
-
-    def fileno(self) -> int:
-        """That of the compressed file, as with gzip."""
-        return self._file.fileno()
 
     def readable(self) -> bool:
         return True
@@ -95,7 +85,7 @@ class FileReader(io.BufferedIOBase):
 
 
 class _RawReader(io.RawIOBase):
-    """It seeks by hopping over blocks, without decoding them."""
+    """A seek only notes the position. So to ask for the size and come back loses nothing that was decoded."""
 
     def __init__(self, file: IO[bytes], reader: FrameReader, owned: bool, threads: int, batch: int) -> None:
         self._file = file
@@ -108,8 +98,10 @@ class _RawReader(io.RawIOBase):
         self._text = memoryview(b"")  # the batch in hand
         self._text_start = 0
         self._texts: Iterator[bytes] | None = None
-        self._places = [_Place(ReaderState(), 0)]  # passed while hopping, at least a batch apart
+        self._starts = Starts(reader, self._cursor, batch)
+        self._astray = False  # the reader does not stand at the end of the batch in hand
         self._error: Exception | None = None
+        self._name, self._notes = name_of(file), set[str]()
         self._busy = False  # a read or a hop is under way
         self._shared = False  # another process may move the position of the file
 
@@ -138,14 +130,13 @@ class _RawReader(io.RawIOBase):
         elif whence == io.SEEK_CUR:
             position = self._position + offset
         elif whence == io.SEEK_END:
-            position = self._hop_to(sys.maxsize) + offset
+            with self._remembering_errors():
+                position = self._starts.before(sys.maxsize).offset + offset
         else:
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
         if position < 0:
             raise ValueError(f"negative seek position {position}")
-        if self._error or not 0 <= position - self._text_start <= len(self._text):
-            self._hop_to(position)
-        self._position = position
+        self._position, self._error = position, None
         return position
 
     def close(self) -> None:
@@ -159,62 +150,52 @@ class _RawReader(io.RawIOBase):
         self._shared = not self._cursor.leave_position()
         busy, self._busy = self._busy, False
         if busy:
+            self._astray = True
             self._error = Error("a read in another thread was cut short by a fork; seek to go on")
         return busy
 
     def _next(self, size: int) -> memoryview:
         if self._error:
             raise self._error
-        if self._position < self._text_start:  # a seek from the end was refused
-            self._hop_to(self._position)
-        if self._texts is None:
-            self._texts = read_text(self._reader, self._cursor, self._batch, self._threads)
-        while self._position >= self._text_start + len(self._text):
+        if self._astray or not 0 <= self._position - self._text_start <= len(self._text):
             with self._remembering_errors():
+                self._move()
+        while self._position >= self._text_start + len(self._text):
+            self._texts = self._texts or read_text(
+                self._reader, self._cursor, self._batch, self._threads, self._report
+            )
+            with self._remembering_errors(resumes=True):
                 text = next(self._texts, b"")
+            if not text:
+                self._texts = None  # the file may grow
+                return memoryview(b"")
             self._text_start += len(self._text)
             self._text = memoryview(text)
-            if not text:
-                return self._text
         piece = self._text[self._position - self._text_start :][:size]
         self._position += len(piece)
         return piece
 
-    def _hop_to(self, position: int) -> int:
-        """Stand at the last block up to `position` that needs no earlier one.
+    def _move(self) -> None:
+        """Towards the position, unless to decode on from here is no more work."""
+        start = self._starts.before(self._position)
+        if self._astray or not start.offset <= self._text_start + len(self._text) <= self._position:
+            self._reader, self._cursor.position = start.reader.copy(), start.position
+            self._text, self._text_start = memoryview(b""), start.offset
+            self._texts, self._astray = None, False
 
-        Returns how much text was hopped over on the way.
-        """
-        reader, cursor, places = self._reader, self._cursor, self._places
-        self._text = memoryview(b"")
-        self._texts = self._error = None
-        cursor.forget()
-        start = places[bisect_right(places, position, key=lambda place: place.state.offset) - 1]
-        with self._remembering_errors():
-            self._go_to(start)
-            while reader.state.offset <= position and not reader.finished(cursor):
-                here = _Place(reader.state, cursor.position)
-                coded = reader.step(cursor, hop=True)
-                if coded and not coded.block.continues:
-                    start = here
-                    if here.state.offset >= places[-1].state.offset + self._batch:
-                        places.append(here)
-            reached = reader.state.offset
-            self._text_start = start.state.offset
-            self._go_to(start)
-        return reached
-
-    def _go_to(self, place: _Place) -> None:
-        self._reader.state = place.state
-        self._cursor.position = place.position
+    def _report(self, note: str) -> None:
+        if note not in self._notes:
+            self._notes.add(note)
+            warn(f"{self._name}: {note}" if self._name else note)
 
     @contextmanager
-    def _remembering_errors(self) -> Iterator[None]:
-        """Whatever stops a read or a hop leaves the reader astray, so reads fail until the next seek."""
+    def _remembering_errors(self, *, resumes: bool = False) -> Iterator[None]:
+        """After an error, reads fail until the next seek. One that `resumes` can wait for a log to grow."""
         try:
             self._busy = True
             yield
         except BaseException as error:
+            self._texts, self._astray = None, not (resumes and isinstance(error, TruncatedError))
             cut_short = Error("an earlier read or seek of this file was cut short")
             self._error = error if isinstance(error, Error) else cut_short
             if self._shared and isinstance(error, CorruptError):

@@ -1,88 +1,140 @@
-"""Text into frames, and frames into a file, such that no text is lost on the way.
+"""Text into frames, and frames into a file, such that no text is lost on the way, and none is written twice.
 
-The text is kept until its blocks are in the file. Whatever stops a frame, be it Ctrl-C, a full disk or
-another writer, the answer is the same: that frame ends where it stands, and a new one takes the rest.
+The text is held until its blocks are in the file. Whatever stops a frame, be it Ctrl-C, a full disk or a
+rotation, the answer is the same. A void says that the frame is given up, and a new one takes the rest.
+
+Python runs a signal's handler only as a call starts or ends, or as a loop goes round. So statements with no
+call in them happen all together, or not at all.
 """
 
-from collections import deque
-from dataclasses import replace
-from itertools import takewhile
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
+from robustcode.codec.frames import log
+from robustcode.codec.frames.block import Coding
+from robustcode.codec.frames.writer import Record, join
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
 from robustcode.compression.stream import Stream
 from robustcode.files.destination import Destination
 
-_ATTEMPTS = 4
-_BRIEF_BYTES = 1 << 12  # a frame that follows a stopped one may soon be stopped too
+_ATTEMPTS = 8
+_NONE, _BLOCK, _FRAME = End  # to look one up takes long, for a line of a log
 
 
 class Sink:
-    """Offsets count the text that it has taken, over all its frames.
+    """With `whole_writes` the file never ends within a write, where another's text would cut a line."""
 
-    With `whole_writes` the file never ends within a write, where another writer's text would cut a line.
-    """
-
-    def __init__(self, destination: Destination, options: Options, *, whole_writes: bool) -> None:
-        self.destination, self.options, self._whole_writes = destination, options, whole_writes
-        self._stream: Stream | None = Stream(options)  # None while it works: after an exception it is spoilt
-        self._frame_start = self._fed = 0
-        self.kept: deque[tuple[int, bytes]] = deque([(0, b"")])  # each text with the offset of its end
+    def __init__(
+        self, destination: Destination, options: Options, text_bytes: Counter[Coding] | None = None
+    ) -> None:
+        self.destination, self.options = destination, options
+        self.is_log = False  # whether others may write between the records of the next frame
+        self.whole_writes = False
+        self.waiting: list[bytes] = []  # the caller adds its text here
+        self.taken = 0  # the size of all the text that has left `waiting`
+        self._text_bytes = text_bytes
+        self.bytes_written = 0
         self.owes_frame = True  # a file that is closed without a write holds an empty one
+        self._held: list[bytes] = []  # the last of what was taken
+        self._sent = 0  # how much of the first of those, and any after it, is in the file
+        self._stream: Stream | None = self._new_stream()  # None while it works, since an exception spoils it
+        self._link: int | None = None  # of the frame that is open in the file
+        # One that has begun: its records, the destination's counts, and the link of its frame.
+        self._write: tuple[Sequence[tuple[bytes, Any, int]], list[int | None], int] | None = None
+        self._voids: list[log.Void] = []  # to be written
 
     @property
-    def taken(self) -> int:
-        return self.kept[-1][0]
+    def is_open(self) -> bool:
+        """Whether it holds text, or has begun a frame."""
+        return bool(self._held) or self._link is not None
 
     def send(self, end: End) -> None:
-        """Encode the text that was added to `kept`, and perhaps end the block or the frame."""
-        destination, taken = self.destination, self.taken
-        done = self._fed if self._stream and not end else destination.left.sent
-        if not self.owes_frame or (taken == done and end != End.FRAME):
+        """Encode the text that waits, and perhaps end the block or the frame."""
+        waiting, stream = self.waiting, self._stream
+        count = len(waiting)
+        text = b"".join(waiting[:count])
+        size = len(text)
+        is_line = end is _BLOCK and stream is not None and 0 < size <= stream.longest_line and not self._held
+        del waiting[:count]
+        if size:
+            self._held += (text,)
+            self.taken += size
+            self._stream, self.owes_frame = None, True
+
+        if is_line:
+            assert stream
+            counts: list[int | None] = []
+            data = stream.line(text)
+            self._write = ((data, b"", size),), counts, self._link or 0
+            if self.destination.write(data, counts, True, True):
+                self._held, self._write, self._stream = [], None, stream
+                return
+            stream = None
+        elif not self.owes_frame or not (end is _FRAME or size or (self._held and (end or not stream))):
             return
-        # After a failure, nothing more is taken until the rest is in the file. So what waits stays small.
-        end = end if self._stream else max(end, End.BLOCK)
         for _ in range(_ATTEMPTS):
-            if destination.lock.run(self._try, end) if destination.lock else self._try(end):
-                break
-        else:
-            raise OSError("another program keeps changing the file")
-        self.owes_frame = end != End.FRAME
-        if end:
-            self.kept = deque([(taken, b"")])
-        while len(self.kept) > 1 and self.kept[0][0] <= destination.left.sent:
-            self.kept.popleft()
+            if self._try(stream, text, end):
+                return
+            stream = None
+        raise OSError("the file takes only a part of each write, or another program keeps emptying it")
 
-    def forget(self, *, text: bool) -> None:
-        """The frame is no longer ours to go on with, and perhaps the `text` is not either."""
-        self._stream, self.owes_frame = Stream(self.options) if text else None, False
-        if text:
-            self.destination.left = self.destination.left._replace(sent=self.taken)
-            self._frame_start = self._fed = self.taken
-            self.kept = deque([(self.taken, b"")])
+    def forget(self) -> None:
+        """The frame and the text are no longer ours."""
+        self.waiting.clear()
+        self._held, self._sent, self._link, self._write, self._voids = [], 0, None, None, []
+        self._stream, self.owes_frame = self._new_stream(), False
 
-    def _try(self, end: End) -> bool:
-        destination, stream, self._stream = self.destination, self._stream, None
-        if (destination.catch_up() and stream and stream.totals) or stream is None:
-            stream = Stream(replace(self.options, sizes=self.options.sizes._replace(first_run=_BRIEF_BYTES)))
-            self._fed = self._frame_start = destination.left.sent
-        # The frame that is open in the file is ours only if this stream has begun it.
-        data = b"" if stream.totals else destination.left.end_mark()
-        data += stream.encode(self._text_from(self._fed), end)
-        if self._whole_writes and not end and data and stream.totals and stream.totals.size:
-            data += stream.encode(b"", end := End.BLOCK)
-        self._fed, totals = self.taken, stream.totals
-        sent = self._fed if end else self._frame_start + (totals.size if totals else 0)
-        if data and not destination.write(data, sent, totals, flush=bool(end)):
-            return False
-        if end == End.FRAME:
-            stream, self._frame_start = Stream(self.options), sent
-        self._stream = stream
+    def _try(self, stream: Stream | None, text: bytes, end: End) -> bool:
+        destination, self._stream = self.destination, None
+        if stream is None:
+            self._give_up_frame()
+            stream, text = self._new_stream(), b"".join(self._held)[self._sent :]
+            # After a failure, nothing more is taken until the rest is in the file. So little is held.
+            end = end or _BLOCK
+        if end and destination.is_crowded and self._link is None:
+            end = _FRAME  # the next write could not go on with the frame
+        is_log = self.is_log or end is _BLOCK
+        stream.owes_frame = True
+        records = stream.records(text, end, is_log=is_log)
+        if self.whole_writes and not end and any(record.text_size for record in records):
+            records += stream.records(b"", end := _BLOCK, is_log=is_log)
+
+        if records:
+            if self._voids:
+                records[:0] = (Record(log.write_void(void)) for void in self._voids)
+            data = join(records)
+            counts: list[int | None] = []
+            self._write = records, counts, self._link or stream.link
+            if not destination.write(data, counts, self._link is not None, bool(end)):
+                return False
+            link = None if end is _FRAME else stream.link
+            sent, size = self._sent + sum(record.text_size for record in records), len(data)
+            self._write, self._voids, self._link, self._sent = None, [], link, sent
+            self.bytes_written += size
+        while self._held and (size := len(self._held[0])) <= self._sent:
+            del self._held[0]
+            self._sent -= size
+        self._stream, self.owes_frame = stream, end is not _FRAME
         return True
 
-    def _text_from(self, offset: int) -> bytes:
-        end, text = self.kept[-1]
-        if end - len(text) == offset:  # as for each line of a log
-            return text
-        texts = takewhile(lambda kept: kept[0] > offset, reversed(self.kept))
-        return b"".join([text[max(len(text) - (end - offset), 0) :] for end, text in texts][::-1])
+    def _give_up_frame(self) -> None:
+        """Find out what the last write has left in the file."""
+        fields, counts, link = self._write or ([], [], 0)
+        records = list(map(Record._make, fields))
+        data = join(records)
+        written = data[: self.destination.written(data, counts)]
+        usable = sent = 0
+        if not (written and self._link is not None and self.destination.is_stranded(written)):
+            for record in records:
+                if usable + record.size > len(written):
+                    break
+                usable, sent = usable + record.size, sent + record.text_size
+        voids = [] if self.destination.is_empty() else [*self._voids]
+        if (written or self._link is not None) and not self.destination.is_empty():
+            voids.append(log.Void.of(self._link or link, written[usable:]))
+        self._write, self._voids, self._link, self._sent = None, voids, None, self._sent + sent
+
+    def _new_stream(self) -> Stream:
+        return Stream(self.options, self._text_bytes)

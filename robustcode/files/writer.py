@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from contextlib import ExitStack, suppress
-from typing import cast
+from typing import IO, cast
 
 from robustcode import hooks
 from robustcode.codec.wire import Buffer, byte_view
@@ -14,43 +14,40 @@ from robustcode.compression.options import Options
 from robustcode.files.destination import Destination
 from robustcode.files.sink import Sink
 
-_TEXT_BUFFER_BYTES = 1 << 13
-
-
-def open_writer(destination: Destination, options: Options, *, append: bool = False) -> "FileWriter":
-    try:
-        position = destination.append() if append or destination.appends else 0
-        return FileWriter(
-            Sink(destination, options, whole_writes=append or destination.appends), position * append
-        )
-    except BaseException:
-        destination.close()
-        raise
+# After an error this buffer gives its text again. So that must be a short write, which then took nothing.
+_TEXT_BUFFER_BYTES = 1 << 11
+# A kill loses what waits in memory. Where others may write too, that is no more than a plain file lets wait.
+_PLAIN_BUFFER_BYTES = 1 << 12
+_RECORD_BYTES = 1 << 7  # what a header, a void and a block add to a short text
+_NONE, _BLOCK, _FRAME = End  # to look one up takes long, for a line of a log
+_flush_buffer = io.BufferedWriter.flush  # and so does `super`
 
 
 class FileWriter(io.BufferedIOBase):
-    """Writes one frame, and ends it on `close`. `position` is how much text the file already holds."""
+    """Writes a frame, and ends it on `close`. `tell` counts from `position`."""
 
     mode = "wb"
 
-    def __init__(self, sink: Sink, position: int) -> None:
-        self._sink, self._destination, self._position = sink, sink.destination, position
-        self._file, self._sizes, self._lock = sink.destination.file, sink.options.sizes, threading.RLock()
-        self._gathered: list[bytes] = []
-        self._room = 0  # how much more may be gathered; 0 sends every write through `_write`
+    def __init__(
+        self, destination: Destination, options: Options, *, append: bool = False, position: int = 0
+    ) -> None:
+        self._sink, self._destination = Sink(destination, options), destination
+        self._position, self._lock = position, threading.RLock()
+        self._waiting = self._sink.waiting
+        self._gather, self._piece = options.sizes.gather, options.sizes.window
+        self._room = 0  # how much more may wait; 0 sends every write through `_write`
         self._busy = self._flush_due = False
-        self._write_ends = End.NONE  # at exit, each write ends a frame
+        self._write_ends = _NONE  # what ends with each text that goes to the sink
+        if append or destination.appends:
+            self._write_often()
+        self._room = self._gather + 1
         steps = {"before_fork": FileWriter._before_fork, "in_child": FileWriter._in_child}
-        hooks.watch(self, needs=self._destination, at_exit=FileWriter._at_exit, **steps)
+        hooks.watch(self, needs=destination, at_exit=FileWriter._at_exit, **steps)
         hooks.watch_exit_of(os.getpid())
 
     @property
     def name(self) -> str:
-        return self._file.name
-
-    def fileno(self) -> int:
-        """That of the compressed file, as with gzip."""
-        return self._file.fileno()
+        return self._destination.file.name
 
     def writable(self) -> bool:
         return True
@@ -60,11 +57,13 @@ class FileWriter(io.BufferedIOBase):
         return True
 
     def tell(self) -> int:
+        if self._room and not self._waiting and not self._busy:  # as for each new wrapper, twice
+            return self._position + self._sink.taken
         with self._lock:
             self._check_open()
-            if not self._busy:
-                self._keep()
-            return self._position + self._sink.taken + sum(map(len, self._gathered))
+            if len(self._waiting) > 1 and not self._busy:
+                self._join_waiting()
+            return self._position + self._sink.taken + sum(map(len, self._waiting))
 
     def write(self, data: Buffer) -> int:
         if type(data) is memoryview and data.nbytes < self._room:  # as from a text file's buffer
@@ -73,21 +72,27 @@ class FileWriter(io.BufferedIOBase):
             with self._lock, byte_view(data) as text:
                 self._check_open()
                 if self._busy:  # a signal handler, inside another write
-                    self._gathered.append(bytes(text))
+                    self._waiting.append(bytes(text))
                 if self._busy or not text or self._write(text):
                     return len(text)
                 data = bytes(text)
         # No call follows, so no signal or thread comes between: a short write that raises has taken nothing.
         self._room -= size
-        self._gathered += (data,)
+        self._waiting += (data,)
         return size
 
     def flush(self) -> None:
         with self._lock:
-            self._check_open()
+            if not self._room:
+                self._check_open()
             self._flush_due = True
             if not self._busy:
-                self._send(End.BLOCK)
+                self._send(_BLOCK)
+
+    def sync(self) -> None:
+        """Flush, and wait until the disk has the text."""
+        self.flush()
+        os.fsync(self._destination.file.fileno())
 
     def close(self) -> None:
         # A daemon thread that was stopped in the middle of a write never gives the lock back.
@@ -97,31 +102,42 @@ class FileWriter(io.BufferedIOBase):
             if self._busy:
                 raise RuntimeError("the file cannot be closed from inside one of its own writes")
             if not self.closed:
-                with ExitStack() as stack:
-                    stack.callback(self._destination.close)
-                    stack.callback(super().close)
-                    stack.callback(self._sink.forget, text=True)  # so that this flushes nothing
-                    self._room = 0
-                    self._send(End.FRAME)
+                self._close()
         finally:
             self._lock.release()
+
+    def _close(self) -> None:
+        try:
+            self._room = 0
+            self._send(_FRAME)
+        finally:
+            self._busy = True  # so that the base class flushes nothing
+            try:
+                super().close()
+            finally:
+                self._busy = False
+                self._destination.close()
 
     def _write(self, text: memoryview) -> bool:
         """Send the earlier text. Then take this one, or return False and make room for it."""
         hooks.watch_exit_of(os.getpid())
-        self._send(End.NONE)
-        if len(text) <= self._sizes.gather and not self._write_ends:
-            self._room = self._sizes.gather + 1
+        self._send(min(self._write_ends, _BLOCK))
+        if len(text) <= self._gather and self._write_ends is not _FRAME:
+            self._room = self._gather + 1
             return False
-        for start in range(0, len(text), self._sizes.window):  # so that its output need not fit in memory
-            self._send(self._write_ends, bytes(text[start : start + self._sizes.window]))
+        start = 0
+        while start < len(text):  # in pieces, so that its output need not fit in memory
+            piece = bytes(text[start : start + self._piece])
+            if self._sink.whole_writes and start + len(piece) < len(text):
+                piece = piece[: piece.rfind(b"\n") + 1] or piece  # another writer's text may come next
+            self._waiting.append(piece)
+            self._send(self._write_ends)
+            start += len(piece)
         return True
 
-    def _send(self, end: End, text: bytes | None = None) -> None:
-        """The text, or else what was gathered."""
+    def _send(self, end: End) -> None:
         try:
             self._busy, self._flush_due = True, False
-            self._keep(text)
             self._sink.send(end)
         except BaseException:
             self._room = 0
@@ -129,52 +145,79 @@ class FileWriter(io.BufferedIOBase):
         finally:
             self._busy = False
         if self._flush_due:  # a signal handler asked for it meanwhile
-            self._send(max(end, End.BLOCK))
+            self._send(max(end, _BLOCK))
+        elif self._room and not self._waiting:
+            self._room = self._gather + 1
 
-    def _keep(self, text: bytes | None = None) -> None:
-        pieces = [] if text else self._gathered[:]
-        if text := text or b"".join(pieces):
-            entry, count = (self._sink.taken + len(text), text), len(pieces)
-            # Python runs signal handlers only as a call starts or ends, so none comes between these.
-            del self._gathered[:count]
-            self._sink.kept += (entry,)
-            self._sink.owes_frame = True
+    def _join_waiting(self) -> None:
+        """So that `tell` after each write has little to add up."""
+        count = len(self._waiting)
+        self._waiting[:count] = (b"".join(self._waiting[:count]),)
 
     def _check_open(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
 
+    def _write_often(self) -> None:
+        self._sink.is_log = self._sink.whole_writes = True
+        self._gather, self._room = min(self._gather, _PLAIN_BUFFER_BYTES), 0
+        self._write_ends = max(self._write_ends, _BLOCK)
+
     def _at_exit(self) -> None:
         """End the frame while imports still work. Later exit handlers may write on, a frame at a time."""
         with self._lock, suppress(BrokenPipeError):
             if not self.closed:
-                self._write_ends, self._room = End.FRAME, 0
-                self._send(End.FRAME)
+                self._write_ends, self._room = _FRAME, 0
+                self._send(_FRAME)
 
     def _before_fork(self) -> None:
-        """The text so far goes into the file, so that neither process holds text that the other may write."""
-        if self._destination.shared and not self.closed:
-            if self._lock.acquire(blocking=False):
-                with suppress(Exception), ExitStack() as stack:  # the text is kept, and the next call raises
-                    stack.callback(self._lock.release)
-                    self.flush()
-            self._destination.before_fork()
+        """The frame ends, so that neither process holds text or a frame that the other may go on with."""
+        if self.closed or not self._destination.is_inherited:
+            return
+        self._sink.is_log = self._sink.whole_writes = self._destination.forked = True
+        if longest := self._destination.longest_whole_write():
+            self._write_often()
+            self._gather = self._piece = max(longest - _RECORD_BYTES, _TEXT_BUFFER_BYTES)
+        if self._lock.acquire(blocking=False):
+            with suppress(Exception), ExitStack() as stack:  # the text is kept, and the next call raises
+                stack.callback(self._lock.release)
+                if not self._busy and (self._sink.is_open or self._waiting):
+                    self._send(_FRAME)
+                # If the child is killed, the parent's end mark shows that the file was not cut.
+                self._sink.owes_frame = True
 
     def _in_child(self) -> None:
         self._lock, self._room, self._busy = threading.RLock(), 0, False
-        self._keep()
-        self._destination.in_child()
-        self._sink.forget(text=self._destination.shared)
+        if self.closed or self._destination.is_inherited:
+            self._sink.forget()
+            self._write_often()  # a pool's workers are killed, with no time to close
 
 
 class TextWriter(io.TextIOWrapper):
     """It hands each text on at once, since threads lose what waits in a wrapper before Python 3.12.4."""
 
-    def __init__(self, writer: FileWriter, encoding: str, errors: str | None, newline: str | None) -> None:
+    def __init__(
+        self,
+        writer: FileWriter,
+        encoding: str,
+        errors: str | None,
+        newline: str | None,
+        watched: IO[bytes] | None = None,
+    ) -> None:
         super().__init__(_TextBuffer(writer), encoding, errors, newline, write_through=True)
+        self._writer, self._watched = writer, watched
+
+    def fileno(self) -> int:
+        """Only a log has one, which `logging` needs to see a rotation. Nothing can be written through it."""
+        return self._watched.fileno() if self._watched else super().fileno()
 
     def seekable(self) -> bool:
         return False
+
+    def sync(self) -> None:
+        """Flush, and wait until the disk has the text."""
+        self.flush()
+        self._writer.sync()
 
     def close(self) -> None:
         # The flush that comes first would end a block, and so commit the encoder before it has seen the end.
@@ -193,7 +236,7 @@ class _TextBuffer(io.BufferedWriter):
         hooks.watch(self, needs=writer, at_exit=_TextBuffer._at_exit, **steps)
 
     def flush(self) -> None:
-        super().flush()
+        _flush_buffer(self)
         if not self.closing:
             self.raw.flush()
 

@@ -10,8 +10,8 @@ from robustcode.codec.table import Table
 from robustcode.compression.options import Options
 from robustcode.compression.stream import preload
 from robustcode.files.destination import destination_of
+from robustcode.files.opening import open_writer
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import open_writer
 
 __all__ = ["register"]
 
@@ -27,7 +27,7 @@ def register(table: Table | None = None) -> None:
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:
         if mode.startswith("r"):
             return FileReader(file, FrameReader(table, None), owned=True)
-        # fsspec says "w" for appending too. A file that is new stands at its start, and passes.
-        return open_writer(destination_of(file, table, file), options, append=True)
+        # fsspec says "w" for appending too.
+        return open_writer(destination_of(file, owned=True), options, append="a" in getattr(file, "mode", ""))
 
     register_compression("robustcode", wrap, "rhc", force=True)

@@ -16,15 +16,17 @@ from typing import IO, cast
 
 from robustcode.codec.frames import fields, index
 from robustcode.codec.frames.block import checksum
+from robustcode.codec.frames.gaps import describe
+from robustcode.codec.frames.hops import hops
 from robustcode.codec.frames.index import ENTRY, Count, Entries, Entry, Footer
 from robustcode.codec.frames.reader import FrameReader
-from robustcode.errors import CorruptError, InputError, TruncatedError
+from robustcode.errors import CorruptError, InputError, TruncatedError, warn
 from robustcode.files.cursor import FileCursor
 from robustcode.lines.source import Source
 
 _IF_NO_INDEX = "To make one, run `robustcode -dc OLD.rhc | robustcode --lines > NEW.rhc`"
 _IF_NO_FRAME = "to make one with an index of lines, run `robustcode --lines FILE` on the plain text"
-_IF_NO_END = 'If it is being written, close it first. If its writer was killed, rc.open with "a" mends it'
+_IF_NO_END = 'If it is being written, close it first. If its writer was killed, open it with "a" and close it'
 
 _FEEDS = Entry._fields.index("feeds")
 
@@ -109,6 +111,9 @@ def _follow_footers(source: Source) -> list[Record]:
         origin = position - footer.start
         if origin < 0 or frame not in (None, origin) or footer.previous >= footer.start:
             return []
+        # If another writer has come between the records of a frame, its positions no longer hold.
+        if not footer.previous and source.read_exactly(origin, len(fields.MAGIC)) != fields.MAGIC:
+            return []
         read_entries = partial(_read_entries, source, position, footer)
         records.append(Record(origin, Count().then(footer), footer.digest, read_entries))
         end = origin + footer.previous
@@ -134,24 +139,20 @@ def _read_entries(source: Source, position: int, footer: Footer) -> bytes:
 
 
 def _hop_over_blocks(source: Source) -> list[Record]:
-    """For a file with padding, or whose writer was killed. This also says what is wrong with any other."""
+    """For a file with padding, or that had a killed writer or several at once. It also finds any damage."""
     cursor = FileCursor(cast(IO[bytes], _Stream(source)))
     reader = FrameReader()
     gathered = [Entries()]
-    table_place = range(0)
-    while not reader.finished(cursor):
-        old_header = reader.state.header
-        coded = reader.step(cursor, hop=True)
-        header = reader.state.header
-        if header and header is not old_header:
-            table_place = fields.table_place(header, cursor.position, is_new_table=old_header is not None)
-        if header and coded:
-            if not coded.block.coding.trailer:
+    for _, end, header, block in hops(reader, cursor):
+        if header and block:
+            if not block.coding.trailer:
                 subject = "a part of it has" if gathered[0] else "has"
                 raise InputError(f"{subject} no index of lines. {_IF_NO_INDEX}")
             if len(gathered[-1]) == index.MAX_ENTRIES:
                 gathered.append(Entries())
-            gathered[-1].add(coded.block, cursor.position, table_place, header.named)
+            gathered[-1].add(block, end, header.table_place, header.named)
+    if note := describe(reader.all_gaps()):
+        warn(f"{source.address}: {note}")
     return [
         Record(0, entries.count, checksum(bytes(entries.data), 0), partial(bytes, entries.data))
         for entries in gathered

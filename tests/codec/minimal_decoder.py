@@ -228,56 +228,104 @@ SWAP = SMALL | {small: capital for capital, small in SMALL.items()}
 
 
 def decode_file(data, known=()):
-    """The text of one or more frames. `known` holds the tables they may name, besides the built-in ones."""
-    data = Cursor(data)
-    text = read_frame(data, known)
-    while any(data.data[data.at :]):
-        text += read_frame(data, known)
+    """The text of a file with no gaps. `known` holds the tables it may name, besides the built-in ones."""
+    data, text, logs = Cursor(data), b"", {}
+    while logs or not data.at or any(data.data[data.at :]):
+        if logs and not data.data.startswith(b"\x89RHC", data.at):
+            text += read_log_record(data, logs)
+        elif (frame := Frame(data, known)).link is None:
+            text += read_frame(data, frame)
+        else:
+            logs[frame.link >> 4] = frame
     return text
 
 
-def read_frame(data, known):
-    require(data.take(4) == b"\x89RHC", "magic")
-    version, flags, tables = data.unsigned(1), data.unsigned(1), {}
-    require(1 <= version <= 4 and flags <= 3 and (flags or version > 1), "version and flags")
-    if flags & 1:
-        tables[2] = read_table(data.take(data.varint()))
-    if flags & 2:
-        name = data.take(8)
-        tables[3] = next((table for table in known if table.hash == name), None)
-        require(tables[3] or name.hex() in BUILT_IN, "the named table is not at hand")
-    text, chain, blocks, run, run_coding = b"", 0, 0, None, None
-    while head := read_head(data, version, len(text)):
-        size, coding, flags = head
+class Frame:
+    """Its header, and what its blocks have left so far."""
+
+    def __init__(self, data, known):
+        start = data.at
+        require(data.take(4) == b"\x89RHC", "magic")
+        self.version, flags = data.unsigned(1), data.unsigned(1)
+        require(1 <= self.version <= 4, "version")
+        require(flags <= (7 if self.version == 4 else 3) and (flags or self.version > 1), "flags")
+        self.tables, self.size, self.link, self.run, self.run_coding = {}, 0, None, None, None
+        if flags & 1:
+            self.tables[2] = read_table(data.take(data.varint()))
+        if flags & 2:
+            self.name = data.take(8)
+            self.tables[3] = next((table for table in known if table.hash == self.name), None)
+            require(self.tables[3] or self.name.hex() in BUILT_IN, "the named table is not at hand")
+        if flags & 4:
+            self.link = data.unsigned(4)
+            require(check(data.data[start : data.at], 0) == data.unsigned(4), "a header's checksum")
+
+    def take(self, size, coding, flags, payload):
+        """The text of a block, a new table or a record of the index."""
+        run, self.run, text = self.run, None, b""
         if coding == 0:
-            tables[2], run = read_table(data.take(size)), None
-            continue
-        if coding == INDEX:
-            read_index(data.take(size))
-            run = None
-            continue
-        require(coding in (1, 4, 5, 8) or coding % 4 in tables, "a block's coding")
-        payload_size = size if coding == 1 else data.varint()
-        slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096}.get(coding, 0)
-        require(1 <= payload_size <= size + slack, "a payload's size")
-        checksum, payload = data.take(4), data.take(payload_size)
-        if coding in (6, 7):
-            block, run = decode_lines(tables[coding % 4] or built_in(name), payload), None
-        elif coding >= 4:
-            if flags & 1:
-                require(run and run_coding == coding, "there is no run to continue")
-            else:
-                run, run_coding = new_run(coding), coding
-            block = run.decode(payload, size, flags)
-        elif coding == 1:
-            block, run = payload, None
+            self.tables[2] = read_table(payload)
+        elif coding == INDEX:
+            read_index(payload)
         else:
-            block, run = decode_message(tables[coding] or built_in(name), payload), None
-        require(len(block) == size and check(block, len(text)) == int.from_bytes(checksum, "little"), "block")
+            if coding in (4, 5, 8, 9):
+                require(not flags & 1 or (run and self.run_coding == coding), "there is no run to continue")
+                self.run, self.run_coding = run if flags & 1 else new_run(coding), coding
+                text = self.run.decode(payload, size, flags)
+            elif coding == 1:
+                text = payload
+            else:
+                require(coding % 4 in self.tables, "a block's table")
+                table = self.tables[coding % 4] or built_in(self.name)
+                text = (decode_lines if coding in (6, 7) else decode_message)(table, payload)
+            require(len(text) == size, "a block's size")
+        self.size += len(text)
+        return text
+
+
+def read_frame(data, frame):
+    text, chain, blocks = b"", 0, 0
+    while head := read_head(data, frame.version, len(text)):
+        size, coding, _ = head
+        if coding in (0, INDEX):
+            frame.take(*head, data.take(size))
+            continue
+        payload_size, checksum = read_payload_size(data, size, coding), data.take(4)
+        block = frame.take(*head, data.take(payload_size))
+        require(check(block, len(text)) == int.from_bytes(checksum, "little"), "a block's checksum")
         text, chain, blocks = text + block, check(checksum, chain), blocks + 1
     require(data.varint() == len(text), "total")
     require(blocks < 2 or data.unsigned(4) == chain, "chain")
     return text
+
+
+def read_log_record(data, logs):
+    start = data.at
+    if is_long := data.data.startswith(b"\x89RHS", start):
+        data.take(4)
+    require(not data.data.startswith(LANDMARK, data.at), "a log frame has no landmarks")
+    head = read_head(data, 4, None)
+    total = None if head else data.varint()
+    payload_size = read_payload_size(data, *head[:2]) if head else 0
+    require(is_long == (payload_size >= 1024), "the mark of a long record")
+    before, seal, payload = data.data[start : data.at], data.unsigned(4), data.take(payload_size)
+    link = seal ^ check(before + payload, 0)
+    frame = logs.get(link >> 4)
+    require(frame and frame.link == link, "a seal")
+    frame.link = link - link % 16 + (link + 1) % 16
+    if head:
+        return frame.take(*head, payload)
+    require(logs.pop(link >> 4).size == total, "total")
+    return b""
+
+
+def read_payload_size(data, size, coding):
+    if coding in (0, 1, INDEX):
+        return size
+    payload_size = data.varint()
+    slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096, 9: 16}.get(coding, 0)
+    require(1 <= payload_size <= size + slack, "a payload's size")
+    return payload_size
 
 
 @cache
@@ -300,10 +348,10 @@ def read_head(data, version, offset):
         require(not landmark, "a landmark belongs to a block")
         return size, INDEX, 0
     coding, flags = divmod(low, 8) if version >= 3 else (min(low, 4), max(low - 4, 0))
-    if version == 4 and low // 16 in (1, 6, 7):
+    if version == 4 and low // 16 in (1, 5, 6, 7):
         size = 16 * size + low % 16
-        coding, flags = {1: (4, 3), 6: (2, 0), 7: (3, 0)}[low // 16]
-    flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2 if version == 4 else 0}
+        coding, flags = {1: (9, 1), 5: (5, 1), 6: (2, 0), 7: (3, 0)}[low // 16]
+    flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2 * (version == 4), 9: 2 * (version == 4)}
     require(1 <= size <= 1 << 20 and flags < flag_values.get(coding, 0), "a block's tag")
     return size, coding, flags
 
@@ -347,8 +395,11 @@ def read_index(record):
 
 
 def new_run(coding):
-    from tests.codec.minimal_adaptive import AdaptiveRun  # It imports this module.
+    from tests.codec.minimal_adaptive import AdaptiveRun  # They import this module.
+    from tests.codec.minimal_lz import LzRun
 
+    if coding == 9:
+        return LzRun()
     if coding == 5:
         return AdaptiveRun()
     return Run() if coding == 4 else Run("28b52ffd0070", 1 << 26)

@@ -3,6 +3,7 @@
 import io
 
 import robustcode as rc
+from robustcode.codec.frames.hops import hops
 from robustcode.codec.frames.reader import FrameReader, decode_batch
 from robustcode.codec.wire import BufferCursor
 from tests.compression import small
@@ -58,11 +59,13 @@ def backwards(data, **options):
 def only_blocks(data, table=None):
     """No table is unpacked until a block needs it. A seek may pass over the others too."""
     reader, cursor, text = FrameReader(table), BufferCursor(data), b""
-    while not reader.finished(cursor):
-        position, state = cursor.position, reader.state
-        if reader.step(cursor, hop=True):
-            cursor.position, reader.state = position, state
-            text += b"".join(decode_batch([reader.step(cursor)]))
+    for place, _, _, block in hops(reader, cursor):
+        if block:
+            if not block.continues or block.sealed:
+                decoding = reader.copy()
+            again = BufferCursor(data)
+            again.position = decoding.go_back(place)
+            text += b"".join(decode_batch([decoding.step(again)]))
     return text
 
 

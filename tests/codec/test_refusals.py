@@ -1,5 +1,6 @@
 """One tiny vector for each way in which a table or a frame can be wrong."""
 
+import io
 import pickle
 
 import pytest
@@ -141,7 +142,7 @@ FRAMES = {
     "wrong-total": (WHOLE[:-1] + b"\6", CorruptError, "end mark"),
     "no-chain": (b"".join(TWO)[:-4], TruncatedError, "truncated"),
     "no-end-mark": (WHOLE[:-2], TruncatedError, "truncated"),
-    "frame-after-zero": (WHOLE + b"\0" + WHOLE, CorruptError, "trailing garbage|not a robustcode file"),
+    "frame-after-junk": (WHOLE + b"\1" + WHOLE, CorruptError, "trailing garbage|not a robustcode file"),
     "second-frame-cut-short": (WHOLE + WHOLE[:2], TruncatedError, "truncated"),
 }
 
@@ -177,8 +178,10 @@ def test_a_frame_is_refused(backend, name):
 
 def test_a_seek_passes_over_a_bad_table_only_if_no_text_needs_it():
     bad = f.header(GOOD[:-1] + b"?")
-    unused, used = f.frame(bad) + WHOLE, f.frame(bad, (SEVEN, f.EMBEDDED, b"\0")) + WHOLE
-    assert backwards(unused) == only_blocks(unused) == SEVEN
+    unused, used = WHOLE + f.frame(bad) + WHOLE * 3, f.frame(bad, (SEVEN, f.EMBEDDED, b"\0")) + WHOLE
+    with rc.open(io.BytesIO(unused)) as file:
+        assert (file.seek(2 * len(SEVEN)), file.read()) == (14, SEVEN * 2)
+    assert only_blocks(unused) == SEVEN * 4
     for read, data in [(rc.decompress, unused), (from_file, unused), (backwards, used), (only_blocks, used)]:
         with pytest.raises(CorruptError):
             read(data)

@@ -6,8 +6,8 @@ from robustcode.compression.options import Options
 from robustcode.compression.sizes import Sizes
 from robustcode.compression.stream import Stream
 from robustcode.files.destination import destination_of
+from robustcode.files.opening import open_writer
 from robustcode.files.reader import FileReader
-from robustcode.files.writer import open_writer
 
 SIZES = Sizes(block=256, job=1024, gather=0, batch=1024)
 
@@ -21,7 +21,7 @@ def compress(text, table=None, **options):
 
 
 def writer(file, table=None, *, sizes=SIZES, **options):
-    return open_writer(destination_of(file, table), Options(table=table, sizes=sizes, **options))
+    return open_writer(destination_of(file), Options(table=table, sizes=sizes, **options))
 
 
 def reader(file, table=None, max_size=None, *, threads=1, sizes=SIZES):

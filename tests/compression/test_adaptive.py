@@ -35,7 +35,7 @@ def coded_blocks(data):
 
 def codings(data):
     """The coding of each block, with a plus if it continues a run."""
-    return [f"{'+' * block.continues}{block.coding.name}" for block, _ in coded_blocks(data)]
+    return [f"{'+' * block.continues}{block.coding.name}" for block, *_ in coded_blocks(data)]
 
 
 @pytest.mark.parametrize("text", [*map(sample, LANGUAGES), log(30_000), KINDS["numbers"](30_000)], ids=len)

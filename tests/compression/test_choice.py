@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robustcode as rc
+from robustcode.codec.frames.codings.lz import LZ
 from robustcode.codec.frames.codings.prefix import EMBEDDED, NAMED
 from robustcode.codec.frames.codings.stored import STORED
 from robustcode.codec.frames.codings.zstd import ZSTD
@@ -227,12 +228,12 @@ def test_flushed_lines_share_their_history():
         assert read(data) == text, read.__name__
 
 
-def test_a_flushed_stream_moves_between_zstd_and_the_table():
+def test_a_flushed_stream_moves_between_lz_and_the_table():
     parts = [log(8000), sentences("ru") + sentences("el"), log(8000), random.Random(0).randbytes(3000)]
     data = line_by_line(b"".join(parts))
     at = {block.offset: block.coding for block in blocks(data)}
     ends = [sum(map(len, parts[:count])) - 200 for count in (1, 2, 3)]
-    assert [at[max(offset for offset in at if offset < end)] for end in ends] == [ZSTD, NAMED, ZSTD]
+    assert [at[max(offset for offset in at if offset < end)] for end in ends] == [LZ, NAMED, LZ]
     assert rc.decompress(data) == b"".join(parts)
 
 
@@ -291,7 +292,7 @@ def test_random_bytes_hardly_grow(size):
 def test_a_given_table_is_embedded_unless_told_otherwise(embed, embedded):
     table = rc.Table.from_bytes(english_table())
     data = rc.compress(sample("en"), table, embed=embed)
-    assert header(data)[1:] == ((english_table(), None) if embedded else (None, table.hash))
+    assert header(data)[1:3] == ((english_table(), None) if embedded else (None, table.hash))
     assert rc.decompress(data, None if embedded else table) == sample("en")
 
 
@@ -299,8 +300,8 @@ def test_the_builtin_table_is_named_however_it_was_passed():
     builtin = rc.Table.builtin("v1")
     for table in (builtin, rc.Table.from_bytes(builtin.to_bytes())):
         for embed in (None, False):
-            assert header(rc.compress(b"Hello.", table, embed=embed))[1:] == (None, builtin.hash)
-    assert header(rc.compress(b"Hello.", builtin, embed=True))[1:] == (builtin.to_bytes(), None)
+            assert header(rc.compress(b"Hello.", table, embed=embed))[1:3] == (None, builtin.hash)
+    assert header(rc.compress(b"Hello.", builtin, embed=True))[1:3] == (builtin.to_bytes(), None)
 
 
 def test_embed_leaves_out_the_fitted_or_the_builtin_table():

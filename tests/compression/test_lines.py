@@ -27,7 +27,7 @@ def layout(data):
 
 def test_mixed_languages_get_the_builtin_table_and_a_message_for_each_line():
     coding, trailer, header = layout(data := rc.compress(LANGUAGES, lines=True))
-    assert (coding, trailer.share, header) == (lines.NAMED, 1, (3, None, rc.Table.builtin("v2").hash))
+    assert (coding, trailer.share, header[:3]) == (lines.NAMED, 1, (3, None, rc.Table.builtin("v2").hash))
     assert len(data) < len(gzip.compress(LANGUAGES))
 
 

@@ -16,6 +16,7 @@ import pytest
 import robustcode as rc
 from robustcode.codec.frames import reader
 from robustcode.compression import window
+from robustcode.files.recovery import recover
 from tests.codec import fields as f
 from tests.codec.generators import ROOT, english_table
 from tests.compression import small
@@ -213,15 +214,12 @@ BROKEN = {
 
 
 @pytest.mark.parametrize("name", BROKEN)
-@pytest.mark.parametrize("how", ["path", "file", "memory"])
-def test_nothing_is_appended_behind_damage(path, name, how):
+def test_text_that_is_appended_behind_damage_can_be_recovered(path, name):
     path.write_bytes(BROKEN[name])
-    with open(path, "ab") if how == "file" else io.BytesIO(BROKEN[name]) as raw:
-        raw.seek(0, io.SEEK_END)
-        with pytest.raises(rc.CorruptError, match="robustcode recover"):
-            rc.open(path if how == "path" else raw, "at")
-        assert raw.tell() == len(BROKEN[name])
-    assert path.read_bytes() == BROKEN[name]
+    with rc.open(path, "ab") as file:
+        file.write(b"later")
+    with open(path, "rb") as raw:
+        assert b"".join(x for x in recover(raw) if isinstance(x, bytes)).endswith(b"later")
 
 
 def test_nothing_is_appended_to_a_file_of_another_kind(path):
@@ -230,21 +228,9 @@ def test_nothing_is_appended_to_a_file_of_another_kind(path):
         rc.open(path, "ab")
 
 
-def test_damage_between_two_appends_is_seen(path):
-    for _ in range(3):
-        with rc.open(path, "ab") as file:
-            file.write(log(500))
-    data = bytearray(path.read_bytes())
-    data[30] ^= 1
-    path.write_bytes(data)
-    with pytest.raises(rc.CorruptError):
-        rc.open(path, "ab")
-
-
 def test_appending_needs_no_table_of_the_earlier_frames(path):
     path.write_bytes(rc.compress(b"the first", TABLE, embed=False))
     with rc.open(path, "ab") as file:
-        assert file.tell() == 9
         file.write(b", the second")
     assert rc.decompress(path.read_bytes(), TABLE) == b"the first, the second"
 

@@ -41,13 +41,19 @@ def test_every_mode(table, path, form, text):
 
 @pytest.mark.parametrize("kind", [str, os.fsencode, lambda path: path], ids=["str", "bytes", "path"])
 @pytest.mark.parametrize("mode", ["wb", "wt", "rb", "rt"])
-def test_a_path_is_opened_and_closed(table, path, kind, mode):
+def test_a_path_is_opened_and_closed(table, path, kind, mode, monkeypatch):
+    class Noted(io.FileIO):
+        def __init__(self, *arguments, **keywords):
+            super().__init__(*arguments, **keywords)
+            made.append(self)
+
+    made = []
     path.write_bytes(rc.compress(b"", table))
+    monkeypatch.setattr(io, "FileIO", Noted)
     with rc.open(kind(path), mode, table=table) as file:
-        descriptor = file.fileno()
-        assert os.path.samestat(os.fstat(descriptor), os.stat(file.name))
-    with pytest.raises(OSError, match=r"Bad file descriptor|WinError 6"):
-        os.fstat(descriptor)
+        assert os.path.samefile(file.name, path)
+    assert made
+    assert all(raw.closed for raw in made)
 
 
 @pytest.mark.parametrize("mode", ["wb", "wt", "rb", "rt"])
@@ -209,7 +215,7 @@ def test_a_failed_write_is_taken_back_and_made_again(table):
 
 
 @pytest.mark.parametrize("taken", [0, 1])
-def test_a_pipe_goes_on_only_if_it_lost_no_bytes(table, taken):
+def test_a_pipe_goes_on_after_a_failed_write(table, taken):
     class Failing(Pipe):
         calls = 0
 
@@ -223,15 +229,21 @@ def test_a_pipe_goes_on_only_if_it_lost_no_bytes(table, taken):
     file.write(prose(256))
     with pytest.raises(OSError, match="no room"):
         file.flush()
-    if taken:
-        for call in (file.flush, file.close):
-            with pytest.raises(OSError, match="earlier write"):
-                call()
-        with pytest.raises(rc.TruncatedError):
-            rc.decompress(pipe.buffer.getvalue())
-    else:
+    file.close()
+    assert rc.decompress(pipe.buffer.getvalue()) == prose(256)
+
+
+def test_a_stream_that_cannot_tell_what_it_took_takes_no_more():
+    class Failing:
+        def write(self, data):
+            raise OSError("no room")
+
+    file = rc.open(Failing(), "w")
+    file.write(b"text")
+    with pytest.raises(OSError, match="no room"):
+        file.flush()
+    with pytest.raises(OSError, match="earlier write"):
         file.close()
-        assert rc.decompress(pipe.buffer.getvalue()) == prose(256)
 
 
 @pytest.mark.parametrize("call", ["read", "seek"])
@@ -242,7 +254,7 @@ def test_a_failed_call_passes_neither_for_the_end_nor_for_other_text(table, call
         file.read(1024)
         raw.fails = True
         with pytest.raises(OSError, match="disk"):
-            getattr(file, call)(55_000)
+            getattr(file, call)(55_000), file.read(1)
         with pytest.raises(rc.Error, match="cut short"):
             file.read()
         file.seek(2000)

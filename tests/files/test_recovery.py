@@ -218,11 +218,11 @@ def test_another_format_is_refused(data):
         recovered(data)
 
 
-def test_padding_is_no_loss_unless_a_frame_follows_it():
+def test_padding_is_no_loss_but_other_zeros_are():
     padded = rc.compress(b"one").ljust(512, b"\0")
-    assert recovered(padded) == (b"one", [])
-    text, (loss,) = recovered(padded * 2)
-    assert (text, loss.end) == (b"oneone", 512)
+    assert recovered(padded * 2) == (b"oneone", [])
+    text, (loss,) = recovered(padded[:500] + rc.compress(b"one"))
+    assert (text, loss.end) == (b"oneone", 500)
 
 
 @pytest.fixture
@@ -237,7 +237,8 @@ def work(monkeypatch):
 @pytest.mark.parametrize("lost", [range(8192, 12_288), range(4096)], ids=["bad-sector", "lost-start"])
 def test_the_later_runs_of_a_flushed_log(work, lost, ended):
     texts = log(400_000).splitlines(keepends=True)[:5000]
-    _, *blocks, end = flushed(texts)
+    stream = small.stream(sizes=SIZES._replace(run_blocks=4096))
+    blocks, end = [stream.encode(text, End.BLOCK) for text in texts], stream.encode(b"", End.FRAME)
     data = bytearray(b"".join(blocks) + end * ended)
     data[lost.start : lost.stop] = bytes(len(lost))
     before = sum(end <= lost.start for end in accumulate(map(len, blocks)))

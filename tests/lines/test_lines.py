@@ -21,6 +21,8 @@ from robustcode.codec.frames.block import checksum
 from robustcode.compression.encoder import End
 from robustcode.files import recovery
 from robustcode.lines import indexed, source
+from robustcode.lines.index import _follow_footers
+from robustcode.lines.source import Source
 from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table
 from tests.codec.generators import english_table, sample
@@ -307,14 +309,30 @@ def test_a_file_that_is_being_written_says_so(tmp_path):
             rc.Lines(tmp_path / "log.rhc")
 
 
-def test_a_log_whose_writer_was_killed_has_its_lines_once_it_is_mended(saved):
+def test_a_log_whose_writer_was_killed_has_its_lines_once_it_has_an_end(saved):
     stream = small.stream(TABLE, lines=True)
     path = saved(b"".join(stream.encode(line, End.BLOCK) for line in (b"one\n", b"two\n", b"six\n"))[:-3])
     with pytest.raises(rc.TruncatedError):
         rc.Lines(path)
-    with pytest.warns(UserWarning, match="torn"), rc.open(path, "ab") as file:
+    with rc.open(path, "ab") as file:
         file.write(b"ten\n")
-    check(path, [b"one", b"two", b"ten"])
+    with pytest.warns(UserWarning, match="torn"):
+        check(path, [b"one", b"two", b"ten"])
+
+
+@pytest.mark.parametrize("writers", [1, 3])
+@pytest.mark.parametrize("table", [None, TABLE])
+def test_the_lines_of_a_log_with_several_writers(tmp_path, writers, table):
+    path, lines = tmp_path / "log.rhc", [b"line %d" % number for number in range(1100)]
+    files = [rc.open(path, "ab", lines=True, table=table) for _ in range(writers)]
+    for number, line in enumerate(lines):
+        files[number % writers].write(line + b"\n")
+        files[number % writers].flush()
+    for file in files:
+        file.close()
+    with rc.Lines(path, encoding=None) as found:
+        assert list(found) == lines
+    assert bool(_follow_footers(Source(str(path)))) == (writers == 1)
 
 
 # Refusals and damage
@@ -358,21 +376,22 @@ def right_or_refused(lines, wanted):
     return refused
 
 
-@pytest.mark.parametrize("padding", [0, 100])
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("padding", [0, 512])
 def test_no_damaged_byte_gives_a_wrong_line(saved, padding):
     text, unseen = log(700), 0
     data = indexed_frame(text[:500], job=200, embed=False) + indexed_frame(text[500:], job=200, embed=False)
     for at in range(len(data)):
         damaged = data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :] + bytes(padding)
         path = saved(damaged)
-        with pytest.raises(rc.Error):
+        with pytest.raises((rc.Error, UserWarning)):
             rc.decompress(damaged, TABLE)
         try:
             lines = rc.Lines(path, TABLE, encoding=None)
             assert len(lines) == len(expected(text))
             unseen += not right_or_refused(lines, expected(text))
             assert list(lines) == expected(text)
-        except rc.Error:
+        except (rc.Error, UserWarning):
             continue
     assert unseen < 110  # the headers and end marks, which a line does not need
 

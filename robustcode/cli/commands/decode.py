@@ -1,20 +1,22 @@
 """robustcode decode, and robustcode test, which decodes without writing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from robustcode.cli import options
 from robustcode.cli.commands.recover import suggesting_recovery
-from robustcode.cli.conversion import Conversion, Converter
+from robustcode.cli.conversion import Conversion
 from robustcode.cli.files import select_compressed
 from robustcode.cli.input import InputFile, input_name
+from robustcode.cli.output import OutputFile
 from robustcode.cli.progress import ProgressBar
-from robustcode.cli.stderr import say
-from robustcode.codec.frames.reader import FrameReader
+from robustcode.cli.stderr import note, say
+from robustcode.codec.frames.reader import FrameReader, Gaps
 from robustcode.compression.batches import read_text
 from robustcode.compression.sizes import SIZES
+from robustcode.errors import CorruptError
 from robustcode.files.cursor import FileCursor
 
 _max_size = options.max_size(help="Refuse a file whose text is longer than this, such as 100M.")
@@ -36,8 +38,13 @@ def decode(verbose: bool, threads: int, table_name: str | None, max_size: int | 
       robustcode decode --table three.rht -c small.rhc | less
     """
     conversion = Conversion(**flags, compressing=False)
-    decoder = _decoder(table_name, max_size, threads)
-    for outcome in conversion.run(decoder, tables=options.table_files(table_name)):
+    decoder = _Decoder(table_name, max_size, threads)
+
+    def restore(source: InputFile, output: OutputFile) -> None:
+        if any(decoder.decode(source, output.write)) and conversion.removes:
+            raise CorruptError("may not be whole, so --rm does not take it; decode it without --rm")
+
+    for outcome in conversion.run(restore, tables=options.table_files(table_name)):
         if verbose:
             say(str(outcome))
 
@@ -56,25 +63,33 @@ def test(files: tuple[str, ...], recursive: bool, verbose: bool, **choices: Any)
     Example:
       robustcode test -v notes.txt.rhc
     """
-    texts = _decoder(**choices)
+    decoder = _Decoder(**choices)
 
     def check(path: str) -> str:
+        sizes = []
         with InputFile(path) as source, ProgressBar(input_name(path), source.size) as bar:
             source.on_read = bar.advance
-            size = sum(map(len, texts(source)))
-        return f"{source.bytes_read:,} bytes -> {size:,} bytes"
+            if decoder.decode(source, lambda text: sizes.append(len(text))).skipped:
+                raise CorruptError("is not whole, though all its other text can be decoded")
+        return f"{source.bytes_read:,} bytes -> {sum(sizes):,} bytes"
 
     for path, sizes in select_compressed(files, recursive=recursive).map(check):
         if verbose:
             say(f"{input_name(path)}: OK, {sizes}")
 
 
-def _decoder(table_name: str | None, max_size: int | None, threads: int) -> Converter:
-    table = None if table_name is None else options.load_table(table_name)
+class _Decoder:
+    def __init__(self, table_name: str | None, max_size: int | None, threads: int) -> None:
+        self._table = None if table_name is None else options.load_table(table_name)
+        self._max_size, self._threads = max_size, threads
 
-    def texts(source: InputFile) -> Iterator[bytes]:
+    def decode(self, source: InputFile, take: Callable[[bytes], None]) -> Gaps:
+        def report(gaps: str) -> None:
+            note(f"{input_name(source.path)}: {gaps}")
+
         source.refuse_terminal()
+        reader = FrameReader(self._table, self._max_size)
         with suggesting_recovery(source.path):
-            yield from read_text(FrameReader(table, max_size), FileCursor(source), SIZES.batch, threads)
-
-    return texts
+            for text in read_text(reader, FileCursor(source), SIZES.batch, self._threads, report):
+                take(text)
+        return reader.all_gaps()

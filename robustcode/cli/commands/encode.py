@@ -1,6 +1,7 @@
 """robustcode encode"""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -8,13 +9,17 @@ import click
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.input import STDIO, InputFile, input_name
+from robustcode.cli.output import OutputFile
 from robustcode.cli.shell import expand_names
 from robustcode.cli.stderr import errors_about, note, notes_about, say
 from robustcode.cli.views.codings import describe_codings
+from robustcode.codec.frames.block import Coding
 from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
+from robustcode.files.destination import destination_of
+from robustcode.files.sink import Sink
 
 _READ_BYTES = 1 << 20
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
@@ -101,28 +106,43 @@ def encode(
         chosen = Options(
             table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup, threads=threads
         )
-    stream = Stream(chosen)
+    text_bytes = Counter[Coding]()
 
-    def frame(source: InputFile) -> Iterator[bytes]:
-        nonlocal stream
-        stream = Stream(chosen)
-
-        def coded(text: bytes, end: End = End.NONE) -> bytes:
-            with notes_about(input_name(source.path)):
-                return stream.encode(text, end)
-
+    def frame(source: InputFile, output: OutputFile) -> None:
+        text_bytes.clear()
+        send = _sender(output, chosen, text_bytes)
         while text := source.read(_READ_BYTES):
-            yield coded(text)
-        yield coded(b"", End.FRAME)
+            with notes_about(input_name(source.path)):
+                send(text, End.NONE)
+        with notes_about(input_name(source.path)):
+            send(b"", End.FRAME)
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
     embedded_bytes = len(table.to_bytes()) if table and chosen.embeds_table else 0
     for outcome in conversion.run(frame, tables=options.table_files(table_name), corpora=corpus_files):
         if verbose:
-            _print_sizes(outcome, stream, builtin)
+            _print_sizes(outcome, text_bytes, builtin)
         if table_flag:
             _explain_useless(outcome, table_flag, embedded_bytes, builtin)
+
+
+def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) -> Callable[[bytes, End], None]:
+    """After the shell's >>, the output may be a log that has other writers."""
+    destination = destination_of(output.file)
+    if not destination.appends:
+        stream = Stream(chosen, text_bytes)
+        return lambda text, end: output.write(stream.encode(text, end))
+    sink = Sink(destination, chosen, text_bytes)
+    sink.is_log = True
+
+    def send(text: bytes, end: End) -> None:
+        sink.waiting.append(text)
+        with errors_about(output.name):
+            sink.send(end)
+        output.bytes_written = sink.bytes_written
+
+    return send
 
 
 def _check_corpus(
@@ -136,10 +156,10 @@ def _check_corpus(
         raise click.UsageError("standard input cannot be both a corpus and the text to encode")
 
 
-def _print_sizes(outcome: Outcome, stream: Stream, builtin: bool) -> None:
+def _print_sizes(outcome: Outcome, text_bytes: Counter[Coding], builtin: bool) -> None:
     if outcome.bytes_read:
         share = outcome.bytes_written / outcome.bytes_read
-        say(f"{outcome} ({share:.1%}); {describe_codings(stream.text_bytes, builtin=builtin)}")
+        say(f"{outcome} ({share:.1%}); {describe_codings(text_bytes, builtin=builtin)}")
     else:
         say(str(outcome))
 

@@ -12,7 +12,7 @@ import click
 from robustcode.cli import options
 from robustcode.cli.files import Selection, select_compressed
 from robustcode.cli.input import InputFile, input_name
-from robustcode.cli.stderr import is_quiet, note, visible
+from robustcode.cli.stderr import is_quiet, note, notes_about, visible
 from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings import CODINGS
 
@@ -61,7 +61,7 @@ def _describe(path: str, codewords: bool = False) -> FileInfo:
 
     if options.is_builtin(path):
         return describe_table(options.load_table(path), with_codes=codewords)
-    with InputFile(path) as source:
+    with InputFile(path) as source, notes_about(input_name(path)):
         source.refuse_terminal()
         found = describe(io.BufferedReader(source), with_codes=codewords)
     if codewords and not any(table.embedded for table in found.tables):

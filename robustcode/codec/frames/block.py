@@ -34,6 +34,8 @@ class Coding:
     # The limits of a run, which is a block and those that continue it. One decoder takes them in order.
     run_blocks: int = 1
     run_bytes: int = MAX_BLOCK_BYTES
+    # About what a decoder holds, given the run's first block and the size of its text so far.
+    run_memory: Callable[[Block, int], int] = lambda _, size: (1 << 18) + size
 
     def block(
         self, text: bytes | memoryview, offset: int, payload: bytes | memoryview, flags: int = 0
@@ -48,6 +50,7 @@ class Block(NamedTuple):
     checksum: int
     payload: bytes | memoryview
     flags: int = 0
+    sealed: bool = False  # it is of a log frame, so its bytes have been checked, and it has no checksum
 
     @property
     def continues(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from robustcode.codec.frames import index
@@ -16,11 +17,12 @@ from robustcode.errors import CorruptError
 MAGIC = b"\x89RHC"
 NOT_A_FRAME = "not a robustcode file (.rhc)"
 TRAILING_GARBAGE = "trailing garbage after the last frame"
-_EMBEDS_TABLE, _NAMES_TABLE = 1, 2
-_END = 0
+_EMBEDS_TABLE, _NAMES_TABLE, _IS_LOG = 1, 2, 4
+LOG_VERSION = 4  # the first that has that flag
+END = 0
 CHAIN_BYTES = 4
 LONGEST_END_MARK = 1 + 9 + CHAIN_BYTES
-_NEW_TABLE, _INDEX = 0, 1  # in place of a coding. An index needs version 3.
+NEW_TABLE, INDEX = 0, 1  # in place of a coding. An index needs version 3.
 _FREE_TABLES = 2  # from this version on, a frame may have no table, or change its table
 _FLAGS_APART = 3  # from this version on, a tag keeps the coding's number apart from the flags
 # Also from then on, this and a block's offset may stand before its tag. Read as a tag, it has no coding.
@@ -48,14 +50,18 @@ UNMARKED_VERSIONS = range(1, _FLAGS_APART)
 # From this version on, the usual blocks of a flushed stream keep four bits of their size in the low bits,
 # so their tags are as short as in version 2. For their usual low bits: the first of the 16 in their place.
 SHORT_TAGS = 4
-_SHORT_LOWS = {35: 16, 16: 96, 24: 112}
+_SHORT_LOWS = {73: 16, 41: 80, 16: 96, 24: 112}
 _USUAL_LOWS = {short: low for low, short in _SHORT_LOWS.items()}
+# That leaves no room for the codings from 10 on. Their low bits stand in the size, and this mark in the tag.
+_FIRST_HIGH_LOW, _HIGH_LOW_MARK = 80, 7
 
 
 class Header(NamedTuple):
     version: int
     embedded: bytes | None
     named: str | None
+    is_log: bool = False  # whether its records are those of log.py
+    table_place: range = range(0)  # of the embedded table, in the file that it was read from
 
 
 class Totals(NamedTuple):
@@ -69,7 +75,7 @@ class Totals(NamedTuple):
     run_size: int = 0
 
     def after(self, block: Block) -> Totals:
-        chain = checksum(block.checksum.to_bytes(4, "little"), self.chain)
+        chain = 0 if block.sealed else checksum(block.checksum.to_bytes(4, "little"), self.chain)
         run = (self.run_blocks + 1, self.run_size + block.size) if block.continues else (1, block.size)
         return Totals(self.blocks + 1, self.size + block.size, chain, block.coding, *run)
 
@@ -95,7 +101,7 @@ def header_for(codings: Iterable[Coding], embedded: bytes | None, named: str | N
 
 
 def write_header(header: Header) -> bytes:
-    flags, fields = 0, b""
+    flags, fields = _IS_LOG * header.is_log, b""
     if header.embedded:
         flags |= _EMBEDS_TABLE
         fields += varint(len(header.embedded)) + header.embedded
@@ -109,16 +115,18 @@ def read_header(cursor: Cursor) -> Header:
     complaint = TRAILING_GARBAGE if cursor.position else NOT_A_FRAME
     version = cursor.preamble(MAGIC, complaint, NEWEST_VERSION)
     flags = cursor.integer(1)
-    if flags > _EMBEDS_TABLE | _NAMES_TABLE or (version < _FREE_TABLES and not flags):
+    known = _EMBEDS_TABLE | _NAMES_TABLE | _IS_LOG * (version >= LOG_VERSION)
+    if flags > known or (version < _FREE_TABLES and not flags):
         raise CorruptError("damaged: the frame's header has unknown flags")
-    embedded = read_table(cursor, cursor.varint()) if flags & _EMBEDS_TABLE else None
-    return Header(version, embedded, cursor.take(8).hex() if flags & _NAMES_TABLE else None)
+    header = Header(version, None, None, bool(flags & _IS_LOG))
+    if flags & _EMBEDS_TABLE:
+        header = with_table(header, read_table(cursor, cursor.varint()), cursor.position)
+    return header._replace(named=cursor.take(8).hex()) if flags & _NAMES_TABLE else header
 
 
-def table_place(header: Header, end: int, *, is_new_table: bool) -> range:
-    """Where the embedded table lies, if its header or its own record ends at `end`."""
-    end -= 8 if header.named and not is_new_table else 0
-    return range(end - len(header.embedded or b""), end)
+def with_table(header: Header, table: bytes, end: int) -> Header:
+    """The header that holds after an embedded table, which ends at the position `end`."""
+    return header._replace(embedded=table, table_place=range(end - len(table), end))
 
 
 def read_table(cursor: Cursor, size: int) -> bytes:
@@ -128,32 +136,59 @@ def read_table(cursor: Cursor, size: int) -> bytes:
     return bytes(cursor.take(size))
 
 
-def write_block_header(block: Block, version: int) -> bytes:
-    size, low = block.size, _low_bits(block.coding, block.flags, version)
+def write_tag(size: int, low: int, version: int) -> bytes:
     if version >= SHORT_TAGS and low in _SHORT_LOWS:
         size, low = size // 16, _SHORT_LOWS[low] + size % 16
-    tag = varint(size << TAG_BITS[version] | low)
-    payload_size = b"" if block.coding.verbatim else varint(len(block.payload))
-    return tag + payload_size + block.checksum.to_bytes(4, "little")
+    elif low >= _FIRST_HIGH_LOW:
+        size, low = 256 * size + low, _HIGH_LOW_MARK
+    return varint(size << TAG_BITS[version] | low)
+
+
+def split_tag(tag: int, version: int) -> tuple[int, int]:
+    """Its size, and its low bits as they usually are."""
+    size, low = divmod(tag, 1 << TAG_BITS[version])
+    if version >= SHORT_TAGS and (usual := _USUAL_LOWS.get(low - low % 16)):
+        return 16 * size + low % 16, usual
+    if version >= SHORT_TAGS and low == _HIGH_LOW_MARK and size % 256 >= _FIRST_HIGH_LOW:
+        return divmod(size, 256)
+    return size, low
+
+
+@lru_cache(1 << 12)  # the lines of a log have the same few sizes
+def write_block_head(coding: Coding, flags: int, size: int, payload_size: int, version: int) -> bytes:
+    """The tag, and the size of the payload."""
+    tag = write_tag(size, _low_bits(coding, flags, version), version)
+    return tag if coding.verbatim else tag + varint(payload_size)
+
+
+def read_payload_size(cursor: Cursor, size: int, low: int, version: int) -> int | None:
+    """None if no block can have these fields. One that claims too much must not size a buffer."""
+    if low not in TAGS[version]:
+        return None
+    coding = TAGS[version][low][0]
+    payload_size = size if coding.verbatim else cursor.varint()
+    if (
+        0 < size <= MAX_BLOCK_BYTES
+        and size <= coding.expansion * payload_size
+        and coding.trailer <= payload_size <= size + coding.slack
+    ):
+        return payload_size
+    return None
+
+
+def write_block_header(block: Block, version: int) -> bytes:
+    head = write_block_head(block.coding, block.flags, block.size, len(block.payload), version)
+    return head + block.checksum.to_bytes(4, "little")
 
 
 def write_landmark(offset: int) -> bytes:
     return LANDMARK + varint(offset)
 
 
-def write_new_table(table: bytes, version: int) -> bytes:
-    """The table that takes the place of the embedded one, for the blocks that follow."""
-    return varint(len(table) << TAG_BITS[version] | _NEW_TABLE) + table
-
-
-def write_index_tag(size: int) -> bytes:
-    return varint(size << TAG_BITS[_FLAGS_APART] | _INDEX)
-
-
 def write_end(totals: Totals) -> bytes:
     # The chain shows blocks that came from the same place in another file. A lone block needs none.
     chain = totals.chain.to_bytes(4, "little") if totals.blocks > 1 else b""
-    return varint(_END) + varint(totals.size) + chain
+    return varint(END) + varint(totals.size) + chain
 
 
 def read_record(
@@ -166,25 +201,18 @@ def read_record(
     tag = cursor.varint()
     if marked := tag == _LANDMARK_TAG and header.version >= _FLAGS_APART and cursor.take(2) == LANDMARK[2:]:
         offset, tag = cursor.varint(), cursor.varint()
-    elif tag == _END:
+    elif tag == END:
         return EndMark(cursor.varint())
-    size, low = divmod(tag, 1 << TAG_BITS[header.version])
-    if low == _NEW_TABLE and header.version >= _FREE_TABLES and not marked:
-        return header._replace(embedded=read_table(cursor, size))
-    if low == _INDEX and header.version >= _FLAGS_APART and not marked and size <= index.MAX_BYTES:
+    size, low = split_tag(tag, header.version)
+    if low == NEW_TABLE and header.version >= _FREE_TABLES and not marked:
+        return with_table(header, read_table(cursor, size), cursor.position)
+    if low == INDEX and header.version >= _FLAGS_APART and not marked and size <= index.MAX_BYTES:
         return Index(cursor.take(size))
-    if header.version >= SHORT_TAGS and (usual := _USUAL_LOWS.get(low - low % 16)):
-        size, low = 16 * size + low % 16, usual
-    coding, flags = TAGS[header.version].get(low, (None, 0))
-    payload_size = size if coding and coding.verbatim else cursor.varint()
-    if coding is None or (marked and not offset) or (coding.table and not getattr(header, coding.table)):
+    payload_size = read_payload_size(cursor, size, low, header.version)
+    if payload_size is None or (marked and not offset):
         raise damaged_block(offset)
-    # A header that claims too much must not size a buffer.
-    if (
-        not 0 < size <= min(MAX_BLOCK_BYTES, coding.expansion * payload_size)
-        or not coding.trailer <= payload_size <= size + coding.slack
-    ):
-        raise damaged_block(offset)
+    coding, flags = TAGS[header.version][low]
+    _check_table(coding, header, offset)
     check = cursor.integer(4)
     if hop:
         cursor.skip(payload_size - coding.trailer * trailer)
@@ -203,14 +231,27 @@ def read_next(cursor: Cursor, header: Header, totals: Totals, *, hop: bool = Fal
         return header
     if isinstance(record, EndMark):
         if record.size != totals.size or (totals.blocks > 1 and cursor.integer(4) != totals.chain):
-            raise CorruptError("damaged: the frame's end mark does not match its blocks")
+            raise wrong_end_mark()
         return None
-    if isinstance(record, Block) and (
-        record.offset != totals.size
-        or (record.continues and totals.open_run(record.size) is not record.coding)
-    ):
-        raise damaged_block(totals.size)
+    if isinstance(record, Block):
+        check_place(record, header, totals)
     return record
+
+
+def check_place(block: Block, header: Header, totals: Totals) -> None:
+    """That the block can come next in its frame."""
+    _check_table(block.coding, header, totals.size)
+    if block.offset != totals.size or (block.continues and totals.open_run(block.size) is not block.coding):
+        raise damaged_block(totals.size)
+
+
+def _check_table(coding: Coding, header: Header, offset: int) -> None:
+    if coding.table and not getattr(header, coding.table):
+        raise damaged_block(offset)
+
+
+def wrong_end_mark() -> CorruptError:
+    return CorruptError("damaged: the frame's end mark does not match its blocks")
 
 
 def damaged_block(offset: int, symptom: str = "has an impossible header") -> CorruptError:

@@ -1,6 +1,7 @@
 """Getting back what is left of a damaged file: every block that still verifies, and a record of each loss.
 
 `resync` finds where the file goes on after damage. It asks `nesting` whether that is the file's own text.
+`logs` does the same for log frames.
 """
 
 import shutil
@@ -8,19 +9,25 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO
 
 from robustcode.codec.frames.fields import NOT_A_FRAME
-from robustcode.codec.frames.reader import FrameReader, ReaderState, decode_batch
+from robustcode.codec.frames.gaps import Bridge
+from robustcode.codec.frames.reader import FrameReader, Place, ReaderState, decode_batch
+from robustcode.codec.frames.runs import Decoders
 from robustcode.codec.table import Table
 from robustcode.compression.sizes import SIZES
 from robustcode.errors import CorruptError, Error
 from robustcode.files.cursor import FileCursor, can_seek
+from robustcode.files.recovery.logs import LogResync
 from robustcode.files.recovery.records import Records, Step
-from robustcode.files.recovery.resync import Resync
+from robustcode.files.recovery.resync import Found, Resync
 
 # Called with how far the work has come in the file, and the file's size.
 Progress = Callable[[int, int], None]
+
+_TORN = "a write was torn, or the bytes are zeros"
 
 
 @dataclass(frozen=True)
@@ -42,53 +49,109 @@ def recover(
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)
             file.seek(0)
-        yield from _recover(Records(FileCursor(file), table), progress)
+        records = Records(FileCursor(file), table)
+        found = _Recovery(records, progress).run()
+        yield from _in_pieces(found, lambda: progress(records.cursor.position, records.size))
 
 
-def _recover(records: Records, progress: Progress) -> Iterator[bytes | Loss]:
-    cursor, reader = records.cursor, FrameReader(records.table)
-    resync = Resync(records, lambda position: progress(position, records.size))
-    text, recovered = bytearray(), 0
-    last: Step | None = None
-    chain_broken = False  # after a loss, the frame's end mark cannot match
-    while True:
-        start, state, cause = cursor.position, reader.state, None
-        try:
-            finished = reader.finished(cursor)
-            if not finished and (coded := reader.step(cursor)) and state.header:
-                text += b"".join(decode_batch([coded]))
-                last = Step(start, state.header, coded.block, cursor.position)
-            chain_broken &= reader.state.header is not None
-        except Error as error:
-            finished, cause = False, str(error)
-        if text and (finished or cause or len(text) >= SIZES.block):
-            progress(start, records.size)
-            recovered += len(text)
+def _in_pieces(found: Iterator[bytes | Loss], progress: Callable[[], None]) -> Iterator[bytes | Loss]:
+    """The texts of short blocks, joined."""
+    text = bytearray()
+    for item in chain(found, [None]):
+        if isinstance(item, bytes):
+            text += item
+        if text and (len(text) >= SIZES.block or not isinstance(item, bytes)):
+            progress()
             yield bytes(text)
             text.clear()
-        if finished:
-            return
-        if cause is None:
-            continue
-        if chain_broken and (following := records.after_frame(start, state)):
-            cursor.position, reader.state, chain_broken = following, ReaderState(), False
-            continue
+        if isinstance(item, Loss):
+            yield item
+
+
+class _Recovery:
+    def __init__(self, records: Records, progress: Progress) -> None:
+        self._records, self._cursor = records, records.cursor
+        self._reader = FrameReader(records.table)
+        self._reader.decoders = Decoders(is_patient=True)
+        self._bridge = Bridge(self._reader, records.cursor)
+        self._resync = Resync(records, lambda position: progress(position, records.size))
+        self._logs = LogResync(records, self._reader)
+        self._recovered = 0
+        self._last: Step | None = None
+        self._chain_broken = False  # after a loss, the frame's end mark cannot match
+        self._is_over = False
+
+    def run(self) -> Iterator[bytes | Loss]:
+        cursor, reader = self._cursor, self._reader
+        while not (self._is_over or reader.finished(cursor)):
+            place = Place(cursor.position, reader.state)
+            try:
+                text = self._step(place)
+            except Error as error:
+                if loss := self._go_on(place, str(error)):
+                    self._logs.suspect_all()
+                    yield loss
+            else:
+                self._recovered += len(text)
+                yield text
+        if reader.logs and not self._is_over:
+            yield Loss(cursor.position, cursor.position, self._recovered, None, "")
+
+    def _step(self, place: Place) -> bytes:
+        coded = self._reader.step(self._cursor)
+        try:
+            text = b"".join(decode_batch([coded] if coded else []))
+        except Error:
+            self._reader.go_back(coded.place if coded else place)
+            raise
+        if coded and place.state.header:
+            self._last = Step(place.position, place.state.header, coded.block, self._cursor.position)
+        self._chain_broken &= self._reader.state.header is not None
+        return text
+
+    def _go_on(self, place: Place, cause: str) -> Loss | None:
+        """Move past the record that has failed, and past all else that is of no use."""
+        cursor, reader, (start, state, _) = self._cursor, self._reader, place
+        if self._chain_broken and (following := self._records.after_frame(start, state)):
+            cursor.position, reader.state = following, ReaderState(after_end_mark=True)
+            self._chain_broken = False
+            return None
+        if not state.header and self._logs.is_suspect(start):
+            cursor.position = self._logs.mend(start)
+            return None
+        gaps = reader.gaps
+        if self._bridge.cross(place):
+            self._chain_broken = False
+            end = max(cursor.position, start)
+            return Loss(start, end, self._recovered, None, _TORN) if reader.gaps != gaps else None
+        return self._search(start, state, cause)
+
+    def _search(self, start: int, state: ReaderState, cause: str) -> Loss | None:
+        records, reader = self._records, self._reader
         if cause == NOT_A_FRAME:
             _refuse_plain_text(records)
-        found, doubtful = resync.after(start, state, last)
+        in_log = reader.logs and not state.header
+        found, doubtful = (None, None) if in_log else self._resync.after(start, state, self._last)
+        if reader.logs or not state.header:
+            position = self._logs.search(start, found.position if found else records.end)
+            if position is not None:
+                found, doubtful = Found(position, ReaderState(), None), None
         if cause == NOT_A_FRAME:
             if found is None and doubtful is None:
                 raise CorruptError(NOT_A_FRAME)
             cause = "damaged: the file does not start with a frame's header"
         if found is None:
+            self._is_over = True
             # A log may have grown since its size was taken.
-            yield Loss(start, max(start, records.size), recovered, None, cause, doubtful)
-            return
+            return Loss(start, max(start, records.size), self._recovered, None, cause, doubtful)
+
         # A version that was guessed after a loss may prove wrong later. That is no new damage.
-        if not (chain_broken and found.position == start and found.missing == 0):
-            yield Loss(start, found.position, recovered, found.missing, cause, doubtful)
-        cursor.position, reader.state = found.position, found.state
-        chain_broken = found.state.header is not None
+        is_new = not (self._chain_broken and found.position == start and found.missing == 0)
+        self._is_over = found.position >= records.end
+        self._cursor.position, reader.state = found.position, found.state
+        self._chain_broken = found.state.header is not None
+        loss = Loss(start, found.position, self._recovered, found.missing, cause, doubtful)
+        return loss if is_new else None
 
 
 def _refuse_plain_text(records: Records) -> None:

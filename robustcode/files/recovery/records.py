@@ -72,7 +72,7 @@ class Records:
 
     def guess(self, version: int, known: Header | None) -> Header:
         """A header under which every block can be hopped over, even if its table is lost."""
-        embedded, named = known[1:] if known else (None, None)
+        embedded, named = known[1:3] if known else (None, None)
         return Header(version, embedded or _LOST_TABLE, named or self._hashes[0])
 
     def header_at(self, position: int) -> Header | None:

@@ -46,6 +46,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
         "zstd_blocks": 0,
         "long_zstd_blocks": 0,
         "adaptive_blocks": 0,
+        "lz_blocks": 0,
     }
 
 

@@ -67,7 +67,7 @@ def test_a_log_that_grows_meanwhile_has_no_backward_range(tmp_path, blocks):
     with path.open("rb", buffering=0) as file, path.open("ab", buffering=0) as log:
         records = Records(FileCursor(file), None)
         log.write(blocks[1])
-        *_, loss = recovery._recover(records, lambda *_: None)
+        *_, loss = recovery._Recovery(records, lambda *_: None).run()
     assert loss.start == loss.end == len(blocks[0] + blocks[1])
 
 

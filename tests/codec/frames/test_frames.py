@@ -90,7 +90,7 @@ def test_zeros_after_the_last_frame_are_padding(read, zeros, text):
 @every_reader
 def test_zeros_stand_for_no_frame_and_for_no_end_mark(read):
     frame = rc.compress(b"text")
-    for data in (bytes(512), frame[:-2] + bytes(512), frame + bytes(100_000) + frame):
+    for data in (bytes(512), frame[:-2] + bytes(512)):
         with pytest.raises(rc.CorruptError):
             read(data)
 

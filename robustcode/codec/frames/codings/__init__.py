@@ -1,6 +1,6 @@
 """The block codings, a module for each. `info` shows them in this order."""
 
-from robustcode.codec.frames.codings import adaptive, lines, long_zstd, prefix, stored, zstd
+from robustcode.codec.frames.codings import adaptive, lines, long_zstd, lz, prefix, stored, zstd
 
 CODINGS = (
     prefix.NAMED,
@@ -11,4 +11,5 @@ CODINGS = (
     long_zstd.LONG_ZSTD,
     stored.STORED,
     adaptive.ADAPTIVE,
+    lz.LZ,
 )

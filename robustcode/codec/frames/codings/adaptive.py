@@ -15,15 +15,15 @@ from robustcode.errors import CorruptError
 _AS_IS, _ESCAPED, _UTF16, _LATIN1 = range(4)
 _ENCODINGS = {_UTF16: "utf-16-le", _LATIN1: "latin-1"}
 _PRIMED = 0x80  # in the first byte of a run, beside the size bits
-_SIZE_BITS, _SMALL_BITS = range(10, 23), 17
+_SIZE_BITS, _SMALL_BITS = range(10, 23), (17, 18)
 _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as in source code and markup
 
 
 class RunEncoder:
-    """One run, with a model sized for `room` bytes. Blocks go out in order."""
+    """One run, with a model sized for `room` bytes, or else of `most_bits`. Blocks go out in order."""
 
-    def __init__(self, room: int, blocks: int) -> None:
-        self._room, self._blocks = room, blocks
+    def __init__(self, room: int, blocks: int, most_bits: int | None = None) -> None:
+        self._room, self._blocks, self._most_bits = room, blocks, most_bits or _SIZE_BITS[-1]
         self._model: _kernel.Model | None = None
 
     def takes(self, size: int) -> bool:
@@ -35,7 +35,8 @@ class RunEncoder:
         head, continues = varint(len(coded)) if form else b"", self._model is not None
         if self._model is None:
             primed = 100 * (len(coded) - len(coded.translate(None, _SIGNS))) > len(coded)
-            bits = min(max(self._room + (1 << 16) * primed - 1, 1 << 14).bit_length(), _SIZE_BITS[-1])
+            size = self._room + (1 << 16) * primed
+            bits = min(max(size - 1, 1 << 14).bit_length(), self._most_bits)
             head = bytes([bits + _PRIMED * primed]) + head
             self._model = _start(head[0])
         self._room, self._blocks = self._room - len(text), self._blocks - 1
@@ -79,12 +80,12 @@ def _start(first_byte: int) -> _kernel.Model:
     coder, bits = coder_of(Table.builtin("v2")), first_byte % _PRIMED
     if bits not in _SIZE_BITS:
         raise CorruptError("damaged adaptive block")
-    if first_byte == _PRIMED + _SMALL_BITS:  # to read the primer takes longer than most such texts
-        return _small_primed(coder).copy()
+    if first_byte - _PRIMED in _SMALL_BITS:  # to read the primer takes longer than most such texts
+        return _small_primed(coder, bits).copy()
     return _primed(coder, bits) if first_byte & _PRIMED else _kernel.Model(coder, bits)
 
 
-def _primed(coder: _kernel.Coder, bits: int = _SMALL_BITS) -> _kernel.Model:
+def _primed(coder: _kernel.Coder, bits: int) -> _kernel.Model:
     model = _kernel.Model(coder, bits)
     model.prime(_primer())
     return model
@@ -129,5 +130,14 @@ def _recoded(text: bytes, old: str, new: str) -> bytes:
 
 
 ADAPTIVE = Coding(
-    "adaptive", "adaptive", 3, 5, _RunDecoder, flag_values=8, slack=16, run_blocks=1 << 16, run_bytes=16 << 20
+    "adaptive",
+    "adaptive",
+    version=3,
+    number=5,
+    decoder=_RunDecoder,
+    flag_values=8,
+    slack=16,
+    run_blocks=1 << 16,
+    run_bytes=16 << 20,
+    run_memory=lambda first, _: 16 << first.payload[0] % _PRIMED,
 )

@@ -28,14 +28,16 @@ WRITE = """
 import collections, sys
 from robustcode.codec.frames.codings.growing import GROWING
 from robustcode.codec.frames.fields import header_for
-from robustcode.codec.frames.writer import FrameWriter
+from robustcode.codec.frames.writer import FrameWriter, join
 
 writer = FrameWriter(header_for([GROWING], None, None), collections.Counter())
+offset = 0
 for word in (b"one ", b"two ", b"six "):
     for count in (1, 2, 3):
-        block = GROWING.block(word * count, writer.totals.size, word, count > 1)
-        sys.stdout.buffer.write(b"".join(writer.blocks([block])))
-sys.stdout.buffer.write(b"".join(writer.end()))
+        block = GROWING.block(word * count, offset, word, count > 1)
+        offset += block.size
+        sys.stdout.buffer.write(join(writer.blocks([block])))
+sys.stdout.buffer.write(join(writer.end()))
 """
 TEXT = b"one " * 6 + b"two " * 6 + b"six " * 6
 
