@@ -128,13 +128,11 @@ def shell(*words: object) -> Callable[[], object]:
     return partial(subprocess.run, list(map(str, words)), stdout=subprocess.DEVNULL, check=True)
 
 
-def written(opener: Callable[..., Any], mode: str, pieces: Sequence[object], *, flush: bool = False) -> int:
+def written(opener: Callable[..., Any], mode: str, pieces: Sequence[object]) -> int:
     raw: IO[bytes] = io.BytesIO()
     with opener(raw, mode) as file:
         for piece in pieces:
             file.write(piece)
-            if flush:
-                file.flush()
     return raw.tell()
 
 
@@ -201,13 +199,6 @@ def speeds(folder: Path, short: Sequence[bytes]) -> Iterator[Row]:
         yield f'300,000 writes of 6 bytes, `"{mode}"`', "`gzip.open`", *race(ours, theirs)
 
 
-def flushed(logs: Texts) -> Iterator[Row]:
-    for name, text in logs.items():
-        lines = text.splitlines(keepends=True)
-        openers = rc.open, partial(rc.open, level=9), gzip.open
-        yield name, *(written(opener, "wb", lines, flush=True) / len(text) for opener in openers)
-
-
 def main() -> None:
     parser = data_parser(__doc__)
     parser.add_argument("--only", choices=["sizes", "speeds"])
@@ -226,9 +217,6 @@ def main() -> None:
         prose(short, books)
         many_languages(lines)
         order_of_levels(files | standard_library() | books | lines | columns)
-        heads = ["", "`-6`", "`-9`", "gzip"]
-        logs = system | {"a made-up server log": server_log(1_000_000)}
-        print_table("A log flushed after every line: size over the original's", heads, flushed(logs))
     if options.only != "sizes":
         compileall.compile_dir(Path(rc.__file__).parent, quiet=1)  # as pip does
         with tempfile.TemporaryDirectory() as folder:

@@ -1,12 +1,10 @@
-"""`recover` on damaged logs, and the cost of a flushed line: `python -m benchmarks.recovery`."""
+"""`recover` on damaged logs: `python -m benchmarks.recovery`."""
 
 import argparse
 import io
 import random
-import tempfile
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import robustcode as rc
 from benchmarks.data import print_table
@@ -42,12 +40,14 @@ def compressed_log(size: int, *, flushed: bool) -> tuple[bytes, int]:
     """One frame of about `size` bytes, and the size of its text."""
     log = server_log(20_000_000)  # a shorter one would be found as a far repeat
     lines = log.splitlines(keepends=True)
-    compressor, data, count, text_size = rc.Compressor(level=3), bytearray(), 0, 0
-    while len(data) < size:
-        line = lines[count % len(lines)]
-        data += compressor.compress(line) + (compressor.flush(compressor.FLUSH_BLOCK) if flushed else b"")
-        count, text_size = count + 1, text_size + len(line)
-    return bytes(data + compressor.flush()), text_size
+    data, count, text_size = io.BytesIO(), 0, 0
+    with rc.open(data, "wb", level=3) as file:
+        while data.tell() < size:
+            text_size += file.write(lines[count % len(lines)])
+            count += 1
+            if flushed:
+                file.flush()
+    return data.getvalue(), text_size
 
 
 def recovery_rows(megabytes: int) -> Iterator[list[str]]:
@@ -61,27 +61,10 @@ def recovery_rows(megabytes: int) -> Iterator[list[str]]:
         yield row
 
 
-def line_rows(path: Path) -> Iterator[list[object]]:
-    lines = server_log(300_000).decode().splitlines(keepends=True)
-    for writers in (1, 2):
-        path.unlink(missing_ok=True)
-        files, began = [rc.open(path, "at") for _ in range(writers)], time.perf_counter()
-        for number, line in enumerate(lines):
-            files[number % writers].write(line)
-            files[number % writers].flush()
-        seconds = time.perf_counter() - began
-        for file in files:
-            file.close()
-        yield [writers, f"{1e6 * seconds / len(lines):.0f} µs", path.stat().st_size / sum(map(len, lines))]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=int, default=10, help="the size of the .rhc")
     megabytes = parser.parse_args().megabytes
-    with tempfile.TemporaryDirectory() as folder:
-        heads = ["writers, in turn", "time for a line", "size over the text's"]
-        print_table("A log that is flushed after every line", heads, line_rows(Path(folder, "log.rhc")))
     heads = ["flushed", *DAMAGE]
     print_table("The time of `recover`, and how much of the text it saves", heads, recovery_rows(megabytes))
 
