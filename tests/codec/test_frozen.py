@@ -72,6 +72,7 @@ def test_a_long_text_keeps_its_message(path):
 
 
 @each("frames/*.rhc", "builtin/*/*.rhc")
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_frames(path):
     data, text = path.read_bytes(), path.with_suffix(".txt").read_bytes()
     for read in READERS:

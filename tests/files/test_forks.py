@@ -115,6 +115,7 @@ def test_a_call_in_another_thread_is_cut_short(monkeypatch, kind):
         thread.join()
 
 
+@pytest.mark.filterwarnings("ignore:a writer did not close")  # the child
 def test_a_child_may_write_although_a_thread_of_its_parent_was_writing(tmp_path):
     entered, forked = threading.Event(), threading.Event()
 

@@ -33,7 +33,7 @@ _LONGEST_HEAD = 16  # of a block, with its landmark
 _VOID_REACH, _VOID_TRIES = 8 << 20, 32
 _TAPE_BLOCK, _TAR_RECORD = 512, 10240
 _SHORTEST_FRAME = 8
-_AS_IS = 0.75  # a block that keeps this share of its size may hold a compressed file
+AS_IS = 0.75  # a block that keeps this share of its size may hold a compressed file
 
 
 class _Gap(NamedTuple):
@@ -65,6 +65,7 @@ class Bridge:
         self._searched = 0  # for voids, up to here
         self._crossed = 0  # no look goes back to before this, so that reading always moves on
         self._probed = 0  # up to here, the records are known to lead on
+        self._is_probing = False
 
     def cross(self, place: Place) -> bool:
         """Whether the record that has failed at this place is a gap. The reader then stands after it."""
@@ -125,14 +126,9 @@ class Bridge:
     def _zeros(self, start: int) -> _Gap | None:
         """Zeros between frames, or after the last. Unless they have the size of padding, text may be lost."""
         end = self._after_zeros(start)
-        size = end - start
-        if not size or not (self._starts_record(end) or (start and not self._read(end, 1))):
+        if end == start or not (self._starts_record(end) or (start and not self._read(end, 1))):
             return None
-        fills_block = start % _TAPE_BLOCK and not (end % _TAPE_BLOCK and size % _TAPE_BLOCK)
-        is_padding = size < _SHORTEST_FRAME or (
-            size <= _TAR_RECORD and (fills_block or not end % _TAR_RECORD)
-        )
-        return _Gap(end, reported=not is_padding)
+        return _Gap(end, reported=not _is_padding(start, end, self._reader.frames))
 
     def _claim(self, start: int) -> _Claim:
         cursor, (header, totals, _, _) = self._cursor, self._reader.state
@@ -190,17 +186,17 @@ class Bridge:
 
     def _leads_on(self, start: int, found: int, claim: _Claim) -> bool:
         """Whether sound records fill the place of the torn one. A file that a block holds leads nowhere."""
-        if found < self._probed:
+        if found < self._probed or self._is_probing:
             return True
-        real, crossed, self._probed = self._reader, self._crossed, claim.end
+        real, crossed, self._is_probing = self._reader, self._crossed, True
         self._reader = real.copy()
         self._reader.state, self._cursor.position = ReaderState(offset=real.state.offset), found
         try:
             error = self._first_error(claim.end)
         finally:
-            self._reader, self._crossed = real, crossed
+            self._reader, self._crossed, self._is_probing = real, crossed, False
         # If the file is cut there too, it may be a log. But a long block that did not shrink is an archive's.
-        is_archive = claim.block and claim.end - start >= max(log.LONG_BYTES, _AS_IS * claim.block.size)
+        is_archive = claim.block and claim.end - start >= max(log.LONG_BYTES, AS_IS * claim.block.size)
         is_cut = isinstance(error, TruncatedError)
         leads_on = not is_archive if is_cut else not isinstance(error, CorruptError)
         self._probed = claim.end * leads_on
@@ -248,6 +244,16 @@ class Bridge:
     def _read(self, position: int, size: int) -> bytes | memoryview:
         self._cursor.position = position
         return self._cursor.ahead(size)
+
+
+def _is_padding(start: int, end: int, frames: int) -> bool:
+    """Whether these zeros are too few to stand for a frame like the earlier ones, or as many as tar adds."""
+    size = end - start
+    if size < _SHORTEST_FRAME or (size < _TAPE_BLOCK and 2 * size * frames < start):
+        return True
+    # Zeros that start where a block does are rather a bad sector.
+    fills_blocks = start % _TAPE_BLOCK and not (end % _TAPE_BLOCK and size % _TAPE_BLOCK)
+    return size <= _TAR_RECORD and bool(fills_blocks or not end % _TAR_RECORD)
 
 
 def _is_one_bit_off(data: bytearray, header: Header | None, totals: Totals) -> bool:

@@ -7,6 +7,7 @@ frame, and their checksums hold. But they lead nowhere, while the file's own blo
 from enum import Enum, auto
 
 from robustcode.codec.frames.fields import CHAIN_BYTES, EndMark, Header
+from robustcode.codec.frames.gaps import AS_IS
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.records import Records, Step
 
@@ -23,7 +24,7 @@ class _Stop(Enum):
 
 def holds_as_is(step: Step | None) -> bool:
     """Whether it is a block that hardly shrank."""
-    return step is not None and step.following - step.position >= 0.9 * step.record.size
+    return step is not None and step.following - step.position >= AS_IS * step.record.size
 
 
 def nested_until(

@@ -49,8 +49,9 @@ class Resync:
                 continue
             while outer and outer.following <= position:
                 outer = next(claims, None)
-            # A frame that follows our own end mark needs no other explanation.
+            # A frame after our own end mark needs no other explanation. But tar's bytes may pass for one.
             follows = not inside and (records.end_mark_before(position, known + 1) or -1) >= first
+            follows &= not (outer and outer.following > records.size and holds_as_is(outer))
             unsure = last is None and not follows and bool(header or not inside)
             is_foreign = bool(inside) and (header is None or found.missing is None)
             suspect = in_archive or unsure or is_foreign or doubtful is not None

@@ -82,6 +82,7 @@ def test_joined_frames_are_one_text(table, read):
 @every_reader
 @pytest.mark.parametrize("zeros", [1, 512, 100_000])
 @pytest.mark.parametrize("text", [b"", b"text"])
+@pytest.mark.filterwarnings("ignore:100,000 bytes gave no text")
 def test_zeros_after_the_last_frame_are_padding(read, zeros, text):
     data = rc.compress(text, embed=True) * 2 + bytes(zeros)
     assert read(data) == minimal_decoder.decode_file(data) == text * 2
@@ -113,6 +114,7 @@ def test_every_proper_prefix_is_truncated(backend, read):
 
 
 @every_reader
+@pytest.mark.filterwarnings("ignore:.*bytes gave no text")
 def test_no_flipped_bit_goes_unseen(backend, read):
     data, text, _ = two_small_frames()
     assert read(data) == text
