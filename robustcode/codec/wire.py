@@ -57,6 +57,11 @@ class Cursor:
         """The next `size` bytes, or all that are left. The cursor stays where it is."""
         raise NotImplementedError
 
+    def at(self, position: int, size: int) -> bytes | memoryview:
+        """The same, after moving to the position."""
+        self.position = position
+        return self.ahead(size)
+
     def at_end(self) -> bool:
         return not self.peek()
 

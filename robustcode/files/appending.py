@@ -65,8 +65,7 @@ def _read_start(file: IO[bytes]) -> Start:
     for _ in range(_MOST_RECORDS):
         position, state = cursor.position, reader.state
         if cursor.at_end():
-            cursor.position = 0
-            return Start(has_text=False, has_lines=index.MAGIC in cursor.ahead(position))
+            return Start(has_text=False, has_lines=index.MAGIC in cursor.at(0, position))
         try:
             if coded := reader.step(cursor, hop=True):
                 return Start(has_lines=bool(coded.block.coding.trailer))

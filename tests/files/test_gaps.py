@@ -1,6 +1,7 @@
 """Reading on where a writer was stopped. A gap always gets a note, and damage never passes for one unsaid."""
 
 import io
+import os
 import random
 from itertools import chain
 
@@ -28,6 +29,11 @@ WRITERS = {
     "table": lambda lines: new_log(lines, table=V2),
     "model": lambda lines: new_log(lines, level=9),
 }
+
+
+@pytest.fixture(autouse=True)
+def _seeded_ids(monkeypatch):
+    monkeypatch.setattr(os, "urandom", random.Random(0).randbytes)
 
 
 def in_turn(*logs):
@@ -100,6 +106,7 @@ def test_a_cut_after_one_writers_end_gets_a_note():
 DAMAGEABLE = {
     "two writers": lambda: in_turn(new_log(LINES[:4]), new_log(LINES[4:8], table=V2)),
     "one after another": lambda: b"".join(new_log(LINES[:3]) + new_log(LINES[3:6])),
+    "frames in a log": lambda: b"".join(map(rc.compress, LINES[:3])).join(new_log(LINES[3:4])),
     "old logs": lambda: b"".join(old_log(LINES[:3]) + old_log(LINES[3:6])),
     "frames": lambda: b"".join(map(rc.compress, LINES[:4])),
 }
@@ -137,6 +144,16 @@ def test_a_file_inside_a_cut_archive_is_not_taken_for_text(cut):
     data = rc.compress(rng.randbytes(3000) + rc.compress(log(900)) + rng.randbytes(3000))
     with rc.open(io.BytesIO(data[:-cut])) as file, pytest.raises(rc.TruncatedError):
         file.read(1)
+
+
+@pytest.mark.parametrize("is_flushed", [False, True])
+def test_a_frame_whose_table_is_missing_is_no_gap(table, is_flushed):
+    options, live = {"table": table, "embed": False}, new_log(LINES[:2])
+    frame = b"".join(new_log([b"the text"], **options)) if is_flushed else rc.compress(b"the text", **options)
+    data = b"".join([live[0], frame, *live[1:]])
+    assert rc.decompress(data, table) == LINES[0] + b"the text" + LINES[1]
+    with pytest.raises(rc.MissingTableError):
+        rc.decompress(data)
 
 
 def test_zeros_over_whole_frames_are_noticed():

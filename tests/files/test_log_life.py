@@ -45,6 +45,7 @@ NAMES = ("plain", "ours")
 def serve(connection, files):
     """A process that does as it is told with its open files. It answers with an error, or with None."""
     connection.send(os.getpid())
+    os.urandom = random.Random(connection.recv()).randbytes  # for the ids of frames
     while True:
         action, key, argument, room = connection.recv()
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, NO_LIMIT))
@@ -105,10 +106,11 @@ def append_by_command(source, target):
 
 
 class Process:
-    def __init__(self, connection, keys):
+    def __init__(self, connection, keys, seed):
         self.connection = connection
         self.unflushed = {key: [] for key in keys}
         self.pid = self.answer()
+        connection.send(seed)
 
     def answer(self):
         assert self.connection.poll(60), "it hangs"
@@ -170,7 +172,7 @@ class Logs(RuleBasedStateMachine):
         if which % 2 == 0 or not self.processes:
             ours, theirs = multiprocessing.Pipe()
             start(theirs, {})
-            self.processes.append(Process(ours, ()))
+            self.processes.append(Process(ours, (), next(self.numbers)))
         process, key = self.processes[-1], next(self.numbers)
         self.call(process, "open", key, (self.folder, mode, options, through))
         process.unflushed[key] = []
@@ -219,7 +221,7 @@ class Logs(RuleBasedStateMachine):
         reduction.send_handle(parent.connection, theirs.fileno(), parent.pid)
         assert parent.answer() is None
         theirs.close()
-        self.processes.append(Process(ours, parent.unflushed))
+        self.processes.append(Process(ours, parent.unflushed, next(self.numbers)))
 
     @rule(size=st.sampled_from([1, 3000]))
     def shell(self, size):
@@ -285,7 +287,7 @@ def through_recovery(data):
 
 @pytest.mark.parametrize("lives", [12, pytest.param(300, marks=pytest.mark.slow)])
 def test_the_life_of_a_log(lives):
-    """A failure is not shrunk, since frames have random ids."""
+    """A failure is not shrunk, which would take minutes."""
     run_state_machine_as_test(
         Logs, settings=settings(max_examples=lives, stateful_step_count=30, phases=[Phase.generate])
     )

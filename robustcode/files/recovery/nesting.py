@@ -6,8 +6,8 @@ frame, and their checksums hold. But they lead nowhere, while the file's own blo
 
 from enum import Enum, auto
 
+from robustcode.codec.frames.claims import AS_IS
 from robustcode.codec.frames.fields import CHAIN_BYTES, EndMark, Header
-from robustcode.codec.frames.gaps import AS_IS
 from robustcode.compression.sizes import SIZES
 from robustcode.files.recovery.records import Records, Step
 
