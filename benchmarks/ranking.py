@@ -17,11 +17,14 @@ import pyppmd
 import robustcode as rc
 from benchmarks.data import data_parser, lines_by_language, print_table, read_lines
 from benchmarks.translations import translations
+from robustcode.analysis.comparison.intervals import student_t
 from robustcode.analysis.comparison.results import ScenarioComparison
 
 Texts = Mapping[str, list[bytes]]
 
-_PPMD_ORDERS = (6, 16)  # in bytes. The first is its default, and sees two characters of many scripts.
+_PPMD_ORDERS = (4, 6, 8, 16)  # in bytes. Its default is 6, which sees two characters of many scripts.
+_FREEDOM = {"model_share": 5, "model_ratio": 6, "own": 7, "regret": 7}  # of each interval
+_SETS, _KNOWN, _UNKNOWN = 1000, 25, 7  # random sets of languages that the built-in table has, and lacks
 _SCRIPTS = {"two bytes": 0x410, "three bytes": 0x905}  # Cyrillic and Devanagari
 _TIMED_BYTES = 100_000
 
@@ -37,16 +40,29 @@ def spearman(a: Sequence[float], b: Sequence[float]) -> float:
     return float(np.corrcoef(np.argsort(np.argsort(a)), np.argsort(np.argsort(b)))[0, 1])
 
 
-def correlations(texts: Texts) -> Iterator[float]:
-    """With PPMd at each order: of the ranking, and then of the size under the built-in table."""
-    rows = compare(texts, parallel=True)
-    joined = [b"\n".join([*lines, b""]) for lines in texts.values()]
-    peers = [
-        [len(pyppmd.compress(text, max_order=order, mem_size=64 << 20)) for text in joined]
-        for order in _PPMD_ORDERS
-    ]
-    for key in ("model_bytes", "builtin_bytes"):
-        yield from (spearman([getattr(rows[name], key) for name in texts], peer) for peer in peers)
+def ppmd_sizes(texts: Texts, order: int) -> dict[str, int]:
+    return {
+        name: len(pyppmd.compress(b"\n".join([*lines, b""]), max_order=order, mem_size=64 << 20))
+        for name, lines in texts.items()
+    }
+
+
+def correlations(texts: Texts) -> Iterator[list[str | float]]:
+    """A row for each order of PPMd. A translation's size does not depend on which others are in its set."""
+    rows, draw = compare(texts, parallel=True), random.Random(0)
+    known, unknown = (
+        [name for name in rows if bool(rows[name].builtin_knows) is has] for has in (True, False)
+    )
+    sets = [draw.sample(known, _KNOWN) + draw.sample(unknown, _UNKNOWN) for _ in range(_SETS)]
+
+    def correlation(names: Sequence[str], key: str, peer: Mapping[str, int]) -> float:
+        return spearman([getattr(rows[name], key) for name in names], [peer[name] for name in names])
+
+    for order in _PPMD_ORDERS:
+        peer = ppmd_sizes(texts, order)
+        of_all = (correlation(list(rows), key, peer) for key in ("builtin_bytes", "model_bytes"))
+        of_sets = np.array([correlation(names, "model_bytes", peer) for names in sets])
+        yield [str(order), *of_all, *np.percentile(of_sets, [5, 50, 95]), fmean(of_sets >= 0.85)]
 
 
 def halves(lines: list[bytes]) -> tuple[list[bytes], list[bytes]]:
@@ -54,13 +70,22 @@ def halves(lines: list[bytes]) -> tuple[list[bytes], list[bytes]]:
     return lines[:middle], lines[middle : 2 * middle]
 
 
+def within(gap: float, margins: Sequence[float], key: str) -> bool:
+    """Welch's test, which passes 95% of the gaps between two figures whose 95% intervals are right.
+
+    Two errors together are known better than one. So the root of the squared margins would pass 97%.
+    """
+    a, b = (margin / student_t(_FREEDOM[key]) for margin in margins)
+    freedom = _FREEDOM[key] * (a**2 + b**2) ** 2 / (a**4 + b**4)
+    return abs(gap) <= student_t(freedom) * hypot(a, b)
+
+
 def agree(a: ScenarioComparison, b: ScenarioComparison, key: str) -> bool:
-    """Whether two figures differ by no more than their margins allow."""
     first, second = (
         {"model_share": row.model_share or 0, "own": row.cost["own"], "regret": row.regret["table"]}[key]
         for row in (a, b)
     )
-    return abs(first - second) <= hypot(a.margin[key], b.margin[key])
+    return within(first - second, [a.margin[key], b.margin[key]], key)
 
 
 def coverage(texts: Texts) -> Iterator[float]:
@@ -83,7 +108,7 @@ def paired_coverage(texts: Texts) -> float:
                 margin = max(row.margin["model_ratio"] / (row.model_ratio or 1) for row in (a, b))
                 ratios.append((ratio, margin * ratio))
             (first, first_margin), (second, second_margin) = ratios
-            agreed.append(abs(first - second) <= hypot(first_margin, second_margin))
+            agreed.append(within(first - second, [first_margin, second_margin], "model_ratio"))
     return fmean(agreed)
 
 
@@ -128,10 +153,12 @@ def main() -> None:
     news, short = (lines_by_language(data / "test" / folder) for folder in ("news", "short"))
     books = {path.stem: read_lines(path) for path in sorted((data / "prose").iterdir())}
 
-    sets = {"news": news, "news and news-more": translations(data)}
-    heads = [f"{size}, order {order}" for size in ("ranking", "v2") for order in _PPMD_ORDERS]
-    rows = ([f"{name}, {len(texts)} languages", *correlations(texts)] for name, texts in sets.items())
-    print_table("Spearman's rank correlation with PPMd", ["texts", *heads], rows)
+    texts = translations(data)
+    print_table(
+        f"Spearman's rank correlation with PPMd, on {len(texts)} languages and sets of {_KNOWN + _UNKNOWN}",
+        ["order", "all, v2", "all, ranking", "sets, 5%", "median", "95%", "share from 0.85"],
+        correlations(texts),
+    )
 
     sets = {"short": short, "news": news, "prose": books}
     rows = ([f"{name}, {len(texts)} texts", *coverage(texts)] for name, texts in sets.items())

@@ -1,8 +1,8 @@
 """Cutting a text into the parts that intervals are computed from, without keeping the text."""
 
 import math
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,9 +41,20 @@ class Alphabet:
 def stretches(scenario: Scenario, alphabet: Alphabet, length: int, count: int) -> Iterator[Integers]:
     """`count` runs of `length` characters, evenly spread. They must fit in the text side by side."""
     step = (int(alphabet.counts.sum()) - length) // max(count - 1, 1)
+    return _runs(scenario, alphabet, ((number * step, length) for number in range(count)))
+
+
+def by_characters(scenario: Scenario, alphabet: Alphabet) -> Iterator[Integers]:
+    """The whole text in parts of equally many characters."""
+    bounds = (part * int(alphabet.counts.sum()) // PARTS for part in range(PARTS + 1))
+    return _runs(scenario, alphabet, ((start, end - start) for start, end in pairwise(bounds)))
+
+
+def _runs(scenario: Scenario, alphabet: Alphabet, spans: Iterable[tuple[int, int]]) -> Iterator[Integers]:
+    """Each span is a start and a length, in characters."""
     pieces = scenario.pieces(PIECE_BYTES)
     held, position = np.zeros(0, np.intp), 0  # of the first character that is held
-    for start in (number * step for number in range(count)):
+    for start, length in spans:
         while True:
             passed = min(start - position, len(held))
             held, position = held[passed:], position + passed

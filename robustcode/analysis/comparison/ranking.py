@@ -5,14 +5,22 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import combinations
-from statistics import median_high
+from statistics import median, median_high
 
 import numpy as np
 
 from robustcode.analysis.comparison.costs import Scenarios
 from robustcode.analysis.comparison.intervals import FEWEST_CHARACTERS, learning_margin, paired_margin
 from robustcode.analysis.comparison.model import model_bits
-from robustcode.analysis.comparison.parts import PARTS, Alphabet, Integers, by_lines, count_lines, stretches
+from robustcode.analysis.comparison.parts import (
+    PARTS,
+    Alphabet,
+    Integers,
+    by_characters,
+    by_lines,
+    count_lines,
+    stretches,
+)
 from robustcode.analysis.comparison.results import NOT_PARALLEL, NOT_RANKED, ScenarioComparison
 from robustcode.training.portable import Floats
 
@@ -20,8 +28,13 @@ from robustcode.training.portable import Floats
 LONGEST_STRETCH = 100_000
 # Of one text. More would take longer, and narrow its interval only a little.
 _MOST_CHARACTERS, _MOST_STRETCHES = 400_000, 16
-# A translation may join or split some sentences. With more lines missing, it probably lacks some text.
-_LINES_TOLERANCE = 0.1
+# A translation of one sentence can be ranked, and in Chinese that is short.
+_FEWEST_TRANSLATED = 20
+# Shares of the usual number of lines. Within the first, parts still hold nearly the same sentences.
+# Within the second, a translator may have joined or split some.
+_SAME_LINES, _SIMILAR_LINES = 0.01, 0.1
+_FEWEST_LINES_LEFT = 0.6  # with a smaller share, the size shows whether text is missing
+_LANGUAGES_DIFFER = 1.25  # few languages are further than this factor from the median size
 
 Rows = dict[str, ScenarioComparison]
 
@@ -34,6 +47,7 @@ class Reading:
     characters: Floats
     text_bytes: Floats
     rankable: bool
+    paired: bool = False  # whether its parts say the same as those of the other paired translations
 
 
 @dataclass(frozen=True)
@@ -66,29 +80,27 @@ def read_stretches(texts: Scenarios, pool: Executor, *, binary: bool) -> Reading
 
 
 def read_translations(texts: Scenarios, pool: Executor, *, binary: bool) -> Readings:
-    """Each is read whole, in parts that say the same thing in every language."""
+    """Each is read whole. Those that go line for line are cut at the same lines."""
     lines = {name: count_lines(text) for name, text in texts.items()}
     usual = median_high(lines.values())
-    unlike = [name for name in texts if abs(lines[name] - usual) > _LINES_TOLERANCE * usual]
-    short = [
-        name
-        for name, text in texts.items()
-        if name not in unlike and (lines[name] < PARTS or sum(text.counts.values()) < FEWEST_CHARACTERS)
-    ]
+    short = [name for name, text in texts.items() if sum(text.counts.values()) < _FEWEST_TRANSLATED]
 
     def read(name: str) -> Reading:
-        alphabet, characters, sizes = Alphabet(texts[name], binary=binary), [], []
+        text, alphabet, characters, sizes = texts[name], Alphabet(texts[name], binary=binary), [], []
 
-        def noted(part: bytes) -> Integers:
-            places = alphabet.places(part)
+        def noted(places: Integers) -> Integers:
             characters.append(len(places))
-            sizes.append(len(part))
+            sizes.append(alphabet.count(places) @ alphabet.sizes)
             return places
 
-        bits = model_bits(alphabet, alphabet.counts, map(noted, by_lines(texts[name], lines[name])))
-        return Reading(
-            np.array([bits]), np.array([characters]), np.array([sizes]), name not in unlike + short
-        )
+        paired = lines[name] >= PARTS and abs(lines[name] - usual) <= _SAME_LINES * usual
+        parts = map(alphabet.places, by_lines(text, lines[name])) if paired else by_characters(text, alphabet)
+        bits = model_bits(alphabet, alphabet.counts, map(noted, parts))
+        return Reading(np.array([bits]), np.array([characters]), np.array([sizes]), name not in short, paired)
+
+    readings = dict(zip(texts, pool.map(read, texts), strict=True))
+    unlike = _other_texts(lines, {name: float(reading.bits.sum()) for name, reading in readings.items()})
+    readings |= {name: replace(readings[name], rankable=False) for name in unlike}
 
     notes = []
     if others := [f"{name} has {count:,}" for name, count in lines.items() if count != usual]:
@@ -98,15 +110,30 @@ def read_translations(texts: Scenarios, pool: Executor, *, binary: bool) -> Read
         )
     if unlike:
         notes.append(
-            f"{NOT_RANKED}, with over {_LINES_TOLERANCE:.0%} more or fewer lines: {', '.join(unlike)}. "
+            f"{NOT_RANKED}, since text seems to be missing or added: {', '.join(unlike)}. "
             "Give every text the same sentences on the same lines."
         )
     if short:
-        notes.append(
-            f"{NOT_RANKED}, with fewer than {PARTS} lines or {FEWEST_CHARACTERS} characters: "
-            f"{', '.join(short)}. Give more text, with each sentence on a line of its own."
-        )
-    return Readings(dict(zip(texts, pool.map(read, texts), strict=True)), None, notes)
+        notes.append(f"{NOT_RANKED}, with fewer than {_FEWEST_TRANSLATED} characters: {', '.join(short)}.")
+    return Readings(readings, None, notes)
+
+
+def _other_texts(lines: Mapping[str, int], bits: Mapping[str, float]) -> list[str]:
+    """Those whose number of lines seems to come from more or less text, and not from other line breaks."""
+    usual = median_high(lines.values())
+    similar = [name for name in lines if abs(lines[name] - usual) <= _SIMILAR_LINES * usual]
+    usual_bits = median(bits[name] for name in similar)
+    line_for_line = usual >= PARTS and 2 * list(lines.values()).count(usual) > len(lines)
+
+    def is_other(name: str) -> bool:
+        share = max(lines[name], 1) / max(usual, 1)
+        if line_for_line and _FEWEST_LINES_LEFT < share < 1:
+            return True
+        # Other line breaks leave the size alone. Missing or added text moves it along with the lines.
+        moved = math.log(bits[name] / usual_bits) * (1 if share > 1 else -1)
+        return moved > max(abs(math.log(share)) / 2, math.log(_LANGUAGES_DIFFER))
+
+    return [name for name in lines if name not in similar and is_other(name)]
 
 
 def with_reading(row: ScenarioComparison, reading: Reading) -> ScenarioComparison:
@@ -132,15 +159,21 @@ def rank_by_own_code(rows: Rows) -> Rows:
 
 
 def rank_translations(rows: Rows, readings: Mapping[str, Reading]) -> Rows:
-    """Two translations are compared part by part. So a part that is long in all of them adds no doubt."""
+    """Paired translations are compared part by part. So a part that is long in all of them adds no doubt."""
     sizes = {name: math.ceil(reading.bits.sum() / 8) for name, reading in readings.items()}
     ranked = {name: size for name, size in sizes.items() if readings[name].rankable}
     smallest = min(ranked or sizes, key=sizes.__getitem__)
 
     def ratio_margin(larger: str, smaller: str) -> float:
-        if np.array_equal(readings[larger].bits, readings[smaller].bits):
+        top, bottom = readings[larger], readings[smaller]
+        if np.array_equal(top.bits, bottom.bits):
             return 0.0
-        return paired_margin(readings[larger].bits, readings[smaller].bits)
+        if top.paired and bottom.paired:
+            return paired_margin(top.bits, bottom.bits)
+        return sizes[larger] / sizes[smaller] * math.hypot(relative_margin(larger), relative_margin(smaller))
+
+    def relative_margin(name: str) -> float:
+        return rows[name].margin["model_bits"] / (rows[name].model_bits or 1)
 
     def with_ratio(name: str) -> ScenarioComparison:
         margin = {"model_ratio": ratio_margin(name, smallest)} if name in ranked else {}

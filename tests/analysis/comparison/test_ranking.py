@@ -1,5 +1,6 @@
 import math
 import random
+import textwrap
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.analysis.comparison import parts, ranking
-from robustcode.analysis.comparison.intervals import learning_margin, margin, paired_margin, student_t
+from robustcode.analysis.comparison.intervals import DRIFT, learning_margin, margin, paired_margin, student_t
 from robustcode.inputs.scenarios import read_scenarios
 
 SAMPLES = Path(__file__).parents[3] / "corpora" / "samples"
@@ -70,13 +71,14 @@ def test_a_longer_text_does_not_win_by_its_length():
 
 
 def test_intervals_hold_as_often_as_they_claim_on_halves_of_a_text():
-    held = []
+    gaps = []
     for seed in range(200):
         lines = sentences(120, seed)
         halves = read(ranking.read_stretches, {"a": lines[:60], "b": lines[60:]}).values()
         a, b = (half.bits.sum() / half.characters.sum() for half in halves)
-        held.append(abs(a - b) <= math.hypot(*(learning_margin(h.bits, h.characters) for h in halves)))
-    assert 0.92 <= fmean(held) < 1  # intervals that never fail are too wide
+        gaps.append(abs(a - b) / math.hypot(*(learning_margin(h.bits, h.characters) for h in halves)))
+    # These sentences do not drift. So the intervals should hold, but not always, without the room for that.
+    assert 0.92 <= fmean(gap <= 1 / DRIFT for gap in gaps) < 1
 
 
 def test_paired_intervals_hold_as_often_as_they_claim():
@@ -85,15 +87,25 @@ def test_paired_intervals_hold_as_often_as_they_claim():
         for seed in range(200)
     ]
     ratios = np.array([pair["ru"].bits.sum() / pair["en"].bits.sum() for pair in pairs])
-    margins = np.array([paired_margin(pair["ru"].bits, pair["en"].bits) for pair in pairs])
+    margins = np.array([paired_margin(pair["ru"].bits, pair["en"].bits) for pair in pairs]) / DRIFT
     assert fmean(abs(ratios - ratios.mean()) <= margins) >= 0.92
     # Translations of so few lines still learn at different speeds, which widens the interval.
     assert np.median(margins) < 5 * ratios.std()
 
 
-def test_a_plain_margin_is_students_interval_of_the_mean():
+@pytest.mark.parametrize("interval", [margin, paired_margin])
+def test_intervals_hold_where_the_text_drifts(interval):
+    """The parts are fractional Gaussian noise around 1, with a Hurst exponent of 0.65."""
+    apart = abs(np.arange(8)[:, None] - np.arange(8))
+    covariance = ((apart + 1) ** 1.3 - 2 * apart**1.3 + abs(apart - 1) ** 1.3) / 2
+    texts = np.random.default_rng(0).multivariate_normal(np.ones(8), covariance / 100, 3000)
+    assert 0.93 < fmean(abs(bits.mean() - 1) <= interval(bits, np.ones(8)) for bits in texts) < 0.97
+
+
+def test_a_plain_margin_is_students_interval_of_the_mean_with_room_for_drift():
     values = np.random.default_rng(0).normal(5, 1, 8)
-    assert margin(values, np.ones(8)) == pytest.approx(2.365 * values.std(ddof=1) / math.sqrt(8), rel=0.002)
+    students = 2.365 * values.std(ddof=1) / math.sqrt(8)
+    assert margin(values, np.ones(8)) == pytest.approx(1.46 * students, rel=0.002)
     assert [student_t(5), student_t(6)] == pytest.approx([2.571, 2.447], rel=0.002)  # from printed tables
 
 
@@ -127,6 +139,38 @@ def test_a_translation_that_lacks_many_lines_is_not_ranked():
     assert result.ranked()[0].model_ratio == 1
     assert "lines is 95, but half has 50, whole has 100" in result.notes[0]
     assert result.notes[1].startswith("Not ranked")
+
+
+def test_a_wordy_translation_cannot_hide_its_missing_lines():
+    lines = sentences(100, 0)
+    wordy = [f"{line} {line[: len(line) // 5][::-1]}" for line in lines[:80]]
+    assert compared({"a": lines, "b": lines, "wordy": wordy}, parallel=True)["wordy"].rank is None
+
+
+LAYOUTS = {
+    "lines": "\n".join,
+    "one paragraph": " ".join,
+    "wrapped": lambda lines: textwrap.fill(" ".join(lines), 40),
+    "joined in twos": lambda lines: "\n".join(map(" ".join, zip(lines[::2], lines[1::2], strict=True))),
+}
+
+
+@pytest.mark.parametrize("second", LAYOUTS)
+@pytest.mark.parametrize("first", LAYOUTS)
+def test_translations_are_ranked_whatever_their_line_breaks(first, second):
+    lines = sentences(40, 0)
+    wordy = [f"{line} {line[: len(line) // 6][::-1]}" for line in lines]
+    texts = {"a": LAYOUTS[first](lines), "b": LAYOUTS[second](lines), "wordy": LAYOUTS["lines"](wordy)}
+    rows = compared(texts, parallel=True).values()
+    assert [(row.rank, row.last_rank) for row in rows] == [(1, 2), (1, 2), (3, 3)]
+
+
+def test_one_sentence_in_each_language_is_ranked():
+    texts = {
+        "en": "The train to the airport leaves every ten minutes.",
+        "zh": "开往机场的火车每十分钟发一班车请提前到站等候",
+    }
+    assert all(row.rank and "model_ratio" in row.margin for row in compared(texts, parallel=True).values())
 
 
 def test_a_tiny_text_is_not_ranked_and_changes_no_other_figure():
@@ -168,6 +212,8 @@ def test_parts_are_of_the_text_however_it_is_read(text, count):
         lines = parts.count_lines(scenario)
         assert lines == sum(bool(line.strip()) for line in text.split("\n"))
         assert b"".join(parts.by_lines(scenario, lines)) == text.encode()
+        whole = np.concatenate(list(parts.by_characters(scenario, alphabet)))
+        assert "".join(map(chr, alphabet.points[whole])) == text
         found = list(parts.stretches(scenario, alphabet, length, count))
     step = (len(text) - length) // max(count - 1, 1)
     assert ["".join(map(chr, alphabet.points[places])) for places in found] == [

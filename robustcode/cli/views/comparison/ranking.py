@@ -99,10 +99,10 @@ def _no_winner(rows: Sequence[ScenarioComparison], about_one: str) -> str:
     ranked = sum(row.rank is not None for row in rows)
     if len(rows) == 1 or ranked == 1:
         return about_one
+    if not ranked:
+        return "The texts are too short for a ranking."
     return (
-        "These texts show no sure winner or loser."
-        if ranked
-        else "The texts have too few lines or characters for a ranking."
+        f"These texts show no sure winner or loser. {wording.full_name(rows[0])} is first, perhaps by chance."
     )
 
 

@@ -60,11 +60,11 @@ class Screen:
     def row(self, name: str, cells: Iterable[str | Text]) -> None:
         self.line(self.fit(self.names[name]), *cells)
 
-    def fit(self, text: str, width: int | None = None) -> str:
-        """A long name loses its middle, since names often differ only at one end."""
+    def fit(self, text: str, width: int | None = None, *, ending: int = 4) -> str:
+        """A long name loses its middle, since names often differ only at one end. `ending` is kept."""
         width = self.name_width if width is None else width
         if cell_len(text) > width:
-            tail = text[-4:]
+            tail = text[max(len(text) - ending, 0) :]
             gap = "~" if self.ascii else "…"
             text = set_cell_size(text, max(width - cell_len(tail) - 1, 0)) + gap + tail
         return set_cell_size(text, width)

@@ -86,7 +86,8 @@ def _aligned(column: Column, screen: Screen) -> list[str]:
 def _show_ranking(ranking: Ranking, figures: Sequence[Column], screen: Screen) -> None:
     above, headings, *lines = _lay_out(figures, screen)
     rank_width = max(map(len, ["rank", *ranking.ranks])) + 1
-    screen = screen.narrowed(WIDTH - rank_width - len(headings))
+    longest_name = max(map(cell_len, screen.names.values()))
+    screen = screen.narrowed(min(longest_name, WIDTH - rank_width - len(headings)))
     room = WIDTH - rank_width - screen.name_width - len(headings)
     languages = [screen.printable(f" {row.language or ''}") for row in ranking.rows]
     named = any(row.language for row in ranking.rows) and room >= len(" language")
@@ -95,7 +96,7 @@ def _show_ranking(ranking: Ranking, figures: Sequence[Column], screen: Screen) -
     longest = max(point.value for point in ranking.points) or 1
 
     def language(text: str) -> str:
-        return screen.fit(text, width) if named else ""
+        return screen.fit(text, width, ending=0) if named else ""
 
     screen.heading(language(" language") + headings, " " * width + above, "rank".ljust(rank_width))
     for at, row in enumerate(ranking.rows):

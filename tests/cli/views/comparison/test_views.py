@@ -104,7 +104,7 @@ def test_every_view_shows_a_tie_and_names_no_single_winner(shown):
 
 def test_too_little_text_names_no_winner(shown):
     result = rc.compare({"en": "Yes.\n", "de": "Ja.\nNein.\n"}, parallel=True)
-    assert "too few lines or characters for a ranking." in shown(result)
+    assert "too short for a ranking." in shown(result)
     assert "may not be translations" in to_html(result).partition("<details>")[0]
 
 
