@@ -24,7 +24,7 @@ Texts = Mapping[str, list[bytes]]
 
 _PPMD_ORDERS = (4, 6, 8, 16)  # in bytes. Its default is 6, which sees two characters of many scripts.
 _FREEDOM = {"model_share": 5, "model_ratio": 6, "own": 7, "regret": 7}  # of each interval
-_SETS, _KNOWN, _UNKNOWN = 1000, 25, 7  # random sets of languages that the built-in table has, and lacks
+_SETS, _SET_SIZE = 1000, 32  # random sets of languages, as many as a study may have
 _SCRIPTS = {"two bytes": 0x410, "three bytes": 0x905}  # Cyrillic and Devanagari
 _TIMED_BYTES = 100_000
 
@@ -50,10 +50,7 @@ def ppmd_sizes(texts: Texts, order: int) -> dict[str, int]:
 def correlations(texts: Texts) -> Iterator[list[str | float]]:
     """A row for each order of PPMd. A translation's size does not depend on which others are in its set."""
     rows, draw = compare(texts, parallel=True), random.Random(0)
-    known, unknown = (
-        [name for name in rows if bool(rows[name].builtin_knows) is has] for has in (True, False)
-    )
-    sets = [draw.sample(known, _KNOWN) + draw.sample(unknown, _UNKNOWN) for _ in range(_SETS)]
+    sets = [draw.sample(list(rows), _SET_SIZE) for _ in range(_SETS)]
 
     def correlation(names: Sequence[str], key: str, peer: Mapping[str, int]) -> float:
         return spearman([getattr(rows[name], key) for name in names], [peer[name] for name in names])
@@ -155,7 +152,7 @@ def main() -> None:
 
     texts = translations(data)
     print_table(
-        f"Spearman's rank correlation with PPMd, on {len(texts)} languages and sets of {_KNOWN + _UNKNOWN}",
+        f"Spearman's rank correlation with PPMd, on {len(texts)} languages and sets of {_SET_SIZE}",
         ["order", "all, v2", "all, ranking", "sets, 5%", "median", "95%", "share from 0.85"],
         correlations(texts),
     )
