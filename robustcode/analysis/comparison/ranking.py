@@ -160,7 +160,7 @@ def rank_by_own_code(rows: Rows) -> Rows:
 
 def rank_translations(rows: Rows, readings: Mapping[str, Reading]) -> Rows:
     """Paired translations are compared part by part. So a part that is long in all of them adds no doubt."""
-    sizes = {name: math.ceil(reading.bits.sum() / 8) for name, reading in readings.items()}
+    sizes = {name: math.ceil(float(reading.bits.sum()) / 8) for name, reading in readings.items()}
     ranked = {name: size for name, size in sizes.items() if readings[name].rankable}
     smallest = min(ranked or sizes, key=sizes.__getitem__)
 
