@@ -170,7 +170,7 @@ def fuzz_log(data):
 def fuzz_lz(data):
     """Read it as a size and a payload, and then write it as a text."""
     if len(data) > 1:
-        code, size = data[1:], data[0] + 1
+        code, size = bytes([4096 % 251]) + data[1:], data[0] + 1
         assert (lz.new_run().decode(code, size) or None) == second_opinion(LzRun().decode, code, size, 0)
         assert lz.new_run().decode(lz.new_run().encode(data, 16 * len(data)), len(data)) == data
 

@@ -1,6 +1,8 @@
 /* A run of LZ blocks. Its memory grows with its text, since a reader may hold the runs of many writers. */
 #include "items.h"
 
+enum { PLACE_CHECKS = 251 };
+
 struct LzRun {
     uint8_t *text;
     uint32_t size, room;
@@ -64,6 +66,19 @@ LzRun *lz_copy(const LzRun *run)
     return copy;
 }
 
+static ALWAYS_INLINE void append_copy(uint8_t *end, Item copy)
+{
+    const uint8_t *source = end - copy.distance;
+    if (copy.distance >= copy.length)
+        memcpy(end, source, copy.length);
+    else
+        for (uint32_t i = 0; i < copy.length; i++)
+            end[i] = source[i];
+}
+
+/* A payload starts with this. After a missing block, its code alone would often give some wrong text. */
+static uint8_t place_check(const LzRun *run) { return (uint8_t)(run->size % PLACE_CHECKS); }
+
 /* The items up to `end`. In encoding, their text is already there. */
 static ALWAYS_INLINE Status code_items(LzRun *run, Interval *interval, uint32_t end, bool decoding)
 {
@@ -77,8 +92,8 @@ static ALWAYS_INLINE Status code_items(LzRun *run, Interval *interval, uint32_t 
             item = code_copy(interval, guesses, place, run->repeat, end - at, item, decoding);
             if (!item.distance || item.distance > at || item.length > end - at)
                 return DAMAGED;
-            for (uint32_t i = at; decoding && i < at + item.length; i++)
-                text[i] = text[i - item.distance];
+            if (decoding)
+                append_copy(text + at, item);
             at += item.length;
             run->repeat = item.distance;
             place = AFTER_COPY;
@@ -98,18 +113,21 @@ Status lz_encode(LzRun *run, Bytes text, uint8_t *out, size_t capacity, size_t *
     if (!run->chains && !(run->chains = chains_new()))
         return NO_MEMORY;
     memcpy(run->text + run->size, text.data, text.size);
-    Interval interval = {.high = UINT64_MAX, .size = capacity, .out = out};
+    if (!capacity)
+        return OUTPUT_FULL;
+    out[0] = place_check(run);
+    Interval interval = {.high = UINT64_MAX, .size = capacity - 1, .out = out + 1};
     TRY(code_items(run, &interval, run->size + (uint32_t)text.size, false));
-    *size = write_end(&interval);
+    *size = 1 + write_end(&interval);
     return *size <= capacity ? OK : OUTPUT_FULL;
 }
 
 Status lz_decode(LzRun *run, Bytes payload, uint8_t *out, size_t size)
 {
-    if (run->chains)
+    if (run->chains || !payload.size || payload.data[0] != place_check(run))
         return DAMAGED;
     TRY(make_room(run, size));
-    Interval interval = {.high = UINT64_MAX, .size = payload.size, .in = payload.data};
+    Interval interval = {.high = UINT64_MAX, .size = payload.size - 1, .in = payload.data + 1};
     read_bytes(&interval, 0, WINDOW_BYTES);
     TRY(code_items(run, &interval, run->size + (uint32_t)size, true));
     memcpy(out, run->text + run->size - size, size);

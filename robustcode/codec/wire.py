@@ -62,6 +62,10 @@ class Cursor:
         self.position = position
         return self.ahead(size)
 
+    def at_hand(self, position: int, size: int) -> bytes | memoryview:
+        """The same, but only as much as needs no waiting for a pipe."""
+        return self.at(position, size)
+
     def at_end(self) -> bool:
         return not self.peek()
 

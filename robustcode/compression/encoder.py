@@ -47,6 +47,7 @@ class FrameEncoder:
         self.writer: FrameWriter | None = None  # from its first output on
         self.is_log = False  # it counts when the header is written
         self.longest_line = 0  # that `line` can take now
+        self._log: LogRecords | None = None
         self._options = options
         self._text_bytes = text_bytes
         self._candidates = first_candidates(options)
@@ -79,7 +80,8 @@ class FrameEncoder:
         """A shorter way for a log frame that has just been flushed. It is `encode` with `End.BLOCK`."""
         coding, flags, payload = self._flushed.line(self._candidates, text)
         self._offset += (size := len(text))
-        return self._write_line(coding, flags, size, payload)
+        assert self._log
+        return self._log.line(coding, flags, size, payload)
 
     def _encode(self, piece: Piece, end: End) -> list[Record]:
         is_first = self.writer is None
@@ -100,7 +102,7 @@ class FrameEncoder:
         if end == End.FRAME:
             output += self.writer.end()
         if isinstance(self.writer.records, LogRecords):
-            self._write_line = self.writer.records.line
+            self._log = self.writer.records
         else:
             self.longest_line = 0
         return output

@@ -116,9 +116,8 @@ class FlushedLz:
 class FlushedModel:
     """The model takes every short text. A longer one goes to the chooser, where the model's run competes."""
 
-    longest_line = 0
-
     def __init__(self, sizes: Sizes) -> None:
+        self.longest_line = min(sizes.short - 1, sizes.block)
         self._sizes = sizes
         self._model = ModelRuns(sizes, flushed=True)
 
@@ -138,7 +137,8 @@ class FlushedModel:
         return blocks
 
     def line(self, candidates: Candidates, text: bytes) -> Coded:
-        raise AssertionError("the model takes no line by this way")
+        (block,) = self.blocks(candidates, Piece(memoryview(text), 0), is_last=False)
+        return block.coding, block.flags, bytes(block.payload)
 
 
 def flushed_coder(options: Options) -> FlushedTables | FlushedLz | FlushedModel:

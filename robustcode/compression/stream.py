@@ -55,8 +55,12 @@ class Stream:
             self._waiting += text[start:]
         self.link = encoder.writer.records.link if encoder.writer else 0
         self.longest_line = encoder.longest_line if end == End.BLOCK else 0
-        self.line = encoder.line
         return output
+
+    def line(self, text: bytes) -> bytes:
+        """A shorter way to flush a text of up to `longest_line` bytes. It gives one record."""
+        assert self._encoder
+        return self._encoder.line(text)
 
     def _take(self, text: memoryview, start: int, stop: int) -> memoryview:
         """What waits, and a slice of the text. The caller may reuse its buffer while a thread reads this."""

@@ -8,14 +8,14 @@ from typing import IO, NamedTuple
 
 from robustcode.codec.frames import fields, index, log
 from robustcode.codec.frames.block import Coding
-from robustcode.codec.frames.gaps import Bridge
+from robustcode.codec.frames.gaps import Bridge, stranded_end
 from robustcode.codec.frames.reader import FrameReader, Place
 from robustcode.codec.wire import BufferCursor
 from robustcode.errors import CorruptError, Error
 from robustcode.files.cursor import FileCursor, can_seek, name_of
 from robustcode.files.destination import Destination, DiskFile
 
-_HEAD_BYTES, _MOST_RECORDS = 32, 64
+_HEAD_BYTES, _MOST_RECORDS = 32, 256
 # After a full disk or a power cut, a new file may have only the first bytes of magics, or zeros.
 _TORN_START = re.compile(rb"(\x89(RH?)?|\0)*+\Z")
 
@@ -28,7 +28,10 @@ class Start(NamedTuple):
 def look_at(destination: Destination) -> tuple[int, Start | None]:
     """The file's size, and what it starts with if that can be read."""
     file = destination.file
-    size = file.seek(0, os.SEEK_END) if isinstance(destination, DiskFile) else can_seek(file) and file.tell()
+    if isinstance(destination, DiskFile):
+        size = file.seek(0, os.SEEK_END)
+    else:
+        size = file.tell() if can_seek(file) else 0
     reader = destination.reader or (file if getattr(file, "readable", bool)() else None)
     if not (size and reader):
         return size, None
@@ -72,7 +75,14 @@ def _read_start(file: IO[bytes]) -> Start:
         except Error as error:
             if Bridge(reader, cursor).cross(Place(position, state)):
                 continue
-            if str(error) == fields.NOT_A_FRAME and not _TORN_START.match(cursor.peek()):
+            if str(error) == fields.NOT_A_FRAME and not _is_only_a_gap(cursor):
                 raise CorruptError(f"cannot append to {name_of(file) or 'the file'}: {error}") from None
             break
     return Start()
+
+
+def _is_only_a_gap(cursor: FileCursor) -> bool:
+    """Whether the file has nothing but what a writer was stopped in."""
+    end = stranded_end(cursor) or 0
+    rest = cursor.at(end, _HEAD_BYTES)
+    return bool(_TORN_START.match(rest) or (end and rest[:3] == fields.MAGIC[:3]))

@@ -73,6 +73,13 @@ class FileCursor(Cursor):
             start = self.position - self._data_start
         return self._data[start : start + size]
 
+    def at_hand(self, position: int, size: int) -> bytes | memoryview:
+        if not self.seekable:
+            while (end := self._file_at or 0) < position + size and self._ready(0) and self._read(end, 1):
+                pass
+            size = min(size, end - position)
+        return self.at(position, size) if size > 0 else b""
+
     def skip(self, size: int) -> None:
         if self.seekable:
             self.position += size
@@ -110,7 +117,7 @@ class FileCursor(Cursor):
         try:
             # In pieces, since `size` comes from a header and the file may not hold that much.
             while (missing := self.position + size - end) > 0:
-                if self._mark is not None and end == self._file_at and not self._ready():
+                if self._mark is not None and end == self._file_at and not self._ready(self._patience):
                     self.position, self._mark = self._mark, None
                     raise Stalled
                 if not (piece := self._read(end, min(missing, _MOST_BYTES))):
@@ -121,13 +128,13 @@ class FileCursor(Cursor):
             self._data, self._data_start = b"".join(pieces), start
         return True
 
-    def _ready(self) -> bool:
-        """Whether a pipe has more before the patience is spent. What cannot be asked counts as not ready."""
+    def _ready(self, seconds: float) -> bool:
+        """Whether a pipe has more within so many seconds. What cannot be asked counts as not ready."""
         import select
 
         began, ready = time.monotonic(), False
         with suppress(NotImplementedError, OSError, TypeError, ValueError):
-            ready = bool(select.select([self._file], [], [], max(self._patience, 0))[0])
+            ready = bool(select.select([self._file], [], [], max(seconds, 0))[0])
         self._patience -= time.monotonic() - began
         return ready
 

@@ -88,7 +88,7 @@ def open(
     writer = open_writer(destination, options, append=action == "a", may_add_lines=lines is None)
     if form != "t":
         return writer
-    watched = destination.reader if action == "a" and _is_path(file) else None
+    watched = (destination.reader or destination.file) if action == "a" and _is_path(file) else None
     return TextWriter(writer, encoding, errors, newline, watched)
 
 

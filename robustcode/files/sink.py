@@ -42,6 +42,7 @@ class Sink:
         self._stream: Stream | None = self._new_stream()  # None while it works, since an exception spoils it
         self._link: int | None = None  # of the frame that is open in the file
         # One that has begun: its records, the destination's counts, and the link of its frame.
+        # For a line, the record is a plain tuple, since to make a `Record` takes a twentieth of the time.
         self._write: tuple[Sequence[tuple[bytes, Any, int]], list[int | None], int] | None = None
         self._voids: list[log.Void] = []  # to be written
 

@@ -38,8 +38,11 @@ class FileWriter(io.BufferedIOBase):
         self._room = 0  # how much more may wait; 0 sends every write through `_write`
         self._busy = self._flush_due = False
         self._write_ends = _NONE  # what ends with each text that goes to the sink
+        self._short = options.sizes.gather
         if append or destination.appends:
-            self._write_often()
+            self._sink.is_log = self._sink.whole_writes = True
+            if not (options.lines or options.fit):  # these ask for tables that are fitted to much text
+                self._write_often()
         self._room = self._gather + 1
         steps = {"before_fork": FileWriter._before_fork, "in_child": FileWriter._in_child}
         hooks.watch(self, needs=destination, at_exit=FileWriter._at_exit, **steps)
@@ -125,6 +128,11 @@ class FileWriter(io.BufferedIOBase):
         if len(text) <= self._gather and self._write_ends is not _FRAME:
             self._room = self._gather + 1
             return False
+        if len(text) <= min(self._short, self._piece) and self._write_ends is _BLOCK:
+            self._waiting.append(bytes(text))
+            with suppress(OSError):  # the text is taken, so it is the next call that must raise
+                self._send(_BLOCK)
+            return True
         start = 0
         while start < len(text):  # in pieces, so that its output need not fit in memory
             piece = bytes(text[start : start + self._piece])
@@ -208,7 +216,7 @@ class TextWriter(io.TextIOWrapper):
         self._writer, self._watched = writer, watched
 
     def fileno(self) -> int:
-        """Only a log has one, which `logging` needs to see a rotation. Nothing can be written through it."""
+        """Only a log has one, which `logging` needs to see a rotation. If it can be, it is read-only."""
         return self._watched.fileno() if self._watched else super().fileno()
 
     def seekable(self) -> bool:

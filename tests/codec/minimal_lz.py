@@ -35,7 +35,8 @@ class LzRun:
         self.history, self.guesses, self.distance, self.blocks = bytearray(history), dict(guesses), 0, 0
 
     def decode(self, payload, size, _):
-        self.coder, self.blocks = Coder(payload), self.blocks + 1
+        require(payload[0] == len(self.history) % 251, "the block's place")
+        self.coder, self.blocks = Coder(payload[1:]), self.blocks + 1
         history, end, place = self.history, len(self.history) + size, "start"
         require(self.blocks <= 65536 and end <= 1 << 20, "the run is too long")
         while len(history) < end:

@@ -3,12 +3,13 @@
 import io
 import os
 import random
-from itertools import chain
+from itertools import chain, product
 
 import pytest
 
 import robustcode as rc
 from robustcode.analysis.info import describe
+from robustcode.codec.frames import log as log_records
 from robustcode.codec.frames import runs
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.wire import BufferCursor
@@ -16,10 +17,11 @@ from robustcode.compression.batches import read_text
 from robustcode.files.recovery import Loss, recover
 from tests.codec import minimal_decoder
 from tests.codec.generators import prose
-from tests.codec.readers import READERS
+from tests.codec.readers import READERS, backwards, from_file
 from tests.compression import small
 from tests.compression.texts import log
 from tests.files.logs import FILE_READERS, new_log, notes, old_log
+from tests.systems import posix_only
 
 LINES = log(60_000).splitlines(keepends=True)[:-1]
 V2 = rc.Table.builtin("v2")
@@ -156,6 +158,66 @@ def test_a_frame_whose_table_is_missing_is_no_gap(table, is_flushed):
         rc.decompress(data)
 
 
+def voided(piece, log_pieces):
+    """The void of a writer of these pieces, for some of its bytes."""
+    return log_records.write_void(log_records.Void.of(int.from_bytes(log_pieces[0][14:18], "little"), piece))
+
+
+def from_real_pipe(data):
+    out, into = os.pipe()
+    os.write(into, data)
+    os.close(into)
+    with open(out, "rb") as source:
+        return rc.open(source).read()
+
+
+@pytest.mark.parametrize(
+    "read", [rc.decompress, from_file, backwards, pytest.param(from_real_pipe, marks=posix_only("select"))]
+)
+@pytest.mark.parametrize("missing", [0, 5, 16])
+def test_a_copy_and_the_emptied_file_can_be_joined(read, missing):
+    pieces, line = new_log(LINES[:30]), LINES[3 + missing]
+    emptied = pieces[3 + missing] + voided(pieces[3 + missing], pieces) + rc.compress(line)
+    assert read(b"".join(pieces[:3]) + emptied) == b"".join([*LINES[:3], line])
+
+
+def test_a_record_that_its_void_happens_to_complete_is_not_read_twice():
+    pieces = new_log(LINES)
+    number = next(n for n, piece in enumerate(pieces) if piece.endswith(b"\x89"))
+    torn = pieces[number][:-1]
+    data = b"".join([*pieces[:number], torn, voided(torn, pieces), rc.compress(LINES[number])])
+    assert rc.decompress(data) == b"".join(LINES[: number + 1])
+
+
+def test_a_file_may_start_with_a_record_whose_frame_was_rotated_away(tmp_path):
+    (path := tmp_path / "log.rhc").write_bytes(new_log(LINES[:2])[1])
+    with rc.open(path, "ab") as file:
+        file.write(b"later")
+    with pytest.warns(UserWarning, match="gave no text"):
+        assert rc.decompress(path.read_bytes()) == b"later"
+
+
+def test_a_torn_frame_and_then_a_torn_line_that_is_taken_back():
+    frame, pieces = rc.compress(LINES[9], V2), new_log(LINES[:2])
+    for size, torn in product(range(1, 25), (pieces[1][:count] for count in range(1, len(pieces[1]), 3))):
+        with notes():
+            text = rc.decompress(
+                pieces[0] + frame[:size] + torn + voided(torn, pieces) + rc.compress(LINES[1])
+            )
+        assert text == LINES[0] + LINES[1]
+
+
+def test_sixteen_missing_records_give_no_invented_line():
+    pieces = new_log(LINES[:200])
+    for start in range(1, 150):
+        if sum(map(len, LINES[start : start + 16])) % 251 == 0:
+            continue  # the check has one byte
+        with rc.open(io.BytesIO(b"".join(pieces[:start] + pieces[start + 16 :]))) as file:
+            assert [file.readline() for _ in range(start)] == LINES[:start]
+            with pytest.raises(rc.CorruptError):
+                file.readline()
+
+
 def test_zeros_over_whole_frames_are_noticed():
     frames = [rc.compress(line) for line in LINES[:200]]
     data, unnoticed = b"".join(frames), 0
@@ -173,8 +235,10 @@ def test_zeros_over_whole_frames_are_noticed():
 def test_the_padding_of_tar_is_not(kind, record):
     data = b"".join(WRITERS[kind](LINES[:3])).ljust(record, b"\0")
     with notes() as said:
-        assert rc.decompress(data + data) == b"".join(LINES[:3]) * 2
+        assert rc.decompress(data) == b"".join(LINES[:3])
     assert not said
+    with pytest.warns(UserWarning, match="gave no text"):  # there, zeros may as well be a lost page
+        assert rc.decompress(data + data) == b"".join(LINES[:3]) * 2
 
 
 @pytest.mark.parametrize("lost", [range(300, 340), range(20), range(2000, 2512)], ids=str)

@@ -398,3 +398,15 @@ def test_polars_reads_and_writes_the_text(path):
         for reading in ("rb", "rt"):
             with rc.open(path, reading) as file, warnings.catch_warnings(action="ignore"):
                 assert polars.read_csv(file).equals(frame)
+
+
+def test_the_handler_of_a_log_has_a_descriptor_even_if_the_file_cannot_be_read():
+    with rc.open(os.devnull, "at") as file:
+        assert os.path.samestat(os.fstat(file.fileno()), os.stat(os.devnull))
+
+
+def test_lines_that_are_appended_in_small_writes_get_a_fitted_table(path):
+    text = log(300_000)
+    with rc.open(path, "ab", lines=True) as file:
+        file.writelines(text.splitlines(keepends=True))
+    assert path.read_bytes() == rc.compress(text, lines=True)

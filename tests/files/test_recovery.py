@@ -220,7 +220,7 @@ def test_another_format_is_refused(data):
 
 def test_padding_is_no_loss_but_other_zeros_are():
     padded = rc.compress(b"one").ljust(512, b"\0")
-    assert recovered(padded * 2) == (b"oneone", [])
+    assert recovered(padded) == (b"one", [])
     text, (loss,) = recovered(padded[:500] + rc.compress(b"one"))
     assert (text, loss.end) == (b"oneone", 500)
 

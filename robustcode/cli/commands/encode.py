@@ -134,10 +134,14 @@ def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) ->
         stream = Stream(chosen, text_bytes)
         return lambda text, end: output.write(stream.encode(text, end))
     sink = Sink(destination, chosen, text_bytes)
-    sink.is_log = True
+    sink.is_log = sink.whole_writes = True
+    rest = b""
 
     def send(text: bytes, end: End) -> None:
-        sink.waiting.append(text)
+        nonlocal rest
+        cut = text.rfind(b"\n") + 1 or len(text)  # so that no other writer comes within a line
+        sink.waiting += rest, text[:cut]
+        rest = text[cut:]
         with errors_about(output.name):
             sink.send(end)
         output.bytes_written = sink.bytes_written

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from robustcode.codec.frames import fields, log
 from robustcode.codec.frames.claims import LONGEST_HEAD, Claim, claim_at, has_all_its_bytes
 from robustcode.codec.frames.reader import FrameReader, Gaps, Place, ReaderState, decode_batch
-from robustcode.codec.frames.voids import Voids
+from robustcode.codec.frames.voids import FAR
 from robustcode.codec.wire import Cursor, truncated
 from robustcode.errors import CorruptError, Error, TruncatedError
 
@@ -26,6 +26,7 @@ LOOK_BACK = len(fields.MAGIC) - 1
 _MAGIC = re.compile(b"%s|%s" % (re.escape(fields.MAGIC), re.escape(log.VOID_MAGIC)))
 _TAPE_BLOCK, _TAR_RECORD = 512, 10240
 _SHORTEST_FRAME = 8
+_MANY_FRAMES = 64  # with more, stray bytes may give the id of one by chance
 
 
 class _Gap(NamedTuple):
@@ -38,7 +39,6 @@ class Bridge:
 
     def __init__(self, reader: FrameReader, cursor: Cursor) -> None:
         self._reader, self._cursor = reader, cursor
-        self._voids = Voids(cursor)
         self._crossed = 0  # no look goes back to before this, so that reading always moves on
         self._probed = 0  # up to here, the records are known to lead on
         self._is_probing = False
@@ -64,24 +64,46 @@ class Bridge:
         in_frame = self._reader.state.header is not None
         if in_frame and self._starts_record(start):
             return _Gap(start, reported=self._cursor.at(start, len(log.VOID_MAGIC)) != log.VOID_MAGIC)
-        if end := next(filter(self._starts_record, self._voids.ends(start)), None):
-            return _Gap(end, reported=False)
-        if not in_frame and (gap := self._zeros(start)):
+        if gap := self._voided(start, wait=False):
             return gap
-        if not in_frame and self._is_sealed(start):
+        if not in_frame and (gap := self._zeros(start) or self._stranded(start)):
+            return gap
+        return self._torn(start) or self._voided(start, wait=True)
+
+    def _voided(self, start: int, *, wait: bool) -> _Gap | None:
+        self._reader.voids.look(self._cursor, start, FAR, wait=wait)
+        end = next(filter(self._starts_record, self._reader.voids.ends(self._cursor, start)), None)
+        return _Gap(end, reported=False) if end else None
+
+    def _stranded(self, start: int) -> _Gap | None:
+        """At a file's start: a record that came just after a rotation, and whose writer was then killed."""
+        end = stranded_end(self._cursor) if not start else None
+        return _Gap(end, reported=True) if end and self._starts_record(end) else None
+
+    def _torn(self, start: int) -> _Gap | None:
+        cursor, reader = self._cursor, self._reader
+        if not reader.state.header and self._is_sealed(start):
             return None  # it fails for another reason, such as a missing table
-        claim = claim_at(self._cursor, start, self._reader)
-        found = self._next_record(start, claim)
-        if found is None or has_all_its_bytes(self._cursor, claim, self._reader.state, found):
+        claim = claim_at(cursor, start, reader)
+        if (found := self._next_record(start, claim)) is None:
+            return None
+        end = reader.voids.start_before(cursor, found, start)  # a second torn record may lie before it
+        if claim.is_plain_header and end >= claim.end and any(cursor.at(claim.end - 1, 1)):
+            return None
+        if has_all_its_bytes(cursor, claim, reader.state, end):
             return None
         return _Gap(found, reported=True) if self._leads_on(found, claim) else None
 
     def _zeros(self, start: int) -> _Gap | None:
-        """Zeros between frames, or after the last. Unless they have the size of padding, text may be lost."""
+        """Zeros between frames, or after the last. Unless they are padding, text may be lost."""
         end = self._after_zeros(start)
         if end == start or not (self._starts_record(end) or (start and not self._cursor.at(end, 1))):
             return None
-        return _Gap(end, reported=not _is_padding(start, end, self._reader.frames))
+        is_last = not self._cursor.at(end, 1)
+        is_harmless = (
+            _is_padding(start, end, self._reader.frames) if is_last else end - start < _SHORTEST_FRAME
+        )
+        return _Gap(end, reported=not is_harmless)
 
     def _is_sealed(self, start: int) -> bool:
         self._cursor.position = start
@@ -95,11 +117,13 @@ class Bridge:
         """The first sound one that may follow a torn record. More torn records may lie before it."""
         first = max(start - LOOK_BACK, min(self._crossed, start))
         if self._reader.logs:
+            proofs = 1 if len(self._reader.logs) < _MANY_FRAMES else 2
             # Nothing marks the start of a short record, so one that is torn too may end anywhere.
-            for position in range(first, claim.end + log.LONG_BYTES * (not claim.is_plain_header)):
+            for position in range(first, claim.end + log.LONG_BYTES):
                 if position != start and self._starts_record(position):
                     return position
-                if self._link_at(position) is not None or not self._cursor.at(position, 1):
+                proofs -= self._link_at(position) is not None
+                if not (proofs and self._cursor.at(position, 1)):
                     return None  # a record of its frame is missing, or the file ends
         else:
             data = self._cursor.at(first, claim.end + LONGEST_HEAD - first)
@@ -163,6 +187,15 @@ class Bridge:
         while (data := bytes(self._cursor.peek()[:_TAR_RECORD])).startswith(b"\0"):
             self._cursor.skip(len(data) - len(data.lstrip(b"\0")))
         return self._cursor.position
+
+
+def stranded_end(cursor: Cursor) -> int | None:
+    """Where the block of a log frame ends that the file starts with, if it seems to."""
+    cursor.position = 0
+    with suppress(Error):
+        if log.read_record(cursor).block(0):
+            return cursor.position
+    return None
 
 
 def _is_padding(start: int, end: int, frames: int) -> bool:

@@ -14,6 +14,7 @@ from robustcode.codec.frames import fields, index, log
 from robustcode.codec.frames.block import Block, Decoder, checksum
 from robustcode.codec.frames.fields import Header, Totals
 from robustcode.codec.frames.runs import Decoders, Run
+from robustcode.codec.frames.voids import NEAR, Voids
 from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
@@ -72,6 +73,7 @@ class FrameReader:
         self._last_embedded: Table | None = None
         self._decoder: Decoder | None = None
         self.decoders = Decoders()
+        self.voids = Voids()
         self.state = ReaderState()
         self.logs: dict[int, LogFrame] = {}  # by their ids
         self.header: Header | None = None  # of the frame that the last record belongs to
@@ -144,12 +146,20 @@ class FrameReader:
 
     def _step_in_log(self, cursor: Cursor, hop: bool) -> CodedBlock | None:
         position = cursor.position
+        self.voids.look(cursor, position, NEAR)
+        cursor.position = position
         record = log.read_record(cursor)
         frame_id = log.id_of(record.link)
         frame = self.logs.get(frame_id)
         if frame is None:
             raise CorruptError(f"damaged: the record at byte {position:,} fails its checksum")
         header, link, totals, run = frame
+        if frame_id in self.voids.frames:
+            # It may look sound, if the next bytes complete it, or if its frame is in a joined file.
+            end, is_void = cursor.position, self.voids.take_back(cursor, position, frame_id)
+            cursor.position = end
+            if is_void:
+                raise CorruptError(f"damaged: the record at byte {position:,} was taken back")
         if link != record.link:
             raise CorruptError(f"damaged: a record is missing before byte {position:,}")
         block = record.block(totals.size)

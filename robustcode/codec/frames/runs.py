@@ -14,7 +14,8 @@ from weakref import WeakSet
 from robustcode.codec.frames.block import Block, Decoder
 from robustcode.errors import LimitError
 
-MOST_MEMORY = 1 << 30  # of all the decoders of one reader
+_FIRST_MEMORY, MOST_MEMORY = 1 << 25, 1 << 30  # of all the decoders of one reader
+_MEMORY_PER_TEXT = 256  # to set up so many bytes takes about as long as to decode one
 # Runs that have lost their decoders may decode again so many times the new text, or else this many bytes.
 _MOST_REPEATS, _FREE_BYTES = 8, 1 << 26
 _FIELDS = struct.Struct("<IIB")  # of a block that is kept: its size, its payload's size, and its flags
@@ -25,6 +26,7 @@ class Decoders:
 
     def __init__(self, most_memory: int = MOST_MEMORY, *, is_patient: bool = False) -> None:
         self._most = most_memory
+        self._allowed = min(_FIRST_MEMORY, most_memory)
         self._runs: WeakSet[Run] = WeakSet()
         self._growth = 0  # since the last count
         self._credit = math.inf if is_patient else _FREE_BYTES
@@ -36,12 +38,14 @@ class Decoders:
         if growth:
             self._runs.add(run)
             self._growth += growth
-            if 16 * self._growth > self._most:
+            if 16 * self._growth > self._allowed:
                 self._make_room()
         return next(self._clock)
 
-    def repeat(self, text_size: int) -> None:
-        self._credit -= text_size
+    def repeat(self, text_size: int, memory: int) -> None:
+        """A run that was dropped goes on, so its writer was not killed. It earns more room for all."""
+        self._allowed = min(self._allowed + 2 * memory, self._most)
+        self._credit -= text_size + memory // _MEMORY_PER_TEXT
         if self._credit < 0:
             raise LimitError(
                 f"the log had too many writers at one time: their runs need over {self._most >> 20:,} MiB. "
@@ -52,7 +56,7 @@ class Decoders:
         self._growth, memory = 0, 0
         for run in sorted(self._runs, key=lambda run: run.last_used, reverse=True):
             memory += run.memory
-            if 16 * memory > 15 * self._most:
+            if 16 * memory > 15 * self._allowed:
                 run.drop()
                 self._runs.discard(run)
 
@@ -83,7 +87,9 @@ class Run:
         decoder, self._decoder = self._decoder, None  # an error spoils it
         if decoder is None or self._next > offset:
             if self._was_dropped:
-                self._decoders.repeat(offset - first.offset)
+                self._decoders.repeat(
+                    offset - first.offset, first.coding.run_memory(first, offset - first.offset)
+                )
             decoder, self._next, self._was_dropped = first.coding.decoder(None), first.offset, False
         if self._next < offset:
             for block in self._kept(range(self._next, offset)):

@@ -8,40 +8,61 @@ from itertools import islice
 
 from robustcode.codec.frames import log
 from robustcode.codec.frames.block import checksum
-from robustcode.codec.wire import Cursor
+from robustcode.codec.wire import BufferCursor, Cursor
 from robustcode.errors import Error
 
-_REACH = 8 << 20  # more than any one write
+NEAR, FAR = 1 << 16, 8 << 20  # how far to look. The second is more than any one write.
 _TRIES = 32  # only the nearest voids count
 _MAGIC = re.compile(re.escape(log.VOID_MAGIC))
 
 
 class Voids:
-    """Each part of the file is searched once, however often it is asked."""
+    """As a reader moves on, each part of the file is searched once. The methods move the cursor."""
 
-    def __init__(self, cursor: Cursor) -> None:
-        self._cursor = cursor
+    def __init__(self) -> None:
+        self.frames: set[int] = set()  # the ids of those that have a void
         self._found: list[tuple[int, log.Void]] = []  # with their positions
-        self._searched = 0
+        self._start = self._end = 0  # of the part that has been searched
 
-    def ends(self, start: int) -> Iterator[int]:
+    def look(self, cursor: Cursor, start: int, reach: int, *, wait: bool = False) -> None:
+        """Unless it may `wait`, it takes from a pipe only what is there."""
+        if not self._start <= start <= self._end + log.VOID_BYTES:
+            self._found, self._start, self._end = [], start, start
+        if start + reach <= self._end:
+            return
+        begin, size = self._end, start + 2 * reach - self._end
+        data = cursor.at(begin, size) if wait else cursor.at_hand(begin, size)
+        self._end += max(len(data) - log.VOID_BYTES + 1, 0)
+        for match in _MAGIC.finditer(data):
+            with suppress(Error):
+                void = log.read_void(BufferCursor(data[match.start() : match.start() + log.VOID_BYTES]))
+                self._found.append((begin + match.start(), void))
+                self.frames.add(log.id_of(void.link))
+
+    def take_back(self, cursor: Cursor, start: int, frame_id: int) -> bool:
+        """Whether a void of this frame takes back bytes from here on."""
+        voids = (void for _, void in self._nearest(start) if log.id_of(void.link) == frame_id)
+        return any(_holds(cursor, start, void) for void in voids)
+
+    def ends(self, cursor: Cursor, start: int) -> Iterator[int]:
         """Each position such that voids take back all the bytes from `start` up to it."""
-        if self._searched < start + _REACH:
-            self._search(max(self._searched, start), start + 2 * _REACH)
-        nearest = bisect_left(self._found, start, key=lambda found: found[0])
         ends = [start]
         for begin in islice(ends, _TRIES):  # which grow meanwhile
-            for position, (_, size, check) in self._found[nearest : nearest + _TRIES]:
-                is_new = begin + size <= position and begin + size not in ends
-                if is_new and checksum(self._cursor.at(begin, size), 0) == check:
-                    ends.append(begin + size)
-                    yield begin + size
+            for position, void in self._nearest(start):
+                end = begin + void.size
+                if end <= position and end not in ends and _holds(cursor, begin, void):
+                    ends.append(end)
+                    yield end
 
-    def _search(self, start: int, end: int) -> None:
-        data = self._cursor.at(start, end - start)
-        self._searched = start + max(len(data) - log.VOID_BYTES + 1, 0)
-        for match in _MAGIC.finditer(data):
-            self._cursor.position = position = start + match.start()
-            if position < self._searched:
-                with suppress(Error):
-                    self._found.append((position, log.read_void(self._cursor)))
+    def start_before(self, cursor: Cursor, end: int, least: int) -> int:
+        """Of the bytes up to `end` that a void takes back, if it is after `least`. Otherwise `end`."""
+        starts = ((end - void.size, void) for _, void in self._nearest(end))
+        return next((start for start, void in starts if start > least and _holds(cursor, start, void)), end)
+
+    def _nearest(self, position: int) -> list[tuple[int, log.Void]]:
+        first = bisect_left(self._found, position, key=lambda found: found[0])
+        return self._found[first : first + _TRIES]
+
+
+def _holds(cursor: Cursor, start: int, void: log.Void) -> bool:
+    return void.size > 0 and checksum(cursor.at_hand(start, void.size), 0) == void.check
