@@ -111,7 +111,7 @@ class Bridge:
             if fields.read_header(self._cursor).is_log:
                 log.read_link(self._cursor, start)
                 return True
-        return self._link_at(start) is not None
+        return self._comes_next(start)
 
     def _next_record(self, start: int, claim: Claim) -> int | None:
         """The first sound one that may follow a torn record. More torn records may lie before it."""
@@ -170,6 +170,10 @@ class Bridge:
         magic = self._cursor.at(position, len(fields.MAGIC))
         if _MAGIC.match(magic) or (magic == log.LONG_MARK and self._reader.logs):
             return True
+        return self._comes_next(position)
+
+    def _comes_next(self, position: int) -> bool:
+        """Whether the next record of an open log frame starts there."""
         link = self._link_at(position)
         return link is not None and self._reader.logs[log.id_of(link)].link == link
 
