@@ -18,7 +18,7 @@ from tests.codec.generators import ROOT
 from tests.compression import small
 from tests.compression.texts import log
 from tests.files.logs import old_log
-from tests.systems import WINDOWS, posix_only
+from tests.systems import WINDOWS, not_under_wine, posix_only
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # none of this leaves a gap
 LINES = log(6000).splitlines(keepends=True)[:-1]
@@ -105,6 +105,7 @@ def test_processes_and_their_threads_at_once(path, opens):
     ]
 
 
+@not_under_wine("an append is a seek and then a write")
 def test_separate_programs_at_once(path):
     script = """if True:
         import sys, robustcode as rc
@@ -348,6 +349,7 @@ def test_writers_do_not_make_each_others_lines_larger(path):
 
 
 @pytest.mark.parametrize("closed", [True, False])
+@not_under_wine("a file that was read to its end stays there until a seek")
 def test_a_reader_at_the_end_gets_what_is_added(path, closed):
     writer = rc.open(path, "ab")
     put(writer, LINES[0])

@@ -140,6 +140,7 @@ class Bridge:
             return True
         real, crossed, self._is_probing = self._reader, self._crossed, True
         self._reader = real.copy()
+        self._reader.voids = real.voids  # so that nothing is searched twice
         self._reader.state, self._cursor.position = ReaderState(offset=real.state.offset), found
         try:
             error = self._first_error(claim.end)

@@ -83,7 +83,7 @@ class FrameReader:
     def copy(self) -> FrameReader:
         """It can go on from here, unless that is inside a run of a frame that is no log frame."""
         other = copy(self)
-        vars(other).update(logs=dict(self.logs), _decoder=None)
+        vars(other).update(logs=dict(self.logs), voids=Voids(), _decoder=None)
         return other
 
     def go_back(self, place: Place) -> int:
@@ -146,8 +146,9 @@ class FrameReader:
 
     def _step_in_log(self, cursor: Cursor, hop: bool) -> CodedBlock | None:
         position = cursor.position
-        self.voids.look(cursor, position, NEAR)
-        cursor.position = position
+        if position >= self.voids.due:
+            self.voids.look(cursor, position, NEAR)
+            cursor.position = position
         record = log.read_record(cursor)
         frame_id = log.id_of(record.link)
         frame = self.logs.get(frame_id)

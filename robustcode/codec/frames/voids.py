@@ -22,6 +22,7 @@ class Voids:
     def __init__(self) -> None:
         self.frames: set[int] = set()  # the ids of those that have a void
         self._found: list[tuple[int, log.Void]] = []  # with their positions
+        self.due = 0  # from this position on, a reader should look again
         self._start = self._end = 0  # of the part that has been searched
 
     def look(self, cursor: Cursor, start: int, reach: int, *, wait: bool = False) -> None:
@@ -29,10 +30,12 @@ class Voids:
         if not self._start <= start <= self._end + log.VOID_BYTES:
             self._found, self._start, self._end = [], start, start
         if start + reach <= self._end:
+            self.due = self._end - reach
             return
         begin, size = self._end, start + 2 * reach - self._end
         data = cursor.at(begin, size) if wait else cursor.at_hand(begin, size)
         self._end += max(len(data) - log.VOID_BYTES + 1, 0)
+        self.due = self._end - reach * (len(data) == size)
         for match in _MAGIC.finditer(data):
             with suppress(Error):
                 void = log.read_void(BufferCursor(data[match.start() : match.start() + log.VOID_BYTES]))
