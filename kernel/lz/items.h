@@ -49,7 +49,7 @@ static ALWAYS_INLINE unsigned decide(Interval *interval, Guess *guess, unsigned 
     const unsigned slowness = highest_bit(guess->seen + 2u);
     probability = bit ? probability + ((CERTAIN - probability) >> slowness) : probability - (probability >> slowness);
     guess->lean = (int16_t)((int32_t)probability - CERTAIN / 2);
-    guess->seen += guess->seen < MOST_SEEN;
+    guess->seen = (uint16_t)(guess->seen + (guess->seen < MOST_SEEN));
     return bit;
 }
 

@@ -29,7 +29,7 @@ Chains *chains_new(void)
 
 static uint32_t head_of(const uint8_t *text)
 {
-    const uint32_t word = text[0] | text[1] << 8 | text[2] << 16 | (uint32_t)text[3] << 24;
+    const uint32_t word = text[0] | (uint32_t)text[1] << 8 | (uint32_t)text[2] << 16 | (uint32_t)text[3] << 24;
     return word * 0x9E3779B1u >> (32 - HEAD_BITS);
 }
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from robustcode.codec.frames.gaps import LOOK_BACK, Bridge, describe
-from robustcode.codec.frames.reader import CodedBlock, FrameReader, Place, decode_batch
+from robustcode.codec.frames.gaps import Bridge, describe
+from robustcode.codec.frames.reader import LOOK_BACK, CodedBlock, FrameReader, Place, decode_batch
 from robustcode.codec.wire import Cursor, Stalled
 from robustcode.compression.pipeline import Pipeline
 from robustcode.errors import CorruptError, Error, warn

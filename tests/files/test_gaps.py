@@ -189,6 +189,15 @@ def test_a_record_that_its_void_happens_to_complete_is_not_read_twice():
     assert rc.decompress(data) == b"".join(LINES[: number + 1])
 
 
+@pytest.mark.parametrize("kind", ["new", "table"])
+def test_a_void_takes_back_no_earlier_record_with_the_same_bytes(kind):
+    pieces = WRITERS[kind]([b"still alive\n"] * 40)
+    for size in range(1, len(pieces[39]) + 1):
+        torn = pieces[39][:size]
+        data = b"".join([*pieces[:39], torn, voided(torn, pieces), rc.compress(b"still alive\n")])
+        assert rc.decompress(data) == b"still alive\n" * 40
+
+
 def test_a_file_may_start_with_a_record_whose_frame_was_rotated_away(tmp_path):
     (path := tmp_path / "log.rhc").write_bytes(new_log(LINES[:2])[1])
     with rc.open(path, "ab") as file:

@@ -16,13 +16,11 @@ from typing import NamedTuple
 
 from robustcode.codec.frames import fields, log
 from robustcode.codec.frames.claims import LONGEST_HEAD, Claim, claim_at, has_all_its_bytes
-from robustcode.codec.frames.reader import FrameReader, Gaps, Place, ReaderState, decode_batch
+from robustcode.codec.frames.reader import LOOK_BACK, FrameReader, Gaps, Place, ReaderState, decode_batch
 from robustcode.codec.frames.voids import FAR
 from robustcode.codec.wire import Cursor, truncated
 from robustcode.errors import CorruptError, Error, TruncatedError
 
-# A torn record passes for whole if the next one starts with the bytes that it lacks. That one lies behind us.
-LOOK_BACK = len(fields.MAGIC) - 1
 _MAGIC = re.compile(b"%s|%s" % (re.escape(fields.MAGIC), re.escape(log.VOID_MAGIC)))
 _TAPE_BLOCK, _TAR_RECORD = 512, 10240
 _SHORTEST_FRAME = 8

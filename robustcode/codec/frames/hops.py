@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block
 from robustcode.codec.frames.fields import LANDMARK, Header
-from robustcode.codec.frames.gaps import LOOK_BACK, Bridge
-from robustcode.codec.frames.reader import FrameReader, Place, decode_batch
+from robustcode.codec.frames.gaps import Bridge
+from robustcode.codec.frames.reader import LOOK_BACK, FrameReader, Place, decode_batch
 from robustcode.codec.wire import Cursor
 from robustcode.errors import Error, MissingTableError
 

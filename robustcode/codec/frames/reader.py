@@ -6,6 +6,7 @@ This reader is strict. `gaps.py` takes it past what a killed writer or a full di
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from itertools import groupby
 from typing import NamedTuple
@@ -18,7 +19,10 @@ from robustcode.codec.frames.voids import NEAR, Voids
 from robustcode.codec.table import Table, check_table
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
-from robustcode.errors import CorruptError, LimitError, MissingTableError, TruncatedError
+from robustcode.errors import CorruptError, Error, LimitError, MissingTableError, TruncatedError
+
+# A torn record passes for whole if the next one starts with the bytes that it lacks: up to so many.
+LOOK_BACK = len(fields.MAGIC) - 1
 
 
 class ReaderState(NamedTuple):
@@ -155,12 +159,8 @@ class FrameReader:
         if frame is None:
             raise CorruptError(f"damaged: the record at byte {position:,} fails its checksum")
         header, link, totals, run = frame
-        if frame_id in self.voids.frames:
-            # It may look sound, if the next bytes complete it, or if its frame is in a joined file.
-            end, is_void = cursor.position, self.voids.take_back(cursor, position, frame_id)
-            cursor.position = end
-            if is_void:
-                raise CorruptError(f"damaged: the record at byte {position:,} was taken back")
+        if frame_id in self.voids.frames and self._is_taken_back(cursor, position):
+            raise CorruptError(f"damaged: the record at byte {position:,} was taken back")
         if link != record.link:
             raise CorruptError(f"damaged: a record is missing before byte {position:,}")
         block = record.block(totals.size)
@@ -180,6 +180,19 @@ class FrameReader:
         self.logs[frame_id] = LogFrame(header, log.next_link(link), totals.after(block), run)
         self.header, self.state = header, ReaderState(None, self.state.totals, offset)
         return CodedBlock(block, decoder, place)
+
+    def _is_taken_back(self, cursor: Cursor, start: int) -> bool:
+        """A voided record looks sound if the next bytes complete it, or if its frame is in a joined file.
+
+        Earlier records may have the same bytes, so only what follows the voided ones can tell.
+        """
+        whole, is_taken_back = cursor.position, False
+        if end := self.voids.end_within(cursor, start, range(whole - LOOK_BACK, whole + 1)):
+            is_taken_back = cursor.at(end, len(fields.MAGIC)) in (fields.MAGIC, log.VOID_MAGIC)
+            with suppress(Error):
+                is_taken_back |= end < whole and log.id_of(log.read_record(cursor).link) in self.logs
+        cursor.position = whole
+        return is_taken_back
 
     def _take_log_record(self, frame: LogFrame, record: log.Sealed, end: int, hop: bool) -> None:
         """One that is no block."""

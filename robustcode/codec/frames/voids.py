@@ -27,7 +27,7 @@ class Voids:
 
     def look(self, cursor: Cursor, start: int, reach: int, *, wait: bool = False) -> None:
         """Unless it may `wait`, it takes from a pipe only what is there."""
-        if not self._start <= start <= self._end + log.VOID_BYTES:
+        if not self._start <= start <= self._end:
             self._found, self._start, self._end = [], start, start
         if start + reach <= self._end:
             self.due = self._end - reach
@@ -42,10 +42,10 @@ class Voids:
                 self._found.append((begin + match.start(), void))
                 self.frames.add(log.id_of(void.link))
 
-    def take_back(self, cursor: Cursor, start: int, frame_id: int) -> bool:
-        """Whether a void of this frame takes back bytes from here on."""
-        voids = (void for _, void in self._nearest(start) if log.id_of(void.link) == frame_id)
-        return any(_holds(cursor, start, void) for void in voids)
+    def end_within(self, cursor: Cursor, start: int, ends: range) -> int | None:
+        """One of the `ends`, if a single void takes back the bytes from `start` up to there."""
+        voids = (void for _, void in self._nearest(start) if start + void.size in ends)
+        return next((start + void.size for void in voids if _holds(cursor, start, void)), None)
 
     def ends(self, cursor: Cursor, start: int) -> Iterator[int]:
         """Each position such that voids take back all the bytes from `start` up to it."""
