@@ -1,1 +1,1 @@
-"""Compressed files: `open`, appending and recovery. Only this knows of paths, locks, forks and exit."""
+"""Compressed files: `open`, appending and recovery."""

@@ -44,11 +44,9 @@ def quick_size(text: bytes | memoryview, level: int) -> int:
 
 
 class RunEncoder:
-    """One run of at most `room` bytes and `blocks` blocks. Each block must be written, in order."""
+    """One run of at most `room` bytes. Each block must be written, in order."""
 
-    def __init__(
-        self, level: int, room: int = MAX_RUN_BYTES, blocks: int = MAX_RUN_BLOCKS, *, primed: bool = True
-    ) -> None:
+    def __init__(self, level: int, room: int = MAX_RUN_BYTES, *, primed: bool = True) -> None:
         start = primer().as_digested_dict if room < _SHORT_RUN_BYTES else primer().as_prefix
         key = library.CompressionParameter
         options: dict[int, int] = {key.compression_level: level, key.content_size_flag: 0}
@@ -60,15 +58,11 @@ class RunEncoder:
             }
         self._zstd = library.ZstdCompressor(options=options, zstd_dict=start if primed else None)
         self._zstd.set_pledged_input_size(room)  # which sizes its tables, and its window
-        self._room, self._blocks, self._most_blocks = room, 0, blocks
-
-    def takes(self, size: int) -> bool:
-        return size <= self._room and self._blocks < self._most_blocks
+        self._has_begun = False
 
     def encode(self, text: bytes | memoryview, offset: int) -> Block:
         """If the payload comes out longer than the text, it may not be written, and the run must end."""
-        continues = self._blocks > 0
-        self._room, self._blocks = self._room - len(text), self._blocks + 1
+        continues, self._has_begun = self._has_begun, True
         payload = self._zstd.compress(text, library.ZstdCompressor.FLUSH_BLOCK)
         payload = payload if continues else payload[FRAME_HEADER_BYTES:]
         content = payload[_BLOCK_HEADER_BYTES:]
