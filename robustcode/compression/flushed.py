@@ -16,14 +16,13 @@ from robustcode.compression.offers import smallest
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import SAMPLE_BYTES, Piece
 from robustcode.compression.sizes import Sizes
-from robustcode.compression.trials import plain_offers, try_job
+from robustcode.compression.trials import HASH_BYTES, plain_offers, try_job
 
 # A block before it has its place in a frame: its coding, its flags and its payload.
 Coded = tuple[Coding, int, bytes]
 
 _FIRST_CREDIT = 96  # a few lines, which is all that prose pays to be told from a log
 _FULL_CREDIT = 512  # more than a new run takes to learn a log's lines
-_NAME_BYTES = 8
 _SURE_SHARE = 4  # where LZ leaves less than one byte in so many, a table next to never wins
 # To code each line twice would take too long. While the choice is clear, only so many of each round are.
 _ROUND, _JUDGED = 128, 24
@@ -77,7 +76,7 @@ class FlushedLz:
         if not piece.text:
             return []
         if is_last:  # no later line can pay for it, but a table must pay for its name in the header
-            self._credit = min(self._credit, 1 if piece.offset else _NAME_BYTES)
+            self._credit = min(self._credit, 1 if piece.offset else HASH_BYTES)
         coding, flags, payload = self.line(candidates, bytes(piece.text))
         return [coding.block(piece.text, piece.offset, payload, flags)]
 

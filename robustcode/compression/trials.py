@@ -21,7 +21,7 @@ QUICK_LEVEL = 1
 SLOW_SHARE = 0.82  # of the quick level's size: what the slower levels make of most text
 CLOSE = 1.1  # an estimate from a sample is seldom wrong by more
 REPETITIVE = 0.15  # where the quick level gets this far, a table next to never wins
-_HASH_BYTES = 8  # what it takes to name a table in the header, which decides for a tiny text
+HASH_BYTES = 8  # what it takes to name a table in the header, which decides for a tiny text
 _LINES_MARGIN = 0.85  # a block of lines is seldom smaller than this share of its offer
 
 
@@ -58,7 +58,7 @@ def try_job(candidates: Candidates, job: Piece) -> list[Trial]:
     for piece in pieces:
         quick = offer_of(run.encode(piece.text, piece.offset))
         tables = _contenders(candidates, piece.text, quick.size)
-        trials.append(Trial(piece, plain_offers(options, tables, piece, naming_bytes=_HASH_BYTES), quick))
+        trials.append(Trial(piece, plain_offers(options, tables, piece, naming_bytes=HASH_BYTES), quick))
     return trials
 
 

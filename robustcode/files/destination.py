@@ -149,9 +149,9 @@ def destination_of(file: IO[bytes], *, owned: bool = False) -> Destination:
         status = os.fstat(raw.fileno())
         # A file without a name has no other writers, and its caller may empty it as a queue.
         named = stat.S_ISREG(status.st_mode) and status.st_nlink
-        if named and (_appends(raw) or raw.tell() == status.st_size):
+        if named and ((appends := _appends(raw)) or raw.tell() == status.st_size):
             destination = DiskFile(raw, file, raw if raw.readable() else None, (file,) * owned)
-            destination.appends = _appends(raw)
+            destination.appends = appends
             return destination
     return Destination(file, (file,) * owned)
 

@@ -24,14 +24,13 @@ _NONE, _BLOCK, _FRAME = End  # to look one up takes long, for a line of a log
 
 
 class Sink:
-    """With `whole_writes` the file never ends within a write, where another's text would cut a line."""
-
     def __init__(
         self, destination: Destination, options: Options, text_bytes: Counter[Coding] | None = None
     ) -> None:
         self.destination, self.options = destination, options
-        self.is_log = False  # whether others may write between the records of the next frame
-        self.whole_writes = False
+        # If others may write too, frames are log frames. And the file never ends within one of the caller's
+        # writes, where their text would cut a line.
+        self.is_shared = False
         self.waiting: list[bytes] = []  # the caller adds its text here
         self.taken = 0  # the size of all the text that has left `waiting`
         self._text_bytes = text_bytes
@@ -96,10 +95,10 @@ class Sink:
             end = end or _BLOCK
         if end and destination.is_crowded and self._link is None:
             end = _FRAME  # the next write could not go on with the frame
-        is_log = self.is_log or end is _BLOCK
+        is_log = self.is_shared or end is _BLOCK
         stream.owes_frame = True
         records = stream.records(text, end, is_log=is_log)
-        if self.whole_writes and not end and any(record.text_size for record in records):
+        if self.is_shared and not end and any(record.text_size for record in records):
             records += stream.records(b"", end := _BLOCK, is_log=is_log)
 
         if records:
@@ -132,9 +131,11 @@ class Sink:
                 if usable + record.size > len(written):
                     break
                 usable, sent = usable + record.size, sent + record.text_size
-        voids = [] if self.destination.is_empty() else [*self._voids]
-        if (written or self._link is not None) and not self.destination.is_empty():
+        voids = [*self._voids]
+        if written or self._link is not None:
             voids.append(log.Void.of(self._link or link, written[usable:]))
+        if self.destination.is_empty():  # so that the file starts with a frame again
+            voids = []
         self._write, self._voids, self._link, self._sent = None, voids, None, self._sent + sent
 
     def _new_stream(self) -> Stream:

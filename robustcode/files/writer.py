@@ -40,7 +40,7 @@ class FileWriter(io.BufferedIOBase):
         self._write_ends = _NONE  # what ends with each text that goes to the sink
         self._short = options.sizes.gather
         if append or destination.appends:
-            self._sink.is_log = self._sink.whole_writes = True
+            self._sink.is_shared = True
             if not (options.lines or options.fit):  # these ask for tables that are fitted to much text
                 self._write_often()
         self._room = self._gather + 1
@@ -136,7 +136,7 @@ class FileWriter(io.BufferedIOBase):
         start = 0
         while start < len(text):  # in pieces, so that its output need not fit in memory
             piece = bytes(text[start : start + self._piece])
-            if self._sink.whole_writes and start + len(piece) < len(text):
+            if self._sink.is_shared and start + len(piece) < len(text):
                 piece = piece[: piece.rfind(b"\n") + 1] or piece  # another writer's text may come next
             self._waiting.append(piece)
             self._send(self._write_ends)
@@ -167,7 +167,7 @@ class FileWriter(io.BufferedIOBase):
             raise ValueError("I/O operation on closed file")
 
     def _write_often(self) -> None:
-        self._sink.is_log = self._sink.whole_writes = True
+        self._sink.is_shared = True
         self._gather, self._room = min(self._gather, _PLAIN_BUFFER_BYTES), 0
         self._write_ends = max(self._write_ends, _BLOCK)
 
@@ -182,7 +182,7 @@ class FileWriter(io.BufferedIOBase):
         """The frame ends, so that neither process holds text or a frame that the other may go on with."""
         if self.closed or not self._destination.is_inherited:
             return
-        self._sink.is_log = self._sink.whole_writes = self._destination.forked = True
+        self._sink.is_shared = self._destination.forked = True
         if longest := self._destination.longest_whole_write():
             self._write_often()
             self._gather = self._piece = max(longest - _RECORD_BYTES, _TEXT_BUFFER_BYTES)

@@ -134,7 +134,7 @@ def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) ->
         stream = Stream(chosen, text_bytes)
         return lambda text, end: output.write(stream.encode(text, end))
     sink = Sink(destination, chosen, text_bytes)
-    sink.is_log = sink.whole_writes = True
+    sink.is_shared = True
     rest = b""
 
     def send(text: bytes, end: End) -> None:

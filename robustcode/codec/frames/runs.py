@@ -14,7 +14,7 @@ from weakref import WeakSet
 from robustcode.codec.frames.block import Block, Decoder
 from robustcode.errors import LimitError
 
-_FIRST_MEMORY, MOST_MEMORY = 1 << 25, 1 << 30  # of all the decoders of one reader
+_FIRST_MEMORY, _MOST_MEMORY = 1 << 25, 1 << 30  # of all the decoders of one reader
 _MEMORY_PER_TEXT = 256  # to set up so many bytes takes about as long as to decode one
 # Runs that have lost their decoders may decode again so many times the new text, or else this many bytes.
 _MOST_REPEATS, _FREE_BYTES = 8, 1 << 26
@@ -24,7 +24,7 @@ _FIELDS = struct.Struct("<IIB")  # of a block that is kept: its size, its payloa
 class Decoders:
     """The accounts of one reader. If its decoders need too much, the ones that have waited longest go."""
 
-    def __init__(self, most_memory: int = MOST_MEMORY, *, is_patient: bool = False) -> None:
+    def __init__(self, most_memory: int = _MOST_MEMORY, *, is_patient: bool = False) -> None:
         self._most = most_memory
         self._allowed = min(_FIRST_MEMORY, most_memory)
         self._runs: WeakSet[Run] = WeakSet()
@@ -32,15 +32,14 @@ class Decoders:
         self._credit = math.inf if is_patient else _FREE_BYTES
         self._clock = count()
 
-    def used(self, run: "Run", text_size: int, growth: int) -> int:
-        """Returns the time."""
+    def used(self, run: "Run", text_size: int, growth: int) -> None:
+        run.last_used = next(self._clock)
         self._credit += _MOST_REPEATS * text_size
         if growth:
             self._runs.add(run)
             self._growth += growth
             if 16 * self._growth > self._allowed:
                 self._make_room()
-        return next(self._clock)
 
     def repeat(self, text_size: int, memory: int) -> None:
         """A run that was dropped goes on, so its writer was not killed. It earns more room for all."""
@@ -100,8 +99,7 @@ class Run:
         memory = first.coding.run_memory(first, self._next - first.offset)
         growth = memory - self.memory if 8 * memory > 9 * self.memory else 0  # to count each line is slow
         self.memory += growth
-        self.last_used = 1 << 63  # so that it is not dropped for its own growth
-        self.last_used = self._decoders.used(self, len(text), growth)
+        self._decoders.used(self, len(text), growth)
         return text
 
     def _kept(self, offsets: range) -> Iterator[Block]:
