@@ -42,6 +42,10 @@ Status codec_load(Codec *codec, CacheItem item, unsigned number)
     Code *code = NULL;
     if (item != TREE || number != BYTE_CODE)
         TRY(fetch_code(codec, number, &code));
+    if (item == TREE && code && code->count > MAX_TREE_SYMBOLS) {
+        free(code);
+        return BAD_TABLE;
+    }
     Cache *cache = &codec->cache;
     if (item == ENCODE_TABLE && !cache->encode_tables[number])
         cache->encode_tables[number] = encode_table_new(code);

@@ -196,7 +196,7 @@ extern const Bytes GAPS[1 << GAP_BITS];
 
 typedef struct Tree Tree; /* adaptive/adaptive.h */
 
-/* Its tree has the 256 bytes, and needs no section. No built-in table has a code of this number. */
+/* Its tree has the 256 bytes, and needs no section. If a table has a code of this number, a model never uses it. */
 enum { BYTE_CODE = MAX_CODES - 1 };
 
 /* What has been built so far. An entry is set once, and then stays until `codec_forget`. */

@@ -20,6 +20,7 @@ typedef uint16_t Leaf;
 enum {
     FIRST_SYMBOL = LAST_MARK + 1,
     IS_LEAF = 1 << 15,
+    MAX_TREE_SYMBOLS = IS_LEAF - 1 - FIRST_SYMBOL,
 };
 
 static inline uint32_t hash(uint32_t seed, uint32_t value)
@@ -50,7 +51,7 @@ struct Tree {
     Branch branches[];
 };
 
-/* One allocation. With no code, the tree of BYTE_CODE. NULL if memory runs out, or if there are too many leaves. */
+/* One allocation, or NULL. A code has at most MAX_TREE_SYMBOLS. With no code, the tree of BYTE_CODE. */
 Tree *tree_new(const Code *code);
 
 static inline Status get_tree(Table *table, unsigned code, const Tree **tree)
@@ -64,7 +65,8 @@ static inline Status get_tree(Table *table, unsigned code, const Tree **tree)
 /* leaves.c */
 
 typedef struct {
-    int code; /* at their end */
+    const uint8_t *stand_ins; /* the model's */
+    int code;                 /* at their end */
     size_t count;
     Leaf items[6 * CHUNK_BYTES]; /* a byte takes at most a switch and its code, and two leaves in each of two codes */
 } Leaves;
@@ -78,12 +80,14 @@ enum { MIN_SIZE_BITS = 10, MAX_SIZE_BITS = 22 };
 
 typedef struct Model Model;
 
-/* What the table's symbols are, which decides the contexts. Adaptive blocks have tokens. */
+/* What the table's symbols are, which decides the contexts. */
 typedef enum { TOKENS, CHARACTERS } SymbolKind;
 
 /* A model needs no more than `free`. After any status but OK, it is good for nothing else. */
 Model *model_new(unsigned size_bits, SymbolKind kind);
 Model *model_copy(const Model *model);
+/* Where the router names the code `i`, the encoder takes `codes.data[i]`. DAMAGED unless each of those has a tree. */
+Status model_set_stand_ins(Model *model, const Table *table, Bytes codes);
 
 /* payload.c */
 

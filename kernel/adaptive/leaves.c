@@ -6,8 +6,6 @@
 #include "../text.h"
 #include "adaptive.h"
 
-/* Codes of the built-in table v2. */
-enum { ANY_LATIN = 5, CHAT_LATIN = 16, ENGLISH = 25, NUMBERS = 120, HEX = 133, BASE64 = 137, RUNS = 140 };
 /* About what each costs. */
 enum { MARK_BITS = 5, LITERAL_BITS = 10, LITERAL_BYTE_BITS = 6, SWITCH_BITS = 20 };
 enum { LINE_SEARCH_BYTES = 16, BINARY_SAMPLE_BYTES = 512 };
@@ -95,8 +93,8 @@ static Status add_symbols(Table *table, Bytes text, size_t at, size_t end, Leave
     return OK;
 }
 
-/* A switch must save well over its cost, since what is learned under one code is no use in another. English is
- * where markup and code belong, so the way back there is free of that margin. */
+/* A switch must save well over its cost, since what is learned under one code is no use in another. Text of no
+ * language, such as markup, belongs where the base code leads. So the way back there is free of that margin. */
 static Status add_span(Table *table, Bytes text, Span span, Leaves *leaves)
 {
     const size_t count = leaves->count;
@@ -110,7 +108,8 @@ static Status add_span(Table *table, Bytes text, Span span, Leaves *leaves)
     const size_t stayed = leaves->count;
     add_switch(leaves, span.code);
     TRY(add_symbols(table, text, span.start, span.end, leaves, &switching));
-    if (stayed > count && staying <= switching + SWITCH_BITS + (span.code == ENGLISH ? 0 : switching / 6)) {
+    const size_t margin = span.code == leaves->stand_ins[BASE] ? 0 : switching / 6;
+    if (stayed > count && staying <= switching + SWITCH_BITS + margin) {
         leaves->count = stayed;
         leaves->code = current;
     } else {
@@ -118,13 +117,6 @@ static Status add_span(Table *table, Bytes text, Span span, Leaves *leaves)
         leaves->count -= stayed - count;
     }
     return OK;
-}
-
-/* The codes for links, JSON and the like suit a message. A file does better to keep them all in one code. */
-static unsigned code_for_files(unsigned code)
-{
-    const bool is_kind = code >= NUMBERS && code <= RUNS && !(code >= HEX && code <= BASE64);
-    return is_kind || code == BASE || code == ANY_LATIN || code == CHAT_LATIN ? ENGLISH : code;
 }
 
 /* The nearest start of a line between `low` and `high`, if one is close. A switch is easier to predict there. */
@@ -144,8 +136,8 @@ static Status add_routed(Table *table, Bytes text, size_t start, size_t end, Pla
     TRY(plan_begin(table, plan));
     TRY(plan_chunk(table, text, start, end, leaves->code == BYTE_CODE ? NO_CODE : leaves->code, plan));
     for (const Span *span = plan->spans, *last = span + plan->count - 1; span <= last; span++) {
-        const unsigned code = code_for_files(span->code);
-        if (span < last && code_for_files(span[1].code) == code)
+        const unsigned code = leaves->stand_ins[span->code];
+        if (span < last && leaves->stand_ins[span[1].code] == code)
             continue;
         const size_t stop = span < last ? line_start_near(text, span->end, start, span[1].end) : end;
         if (start < stop)

@@ -55,11 +55,23 @@ Model *model_new(unsigned size_bits, SymbolKind kind)
         for (size_t lists = 0; lists <= LISTED; lists++)
             for (size_t i = 0; i < INPUTS; i++)
                 model->weights[depth][lists][i] = FIRST_WEIGHT;
+    for (unsigned code = 0; code < MAX_CODES; code++)
+        model->stand_ins[code] = (uint8_t)(code == BYTE_CODE ? BASE : code);
     fill_histories(model->histories);
     fill_squashes(model->squashes);
     for (unsigned byte = 0; byte < BYTE_VALUES; byte++)
         model->classes[byte] = class_of(byte);
     return model;
+}
+
+Status model_set_stand_ins(Model *model, const Table *table, Bytes codes)
+{
+    for (size_t i = 0; i < codes.size; i++) {
+        if (i == MAX_CODES || codes.data[i] >= table->openings->code_count || codes.data[i] == BYTE_CODE)
+            return DAMAGED;
+        model->stand_ins[i] = codes.data[i];
+    }
+    return OK;
 }
 
 Model *model_copy(const Model *model)

@@ -16,6 +16,7 @@ struct Model {
     unsigned code;
     Mark mark;
     bool may_switch; /* only after some text, so that a byte takes at most four leaves */
+    uint8_t stand_ins[MAX_CODES]; /* only for encoding */
     Past past;
     Matcher matcher;
     int32_t *counters; /* of the counted contexts */

@@ -89,6 +89,7 @@ Status model_prime(Model *model, Table *table, Bytes leaves, size_t *bits)
 
 static Status put_text(Model *model, Table *table, Interval *interval, Bytes text, Leaves *leaves)
 {
+    leaves->stand_ins = model->stand_ins;
     for (size_t start = 0; start < text.size && interval->settled <= interval->size;) {
         const bool in_switch = model->mark == SWITCH; /* as a run begins, so that its first leaf is a code */
         leaves->code = in_switch ? NO_CODE : (int)model->code;

@@ -54,7 +54,7 @@ Tree *tree_new(const Code *code)
     for (uint32_t i = 0; i < count; i++)
         text_bytes += code ? code->symbols[i].size : 1;
     const size_t size = sizeof(Tree) + (end + 1) * (sizeof(Branch) + sizeof(uint32_t) + sizeof(Leaf)) + text_bytes;
-    Tree *tree = end < IS_LEAF ? calloc(size, 1) : NULL;
+    Tree *tree = calloc(size, 1);
     uint32_t *below = tree ? calloc(end + 1, sizeof(uint32_t)) : NULL;
     if (!below) {
         free(tree);

@@ -1,6 +1,6 @@
 /* _kernel.Model: one run of adaptive blocks under a Coder's table, for Python. */
 #include "module.h"
-#include "../adaptive/adaptive.h"
+#include "../adaptive/model.h"
 
 typedef struct {
     PyObject_HEAD
@@ -110,11 +110,15 @@ static PyObject *leaves_of(PyObject *self, PyObject *args)
     Py_ssize_t size;
     if (!PyArg_ParseTuple(args, "y#", &text, &size))
         return NULL;
+    Model *model = exchange((ModelObject *)self, NULL);
+    if (!model)
+        return unusable();
     Leaves *leaves = PyMem_Malloc(sizeof(Leaves));
-    if (!leaves)
-        return PyErr_NoMemory();
-    leaves->code = NO_CODE;
-    PyObject *all = PyBytes_FromStringAndSize(NULL, 0);
+    PyObject *all = leaves ? PyBytes_FromStringAndSize(NULL, 0) : PyErr_NoMemory();
+    if (leaves) {
+        leaves->stand_ins = model->stand_ins;
+        leaves->code = NO_CODE;
+    }
     for (size_t at = 0; all && at < (size_t)size;) {
         Call call;
         Table *table = call_begin(&call, ((ModelObject *)self)->coder, 0);
@@ -124,6 +128,7 @@ static PyObject *leaves_of(PyObject *self, PyObject *args)
         PyBytes_ConcatAndDel(&all, chosen ? PyBytes_FromStringAndSize((const char *)leaves->items, added) : NULL);
     }
     PyMem_Free(leaves);
+    exchange((ModelObject *)self, model);
     return all;
 }
 
@@ -132,13 +137,21 @@ static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *
     (void)keywords;
     PyObject *coder_type = PyObject_GetAttrString(PyType_GetModule(type), "Coder"), *coder;
     int size_bits, of_characters = false;
-    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i|p", coder_type, &coder, &size_bits, &of_characters);
+    const uint8_t *stand_ins = (const uint8_t *)"";
+    Py_ssize_t count = 0;
+    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i|py#", coder_type, &coder, &size_bits,
+                                                       &of_characters, &stand_ins, &count);
     Py_XDECREF(coder_type);
     if (!parsed)
         return NULL;
     if (size_bits < MIN_SIZE_BITS || size_bits > MAX_SIZE_BITS)
         return PyErr_Format(PyExc_ValueError, "a model has %d to %d size bits", MIN_SIZE_BITS, MAX_SIZE_BITS);
-    return wrap(type, coder, model_new((unsigned)size_bits, of_characters ? CHARACTERS : TOKENS));
+    Model *model = model_new((unsigned)size_bits, of_characters ? CHARACTERS : TOKENS);
+    if (model && model_set_stand_ins(model, codec_table(((Coder *)coder)->codec), (Bytes){stand_ins, (size_t)count})) {
+        free(model);
+        return PyErr_Format(PyExc_ValueError, "a stand-in must be a code with a tree");
+    }
+    return wrap(type, coder, model);
 }
 
 static void model_dealloc(PyObject *object)

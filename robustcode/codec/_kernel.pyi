@@ -33,8 +33,14 @@ class Parser:
 class Model:
     """What a run of adaptive blocks has learned. After a call has failed, it cannot be used again."""
 
-    def __new__(cls, coder: Coder, size_bits: int, of_characters: bool = False, /) -> Self:
-        """`of_characters` takes the contexts that suit a table of single characters."""
+    def __new__(
+        cls, coder: Coder, size_bits: int, of_characters: bool = False, stand_ins: bytes = b"", /
+    ) -> Self:
+        """`of_characters` takes the contexts that suit a table of single characters.
+
+        Where the router names the code `i`, the encoder takes `stand_ins[i]`, if there are so many.
+        A code with more than 32,758 symbols counts as invalid.
+        """
 
     def copy(self) -> Self: ...
     def leaves(self, text: bytes, /) -> bytes: ...  # each a u16, in the byte order of this machine

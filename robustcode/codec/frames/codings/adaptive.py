@@ -8,6 +8,7 @@ from robustcode.codec import _kernel
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.table import Table, coder_of
+from robustcode.codec.tables import V2_STAND_INS
 from robustcode.codec.wire import BufferCursor, varint
 from robustcode.errors import CorruptError
 
@@ -82,11 +83,15 @@ def _start(first_byte: int) -> _kernel.Model:
         raise CorruptError("damaged adaptive block")
     if first_byte - _PRIMED in _SMALL_BITS:  # to read the primer takes longer than most such texts
         return _small_primed(coder, bits).copy()
-    return _primed(coder, bits) if first_byte & _PRIMED else _kernel.Model(coder, bits)
+    return _primed(coder, bits) if first_byte & _PRIMED else _new_model(coder, bits)
+
+
+def _new_model(coder: _kernel.Coder, bits: int) -> _kernel.Model:
+    return _kernel.Model(coder, bits, False, V2_STAND_INS)
 
 
 def _primed(coder: _kernel.Coder, bits: int) -> _kernel.Model:
-    model = _kernel.Model(coder, bits)
+    model = _new_model(coder, bits)
     model.prime(_primer())
     return model
 
