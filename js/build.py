@@ -118,7 +118,10 @@ def write_folder(table: Table, folder: Path) -> None:
         return {"file": name, "checksum": zlib.crc32(data)}
 
     write("base.bin", write_image(contents, [0]))
-    routers = [write("router.bin", section.content()) for section in contents.sections(Kind.ROUTER)]
+    optional = {
+        name: write(f"{name}.bin", content) if (content := contents.content(kind)) else None
+        for name, kind in (("router", Kind.ROUTER), ("primer", Kind.PRIMER))
+    }
     image = write_image(contents)
     # The first section holds the openings. Each further one holds a code.
     _, *offsets = struct.unpack_from(f"<{contents.code_count + 2}I", image, IMAGE_OFFSETS_AT)
@@ -126,8 +129,7 @@ def write_folder(table: Table, folder: Path) -> None:
         {"language": code_name(table, code), **(write(f"{code}.bin", image[start:end]) if code else {})}
         for code, (start, end) in enumerate(pairwise(offsets))
     ]
-    router = routers[0] if routers else None
-    index = {"version": FOLDER_VERSION, "hash": table.hash, "router": router, "codes": codes}
+    index = {"version": FOLDER_VERSION, "hash": table.hash, **optional, "codes": codes}
     (folder / "table.json").write_text(json.dumps(index) + "\n")
 
 

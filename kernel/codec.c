@@ -64,7 +64,7 @@ static Status load(Table *table, CacheItem item, unsigned number) { return codec
 
 Table *codec_table(Codec *codec) { return &codec->table; }
 
-Status codec_open(Codec **result, unsigned code_count, Bytes openings, Fetch *fetch, void *host)
+Status codec_open(Codec **result, unsigned code_count, int id, Bytes openings, Fetch *fetch, void *host)
 {
     Codec *codec = calloc(1, sizeof(Codec));
     const Status status = codec ? openings_read(openings, code_count, &codec->openings) : NO_MEMORY;
@@ -73,7 +73,7 @@ Status codec_open(Codec **result, unsigned code_count, Bytes openings, Fetch *fe
         free(codec);
         return status;
     }
-    codec->table = (Table){NULL, codec->openings, &codec->cache, load};
+    codec->table = (Table){.id = id, .openings = codec->openings, .cache = &codec->cache, .load = load};
     codec->fetch = fetch;
     codec->host = host;
     output_begin(&codec->results[codec->turn], 0);
@@ -108,6 +108,10 @@ Status codec_check(Codec *codec, int section)
 {
     if (section == ROUTER_SECTION)
         return load_router(codec);
+    if (section == PRIMER_SECTION) {
+        Bytes content;
+        return codec->fetch(codec->host, section, &content);
+    }
     Code *code;
     TRY(fetch_code(codec, (unsigned)section, &code));
     free(code);
@@ -140,5 +144,6 @@ Status codec_decode(Codec *codec, Bytes message, size_t most, Bytes *text)
 
 Status codec_trace(Codec *codec, Bytes message, Visit *visit)
 {
+    TRY(take_id(&codec->table, &message));
     return trace_message(&codec->table, message, visit, codec->host);
 }

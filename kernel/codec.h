@@ -17,6 +17,7 @@ typedef enum {
     NO_MEMORY,
     LOAD_FAILED, /* for a host's Fetch to return */
     BAD_TABLE,
+    WRONG_ID, /* the message's first byte is not the table's id */
 } Status;
 
 typedef struct {
@@ -26,18 +27,21 @@ typedef struct {
 
 typedef struct Codec Codec;
 
-/* A section is the number of a code, or this. */
-enum { ROUTER_SECTION = -1 };
+/* A section is the number of a code, or one of these. */
+enum { ROUTER_SECTION = -1, PRIMER_SECTION = -2 };
+
+/* In place of an id, for a table whose messages are bare. */
+enum { NO_ID = -1 };
 
 /* Give a section's content, which must last until the next Fetch, or until the codec's function returns.
- * It is empty for the router of a table that has none. Any status but OK is passed on, and may be tried again. */
+ * It is empty for a router or a primer that the table lacks. Any status but OK is passed on, and may be tried again. */
 typedef Status Fetch(void *host, int section, Bytes *content);
 
 /* Call this before all else, and not from two threads at once. */
 void codec_init(void);
 
 /* `openings` is the content of that section. It is copied. */
-Status codec_open(Codec **codec, unsigned code_count, Bytes openings, Fetch *fetch, void *host);
+Status codec_open(Codec **codec, unsigned code_count, int id, Bytes openings, Fetch *fetch, void *host);
 void codec_close(Codec *codec); /* which may be NULL */
 
 /* Fetch and check a section now. Otherwise that happens when a message first needs it. */
@@ -55,7 +59,7 @@ typedef enum { OPENING, SYMBOL, CLOSING } Step;
 /* After this step, `bits` of the message have given `size` bytes of text. An escaped symbol has the code 0. */
 typedef void Visit(void *host, Step step, unsigned code, size_t bits, size_t size);
 
-/* The steps of a message that `codec_decode` accepts. A stored one has none. */
+/* The steps of a message that `codec_decode` accepts. A stored one has none. The id's bits are not counted. */
 Status codec_trace(Codec *codec, Bytes message, Visit *visit);
 
 /* For hosts whose strings must be well-formed. */

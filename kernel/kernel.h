@@ -217,6 +217,7 @@ typedef struct Workspace Workspace; /* prefix/symbols.h */
 
 typedef struct Table {
     Workspace *workspace; /* for this thread alone; the planner allocates it if it is NULL, and the caller frees it */
+    int id;               /* or NO_ID */
     const Openings *openings;
     Cache *cache;
     Status (*load)(struct Table *table, CacheItem item, unsigned code); /* puts the item in the cache */

@@ -59,7 +59,7 @@ static bool succeeded(sqlite3_context *context, Status status)
         sqlite3_result_error_nomem(context);
     else if (status == OUTPUT_FULL)
         sqlite3_result_error_toobig(context);
-    else if (status == DAMAGED)
+    else if (status == DAMAGED || status == WRONG_ID)
         sqlite3_result_error(context, "robustcode: damaged message, or not one of this table", -1);
     else if (status)
         sqlite3_result_error(context, "robustcode: the table is damaged, is no .rht, or is of a later version", -1);

@@ -8,13 +8,13 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-typedef enum { CODE = 1, OPENINGS, ROUTER, INDEX, LABELS } Kind;
+typedef enum { CODE = 1, OPENINGS, ROUTER, INDEX, LABELS, ID, PRIMER } Kind;
 
 /* limits.py */
-enum { MAX_SECTIONS = 255 + 4, MAX_TABLE_BYTES = 1 << 24, MAX_UNPACKED_BYTES = 1 << 26, MAX_EXPANSION = 32 };
+enum { MAX_SECTIONS = 255 + 6, MAX_TABLE_BYTES = 1 << 24, MAX_UNPACKED_BYTES = 1 << 26, MAX_EXPANSION = 32 };
 enum { MAX_VARINT_BYTES = 9 };
 
-static const char MAGIC_AND_VERSION[] = "\x89RHT\x01";
+static const char MAGIC[] = "\x89RHT";
 
 typedef struct {
     uint64_t kind, size, digest;
@@ -23,7 +23,9 @@ typedef struct {
 
 struct Rht {
     Section sections[MAX_SECTIONS];
+    uint64_t version;
     unsigned count, code_count;
+    int id;
     uint8_t *unpacked; /* the section that was read last */
     Codec *codec;
 };
@@ -62,8 +64,8 @@ static bool read_directory(Rht *rht, Bytes rest)
 {
     Bytes magic;
     uint64_t count, body_sizes[MAX_SECTIONS], unpacked = 0;
-    if (rest.size > MAX_TABLE_BYTES || !take(&rest, sizeof MAGIC_AND_VERSION - 1, &magic) ||
-        memcmp(magic.data, MAGIC_AND_VERSION, magic.size) || !take_varint(&rest, &count) || count > MAX_SECTIONS)
+    if (rest.size > MAX_TABLE_BYTES || !take(&rest, sizeof MAGIC - 1, &magic) || memcmp(magic.data, MAGIC, magic.size) ||
+        !take_integer(&rest, 1, &rht->version) || !take_varint(&rest, &count) || count > MAX_SECTIONS)
         return false;
     for (; rht->count < count; rht->count++) {
         Section *section = &rht->sections[rht->count];
@@ -80,7 +82,16 @@ static bool read_directory(Rht *rht, Bytes rest)
     return !rest.size && unpacked <= MAX_UNPACKED_BYTES;
 }
 
-/* The codes, the openings, perhaps a router and an index, and the labels. */
+/* A section that is not a code, or NULL. */
+static const Section *find_section(const Rht *rht, Kind kind)
+{
+    for (size_t i = rht->code_count; i < rht->count; i++)
+        if (rht->sections[i].kind == kind)
+            return &rht->sections[i];
+    return NULL;
+}
+
+/* The codes, the openings, perhaps a router and an index, and the labels. Version 2 adds an id, a primer, or both. */
 static bool is_in_order(Rht *rht)
 {
     while (rht->code_count < rht->count && rht->sections[rht->code_count].kind == CODE)
@@ -90,7 +101,8 @@ static bool is_in_order(Rht *rht)
     for (size_t i = rht->code_count + 1; i < rht->count; i++)
         if (rht->sections[i].kind <= rht->sections[i - 1].kind)
             return false;
-    return rht->sections[rht->count - 1].kind == LABELS;
+    const uint64_t last = rht->sections[rht->count - 1].kind;
+    return find_section(rht, LABELS) && last <= PRIMER && rht->version == (last == LABELS ? 1 : 2);
 }
 
 static Status unpack(Bytes body, uint8_t *out, size_t size)
@@ -119,16 +131,32 @@ static Status read_section(Rht *rht, const Section *section, Bytes *content)
     return XXH3_64bits_withSeed(content->data, content->size, section->kind) == section->digest ? OK : BAD_TABLE;
 }
 
+/* The content is empty only if the table lacks the section. */
+static Status read_optional(Rht *rht, Kind kind, Bytes *content)
+{
+    const Section *section = find_section(rht, kind);
+    *content = (Bytes){(const uint8_t *)"", 0};
+    if (!section)
+        return OK;
+    return section->size ? read_section(rht, section, content) : BAD_TABLE;
+}
+
 static Status fetch(void *host, int number, Bytes *content)
 {
     Rht *rht = host;
-    if (number != ROUTER_SECTION)
+    if (number >= 0)
         return read_section(rht, &rht->sections[number], content);
-    const Section *section = &rht->sections[rht->code_count + 1];
-    *content = (Bytes){section->body.data, 0};
-    if (section->kind != ROUTER)
-        return OK;
-    return section->size ? read_section(rht, section, content) : BAD_TABLE;
+    return read_optional(rht, number == ROUTER_SECTION ? ROUTER : PRIMER, content);
+}
+
+static Status read_id(Rht *rht)
+{
+    Bytes content;
+    const Status status = read_optional(rht, ID, &content);
+    if (status)
+        return status;
+    rht->id = content.size ? content.data[0] : NO_ID;
+    return content.size > 1 ? BAD_TABLE : OK;
 }
 
 Status rht_open(Rht **result, Bytes data)
@@ -139,8 +167,10 @@ Status rht_open(Rht **result, Bytes data)
     if (!read_directory(rht, data) || !is_in_order(rht))
         return BAD_TABLE;
     Bytes openings;
-    const Status status = read_section(rht, &rht->sections[rht->code_count], &openings);
-    return status ? status : codec_open(&rht->codec, rht->code_count, openings, fetch, rht);
+    Status status = read_id(rht);
+    if (!status)
+        status = read_section(rht, &rht->sections[rht->code_count], &openings);
+    return status ? status : codec_open(&rht->codec, rht->code_count, rht->id, openings, fetch, rht);
 }
 
 /* Nothing here uses the index and the labels, so only their checksums are tested. */
@@ -150,8 +180,10 @@ Status rht_check(Rht *rht)
     for (unsigned i = 0; i < rht->count && !status; i++) {
         Bytes content;
         const Section *section = &rht->sections[i];
-        if (section->kind == CODE || section->kind == ROUTER)
-            status = codec_check(rht->codec, section->kind == CODE ? (int)i : ROUTER_SECTION);
+        if (section->kind == CODE)
+            status = codec_check(rht->codec, (int)i);
+        else if (section->kind == ROUTER || section->kind == PRIMER)
+            status = codec_check(rht->codec, section->kind == ROUTER ? ROUTER_SECTION : PRIMER_SECTION);
         else
             status = read_section(rht, section, &content);
     }

@@ -36,7 +36,8 @@ static size_t fixture_count;
 static Status fetch(void *host, int section, Bytes *content)
 {
     const Fixture *fixture = host;
-    *content = section == ROUTER_SECTION ? fixture->router : fixture->codes[section];
+    const Bytes none = {(const uint8_t *)"", 0};
+    *content = section == ROUTER_SECTION ? fixture->router : section == PRIMER_SECTION ? none : fixture->codes[section];
     return OK;
 }
 
@@ -60,7 +61,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         assert(fixture_count < MAX_TABLES);
         Fixture *fixture = &fixtures[fixture_count];
         const Bytes openings = read_section(file);
-        assert(codec_open(&fixture->codec, (unsigned)code_count, openings, fetch, fixture) == OK);
+        assert(codec_open(&fixture->codec, (unsigned)code_count, NO_ID, openings, fetch, fixture) == OK);
         free((void *)openings.data);
         fixture->router = read_section(file);
         for (int code = 0; code < code_count; code++)
@@ -125,7 +126,7 @@ static const Bytes ONE_OPENING = {(const uint8_t[]){BASE, PLAIN, 1, 0}, 4};
 static Status check_table(Bytes openings, Bytes code, Bytes text)
 {
     Fixture fixture = {.codes = {code}};
-    TRY(codec_open(&fixture.codec, 1, openings, fetch, &fixture));
+    TRY(codec_open(&fixture.codec, 1, NO_ID, openings, fetch, &fixture));
     const Status status = codec_check(fixture.codec, BASE);
     if (status == OK) {
         Bytes message, back;

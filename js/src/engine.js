@@ -7,6 +7,8 @@ import { readImage, u32At } from "./image.js";
 
 // From the kernel's codec.h.
 export const ROUTER = -1;
+export const PRIMER = -2;
+const NO_ID = -1;
 const Status = { OK: 0, DAMAGED: 1, OUTPUT_FULL: 2, NO_MEMORY: 3, LOAD_FAILED: 4, BAD_TABLE: 5 };
 
 // Of a text. Its word then fits in a string, and the work in WebAssembly's 4 GiB.
@@ -51,7 +53,7 @@ export class Engine {
     if (error) throw new TableError(String.fromCharCode(...this.#bytes(error, this.#bytes(error, 99).indexOf(0))));
     const { hash, openings, codes } = readImage(image);
     Object.assign(this, { hash, codeCount: codes.length });
-    this.#check(this.#c.open(codes.length, this.#place(openings), openings.length));
+    this.#check(this.#c.open(codes.length, NO_ID, this.#place(openings), openings.length));
     codes.forEach((content, code) => content && this.#check(this.#add(code, content)));
   }
 
@@ -63,7 +65,7 @@ export class Engine {
 
   encode(text) {
     const status = this.#c.encode(this.#begin(text, MAX_BYTES), text.length);
-    for (const section of this.missing) if (section !== ROUTER) this.#c.forget(section);
+    for (const section of this.missing) if (section >= 0) this.#c.forget(section);
     return this.#result(status);
   }
 

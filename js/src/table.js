@@ -1,13 +1,14 @@
 // Table: the codes that encoder and decoder share. It fetches a code when a message first needs it.
 
 import { BUILTIN_TABLES } from "../dist/built.js";
-import { Engine, ROUTER } from "./engine.js";
+import { Engine, PRIMER, ROUTER } from "./engine.js";
 import { MissingTableError, TableError } from "./errors.js";
 import { crc32, folderUrl, once, read, readInflated } from "./files.js";
 import { readCode } from "./image.js";
 import { listOf, mapWhenLoaded, NotLoaded, whenLoaded } from "./loading.js";
 
 const FOLDER_VERSION = 1;
+const SECTION_NAMES = { [ROUTER]: "the table's router", [PRIMER]: "the table's primer" };
 
 const builtins = new Map(BUILTIN_TABLES.map(({ name }) => [name, once(() => loadBuiltin(name))]));
 const loadedBuiltins = new Map();
@@ -50,7 +51,7 @@ export class Table {
       );
     }
     const table = new Table(await Engine.open(bytes));
-    table.#engine.add(ROUTER, new Uint8Array());
+    for (const section of [ROUTER, PRIMER]) table.#engine.add(section, new Uint8Array());
     table.#byTrial = table.#engine.codeCount > 1;
     return table;
   }
@@ -68,16 +69,17 @@ export class Table {
       const url = new URL(file, folder);
       const bytes = await readInflated(url);
       if (crc32(bytes) !== checksum) throw new TableError(`${url} belongs to another table`);
-      if (!engine.add(section, section === ROUTER ? bytes : readCode(bytes))) {
+      if (!engine.add(section, section < 0 ? bytes : readCode(bytes))) {
         throw new TableError(`${url} is damaged`);
       }
     }
 
     const table = new Table(engine, index.codes.map(({ language }) => language));
-    for (const [section, entry] of [[ROUTER, index.router], ...index.codes.slice(0, engine.codeCount).entries()]) {
+    const optional = [[ROUTER, index.router], [PRIMER, index.primer]];
+    for (const [section, entry] of [...optional, ...index.codes.slice(0, engine.codeCount).entries()]) {
       if (entry?.file) table.#loaders.set(section, once(() => loadSection(section, entry)));
     }
-    if (!index.router) engine.add(ROUTER, new Uint8Array());
+    for (const [section, entry] of optional) if (!entry) engine.add(section, new Uint8Array());
     return table;
   }
 
@@ -118,7 +120,7 @@ export class Table {
     const { missing } = this.#engine;
     const absent = missing.find((section) => !this.#loaders.has(section));
     if (absent) throw new MissingTableError(`the message needs code ${absent}, which was left out of this image`);
-    const what = missing[0] === ROUTER ? "the table's router" : `the code for ${this.languages[missing[0]]}`;
+    const what = SECTION_NAMES[missing[0]] ?? `the code for ${this.languages[missing[0]]}`;
     throw new NotLoaded(what, () => Promise.all(missing.map((section) => this.#loaders.get(section)())));
   }
 }

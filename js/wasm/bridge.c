@@ -16,7 +16,7 @@ IMPORT("miss") void js_miss(int section);
 
 static robustcode_table image;
 static Codec *codec;
-static Bytes slots[1 + UINT8_MAX], *const sections = slots - ROUTER_SECTION;
+static Bytes slots[2 + UINT8_MAX], *const sections = slots - PRIMER_SECTION;
 static Bytes result;
 static bool encoding;
 
@@ -30,7 +30,7 @@ static Status fetch(void *host, int section, Bytes *content)
     /* The encoder goes on under a code with no symbols. So one attempt finds all the codes that a text needs. */
     static const uint8_t NO_SYMBOLS[] = {2, 2, 0};
     *content = (Bytes){NO_SYMBOLS, sizeof NO_SYMBOLS};
-    return encoding && section != ROUTER_SECTION ? OK : LOAD_FAILED;
+    return encoding && section >= 0 ? OK : LOAD_FAILED;
 }
 
 EXPORT("allocate") void *js_allocate(size_t size) { return malloc(size + 1); }
@@ -39,10 +39,10 @@ EXPORT("result") const Bytes *js_result(void) { return &result; }
 
 /* ---- The kernel ---- */
 
-EXPORT("open") Status js_open(unsigned code_count, const uint8_t *openings, size_t size)
+EXPORT("open") Status js_open(unsigned code_count, int id, const uint8_t *openings, size_t size)
 {
     codec_init();
-    return codec_open(&codec, code_count, (Bytes){openings, size}, fetch, NULL);
+    return codec_open(&codec, code_count, id, (Bytes){openings, size}, fetch, NULL);
 }
 
 /* It keeps the content, or frees it. */

@@ -43,7 +43,8 @@ Table *call_begin(Call *call, PyObject *coder, size_t work)
     call->coder = (Coder *)coder;
     Table *shared = shared_table(call);
     BEGIN_LOCKED(coder);
-    call->table = (Table){shared->workspace, shared->openings, shared->cache, load};
+    call->table = *shared;
+    call->table.load = load;
     shared->workspace = NULL; /* a call that overlaps with this one makes its own */
     if (detaches || FREE_THREADED) {
         call->copy = *shared->cache;
@@ -72,7 +73,7 @@ bool succeeded(const Coder *coder, Status status)
 {
     if (status == NO_MEMORY)
         PyErr_NoMemory();
-    if (status == DAMAGED || status == OUTPUT_FULL)
+    if (status == DAMAGED || status == OUTPUT_FULL || status == WRONG_ID)
         PyErr_SetString(coder->corrupt_error, "damaged message, or not one of this table");
     if (status == BAD_TABLE)
         PyErr_SetString(coder->corrupt_error, "invalid table: a section breaks the format's rules");

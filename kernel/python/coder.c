@@ -202,7 +202,8 @@ static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keyword
     const char *content;
     Py_ssize_t size;
     PyObject *load_section, *corrupt_error;
-    if (!PyArg_ParseTuple(args, "Iy#OO", &code_count, &content, &size, &load_section, &corrupt_error))
+    int id = NO_ID;
+    if (!PyArg_ParseTuple(args, "Iy#OO|i", &code_count, &content, &size, &load_section, &corrupt_error, &id))
         return NULL;
     Coder *self = (Coder *)PyType_GenericAlloc(type, 0);
     if (!self)
@@ -210,7 +211,7 @@ static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keyword
     self->load_section = Py_NewRef(load_section);
     self->corrupt_error = Py_NewRef(corrupt_error);
     const Bytes openings = {(const uint8_t *)content, (size_t)size};
-    if (succeeded(self, codec_open(&self->codec, code_count, openings, fetch_section, self)))
+    if (succeeded(self, codec_open(&self->codec, code_count, id, openings, fetch_section, self)))
         return (PyObject *)self;
     Py_DECREF((PyObject *)self);
     return NULL;

@@ -63,7 +63,7 @@ static Status decode_batches(Table *table, Bytes body, Batch *batch, Output *tex
         Bytes message;
         for (batch_clear(batch); body.size && batch_has_room(batch); batch_add(batch, message))
             TRY(take_message(&body, &message));
-        TRY(batch_convert(table, decode_into, batch));
+        TRY(batch_convert(table, decode_bare_into, batch));
         for (size_t i = 0; i < batch->count; i++) {
             if (done++)
                 TRY(output_add(text, LINE_FEED));
@@ -86,7 +86,7 @@ Status decode_line(Table *table, Bytes body, size_t share, size_t number, Output
     Bytes message;
     for (size_t i = 0; i <= number / share; i++)
         TRY(take_message(&body, &message));
-    TRY(decode_into(table, message, text));
+    TRY(decode_bare_into(table, message, text));
     Bytes rest = {text->data, text->size};
     if (number % share && !take_lines(&rest, number % share, line))
         return DAMAGED;

@@ -53,7 +53,10 @@ static Status encode_by(Status (*encode)(Table *, Bytes, uint8_t *, size_t *), T
     return OK;
 }
 
-Status encode_into(Table *table, Bytes text, Output *output) { return encode_by(encode_message, table, text, output); }
+Status encode_bare_into(Table *table, Bytes text, Output *output)
+{
+    return encode_by(encode_message, table, text, output);
+}
 
 Status encode_block_into(Table *table, Bytes text, Output *output)
 {
@@ -65,7 +68,7 @@ Status encode_line_into(Table *table, Bytes text, Output *output)
     return encode_by(encode_line, table, text, output);
 }
 
-Status decode_into(Table *table, Bytes message, Output *output)
+Status decode_bare_into(Table *table, Bytes message, Output *output)
 {
     const size_t most = output->most - output->size;
     size_t size, room = min_size(message.size, SIZE_MAX / USUAL_EXPANSION) * USUAL_EXPANSION;

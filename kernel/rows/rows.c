@@ -33,6 +33,12 @@ void batch_free(Batch *batch)
 
 typedef Status CodeOf(Table *table, Bytes row, unsigned *code);
 
+static Status code_after_id(Table *table, Bytes message, unsigned *code)
+{
+    TRY(take_id(table, &message));
+    return first_code(table, message, code);
+}
+
 /* Whether no code has a third of the rows, as far as a sample can tell. */
 static Status is_mixed(Table *table, CodeOf *code_of, const Batch *batch, bool *mixed)
 {
@@ -90,8 +96,8 @@ static void warm(const Cache *cache, unsigned code, bool encodes)
 
 Status batch_convert(Table *table, Convert *convert, Batch *batch)
 {
-    const bool encodes = convert != decode_into;
-    CodeOf *code_of = encodes ? guess_code : first_code;
+    const bool encodes = convert != decode_into && convert != decode_bare_into;
+    CodeOf *code_of = encodes ? guess_code : convert == decode_into ? code_after_id : first_code;
     TRY(is_mixed(table, code_of, batch, &batch->sorted));
     const bool mixed = batch->sorted;
     if (mixed)

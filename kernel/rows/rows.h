@@ -22,7 +22,16 @@ Status output_reserve(Output *output, size_t room);
 /* Add the result of one input to the output. */
 typedef Status Convert(Table *table, Bytes input, Output *output);
 
-Convert encode_into, encode_block_into, encode_line_into, decode_into;
+/* Bare messages, which are what the blocks of a frame hold. A frame names its table by the hash. */
+Convert encode_bare_into, encode_block_into, encode_line_into, decode_bare_into;
+
+/* messages.c */
+
+/* Whole messages, which stand alone: the table's id if it has one, and then the bare message. */
+Convert encode_into, decode_into;
+
+/* Check the id of a whole message, and leave the bare one. */
+Status take_id(const Table *table, Bytes *message);
 
 /* rows.c */
 

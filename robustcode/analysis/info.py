@@ -14,7 +14,7 @@ from robustcode.codec.frames.fields import Header
 from robustcode.codec.frames.hops import hops
 from robustcode.codec.frames.index import Count, read_trailer
 from robustcode.codec.frames.reader import FrameReader, embedded_table
-from robustcode.codec.limits import MAX_TABLE_BYTES, TABLE_VERSION
+from robustcode.codec.limits import MAX_TABLE_BYTES
 from robustcode.codec.rht import sections
 from robustcode.codec.rht.code import Code
 from robustcode.codec.table import Table, contents_of
@@ -100,7 +100,9 @@ def describe(file: io.BufferedReader, *, with_codes: bool = False) -> FileInfo:
 
 
 def describe_table(table: Table, *, with_codes: bool = False) -> FileInfo:
-    return FileInfo("rht", TABLE_VERSION, len(table.to_bytes()), tables=(_table_info(table, with_codes),))
+    return FileInfo(
+        "rht", contents_of(table).version, len(table.to_bytes()), tables=(_table_info(table, with_codes),)
+    )
 
 
 def codewords(code: Code) -> list[tuple[str, bytes | str]]:

@@ -69,6 +69,7 @@ class Coder:
         openings: bytes,
         load_section: Callable[[int], bytes],
         corrupt_error: type[Exception],
+        table_id: int = -1,
         /,
     ) -> Self: ...
     def encode(self, text: ReadableBuffer, /) -> bytes: ...
@@ -76,10 +77,10 @@ class Coder:
     def encode_many(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]: ...
     def decode_many(self, messages: Iterable[ReadableBuffer], /) -> list[bytes]: ...
     def encode_block(self, text: ReadableBuffer, /) -> bytes:
-        """A message too, but its bytes may change from release to release."""
+        """A bare message, whose bytes may change from release to release."""
 
     def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes:
-        """The texts of the messages, joined. Each must have exactly its given size."""
+        """The texts of bare messages, joined. Each must have exactly its given size."""
 
     def encode_column(self, source: _Column, target: _Column, /) -> int:
         """Fill the target from its first offset on, and return how many rows fitted in it."""

@@ -1,7 +1,7 @@
 """The limits of the format. `kernel/kernel.h` repeats those that size its arrays."""
 
 # The newest version. Every earlier one is read too. That of the frame follows from its block codings.
-TABLE_VERSION = 1
+TABLE_VERSION = 2
 
 MAX_SYMBOL_BYTES = 16
 MAX_CODEWORD_BITS = 24
@@ -9,6 +9,7 @@ MAX_CODE_SYMBOLS = 1 << 18
 MAX_CODES = 255
 MAX_OPENINGS = 4096
 MAX_ENDING_BYTES = 4
+MAX_ID = 255
 
 MAX_TABLE_SYMBOLS = 1 << 21
 MAX_TABLE_BYTES = 16 << 20

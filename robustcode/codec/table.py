@@ -69,6 +69,11 @@ class Table:
         return self._contents.hash
 
     @property
+    def id(self) -> int | None:
+        """The first byte of each of its messages, from 0 to 255; or None if its messages are bare."""
+        return self._contents.id
+
+    @property
     def alphabet(self) -> str:
         """What it was trained on: "chars", "bytes" or "tokens"."""
         return self._contents.labels.alphabet

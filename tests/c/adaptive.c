@@ -34,7 +34,7 @@ int main(void)
 {
     Codec *codec;
     codec_init();
-    assert(codec_open(&codec, V2_CODES, read_file("openings"), fetch, NULL) == OK);
+    assert(codec_open(&codec, V2_CODES, NO_ID, read_file("openings"), fetch, NULL) == OK);
     static uint8_t text[MAX_FILE_BYTES], payload[MAX_FILE_BYTES], decoded[MAX_FILE_BYTES];
     Table *table = codec_table(codec);
     const Bytes file = read_file("text");

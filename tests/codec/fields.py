@@ -7,7 +7,7 @@ from xxhash import xxh3_64_intdigest as xxh3
 
 from robustcode.codec.wire import varint
 
-CODE, OPENINGS, ROUTER, INDEX, LABELS = range(1, 6)
+CODE, OPENINGS, ROUTER, INDEX, LABELS, ID, PRIMER = range(1, 8)
 STORED, EMBEDDED, NAMED = range(1, 4)
 LARGEST_VARINT = (1 << 63) - 1
 
@@ -70,9 +70,9 @@ def labels(codes=1):
     return section(LABELS, b"chars" + b"\n" * codes)
 
 
-def container(*sections):
+def container(*sections, version=1):
     entries, bodies = [entry for entry, _ in sections], [body for _, body in sections]
-    return b"".join([b"\x89RHT\x01", varint(len(sections)), *entries, *bodies])
+    return b"".join([b"\x89RHT", bytes([version]), varint(len(sections)), *entries, *bodies])
 
 
 def table(*codes, opens=None, extras=(), names=None):

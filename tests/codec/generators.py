@@ -6,10 +6,13 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
+import robustcode as rc
 from robustcode.codec.rht.code import KRAFT_ONE, Code
 from robustcode.codec.rht.contents import Labels, write_contents
 from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening, Style
 from robustcode.codec.rht.router import MAX_COST, MAX_PENALTY, PAGES, Router
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import contents_of
 from tests.codec import fields
 from tests.codec.minimal_decoder import ESCAPE, SWITCH
 
@@ -95,6 +98,12 @@ def pack(codes, openings=None, router=None, index=()):
     bits = len(codes).bit_length()
     openings = openings or [Opening(code, Style.PLAIN, b"", bits) for code in range(len(codes))]
     return write_contents(codes, openings, Labels("tokens", ((),) * len(codes)), router, index)
+
+
+def with_id(table, table_id):
+    """The same codes, with this id or with none."""
+    content = None if table_id is None else bytes([table_id])
+    return rc.Table(contents_of(table).with_section(Kind.ID, content))
 
 
 @cache

@@ -22,6 +22,10 @@ def raw_code(content=CONTENT, **fields):
     return f.table(f.section(f.CODE, content, **fields))
 
 
+def version_2(*sections):
+    return f.container(ONLY_CODE, PLAIN, NAMES, *sections, version=2)
+
+
 def also_opens(*fields, **named):
     return f.table(opens=f.openings(f.opening(), f.opening(*fields, **named)))
 
@@ -30,6 +34,14 @@ TABLES = {
     "pickle": (pickle.dumps({"a": "0"}, 4), CorruptError, "not a robustcode table"),
     "empty": (b"", TruncatedError, "truncated"),
     "version-2": (GOOD[:4] + b"\2" + GOOD[5:], VersionError, "version 2"),
+    "version-3": (GOOD[:4] + b"\3" + GOOD[5:], VersionError, "version 3"),
+    "id-of-0-bytes": (version_2(f.section(f.ID, b"")), TableError, "not one byte"),
+    "id-of-2-bytes": (version_2(f.section(f.ID, b"ab")), TableError, "not one byte"),
+    "id-twice": (version_2(f.section(f.ID, b"a"), f.section(f.ID, b"a")), TableError, "repeated"),
+    "id-with-wrong-digest": (version_2(f.section(f.ID, b"a", digest=1)), CorruptError, "checksum"),
+    "id-after-primer": (version_2(f.section(f.PRIMER, b"a"), f.section(f.ID, b"a")), TableError, "order"),
+    "empty-primer": (version_2(f.section(f.PRIMER, b"")), TableError, "primer is empty"),
+    "section-of-kind-8": (version_2(f.section(f.ID, b"a"), f.section(8, b"a")), TableError, "unknown"),
     "version-0": (GOOD[:4] + b"\0" + GOOD[5:], VersionError, "version 0"),
     "endless-number": (GOOD[:5] + b"\x83" + b"\x80" * 8 + b"\0" + GOOD[6:], CorruptError, "does not end"),
     "260-sections": (GOOD[:5] + varint(260), LimitError, "too many sections"),

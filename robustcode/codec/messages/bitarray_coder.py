@@ -27,6 +27,7 @@ from robustcode.codec.messages.lookup import DirectLookup, Lookup, TreeLookup
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import STORED, Opening, Style
+from robustcode.codec.rht.sections import Kind
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.errors import CorruptError
 
@@ -103,9 +104,10 @@ class CodedSpan:
 
 
 class BitarrayCoder(Coder):
-    """Columns and blocks of lines stay with the kernel."""
+    """Columns, blocks of lines and the messages of a primed table stay with the kernel."""
 
     def __init__(self, contents: Contents) -> None:
+        self._id = contents.content(Kind.ID)
         self._openings = PrefixCode(contents.openings, [opening.length for opening in contents.openings])
         self._codebooks: dict[int, Codebook] = {}
 
@@ -121,15 +123,17 @@ class BitarrayCoder(Coder):
         return DirectLookup(code.symbols)
 
     def encode(self, text: Buffer, /) -> bytes:
-        return self._encode(bytes(byte_view(text)), is_block=False)
+        if self.contents.has_primer:
+            return super().encode(text)
+        return self._id + self._encode_bare(bytes(byte_view(text)), is_block=False)
 
     def encode_block(self, text: Buffer, /) -> bytes:
-        return self._encode(bytes(byte_view(text)), is_block=True)
+        return self._encode_bare(bytes(byte_view(text)), is_block=True)
 
     def encode_many(self, texts: Iterable[Buffer], /) -> list[bytes]:
         return [self.encode(text) for text in texts]
 
-    def _encode(self, text: bytes, *, is_block: bool) -> bytes:
+    def _encode_bare(self, text: bytes, *, is_block: bool) -> bytes:
         if not text:
             return b""
         bits = bitarray(endian="big")
@@ -156,7 +160,14 @@ class BitarrayCoder(Coder):
             yield CodedSpan(head, span.opening, GAPS[span.gap], code, coded)
 
     def decode(self, message: Buffer, /) -> bytes:
+        if self.contents.has_primer:
+            return super().decode(message)
         message = bytes(byte_view(message))
+        if not message.startswith(self._id):
+            raise _damaged()
+        return self._decode_bare(message.removeprefix(self._id))
+
+    def _decode_bare(self, message: bytes) -> bytes:
         if not message or message.startswith(STORED):
             return message[1:]
         reader = _BitReader(message)
@@ -175,7 +186,7 @@ class BitarrayCoder(Coder):
         return [self.decode(message) for message in messages]
 
     def decode_blocks(self, messages: Sequence[Buffer], sizes: Sequence[int], /) -> bytes:
-        texts = self.decode_many(messages)
+        texts = [self._decode_bare(bytes(byte_view(message))) for message in messages]
         if [len(text) for text in texts] != list(sizes):
             raise _damaged()
         return b"".join(texts)

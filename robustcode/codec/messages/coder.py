@@ -13,7 +13,9 @@ from robustcode.errors import CorruptError, Error
 
 # The kernel tries several codes on a text of up to this size. A longer one is coded as it is written.
 SHORT_BYTES = 1024
-_ROUTER = -1  # in place of a code's number, as in codec.h
+# As in codec.h: what stands in place of a code's number, and in place of an id.
+_OTHER_SECTIONS = {-1: Kind.ROUTER, -2: Kind.PRIMER}
+_NO_ID = -1
 
 # Its rows' bytes, and their offsets as int64: one more than it has rows.
 Column = tuple[Buffer, Buffer]
@@ -30,21 +32,18 @@ class Span:
 
 
 class Coder(_kernel.Coder):
-    """`_kernel.pyi` lists its methods. The kernel asks for a code or the router when it first needs one."""
+    """`_kernel.pyi` lists its methods. The kernel asks for a section when it first needs it."""
 
     contents: Contents
 
     def __new__(cls, contents: Contents) -> Self:
-        (openings,) = contents.sections(Kind.OPENINGS)
-        codes = contents.sections(Kind.CODE)
-        routers = contents.sections(Kind.ROUTER)
+        openings, codes = contents.content(Kind.OPENINGS), contents.sections(Kind.CODE)
 
         def content(number: int) -> bytes:
-            if number != _ROUTER:
-                return codes[number].content()
-            return routers[0].content() if routers else b""
+            return codes[number].content() if number >= 0 else contents.content(_OTHER_SECTIONS[number])
 
-        self = super().__new__(cls, len(codes), openings.content(), content, CorruptError)
+        table_id = _NO_ID if contents.id is None else contents.id
+        self = super().__new__(cls, len(codes), openings, content, CorruptError, table_id)
         self.contents = contents
         return self
 

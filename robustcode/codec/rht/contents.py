@@ -12,12 +12,21 @@ from robustcode.codec.limits import MAX_CODES, MAX_LABELS_BYTES, MAX_TABLE_SYMBO
 from robustcode.codec.rht.code import Code, read_code, write_code
 from robustcode.codec.rht.opening import Opening, read_openings, write_openings
 from robustcode.codec.rht.router import Router, read_router, write_router
-from robustcode.codec.rht.sections import Kind, Section, make_section, read_sections, write_sections
+from robustcode.codec.rht.sections import (
+    Kind,
+    Section,
+    make_section,
+    read_sections,
+    version_of,
+    write_sections,
+)
 from robustcode.errors import LimitError, TableError, TruncatedError
 
 T = TypeVar("T")
 
 ALPHABETS = ("chars", "bytes", "tokens")
+# These sections fix what every message means. Nothing else enters the hash.
+_MEANING = (Kind.CODE, Kind.OPENINGS, Kind.ID, Kind.PRIMER)
 
 
 class Labels(NamedTuple):
@@ -47,6 +56,7 @@ class Contents:
     def __init__(self, data: bytes | memoryview) -> None:
         self.data = data
         self._all_sections = sections = read_sections(data)  # the codes come first
+        self.version = version_of(sections)
         kinds = [section.kind for section in sections]
         self.code_count = kinds.count(Kind.CODE)
         self._sections = {section.kind: section for section in sections[self.code_count :]}
@@ -60,9 +70,12 @@ class Contents:
             raise LimitError(f"the table has {self.code_count} codes; the limit is {MAX_CODES}")
         if self._sections[Kind.LABELS].size > MAX_LABELS_BYTES:
             raise LimitError(f"the table's names are longer than the limit of {MAX_LABELS_BYTES:,} bytes")
-        # The codes and the openings fix what every message means; nothing else enters the hash.
-        meaning = sections[: self.code_count + 1]
+        meaning = (section for section in sections if section.kind in _MEANING)
         self.hash = xxh3_64_hexdigest(b"".join(s.digest.to_bytes(8, "little") for s in meaning))
+        self.id = _read(self._sections[Kind.ID], _read_id) if Kind.ID in self._sections else None
+        self.has_primer = Kind.PRIMER in self._sections
+        if self.has_primer and not self._sections[Kind.PRIMER].size:
+            raise TableError("invalid table: its primer is empty")
         self._codes: dict[int, Code] = {}
 
     def check(self) -> None:
@@ -78,10 +91,21 @@ class Contents:
             total += _kernel.count_symbols(content, self.code_count > 1) or len(self.code(number).symbols)
             if total > MAX_TABLE_SYMBOLS:
                 raise LimitError(f"the table has too many symbols; the limit is {MAX_TABLE_SYMBOLS:,}")
-        _ = self.openings, self.router, self.index, self.labels
+        _ = self.openings, self.router, self.index, self.labels, self.content(Kind.PRIMER)
 
     def sections(self, kind: Kind) -> list[Section]:
         return [section for section in self._all_sections if section.kind == kind]
+
+    def content(self, kind: Kind) -> bytes:
+        """Of a section that is not a code. It is empty if the table lacks that section."""
+        return self._sections[kind].content() if kind in self._sections else b""
+
+    def with_section(self, kind: Kind, content: bytes | None, *, quick: bool = False) -> "Contents":
+        """The same table with this router, id or primer, or with none. `quick` packs it less well."""
+        sections = [section for section in read_sections(self.data) if section.kind != kind]
+        if content is not None:
+            sections.append(make_section(kind, content, quick=quick))
+        return Contents(write_sections(sorted(sections, key=lambda section: section.kind)))
 
     def code(self, number: int, *, keep: bool = True) -> Code:
         """The base code is number 0. To `keep` every code of a large table takes much memory."""
@@ -129,9 +153,7 @@ class Contents:
         if lacking := codes & self.left_out:
             name = self.labels.scenarios[min(lacking)][0]
             raise ValueError(f"the table no longer writes {name!r}; start from the whole table")
-        router = make_section(Kind.ROUTER, write_router(self.router.restricted(codes)), quick=True)
-        sections = [router if each.kind == Kind.ROUTER else each for each in read_sections(self.data)]
-        return Contents(write_sections(sections))
+        return self.with_section(Kind.ROUTER, write_router(self.router.restricted(codes)), quick=True)
 
     @cached_property
     def left_out(self) -> frozenset[int]:
@@ -173,6 +195,12 @@ def _read(section: Section, reader: Callable[[bytes], T]) -> T:
     except TruncatedError:
         # The file is whole, and more bytes would not help.
         raise TableError("invalid table: a section ends in the middle of a field") from None
+
+
+def _read_id(content: bytes) -> int:
+    if len(content) != 1:
+        raise TableError("invalid table: its id is not one byte")
+    return content[0]
 
 
 def _check_levels(levels: Sequence[int]) -> None:

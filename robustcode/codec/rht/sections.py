@@ -15,7 +15,7 @@ from robustcode.codec.limits import (
     TABLE_VERSION,
 )
 from robustcode.codec.wire import BufferCursor, Cursor, varint
-from robustcode.errors import CorruptError, LimitError, TableError
+from robustcode.errors import CorruptError, LimitError, TableError, VersionError
 
 MAGIC = b"\x89RHT"
 _NOT_A_TABLE = "not a robustcode table (.rht)"
@@ -28,6 +28,11 @@ class Kind(IntEnum):
     ROUTER = 3
     INDEX = 4
     LABELS = 5
+    ID = 6
+    PRIMER = 7
+
+
+_LAST_KINDS = {1: Kind.LABELS, 2: Kind.PRIMER}  # of each version
 
 
 class Section(NamedTuple):
@@ -80,19 +85,24 @@ def check_table_size(size: int) -> None:
         raise LimitError(f"the table is larger than the limit of {MAX_TABLE_BYTES:,} bytes")
 
 
+def version_of(sections: Sequence[Section]) -> int:
+    """The lowest version that has these sections, so that the most readers can open the table."""
+    return 2 if any(section.kind in (Kind.ID, Kind.PRIMER) for section in sections) else 1
+
+
 def write_sections(sections: Sequence[Section]) -> bytes:
     directory = b"".join(
         bytes([s.kind]) + varint(s.size) + varint(len(s.body)) + s.digest.to_bytes(8, "little")
         for s in sections
     )
-    head = MAGIC + bytes([TABLE_VERSION]) + varint(len(sections))
+    head = MAGIC + bytes([version_of(sections)]) + varint(len(sections))
     return b"".join([head, directory, *(section.body for section in sections)])
 
 
-def _read_directory(cursor: Cursor) -> list[tuple[int, int, int, int]]:
+def _read_directory(cursor: Cursor, version: int) -> list[tuple[int, int, int, int]]:
     """Each section's kind, size, packed size and digest."""
     count = cursor.varint()
-    if count >= MAX_CODES + len(Kind):
+    if count >= MAX_CODES + _LAST_KINDS[version]:
         raise LimitError(f"the table has too many sections; the limit is {MAX_CODES} codes")
     return [(cursor.integer(1), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)]
 
@@ -100,20 +110,24 @@ def _read_directory(cursor: Cursor) -> list[tuple[int, int, int, int]]:
 def table_size(cursor: Cursor) -> int:
     """Of the table that starts at the cursor."""
     start = cursor.position
-    cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
-    size = sum(packed for _, _, packed, _ in _read_directory(cursor)) + cursor.position - start
+    version = cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
+    size = sum(packed for _, _, packed, _ in _read_directory(cursor, version)) + cursor.position - start
     check_table_size(size)
     return size
 
 
 def read_sections(data: bytes | memoryview) -> list[Section]:
     cursor = BufferCursor(data)
-    cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
+    version = cursor.preamble(MAGIC, _NOT_A_TABLE, TABLE_VERSION)
     check_table_size(len(data))
-    directory = _read_directory(cursor)
+    directory = _read_directory(cursor, version)
     sections = [Section(kind, size, digest, cursor.take(packed)) for kind, size, packed, digest in directory]
     if not cursor.at_end():
         raise CorruptError("damaged table: more bytes follow its last section")
+    if version < version_of(sections):
+        raise TableError(f"invalid table: one of its sections is unknown in version {version}")
+    if version > version_of(sections):
+        raise VersionError(f"the table claims format version {version}, but has neither an id nor a primer")
     if any(section.size > MAX_EXPANSION * len(section.body) for section in sections):
         raise TableError(f"invalid table: a section claims to unpack to over {MAX_EXPANSION} times its size")
     if sum(section.size for section in sections) > MAX_UNPACKED_TABLE_BYTES:
