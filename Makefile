@@ -36,7 +36,7 @@ demo: kernel
 	@$(PY) -m benchmarks.demo
 	@rm -rf build/demo && mkdir -p build/demo && cp -R corpora/samples build/demo/
 	@cd build/demo && for command in \
-	    'robustcode train samples -o robust.rht' \
+	    'robustcode train samples --alphabet chars -o robust.rht' \
 	    'cat samples/*.txt > all.txt' \
 	    'robustcode encode -v --table robust.rht all.txt' \
 	    'robustcode decode all.txt.rhc -o copy.txt' \

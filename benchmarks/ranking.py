@@ -87,7 +87,7 @@ def agree(a: ScenarioComparison, b: ScenarioComparison, key: str) -> bool:
 
 def coverage(texts: Texts) -> Iterator[float]:
     """How often the two halves of a text agree: in size, in own bits, and in regret under one fixed code."""
-    table = rc.train(texts)
+    table = rc.train(texts, alphabet="chars")
     pairs = [compare(dict(zip("ab", halves(lines), strict=True)), table=table) for lines in texts.values()]
     for key in ("model_share", "own", "regret"):
         yield fmean(agree(pair["a"], pair["b"], key) for pair in pairs)

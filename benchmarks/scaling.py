@@ -77,7 +77,7 @@ def corpora(texts: Mapping[str, bytes], folder: Path) -> Iterator[Row]:
             (folder / f"{times}" / f"{name}.txt").write_bytes(text * times)
     output = ("-f", "-o", folder / "t.rht")
     for words in (
-        ("train",),
+        ("train", "--alphabet", "chars"),
         ("train", "--alphabet", "tokens", "--codes", "auto"),
         ("report",),
         ("compare",),
@@ -117,7 +117,7 @@ for path in sys.argv[3:]:
 
 def calls(training: bytes, english: bytes) -> Iterator[Row]:
     texts = [english[at % (len(english) - 10) :][:10] for at in range(0, 700_000, 7)]
-    own = rc.train({"en": training}), rc.train({"en": training}, alphabet="tokens")
+    own = rc.train({"en": training}, alphabet="chars"), rc.train({"en": training}, alphabet="tokens")
     for table in (*own, rc.Table.builtin(NEWEST_BUILTIN)):
         cells = []
         for call, inputs in ((table.encode, texts), (table.decode, table.encode_many(texts))):

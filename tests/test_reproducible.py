@@ -17,10 +17,10 @@ MIXED = b"".join(path.read_bytes() for path in SAMPLES.values())
 
 # The options of `train`, the table's hash, and the digest of a frame, which depends on the router too.
 TABLES = {
-    "characters": ({}, "d2c393f1fd8817fe", "a05a9aa2196ed505"),
-    "rht": ({"method": "rht"}, "791d49c605ebb3ea", "05fa4a9f55d86d16"),
-    "tokens": ({"alphabet": "tokens"}, "e363cb4b5ba1708c", "fd1160286706ede7"),
-    "character-codes": ({"codes": 3}, "98c76fec04b9b033", "3891ab1e062badf8"),
+    "characters": ({"alphabet": "chars"}, "d2c393f1fd8817fe", "a05a9aa2196ed505"),
+    "rht": ({"alphabet": "chars", "method": "rht"}, "791d49c605ebb3ea", "05fa4a9f55d86d16"),
+    "tokens": ({}, "e363cb4b5ba1708c", "fd1160286706ede7"),
+    "character-codes": ({"alphabet": "chars", "codes": 3}, "98c76fec04b9b033", "3891ab1e062badf8"),
     "token-codes": ({"alphabet": "tokens", "codes": "auto"}, "09c2ffa758d61e00", "a04f0f67b9393696"),
 }
 

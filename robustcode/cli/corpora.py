@@ -26,7 +26,7 @@ from robustcode.inputs.sources import (
     reading_as_counts,
 )
 from robustcode.inputs.text import STDIN, Document, argument_path, is_csv, plain_name
-from robustcode.training.options import TrainingOptions
+from robustcode.training.options import Alphabet, TrainingOptions
 from robustcode.training.trainer import Training, read_for_training, train_table
 from robustcode.trees import Tree
 from robustcode.trees import limits as bounds
@@ -73,8 +73,8 @@ def measure_training(training: Training, scenarios: dict[str, Scenario]) -> Repo
         return report_training(training, scenarios)
 
 
-def train_for_encode(corpora: Corpora, indexed: bool, verbose: bool) -> Table:
-    training, scenarios = corpora.train(TrainingOptions(index="bst" if indexed else None))
+def train_for_encode(corpora: Corpora, alphabet: Alphabet | None, indexed: bool, verbose: bool) -> Table:
+    training, scenarios = corpora.train(TrainingOptions(alphabet=alphabet, index="bst" if indexed else None))
     if verbose:
         from robustcode.cli.views import report as report_view
         from robustcode.cli.views.terminal import make_console

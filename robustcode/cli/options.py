@@ -184,6 +184,11 @@ size = partial(click.option, metavar="BYTES", callback=_parse_size)
 max_size = partial(size, "--max-size")
 table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)
 frame_table = table(help="The table of a file that was made with --no-embed.")
+alphabet = click.option(
+    "--alphabet",
+    type=click.Choice(["tokens", "chars", "bytes"]),
+    help="What gets a codeword in training. By default tokens, such as words; with counts, their keys.",
+)
 metric = choice("--metric", among=["regret", "ratio", "cost"], help="What to minimise in the worst scenario.")
 time_limit = partial(click.option, "--time-limit", type=float, metavar="SECONDS")
 gap = click.option(

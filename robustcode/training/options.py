@@ -19,7 +19,7 @@ MAX_GROUPS = limits.MAX_CODES - 1  # one code is the base code
 class TrainingOptions:
     """`train` says what each means."""
 
-    alphabet: Alphabet = "chars"
+    alphabet: Alphabet | None = None
     method: Method = "refined"
     metric: Metric = "regret"
     codes: Codes = 1
@@ -30,7 +30,8 @@ class TrainingOptions:
     gap: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice("alphabet", self.alphabet, ALPHABETS)
+        if self.alphabet is not None:
+            check_choice("alphabet", self.alphabet, ALPHABETS)
         check_choice("method", self.method, ("refined", "rht", "milp"))
         check_choice("metric", self.metric, get_args(Metric))
         if self.index not in (None, "bst"):
@@ -52,4 +53,4 @@ class TrainingOptions:
     @property
     def needs_text(self) -> bool:
         """Whether counts are not enough. Tokens come from text, and so does a router over bytes."""
-        return self.alphabet == "tokens" or (self.alphabet == "bytes" and self.codes != 1)
+        return self.alphabet in (None, "tokens") or (self.alphabet == "bytes" and self.codes != 1)

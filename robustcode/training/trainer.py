@@ -42,7 +42,7 @@ class Training:
 def train(
     scenarios: Mapping[str, Source],
     *,
-    alphabet: Alphabet = "chars",
+    alphabet: Alphabet | None = None,
     method: Method = "refined",
     metric: Metric = "regret",
     codes: Codes = 1,
@@ -56,6 +56,7 @@ def train(
     """A table that is good for every scenario, whatever the size of its corpus.
 
     A scenario is its text (str or bytes), the `Path` of a file or folder, or a mapping of counts.
+    The `alphabet` is "tokens" by default, or "chars" if any scenario has counts.
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
     """
@@ -73,9 +74,11 @@ def train(
     return train_table(read_for_training(scenarios, options, encoding=encoding), options).table
 
 
-def input_limits(alphabet: str, scenarios: int = MAX_SCENARIOS) -> Limits:
-    """Only over characters is each key of a frequency file a symbol of the table."""
-    return Limits(scenarios, format_limits.MAX_CODE_SYMBOLS) if alphabet == "chars" else Limits(scenarios)
+def input_limits(alphabet: str | None, scenarios: int = MAX_SCENARIOS) -> Limits:
+    """Only over characters, the default for counts, is each key of a frequency file a symbol of the table."""
+    if alphabet in (None, "chars"):
+        return Limits(scenarios, format_limits.MAX_CODE_SYMBOLS)
+    return Limits(scenarios)
 
 
 def read_for_training(
@@ -142,9 +145,10 @@ def _plan(
     """Check the limits, and settle the groups. Tokens are not known yet; the budget cuts them down later."""
     if not scenarios:
         raise InputError("there are no scenarios to train on")
-    has_tokens, has_index = options.alphabet == "tokens", options.index is not None
-    corpora = [_corpus(scenarios[name], options.alphabet) for name in sorted(scenarios)]
-    _check_names(corpora, options)
+    alphabet = options.alphabet or _default_alphabet(scenarios.values())
+    has_tokens, has_index = alphabet == "tokens", options.index is not None
+    corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
+    _check_names(corpora, alphabet, options.codes)
     keys = 0 if has_tokens else check_symbols([corpus.counts for corpus in corpora], index=has_index)
     solver = _solver(options, keys, monitor)
 
@@ -160,7 +164,12 @@ def _plan(
         check_limit(keys + in_groups, format_limits.MAX_TABLE_SYMBOLS, "symbols", "a table")
     router = train_router(groups, order=order) if len(groups) > 1 else None
     measure = len if options.max_image_size is None else _image_size
-    return TableSpec(groups, options.alphabet, solver, router, has_index, measure)
+    return TableSpec(groups, alphabet, solver, router, has_index, measure)
+
+
+def _default_alphabet(scenarios: Collection[Scenario]) -> Alphabet:
+    """Counts have no tokens. Text beside them gets none either, so that all regrets have one unit."""
+    return "tokens" if all(scenario.is_all_text for scenario in scenarios) else "chars"
 
 
 def _solver(options: TrainingOptions, keys: int, monitor: milp.Monitor | None) -> Solver:
@@ -177,11 +186,11 @@ def _image_size(table: bytes) -> int:
     return len(write_image(Contents(table)))
 
 
-def _check_names(corpora: Sequence[Corpus], options: TrainingOptions) -> None:
+def _check_names(corpora: Sequence[Corpus], alphabet: Alphabet, codes: Codes) -> None:
     size = sum(len(corpus.name.encode()) + 1 for corpus in corpora)
-    copies = 1 if options.codes == 1 else 2  # under the base code, and under its group's
+    copies = 1 if codes == 1 else 2  # under the base code, and under its group's
     limit = format_limits.MAX_LABELS_BYTES
-    check_limit(len(options.alphabet) + copies * size, limit, "bytes of scenarios' names", "a table")
+    check_limit(len(alphabet) + copies * size, limit, "bytes of scenarios' names", "a table")
 
 
 def check_symbols(rows: Sequence[Collection[bytes]], *, index: bool = False) -> int:

@@ -17,7 +17,7 @@ from robustcode.training.trainer import read_for_training, train_table
 
 SAMPLES = Path(__file__).parents[2] / "corpora" / "samples"
 TEXTS = {name: (SAMPLES / f"{name}.txt").read_text("utf-8") for name in ("en", "fi", "ru", "zh")}
-LATIN = rc.train({name: TEXTS[name] for name in ("en", "fi")})
+LATIN = rc.train({name: TEXTS[name] for name in ("en", "fi")}, alphabet="chars")
 TABLES = {
     "chars": LATIN,
     "bytes": rc.train({"en": TEXTS["en"]}, alphabet="bytes"),
@@ -88,7 +88,7 @@ def test_the_json_has_the_fixed_shape_and_the_worst_of_each_metric():
 
 
 def test_comparisons_are_the_steps_of_a_walk_down_the_index():
-    table = rc.train({"a": "aaaaaaaabbc", "b": "abbbbccccd"}, index="bst")
+    table = rc.train({"a": "aaaaaaaabbc", "b": "abbbbccccd"}, alphabet="chars", index="bst")
     keys, levels = contents_of(table).symbols, contents_of(table).index
 
     count = len(keys)
@@ -106,6 +106,7 @@ def test_comparisons_are_the_steps_of_a_walk_down_the_index():
 
 
 def advice(sources, **options):
+    options = {"alphabet": "chars"} | options
     scenarios = read_for_training(sources, TrainingOptions(**options))
     training = train_table(scenarios, TrainingOptions(**options))
     return " ".join(advise(training, regret.report_training(training, scenarios), scenarios))

@@ -21,7 +21,7 @@ IN_ANY_SHELL = re.compile(r'robustcode([\w .:=<>"-]|\| robustcode)*')  # cmd rea
 @pytest.fixture(scope="session")
 def table():
     sources = {name: SAMPLES / f"{name}.txt" for name in ("en", "fi")}
-    return rc.train(sources, method="rht")
+    return rc.train(sources, alphabet="chars", method="rht")
 
 
 @pytest.fixture

@@ -17,4 +17,4 @@ def lines(samples):
 
 @pytest.fixture(scope="session")
 def table(samples):
-    return rc.train({name: samples[name] for name in ("en", "ru")}, method="rht")
+    return rc.train({name: samples[name] for name in ("en", "ru")}, alphabet="chars", method="rht")

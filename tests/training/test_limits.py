@@ -72,7 +72,7 @@ def test_a_table_that_cannot_be(forbid, monkeypatch, limit, options):
     monkeypatch.setattr(solver_limits if hasattr(solver_limits, limit) else format_limits, limit, 10)
     forbid(trainer, "assemble")
     with pytest.raises(rc.LimitError, match="limit is 10"):
-        rc.train(TEXTS, **options)
+        rc.train(TEXTS, **{"alphabet": "chars"} | options)
 
 
 def test_compare_checks_the_shared_code_first(forbid, monkeypatch):

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,7 @@ from robustcode.training.trainer import read_for_training, train_table
 
 CORPORA = Path(__file__).parents[2] / "corpora"
 TEN = ["da", "de", "en", "es", "fi", "fr", "it", "nl", "pt", "sv"]
+by_chars = partial(rc.train, alphabet="chars")
 
 
 def samples(*names):
@@ -53,20 +55,27 @@ def test_the_papers_ten_languages_share_a_small_table_at_little_regret(method, l
 
 def test_the_size_of_a_corpus_gives_it_no_weight():
     texts = samples("en", "fi")
-    assert rc.train(texts).to_bytes() == rc.train(texts | {"fi": texts["fi"] * 64}).to_bytes()
+    assert by_chars(texts).to_bytes() == by_chars(texts | {"fi": texts["fi"] * 64}).to_bytes()
 
 
 def test_counts_give_the_table_of_their_text():
     texts = samples("en", "ru", "el")
     counts = {name: Counter(text) for name, text in texts.items()}
-    assert rc.train(counts, codes=2).to_bytes() == rc.train(texts, codes=2).to_bytes()
+    assert rc.train(counts, codes=2).to_bytes() == by_chars(texts, codes=2).to_bytes()
+
+
+def test_text_gets_tokens_unless_counts_stand_beside_it():
+    texts = samples("en", "ru")
+    assert rc.train(texts) == rc.train(texts, alphabet="tokens")
+    assert rc.train(texts | {"ru": Counter(texts["ru"])}) == by_chars(texts)
+    assert set(lengths(rc.train({"words": {"the": 3, "of": 1}}))) == {b"the", b"of", b"\r\n"}
 
 
 def test_a_table_depends_on_neither_order_nor_hash_seed():
     program = (
         "import sys, pathlib, robustcode as rc\n"
         "texts = {name: pathlib.Path(sys.argv[1], name + '.txt') for name in sys.argv[2:]}\n"
-        "for options in {}, dict(alphabet='tokens', codes=2, max_size=4000):\n"
+        "for options in dict(alphabet='chars'), dict(codes=2, max_size=4000):\n"
         "    print(rc.train(texts, **options).to_bytes().hex())\n"
     )
     runs = [("1", ["en", "nl", "ru"]), ("2", ["ru", "nl", "en"])]
@@ -119,9 +128,9 @@ def test_a_bytes_table_has_no_crlf_symbol_and_takes_binary():
 
 def test_groups_follow_the_families_and_lower_the_worst_regret():
     texts = samples("da", "sv", "es", "pt", "ru")
-    table = rc.train(texts, codes=3)
+    table = by_chars(texts, codes=3)
     assert table.groups == (("da", "es", "pt", "ru", "sv"), ("da", "sv"), ("es", "pt"), ("ru",))
-    assert rc.report(table, texts).worst.regret < rc.report(rc.train(texts), texts).worst.regret / 3
+    assert rc.report(table, texts).worst.regret < rc.report(by_chars(texts), texts).worst.regret / 3
 
 
 @pytest.mark.slow
@@ -175,7 +184,7 @@ def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
     monkeypatch.setattr(
         training_lengths, "solve", lambda f, **how: methods.append(how["method"]) or solve(f, **how)
     )
-    table = rc.train(samples("en", "fi"), method="milp", max_size=130)
+    table = by_chars(samples("en", "fi"), method="milp", max_size=130)
     assert len(table.to_bytes()) <= 130
     assert methods.count("milp") == 1 < methods.count("refined")
 
@@ -183,7 +192,7 @@ def test_milp_runs_once_however_many_trials_the_size_takes(monkeypatch):
 def test_the_bound_is_given_only_where_it_holds():
     texts = samples("en", "ru")
     assert trained(texts, codes=2)[1].lower_bound is None
-    for options in ({"alphabet": "tokens"}, {"max_size": 200}):
+    for options in ({"alphabet": "tokens"}, {"alphabet": "chars", "max_size": 200}):
         report = trained(texts, **options)[1]
         assert 0 < report.lower_bound <= report.worst.regret
 
@@ -211,11 +220,11 @@ def test_tokens_shorten_text_that_they_were_not_learned_from():
     lines = samples("en")["en"].splitlines(keepends=True)
     seen, unseen = {"en": "".join(lines[::2])}, "".join(lines[1::2]).encode()
     tokens = rc.train(seen, alphabet="tokens")
-    assert len(tokens.encode(unseen)) < len(rc.train(seen).encode(unseen))
+    assert len(tokens.encode(unseen)) < len(by_chars(seen).encode(unseen))
     assert max(map(len, lengths(tokens))) > 3
 
 
-@pytest.mark.parametrize("options", [{}, {"alphabet": "tokens"}, {"alphabet": "tokens", "codes": 2}])
+@pytest.mark.parametrize("options", [{"alphabet": "chars"}, {}, {"codes": 2}])
 def test_max_size_works_at_its_minimum_and_names_it_below(options):
     texts = samples("en", "ru")
     with pytest.raises(rc.InputError, match=r"minimum is \d+") as refusal:

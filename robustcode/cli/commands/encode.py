@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,6 +20,9 @@ from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
 from robustcode.files.destination import destination_of
 from robustcode.files.sink import Sink
+
+if TYPE_CHECKING:  # training needs numpy
+    from robustcode.training.options import Alphabet
 
 _READ_BYTES = 1 << 20
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
@@ -42,6 +45,7 @@ _NOTABLE_BYTES = 1024
     callback=expand_names,
     help="Train a table on this text first. Repeat it for each language.",
 )
+@options.alphabet
 @click.option(
     "--fit",
     is_flag=True,
@@ -66,6 +70,7 @@ def encode(
     lines: bool,
     table_name: str | None,
     corpus: tuple[str, ...],
+    alphabet: "Alphabet | None",
     fit: bool,
     embed: bool | None,
     lookup: Lookup,
@@ -92,6 +97,8 @@ def encode(
         _check_corpus(corpus, conversion, table_name, embed)
     elif encoding is not None:
         raise click.UsageError("--encoding is only for --corpus: the files to compress are never converted")
+    elif alphabet is not None:
+        raise click.UsageError("--alphabet is only for --corpus: it says what the new table's symbols are")
 
     table = None if table_name is None else options.load_table(table_name)
     corpus_files = []
@@ -99,8 +106,8 @@ def encode(
         from robustcode.cli.corpora import Corpora, train_for_encode
         from robustcode.training.trainer import input_limits
 
-        corpora = Corpora(corpus, encoding, input_limits("chars"))
-        table = train_for_encode(corpora, lookup == "bst", verbose)
+        corpora = Corpora(corpus, encoding, input_limits(alphabet))
+        table = train_for_encode(corpora, alphabet, lookup == "bst", verbose)
         corpus_files = corpora.files
     with errors_about(table_name or "the table"), options.misuse():
         chosen = Options(

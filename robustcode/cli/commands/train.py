@@ -21,11 +21,7 @@ def _parse_codes(context: click.Context, parameter: click.Parameter, value: str)
 @options.scenarios
 @click.option("-o", "--output", metavar="T.rht", type=options.PATH, required=True, help="The table to write.")
 @options.force
-@options.choice(
-    "--alphabet",
-    among=["chars", "bytes", "tokens"],
-    help="What gets a codeword. To compress text, choose tokens: they are common strings, such as words.",
-)
+@options.alphabet
 @options.choice(
     "--method",
     among=["refined", "rht", "milp"],
@@ -63,8 +59,8 @@ def train(
 
     \b
     Examples:
-      robustcode train en.txt fi.txt de.txt --alphabet tokens -o three.rht
-      robustcode train corpora/samples --alphabet tokens --codes auto -o all.rht
+      robustcode train en.txt fi.txt de.txt -o three.rht
+      robustcode train corpora/samples --codes auto -o all.rht
       robustcode train corpora/letters.csv -o letters.rht
     """
     options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])

@@ -63,18 +63,18 @@ def test_entropy_and_huffman_codes_agree_with_the_textbook(three):
 
 @pytest.mark.parametrize("method", ["refined", "rht"])
 def test_shared_codes_are_those_that_train_makes(three, method):
-    for reported in rc.report(rc.train(TEXTS, method=method), TEXTS).scenarios:
+    for reported in rc.report(rc.train(TEXTS, alphabet="chars", method=method), TEXTS).scenarios:
         assert by_name(three)[reported.name].regret[method] == pytest.approx(reported.regret)
 
 
 def test_a_row_of_the_matrix_is_the_one_who_pays(three):
-    reported = rc.report(rc.train({"en": TEXTS["en"]}), {"ru": TEXTS["ru"]})
+    reported = rc.report(rc.train({"en": TEXTS["en"]}, alphabet="chars"), {"ru": TEXTS["ru"]})
     assert by_name(three)["ru"].under["en"] == pytest.approx(reported.worst.regret)
     assert by_name(three)["ru"].under["ru"] == 0
 
 
 def test_real_sizes_are_the_bytes_written(three):
-    table, text = rc.train(TEXTS), TEXTS["fi"].encode()
+    table, text = rc.train(TEXTS, alphabet="chars"), TEXTS["fi"].encode()
     row, lines = by_name(three)["fi"], text.splitlines()
     assert (row.file.text_bytes, row.file.sampled, row.lines.sampled) == (len(text), False, False)
     assert row.file.bytes["shared_code"] == len(rc.compress(text, table, embed=False))
@@ -124,7 +124,7 @@ def test_the_result_is_plain_and_ignores_the_order_given(three):
 
 @pytest.mark.parametrize("options", [{}, {"codes": 2}, {"alphabet": "tokens"}, {"alphabet": "bytes"}])
 def test_a_given_table_agrees_with_its_report(options):
-    table, alphabet = rc.train(TEXTS, **options), options.get("alphabet")
+    table, alphabet = rc.train(TEXTS, **{"alphabet": "chars"} | options), options.get("alphabet")
     texts = TEXTS | {"it": "Perché no?\r\nÈ già così.\r\n"}
     result = rc.compare(texts, table=table)
     assert (result.unit, result.lower_bound) == ("byte" if alphabet == "bytes" else "character", None)

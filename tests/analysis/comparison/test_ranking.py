@@ -111,7 +111,7 @@ def test_a_plain_margin_is_students_interval_of_the_mean_with_room_for_drift():
 
 def test_the_margin_of_a_code_shrinks_with_the_text_and_is_the_same_under_its_table():
     texts = {"en": sentences(100, 0), "ru": sentences(10_000, 0, "ru")}
-    rows, given = compared(texts), compared(texts, table=rc.train(texts))
+    rows, given = compared(texts), compared(texts, table=rc.train(texts, alphabet="chars"))
     for key in ("own", "shared", "regret"):
         assert 0 < rows["ru"].margin[key] < rows["en"].margin[key] / 3
         assert given["en"].margin[key] == pytest.approx(rows["en"].margin[key])

@@ -131,6 +131,7 @@ def test_a_file_called_dash_is_not_standard_output(run, text, table):
         ("encode en.txt --lookup bst", "--index bst"),
         ("encode en.txt --encoding cp1252", "never converted"),
         ("encode en.txt --table builtin:v0", "give builtin:v1 or builtin:v2"),
+        ("encode en.txt --alphabet chars", "only for --corpus"),
         ("encode --corpus -", "both a corpus"),
         ("encode en.txt -c -o out", "not both"),
         ("encode en.txt fi.txt -o out", "one input"),
@@ -220,3 +221,13 @@ def test_verbose_says_which_coding_each_file_got(run, text):
 )
 def test_verbose_does_not_give_the_texts_size_as_the_tables(run, text, flags, how):
     assert run(f"encode -v {flags} en.txt").stderr.endswith(f"; {len(text):,} bytes of text {how}\n")
+
+
+@pytest.mark.parametrize("alphabet", [None, "chars", "bytes"])
+def test_a_corpus_gives_the_table_that_train_makes(run, alphabet):
+    flags = f"--alphabet {alphabet}" if alphabet else ""
+    rc.train({"en": Path("en.txt")}, alphabet=alphabet).save("own.rht")
+    assert (
+        run(f"encode -c --corpus en.txt {flags} en.txt").stdout
+        == run("encode -c --table own.rht en.txt").stdout
+    )

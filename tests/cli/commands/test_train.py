@@ -37,13 +37,16 @@ def test_report_agrees_with_train_and_with_the_bytes_written(run, text):
 def test_milp_says_whether_it_is_proven(run):
     Path("x.csv").write_text("symbol,one,two\na,8,1\nb,1,1\nc,1,8\n")
     assert b"proven optimal" in run("train x.csv --method milp -o a.rht").stdout
-    assert b"not proven" in run("train en.txt fi.txt --method milp --time-limit 1e-9 -o b.rht").stdout
+    assert (
+        b"not proven"
+        in run("train en.txt fi.txt --alphabet chars --method milp --time-limit 1e-9 -o b.rht").stdout
+    )
 
 
 def test_conversions_are_noted_and_change_nothing(run):
     finnish = Path("fi.txt").read_text(encoding="utf-8")
     Path("saved").write_bytes(gzip.compress(finnish.replace("\n", "\r\n").encode("utf-16")))
-    said = run("train en.txt fi=saved --method rht -o a.rht").stderr
+    said = run("train en.txt fi=saved --alphabet chars --method rht -o a.rht").stderr
     assert "robustcode: note: fi: CRLF read as LF\n" in said
     assert Path("a.rht").read_bytes() == Path("t.rht").read_bytes()
 
@@ -70,7 +73,7 @@ def test_the_image_can_have_a_size_limit(run):
 
 
 def test_the_table_can_go_to_standard_output(run):
-    done = run("train en.txt fi.txt --method rht -o -")
+    done = run("train en.txt fi.txt --alphabet chars --method rht -o -")
     assert done.stdout == Path("t.rht").read_bytes()
     assert "worst regret" in done.stderr
 
