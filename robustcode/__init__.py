@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables
 from robustcode.errors import (
     CorruptError,
     Error,
@@ -16,6 +17,7 @@ from robustcode.errors import (
     TableError,
     TruncatedError,
     VersionError,
+    WrongTableError,
 )
 
 if _TYPE_CHECKING:
@@ -33,11 +35,11 @@ if _TYPE_CHECKING:
 
 __version__ = "1.2.0"
 
-__all__ = ["Table", "pack", "unpack"]
+__all__ = ["Table", "Tables", "pack", "unpack"]
 __all__ += ["Compressor", "Decompressor", "Lines", "compress", "decompress", "open"]
 __all__ += ["Comparison", "Report", "ScenarioReport", "compare", "count", "report", "train", "trees"]
 __all__ += ["CorruptError", "Error", "InputError", "LimitError", "MissingTableError", "TableError"]
-__all__ += ["TruncatedError", "VersionError"]
+__all__ += ["TruncatedError", "VersionError", "WrongTableError"]
 
 # Each is imported on first use, so that a program pays only for what it needs. Training needs numpy.
 _LATE_BY_MODULE = {

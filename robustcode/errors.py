@@ -28,7 +28,15 @@ class TableError(Error):
 
 
 class MissingTableError(Error):
-    """A frame names its table by hash, and that table is not at hand."""
+    """The table that the data needs is not at hand. `hash` is that table's, if the data names it."""
+
+    def __init__(self, *args: object, hash: str | None = None) -> None:
+        super().__init__(*args)
+        self.hash = hash
+
+
+class WrongTableError(CorruptError, MissingTableError):
+    """A message starts with another id than its table's. It is of another table, or it is damaged."""
 
 
 class MissingModuleError(Error, ImportError):
@@ -40,7 +48,7 @@ class LimitError(Error):
 
 
 class InputError(Error, ValueError):
-    """A corpus, a list of keys or a set of frequencies cannot be used."""
+    """A corpus, a list of keys or of tables, or a set of frequencies cannot be used."""
 
 
 def warn(message: str) -> None:

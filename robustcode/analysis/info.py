@@ -58,6 +58,8 @@ class TableInfo:
     bytes: int | None = None
     alphabet: str | None = None
     index: str | None = None
+    id: int | None = None
+    primed: bool | None = None
     codes: tuple[CodeInfo, ...] | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -168,5 +170,7 @@ def _table_info(table: Table, with_codes: bool) -> TableInfo:
         bytes=len(table.to_bytes()),
         alphabet=table.alphabet,
         index="bst" if contents_of(table).index else None,
+        id=table.id,
+        primed=contents_of(table).has_primer,
         codes=tuple(codes),
     )

@@ -14,6 +14,7 @@ from robustcode.cli.shell import expand_name, expand_names
 from robustcode.cli.stderr import QUIET
 from robustcode.codec.messages.coder import backend_name
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 from robustcode.compression.pipeline import MAX_THREADS
 from robustcode.errors import Error
@@ -49,13 +50,25 @@ def load_table(name: str) -> Table:
     )
 
 
+def load_tables(names: Sequence[str]) -> Tables | None:
+    """Those of a --table that may be repeated."""
+    return Tables(map(load_table, names)) if names else None
+
+
+def only_table(names: Sequence[str]) -> str | None:
+    """For `encode`, which shares its --table with the readers when no command is named."""
+    if len(set(names)) > 1:
+        raise click.UsageError("--table is given twice; reading takes several tables, but writing takes one")
+    return names[0] if names else None
+
+
 def is_builtin(name: str) -> bool:
     return name.partition(":")[0] == "builtin"
 
 
-def table_files(name: str | None) -> list[str]:
-    """The file behind --table, if there is one."""
-    return [] if name is None or is_builtin(name) else [name]
+def table_files(*names: str | None) -> list[str]:
+    """The files behind --table."""
+    return [name for name in names if name is not None and not is_builtin(name)]
 
 
 def only_one(**flags: bool) -> None:
@@ -183,7 +196,8 @@ languages = partial(click.option, "--languages", metavar="de,en", multiple=True,
 size = partial(click.option, metavar="BYTES", callback=_parse_size)
 max_size = partial(size, "--max-size")
 table = partial(click.option, "--table", "table_name", metavar="T.rht", type=PATH)
-frame_table = table(help="The table of a file that was made with --no-embed.")
+tables = partial(click.option, "--table", "table_names", metavar="T.rht", type=PATH, multiple=True)
+frame_table = tables(help="The table of a file that was made with --no-embed. Repeat it for several.")
 alphabet = click.option(
     "--alphabet",
     type=click.Choice(["tokens", "chars", "bytes"]),

@@ -6,9 +6,11 @@ others hold the message's bits. `docs/format.md` specifies them.
 
 import re
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Sequence
 from string import ascii_uppercase
 
-from robustcode.codec.table import Table, check_table
+from robustcode.codec.table import Table, wrong_table
+from robustcode.codec.table_set import Tables, tables_in, writing_table
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN, builtin_name
 from robustcode.errors import CorruptError, MissingTableError
 
@@ -26,21 +28,19 @@ MODULUS = 4073
 REMAINDER = 1
 
 
-def pack(text: str, table: Table | None = None) -> str:
+def pack(text: str, table: Table | Tables | None = None) -> str:
     """`text` as one word of `A-Z a-z 0-9 - _`. With no `table`, the newest built-in table is used."""
     if not isinstance(text, str):
         raise TypeError(f"text must be a str, not {type(text).__name__}; Table.encode takes bytes")
-    check_table(table)
-    table = table or Table.builtin(NEWEST_BUILTIN)
+    table = writing_table(table) or Table.builtin(NEWEST_BUILTIN)
     return write_packed(table.encode(text.encode()), table)
 
 
-def unpack(word: str, table: Table | None = None) -> str:
+def unpack(word: str, table: Table | Tables | None = None) -> str:
     """The text of a packed word. `table` is needed, and used, only if the word names no built-in table."""
     if not isinstance(word, str):
         raise TypeError(f"word must be a str, not {type(word).__name__}; Table.decode takes bytes")
-    check_table(table)
-    message, table = read_packed(word, table)
+    message, table = read_packed(word, tables_in(table))
     try:
         return table.decode(message).decode()
     except UnicodeDecodeError:
@@ -52,7 +52,7 @@ def write_packed(message: bytes, table: Table) -> str:
     return (BUILTIN_MARKS[name] if name else OWN_MARK) + _digits(message, table)
 
 
-def read_packed(word: str, own: Table | None) -> tuple[bytes, Table]:
+def read_packed(word: str, own: Sequence[Table]) -> tuple[bytes, Table]:
     """A word's message, and the table that decodes it. White space around the word is ignored."""
     word = word.strip()
     if not word:
@@ -63,20 +63,27 @@ def read_packed(word: str, own: Table | None) -> tuple[bytes, Table]:
             "and a word has only A-Z a-z 0-9 - _"
         )
     mark, digits = word[0], word[1:]
-    table, message = _table_of(mark, own), _message(digits[:-CHECK_DIGITS])
-    if _digits(message, table) != digits:
+    tables, message = _tables_of(mark, own), _message(digits[:-CHECK_DIGITS])
+    if message and all(table.id not in (None, message[0]) for table in tables):
+        raise wrong_table(message[0], tables)
+    passing = [
+        table for table in tables if table.id in (None, *message[:1]) and _digits(message, table) == digits
+    ]
+    if len(passing) > 1:  # by chance, and only if one of them is bare
+        raise CorruptError("the word passes its check under several of the tables; give only its own")
+    if not passing:
         other_cause = ", or it was packed with another table" if mark == OWN_MARK else ""
         raise CorruptError(f"the word fails its check: it is cut short or mistyped{other_cause}")
-    return message, table
+    return message, passing[0]
 
 
-def _table_of(mark: str, own: Table | None) -> Table:
+def _tables_of(mark: str, own: Sequence[Table]) -> Sequence[Table]:
     for name, builtin_mark in BUILTIN_MARKS.items():
         if mark == builtin_mark:
-            return Table.builtin(name)
+            return [Table.builtin(name)]
     if mark != OWN_MARK:
         raise CorruptError(f"not a packed word, or one from a later release: no table has the mark {mark!r}")
-    if own is None:
+    if not own:
         raise MissingTableError("the word was packed with a table that is not built in; give that table")
     return own
 

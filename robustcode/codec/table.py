@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 from typing import Any, NoReturn
 
@@ -15,7 +15,7 @@ from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
 from robustcode.codec.wire import Buffer, byte_view
-from robustcode.errors import CorruptError, Error
+from robustcode.errors import CorruptError, Error, WrongTableError
 
 
 class Table:
@@ -95,26 +95,35 @@ class Table:
         return table
 
     def encode(self, text: Buffer) -> bytes:
-        """One message: at most a byte longer than the text, with no length and no checksum."""
+        """One message, with no length and no checksum: the id, and at most a byte more than the text."""
         return (self._encode or self._coder.encode)(text)
 
     def decode(self, message: Buffer) -> bytes:
-        """The text of a message. Damage may raise `CorruptError`, or may give other bytes."""
-        return (self._decode or self._coder.decode)(message)
+        """The text of a message. Damage may raise `CorruptError`, or may give other bytes.
+
+        Another id than the table's raises `WrongTableError`.
+        """
+        try:
+            return (self._decode or self._coder.decode)(message)
+        except CorruptError:
+            head = bytes(byte_view(message)[:1])
+            if head and self.id not in (None, head[0]):
+                raise wrong_table(head[0], [self]) from None
+            raise
 
     def encode_many(self, texts: Iterable[Buffer]) -> list[bytes]:
-        return _convert_many(self._coder.encode_many, texts)
+        return convert_many(self._coder.encode_many, self.encode, texts)
 
     def decode_many(self, messages: Iterable[Buffer]) -> list[bytes]:
-        return _convert_many(self._coder.decode_many, messages)
+        return convert_many(self._coder.decode_many, self.decode, messages)
 
     def encode_prefix(self, text: Buffer, max_bytes: int) -> tuple[bytes, int]:
         """The message of the longest prefix that fits in `max_bytes`, and that prefix's size in bytes.
 
-        The text is cut between UTF-8 characters.
+        The text is cut between UTF-8 characters. The id counts towards `max_bytes`.
         """
-        if max_bytes < 0:
-            raise ValueError("max_bytes must be at least 0")
+        if max_bytes < (least := len(self.encode(b""))):
+            raise ValueError(f"max_bytes must be at least {least}, the size of the empty text's message")
         return longest_prefix(self._coder.encode, text, max_bytes)
 
     @cached_property
@@ -149,7 +158,8 @@ class Table:
     def __repr__(self) -> str:
         count, size = self._contents.code_count, len(self._contents.data)
         codes = f"{count} code{'s' * (count > 1)}"
-        return f"<robustcode.Table {self.hash}: {self.alphabet}, {codes}, {size:,} bytes>"
+        number = "" if self.id is None else f"id {self.id}, "
+        return f"<robustcode.Table {self.hash}: {number}{self.alphabet}, {codes}, {size:,} bytes>"
 
 
 def contents_of(table: Table) -> Contents:
@@ -183,15 +193,25 @@ def check_table(table: Table | None, *, optional: bool = True) -> None:
         raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
 
-def _convert_many(convert: Callable[[list[Buffer]], list[bytes]], items: Iterable[Buffer]) -> list[bytes]:
+def wrong_table(found: int, given: Sequence[Table]) -> WrongTableError:
+    ids = ", ".join(str(table.id) for table in given)
+    have = f"the table has the id {ids}" if len(given) == 1 else f"the tables have the ids {ids}"
+    return WrongTableError(f"the message has the id {found}, but {have}: it is of another table, or damaged")
+
+
+def convert_many(
+    convert_all: Callable[[list[Buffer]], list[bytes]],
+    convert: Callable[[Buffer], bytes],
+    items: Iterable[Buffer],
+) -> list[bytes]:
     """An error names the first bad item. It is sought only after a failure, so good input pays nothing."""
     batch = items if isinstance(items, list) else list(items)
     try:
-        return convert(batch)
+        return convert_all(batch)
     except (CorruptError, TypeError, ValueError):
         for index, item in enumerate(batch):
             try:
-                convert([item])
+                convert(item)
             except (CorruptError, TypeError, ValueError) as error:
                 error.args = (f"item {index}: {error}",)
                 raise error from None

@@ -2,6 +2,7 @@
 
 from robustcode import hooks
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, writing_table
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Lookup, Options
@@ -25,7 +26,7 @@ class Compressor:
 
     def __init__(
         self,
-        table: Table | None = None,
+        table: Table | Tables | None = None,
         *,
         level: int | None = None,
         embed: bool | None = None,
@@ -36,7 +37,13 @@ class Compressor:
     ) -> None:
         self._stream = Stream(
             Options(
-                table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup, threads=threads
+                table=writing_table(table),
+                level=level,
+                embed=embed,
+                fit=fit,
+                lines=lines,
+                lookup=lookup,
+                threads=threads,
             )
         )
         self._lock = hooks.Lock()
@@ -66,7 +73,7 @@ class Compressor:
 
 def compress(
     data: Buffer,
-    table: Table | None = None,
+    table: Table | Tables | None = None,
     *,
     level: int | None = None,
     embed: bool | None = None,
@@ -75,6 +82,8 @@ def compress(
     lines: bool = False,
 ) -> bytes:
     """One whole frame. The options are those of `Compressor`."""
-    stream = Stream(Options(table=table, level=level, embed=embed, fit=fit, lines=lines, threads=threads))
+    stream = Stream(
+        Options(table=writing_table(table), level=level, embed=embed, fit=fit, lines=lines, threads=threads)
+    )
     with byte_view(data) as text:
         return stream.encode(text, End.FRAME)

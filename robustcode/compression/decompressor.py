@@ -6,6 +6,7 @@ import sys
 from robustcode import hooks
 from robustcode.codec.frames.reader import CodedBlock, FrameReader, decode_batch
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables
 from robustcode.codec.wire import Buffer, BufferCursor, byte_view
 from robustcode.compression.batches import read_text
 from robustcode.compression.pipeline import check_threads
@@ -17,7 +18,7 @@ _ONE_BATCH_BYTES = 64 << 20
 
 
 def decompress(
-    data: Buffer, table: Table | None = None, *, max_size: int | None = None, threads: int = 1
+    data: Buffer, table: Table | Tables | None = None, *, max_size: int | None = None, threads: int = 1
 ) -> bytes:
     """The text of one or more whole frames.
 
@@ -33,7 +34,7 @@ def decompress(
 class Decompressor:
     """Decodes one frame as its bytes arrive, and any that lie within it. After an error it stays failed."""
 
-    def __init__(self, table: Table | None = None, *, max_size: int | None = None) -> None:
+    def __init__(self, table: Table | Tables | None = None, *, max_size: int | None = None) -> None:
         self._reader = FrameReader(table, max_size)
         self._input = bytearray()
         self._output = bytearray()

@@ -7,6 +7,7 @@ from typing import IO, Literal, TypedDict, TypeGuard, Unpack, cast, overload
 
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, writing_table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
@@ -24,7 +25,7 @@ File = Path | IO[bytes]
 class _Keywords(TypedDict, total=False):
     """Those of `open`, for its overloads."""
 
-    table: Table | None
+    table: Table | Tables | None
     level: int | None
     embed: bool | None
     fit: bool
@@ -46,7 +47,7 @@ def open(
     file: File,
     mode: str = "rb",
     *,
-    table: Table | None = None,
+    table: Table | Tables | None = None,
     level: int | None = None,
     embed: bool | None = None,
     fit: bool = False,
@@ -82,7 +83,9 @@ def open(
 
     if max_size is not None:
         raise ValueError("max_size is for reading")
-    options = Options(table=table, level=level, embed=embed, fit=fit, lines=bool(lines), threads=threads)
+    options = Options(
+        table=writing_table(table), level=level, embed=embed, fit=fit, lines=bool(lines), threads=threads
+    )
     preload(options)
     destination = destination_at(file, action) if _is_path(file) else destination_of(cast(IO[bytes], file))
     writer = open_writer(destination, options, append=action == "a", may_add_lines=lines is None)

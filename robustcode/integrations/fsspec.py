@@ -7,6 +7,7 @@ from fsspec.compression import register_compression
 
 from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, writing_table
 from robustcode.compression.options import Options
 from robustcode.compression.stream import preload
 from robustcode.files.destination import destination_of
@@ -16,12 +17,14 @@ from robustcode.files.reader import FileReader
 __all__ = ["register"]
 
 
-def register(table: Table | None = None) -> None:
+def register(table: Table | Tables | None = None) -> None:
     """Register the compression "robustcode", which fsspec then infers from `.rhc`.
 
     Files are written under `table`, as by `robustcode.open`. A later call replaces an earlier one.
     """
-    preload(options := Options(table=table))  # now: by the time of `wrap`, fsspec has emptied the file
+    preload(
+        options := Options(table=writing_table(table))
+    )  # now: by the time of `wrap`, fsspec has emptied the file
 
     # The wrapper owns the file: a remote one is uploaded only on close, and `fs.open` leaves that to us.
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:

@@ -3,7 +3,8 @@
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from robustcode.codec.table import Table, check_table
+from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, tables_in
 
 if TYPE_CHECKING:
     import sqlite3
@@ -13,18 +14,24 @@ __all__ = ["register"]
 _KEPT_TABLES = 16  # as in the extension
 
 
-def register(connection: "sqlite3.Connection", table: Table | None = None, *, prefix: str = "rc") -> None:
+def register(
+    connection: "sqlite3.Connection", table: Table | Tables | None = None, *, prefix: str = "rc"
+) -> None:
     """Give the connection `rc_pack(TEXT, table)` and `rc_unpack(BLOB, table)`. Both map NULL to NULL.
 
     In SQL, a table is a built-in one's name, or a `.rht` as a BLOB. With `table`, SQL may leave it out.
-    A message does not name its table, so a column needs the same one for as long as it lives.
+    `rc_unpack(BLOB, old, new)` reads the messages of several tables, and so does a `Tables` given here.
     Another `prefix` gives a second table its own pair of functions.
     """
-    check_table(table)
+    tables_in(table)
 
     @lru_cache(_KEPT_TABLES)
     def load(source: str | bytes) -> Table:
         return Table.builtin(source) if isinstance(source, str) else Table.from_bytes(source)
+
+    @lru_cache(1)
+    def load_all(*sources: str | bytes) -> Tables:
+        return Tables(map(load, sources))
 
     # Any other type raises, which fails the statement: a column cannot be packed twice by mistake.
     def pack(text: str | None, used: Any = table) -> bytes | None:
@@ -37,6 +44,8 @@ def register(connection: "sqlite3.Connection", table: Table | None = None, *, pr
     create = partial(connection.create_function, deterministic=True)
     create(f"{prefix}_pack", 2, lambda text, source: pack(text, load(source)))
     create(f"{prefix}_unpack", 2, lambda message, source: unpack(message, load(source)))
+    for count in range(2, _KEPT_TABLES + 1):
+        create(f"{prefix}_unpack", 1 + count, lambda message, *sources: unpack(message, load_all(*sources)))
     if table:
         create(f"{prefix}_pack", 1, pack)
         create(f"{prefix}_unpack", 1, unpack)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from bisect import insort
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 from robustcode.codec.frames.index import MAX_BYTES as RECORD_BYTES
 from robustcode.codec.frames.reader import embedded_table, named_table
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables
 from robustcode.errors import CorruptError, Error, InputError
 from robustcode.lines.block import LineBlock, read_block
 from robustcode.lines.index import Index, Listing
@@ -35,7 +37,7 @@ class Cache:
 class IndexedFile:
     """Lines count from 0, and come as bytes without their ends. An error has the file's name in front."""
 
-    def __init__(self, name: str, table: Table | None, digest: int | None = None) -> None:
+    def __init__(self, name: str, table: Table | Tables | None, digest: int | None = None) -> None:
         """`digest` is that of the index at an earlier opening. The file must still have those lines."""
         self.name = name
         self._table = table
@@ -119,4 +121,6 @@ class IndexedFile:
         return cache.tables[place]
 
     def named(self, error: Error) -> Error:
-        return type(error)(f"{self.name}: {error}")
+        named = copy(error)  # with its attributes, such as the hash of a missing table
+        named.args = (f"{self.name}: {error}",)
+        return named

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 from typing import Any, Self, SupportsIndex, TypeVar, overload
 
-from robustcode.codec.table import Table, check_table
+from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, tables_in
 from robustcode.errors import Error, InputError
 from robustcode.lines.indexed import IndexedFile
 
@@ -26,12 +27,16 @@ class Lines(Sequence[Line]):
 
     @overload
     def __init__(
-        self: Lines[str], path: Path, table: Table | None = None, *, encoding: str = ...
+        self: Lines[str], path: Path, table: Table | Tables | None = None, *, encoding: str = ...
     ) -> None: ...
     @overload
-    def __init__(self: Lines[bytes], path: Path, table: Table | None = None, *, encoding: None) -> None: ...
-    def __init__(self, path: Path, table: Table | None = None, *, encoding: str | None = "utf-8") -> None:
-        check_table(table)
+    def __init__(
+        self: Lines[bytes], path: Path, table: Table | Tables | None = None, *, encoding: None
+    ) -> None: ...
+    def __init__(
+        self, path: Path, table: Table | Tables | None = None, *, encoding: str | None = "utf-8"
+    ) -> None:
+        tables_in(table)
         if encoding is not None and b"\r\n".decode(encoding, "replace") != "\r\n":
             raise InputError(
                 f"Lines cannot read {encoding}, where a line does not end in the byte 0A; use UTF-8"

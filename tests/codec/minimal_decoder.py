@@ -15,6 +15,7 @@ from typing import NamedTuple
 import zstandard
 from xxhash import xxh3_64_intdigest as xxh3
 
+CODE, OPENINGS, ID, TABLE_PRIMER = 1, 2, 6, 7
 ESCAPE, SWITCH = "escape", "switch"
 GAPS = [b"", b" ", b"\n", b"\t"]
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
@@ -89,32 +90,46 @@ class Table(NamedTuple):
     hash: bytes
     codes: list
     openings: dict
+    id: bytes  # empty if it has none
+    primer: bytes
 
 
 def read_table(data):
-    name, codes, openings = read_sections(data)
+    name, codes, others = read_sections(data)
+    require(len(others.get(ID, b"?")) == 1, "an id is one byte")
+    require(others.get(TABLE_PRIMER, b"?"), "a primer is not empty")
     return Table(
-        name, [read_code(code, alone=len(codes) == 1) for code in codes], read_openings(openings, len(codes))
+        name,
+        [read_code(code, alone=len(codes) == 1) for code in codes],
+        read_openings(others[OPENINGS], len(codes)),
+        others.get(ID, b""),
+        others.get(TABLE_PRIMER, b""),
     )
 
 
 def read_sections(data):
-    """A table's hash, and the contents of its codes and of its openings."""
+    """A table's hash, the contents of its codes, and by kind those of the other sections in the hash."""
     data = Cursor(data)
-    require(data.take(5) == b"\x89RHT\x01", "magic and version")
-    count = data.varint()
-    require(count <= 259, "too many sections")
+    require(data.take(4) == b"\x89RHT", "magic")
+    version, count = data.unsigned(1), data.varint()
+    require(count <= 261, "too many sections")
     heads = [(data.unsigned(1), data.varint(), data.varint(), data.unsigned(8)) for _ in range(count)]
-    require(re.fullmatch(b"\x01{1,255}\x02\x03?\x04?\x05", bytes(head[0] for head in heads)), "sections")
-    contents, digests = [], b""
+    kinds = bytes(head[0] for head in heads)
+    require(re.fullmatch(b"\x01{1,255}\x02\x03?\x04?\x05\x06?\x07?", kinds), "sections")
+    require(version == (2 if ID in kinds or TABLE_PRIMER in kinds else 1), "version")
+    codes, others, digests = [], {}, b""
     for kind, size, body_size, digest in heads:
         body = data.take(body_size)
-        if kind <= 2:
-            contents.append(unpack(body, size))
-            require(xxh3(contents[-1], kind) == digest, "digest")
+        if kind in (CODE, OPENINGS, ID, TABLE_PRIMER):
+            content = unpack(body, size)
+            require(xxh3(content, kind) == digest, "digest")
+            if kind == CODE:
+                codes.append(content)
+            else:
+                others[kind] = content
             digests += digest.to_bytes(8, "little")
     require(not data.left(), "nothing follows the bodies")
-    return xxh3(digests, 0).to_bytes(8, "big"), contents[:-1], contents[-1]
+    return xxh3(digests, 0).to_bytes(8, "big"), codes, others
 
 
 def unpack(body, size):
@@ -169,6 +184,11 @@ def read_openings(content, codes):
 
 
 def decode_message(table, message):
+    require(message.startswith(table.id), "a message starts with its table's id")
+    return decode_bare(table, message[len(table.id) :])
+
+
+def decode_bare(table, message):
     if message[:1] in (b"", b"\xff"):
         return message[1:]
     bits, text = Cursor("".join(f"{byte:08b}" for byte in message)), b""
@@ -277,7 +297,7 @@ class Frame:
             else:
                 require(coding % 4 in self.tables, "a block's table")
                 table = self.tables[coding % 4] or built_in(self.name)
-                text = (decode_lines if coding in (6, 7) else decode_message)(table, payload)
+                text = (decode_lines if coding in (6, 7) else decode_bare)(table, payload)
             require(len(text) == size, "a block's size")
         self.size += len(text)
         return text
@@ -382,7 +402,7 @@ def decode_lines(table, payload):
 def decode_sized(table, data):
     data = Cursor(data)
     while data.left():
-        yield decode_message(table, data.take(data.varint()))
+        yield decode_bare(table, data.take(data.varint()))
 
 
 def read_index(record):

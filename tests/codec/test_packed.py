@@ -53,7 +53,7 @@ def test_every_last_byte_is_written_as_the_format_says_in_the_fewest_digits(size
     for last in range(256):
         message = b"\x5a\xff\x00"[:size] + bytes([last])
         word = write_packed(message, OWN)
-        assert message_by_the_format(word, OWN) == message == read_packed(word, OWN)[0]
+        assert message_by_the_format(word, OWN) == message == read_packed(word, [OWN])[0]
         # One digit fewer holds these many bits. What it would leave out must be more than padding.
         bits, kept = f"{int.from_bytes(message):0{8 * len(message)}b}", 6 * (len(word) - 2) - 12
         assert kept < len(bits)

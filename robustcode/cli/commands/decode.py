@@ -29,7 +29,9 @@ _max_size = options.max_size(help="Refuse a file whose text is longer than this,
 @options.frame_table
 @_max_size
 @click.option("-d", "--decompress", "--uncompress", is_flag=True, hidden=True, expose_value=False)
-def decode(verbose: bool, threads: int, table_name: str | None, max_size: int | None, **flags: Any) -> None:
+def decode(
+    verbose: bool, threads: int, table_names: tuple[str, ...], max_size: int | None, **flags: Any
+) -> None:
     """Restore each FILE.rhc to FILE. With no FILE, read standard input and write to standard output.
 
     \b
@@ -38,13 +40,13 @@ def decode(verbose: bool, threads: int, table_name: str | None, max_size: int | 
       robustcode decode --table three.rht -c small.rhc | less
     """
     conversion = Conversion(**flags, compressing=False)
-    decoder = _Decoder(table_name, max_size, threads)
+    decoder = _Decoder(table_names, max_size, threads)
 
     def restore(source: InputFile, output: OutputFile) -> None:
         if any(decoder.decode(source, output.write)) and conversion.removes:
             raise CorruptError("may not be whole, so --rm does not take it; decode it without --rm")
 
-    for outcome in conversion.run(restore, tables=options.table_files(table_name)):
+    for outcome in conversion.run(restore, tables=options.table_files(*table_names)):
         if verbose:
             say(str(outcome))
 
@@ -79,8 +81,8 @@ def test(files: tuple[str, ...], recursive: bool, verbose: bool, **choices: Any)
 
 
 class _Decoder:
-    def __init__(self, table_name: str | None, max_size: int | None, threads: int) -> None:
-        self._table = None if table_name is None else options.load_table(table_name)
+    def __init__(self, table_names: tuple[str, ...], max_size: int | None, threads: int) -> None:
+        self._table = options.load_tables(table_names)
         self._max_size, self._threads = max_size, threads
 
     def decode(self, source: InputFile, take: Callable[[bytes], None]) -> Gaps:

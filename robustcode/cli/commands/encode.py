@@ -36,7 +36,7 @@ _NOTABLE_BYTES = 1024
 @options.verbose
 @options.threads
 @click.option("--lines", is_flag=True, help="Add an index, so that any line can be read at once.")
-@options.table(help="Use only this table: a file, or builtin:v2.")
+@options.tables(help="Use only this table: a file, or builtin:v2.")
 @click.option(
     "--corpus",
     metavar="SCENARIO",
@@ -68,7 +68,7 @@ def encode(
     verbose: bool,
     threads: int,
     lines: bool,
-    table_name: str | None,
+    table_names: tuple[str, ...],
     corpus: tuple[str, ...],
     alphabet: "Alphabet | None",
     fit: bool,
@@ -92,6 +92,7 @@ def encode(
       robustcode encode --table three.rht --no-embed -c notes.txt > small.rhc
       robustcode encode --corpus en.txt --corpus fi.txt -v notes.txt
     """
+    table_name = options.only_table(table_names)
     conversion = Conversion(**flags, compressing=True)
     if corpus:
         _check_corpus(corpus, conversion, table_name, embed)

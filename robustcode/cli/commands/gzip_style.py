@@ -21,7 +21,7 @@ _IGNORED = {
     encode: set(),
     decode: _ONLY_FOR_ENCODING,
     test: _ONLY_FOR_ENCODING | _ONLY_FOR_WRITING,
-    info: _ONLY_FOR_ENCODING | _ONLY_FOR_WRITING | {"threads", "table_name"},
+    info: _ONLY_FOR_ENCODING | _ONLY_FOR_WRITING | {"threads", "table_names"},
 }
 
 

@@ -32,7 +32,7 @@ def _parse_ranges(_: click.Context, __: click.Parameter, ranges: tuple[str, ...]
 @click.argument("ranges", metavar="[N | A-B]...", nargs=-1, callback=_parse_ranges)
 @click.option("--count", is_flag=True, help="Print the number of lines.")
 @options.frame_table
-def lines(file: str, ranges: list[range], count: bool, table_name: str | None) -> None:
+def lines(file: str, ranges: list[range], count: bool, table_names: tuple[str, ...]) -> None:
     """Print lines of FILE in the order given, without reading the rest. The first line is 1.
 
     With no numbers, print them all. A range may reach past the last line. Each line is printed with LF.
@@ -47,8 +47,8 @@ def lines(file: str, ranges: list[range], count: bool, table_name: str | None) -
         raise click.UsageError("give --count or numbers of lines, not both")
     if file == STDIO:
         raise click.UsageError("lines reads at any position, so it needs a file, not standard input")
-    table = None if table_name is None else options.load_table(table_name)
-    target = check_target(STDIO, file_ids([file, *options.table_files(table_name)]), force=False)
+    table = options.load_tables(table_names)
+    target = check_target(STDIO, file_ids([file, *options.table_files(*table_names)]), force=False)
     with (
         open_output(target, compressed=False) as output,
         errors_about(file),

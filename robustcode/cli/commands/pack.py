@@ -14,6 +14,7 @@ from robustcode.cli.process import is_terminal
 from robustcode.cli.stderr import note
 from robustcode.codec.packed import read_packed, write_packed
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.errors import CorruptError, MissingTableError
 
@@ -26,7 +27,7 @@ _format = options.choice(
     "--format",
     "form",
     among=["text", "hex", "raw"],
-    help="A word, or the bare message. hex and raw need --table.",
+    help="A word, or only the message. hex and raw need --table.",
 )
 
 
@@ -55,7 +56,8 @@ def pack(
       robustcode pack --lines < chat.txt > chat.words
       robustcode pack --format hex --table builtin:v2 "Hello"
     """
-    table = _load_table(table_name, form, lines) or Table.builtin(NEWEST_BUILTIN)
+    _check_format(form, lines, has_table=table_name is not None)
+    table = options.load_table(options.NEWEST_TABLE if table_name is None else table_name)
     with options.checking_languages():
         table = table if languages is None else table.only(*languages)
     if form == "raw" and is_terminal(1):
@@ -81,9 +83,9 @@ def pack(
 @click.command(short_help="Restore a message from its word.")
 @click.argument("packed", required=False)
 @click.option("--lines", is_flag=True, help="Unpack each line, and write each text as a line.")
-@options.table(help="The table, if the input does not name a built-in one.")
+@options.tables(help="The table, if the input does not name a built-in one. Repeat it for several.")
 @_format
-def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -> None:
+def unpack(packed: str | None, lines: bool, table_names: tuple[str, ...], form: str) -> None:
     """Restore the text of PACKED, or of standard input, byte for byte.
 
     A word names its built-in table, so it needs no option. A terminal gets control codes as escapes.
@@ -93,7 +95,8 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
       robustcode unpack BmtuxlVGjr4AdwLgp
       robustcode unpack --lines < chat.words
     """
-    own = _load_table(table_name, form, lines)
+    _check_format(form, lines, has_table=bool(table_names))
+    own = options.load_tables(table_names)
     if form == "raw" and packed not in (None, STDIO):
         raise click.UsageError("--format raw reads standard input; an argument cannot hold every byte")
     if form == "raw" and is_terminal(0):
@@ -111,15 +114,14 @@ def unpack(packed: str | None, lines: bool, table_name: str | None, form: str) -
     run_filter(None if packed == STDIO else packed, convert, lines, exact=form == "raw")
 
 
-def _load_table(name: str | None, form: str, lines: bool) -> Table | None:
+def _check_format(form: str, lines: bool, *, has_table: bool) -> None:
     if form == "raw" and lines:
         raise click.UsageError("--lines needs --format text or hex: a raw message may hold a line feed")
-    if form != "text" and name is None:
+    if form != "text" and not has_table:
         raise click.UsageError(
-            f"--format {form} needs --table, because a bare message names no table; "
+            f"--format {form} needs --table, because only a word names its table; "
             f"give the same one to pack and to unpack, such as --table {options.NEWEST_TABLE}"
         )
-    return None if name is None else options.load_table(name)
 
 
 def _warn_unless_utf8(text: bytes) -> None:
@@ -140,7 +142,7 @@ def _write_message(message: bytes, table: Table, form: str) -> bytes:
     return (message.hex() if form == "hex" else write_packed(message, table)).encode()
 
 
-def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Table]:
+def _read_message(data: bytes, own: Tables | None, form: str) -> tuple[bytes, Table | Tables]:
     if own and form == "raw":
         return data, own
     # Where files were joined, any line may start with a byte order mark.
@@ -153,8 +155,10 @@ def _read_message(data: bytes, own: Table | None, form: str) -> tuple[bytes, Tab
     if "\n" in packed:
         raise CorruptError("there are several lines, and a word has one; use --lines for one word a line")
     try:
-        return read_packed(packed, own)
+        return read_packed(packed, tables_in(own))
     except MissingTableError as error:
+        if own:
+            raise
         raise MissingTableError(f"{error} with --table") from None
 
 

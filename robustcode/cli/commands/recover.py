@@ -36,7 +36,7 @@ def recover(
     output: str | None,
     stdout: bool,
     force: bool,
-    table_name: str | None,
+    table_names: tuple[str, ...],
     skip: int | None,
     quiet: bool,
 ) -> None:
@@ -60,13 +60,13 @@ def recover(
     if output is None:
         stem = file[: -len(SUFFIX)] if has_suffix(file) else file
         output = STDIO if stdout or file == STDIO else stem + _RECOVERED
-    table = None if table_name is None else options.load_table(table_name)
+    table = options.load_tables(table_names)
     name = input_name(file)
     losses = harmless = 0
     with errors_about(name), InputFile(file) as source:
         source.refuse_terminal()
         source.skip(skip or 0)
-        inputs = file_ids([file, *options.table_files(table_name)])
+        inputs = file_ids([file, *options.table_files(*table_names)])
         target = check_target(output, inputs, force=force, typed=typed)
         wanted = not quiet and (target.descriptor is None or not is_terminal(target.descriptor))
         like = source.status if source.is_named_file else None

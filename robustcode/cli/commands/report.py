@@ -38,7 +38,7 @@ def report(
 
     table = options.load_table(table_name)
     builtin = builtin_name(table.hash)
-    about = f"The table is {f'builtin:{builtin}' if builtin else table_name}, hash {table.hash}."
+    about = f"The table is {f'builtin:{builtin}' if builtin else table_name}, {report_view.identity(table)}."
     scenarios = Corpora(arguments, encoding).read_for(table)
     with ProgressBar("measuring"):
         measured = regret.report(table, scenarios)

@@ -44,6 +44,14 @@ def show(table: Table, text: bytes, message: bytes, word_size: int | None, conso
 
 def rows(table: Table, text: bytes, message: bytes) -> list[Row]:
     """What `message`, the message of `text`, consists of. The rows' bits add up to its size."""
+    if table.id is None:
+        return _bare_rows(table, text, message)
+    return [Row("(id)", "", 8, f"the table's id, {table.id}"), *_bare_rows(table, text, message[1:])]
+
+
+def _bare_rows(table: Table, text: bytes, message: bytes) -> list[Row]:
+    if contents_of(table).has_primer:
+        return [Row(_quoted(text), "", 8 * len(message), "primed model: a symbol has no bits of its own")]
     if message.startswith(STORED):
         return [
             Row("(stored)", "", 8, "no code makes this text smaller"),

@@ -71,11 +71,15 @@ def to_csv(report: Report) -> str:
     return write_csv(records)
 
 
+def identity(table: Table) -> str:
+    return f"hash {table.hash}" if table.id is None else f"hash {table.hash}, id {table.id}"
+
+
 def show_saved(table: Table, name: str, advice: Sequence[str], console: Console) -> None:
     """What `train` says under its report."""
     codes = len(table.groups)
     size = len(table.to_bytes())
-    _line(console, f"{name}: {size:,} bytes, {codes} code{'s' * (codes > 1)}, hash {table.hash}")
+    _line(console, f"{name}: {size:,} bytes, {codes} code{'s' * (codes > 1)}, {identity(table)}")
     if advice:
         console.print()
     for sentence in advice:

@@ -16,7 +16,8 @@ from robustcode.codec.frames.block import Block, Decoder, checksum
 from robustcode.codec.frames.fields import Header, Totals
 from robustcode.codec.frames.runs import Decoders, Run
 from robustcode.codec.frames.voids import NEAR, Voids
-from robustcode.codec.table import Table, check_table
+from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
 from robustcode.errors import CorruptError, Error, LimitError, MissingTableError, TruncatedError
@@ -68,8 +69,8 @@ class Gaps(NamedTuple):
 class FrameReader:
     """It moves only when a record has been read whole, so a truncated read can be tried again."""
 
-    def __init__(self, table: Table | None = None, max_size: int | None = None) -> None:
-        check_table(table)
+    def __init__(self, table: Table | Tables | None = None, max_size: int | None = None) -> None:
+        tables_in(table)
         if max_size is not None and max_size < 0:
             raise ValueError("max_size must be at least 0")
         self._table = table
@@ -237,13 +238,17 @@ class FrameReader:
         return None if header.named is None else named_table(header.named, self._table)
 
 
-def named_table(wanted: str, given: Table | None) -> Table:
-    if given and given.hash == wanted:
-        return given
+def named_table(wanted: str, given: Table | Tables | None) -> Table:
+    by_hash = {table.hash: table for table in tables_in(given)}
+    if wanted in by_hash:
+        return by_hash[wanted]
     if name := builtin_name(wanted):
         return Table.builtin(name)
-    advice = f"the table given is {given.hash}" if given else "pass it with --table, or in Python as table="
-    raise MissingTableError(f"needs the table with hash {wanted}; {advice}")
+    advice = "pass it with --table, or in Python as table="
+    if by_hash:
+        advice = f"the {'tables given are' if len(by_hash) > 1 else 'table given is'} {', '.join(by_hash)}"
+        advice += ". For several tables, repeat --table, or in Python use Tables"
+    raise MissingTableError(f"needs the table with hash {wanted}; {advice}", hash=wanted)
 
 
 def embedded_table(data: bytes) -> Table:

@@ -17,6 +17,7 @@ from robustcode.codec.frames.gaps import Bridge
 from robustcode.codec.frames.reader import FrameReader, Place, ReaderState, decode_batch
 from robustcode.codec.frames.runs import Decoders
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables
 from robustcode.compression.sizes import SIZES
 from robustcode.errors import CorruptError, Error
 from robustcode.files.cursor import FileCursor, can_seek
@@ -41,7 +42,7 @@ class Loss:
 
 
 def recover(
-    file: IO[bytes], table: Table | None = None, progress: Progress = lambda *_: None
+    file: IO[bytes], table: Table | Tables | None = None, progress: Progress = lambda *_: None
 ) -> Iterator[bytes | Loss]:
     """Verified text and losses, in order. The file was whole only if there is no `Loss`."""
     with ExitStack() as stack:

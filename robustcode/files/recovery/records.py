@@ -21,6 +21,7 @@ from robustcode.codec.frames.fields import (
 from robustcode.codec.frames.reader import FrameReader, ReaderState
 from robustcode.codec.rht import sections
 from robustcode.codec.table import Table
+from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import BUILTIN_HASHES
 from robustcode.errors import Error
 from robustcode.files.cursor import FileCursor
@@ -46,10 +47,10 @@ class Step(NamedTuple):
 
 
 class Records:
-    def __init__(self, cursor: FileCursor, table: Table | None) -> None:
+    def __init__(self, cursor: FileCursor, table: Table | Tables | None) -> None:
         self.cursor, self.table, self.size = cursor, table, cursor.size()
         self._reader = FrameReader(table)
-        self._hashes = [*([table.hash] if table else []), *reversed(BUILTIN_HASHES.values())]
+        self._hashes = [*(each.hash for each in tables_in(table)), *reversed(BUILTIN_HASHES.values())]
 
     @cached_property
     def end(self) -> int:

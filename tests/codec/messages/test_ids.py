@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 import robustcode as rc
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import contents_of
+from tests.codec import minimal_decoder
+from tests.codec.backends import minimal_table
 from tests.codec.generators import LANGUAGES, english_table, sample, with_id
 
 BARE = rc.Table.from_bytes(english_table())
@@ -16,12 +18,13 @@ LINES = [line for language in LANGUAGES for line in sample(language).splitlines(
 @pytest.mark.parametrize("table_id", [0, 7, 255])
 def test_a_message_is_the_id_and_the_bare_message(backend, table_id):
     table = with_id(BARE, table_id)
+    minimal = minimal_table(table.to_bytes())
 
     @given(st.binary(max_size=40) | st.sampled_from([b"", *LINES]))
     def check(text):
         message = table.encode(text)
         assert message == bytes([table_id]) + BARE.encode(text)
-        assert table.decode(message) == text
+        assert table.decode(message) == minimal_decoder.decode_message(minimal, message) == text
 
     assert (table.id, BARE.id) == (table_id, None)
     check()
@@ -49,7 +52,8 @@ def test_the_blocks_of_a_file_stay_bare(backend, lines):
     table, text = with_id(BARE, 7), sample("en")
     data = rc.compress(text, table, embed=False, lines=lines)
     assert len(data) == len(rc.compress(text, BARE, embed=False, lines=lines))
-    assert rc.decompress(data, table) == text
+    minimal = minimal_table(table.to_bytes())
+    assert rc.decompress(data, table) == minimal_decoder.decode_file(data, [minimal]) == text
 
 
 def test_the_id_and_the_primer_enter_the_hash_and_need_version_2():
@@ -62,3 +66,14 @@ def test_the_id_and_the_primer_enter_the_hash_and_need_version_2():
     assert [contents.has_primer for contents in tables] == [False, False, True, True, True]
     assert both.with_section(Kind.PRIMER, None).data == numbered.data
     assert numbered.with_section(Kind.ID, None).data == bare.data
+
+
+@given(st.sampled_from(LINES), st.integers(1, 60))
+def test_the_id_counts_towards_the_budget_of_a_prefix(text, budget):
+    message, used = BARE.encode_prefix(text, budget - 1)
+    assert with_id(BARE, 7).encode_prefix(text, budget) == (b"\7" + message, used)
+
+
+def test_a_budget_needs_room_for_the_id():
+    with pytest.raises(ValueError, match="at least 1"):
+        with_id(BARE, 7).encode_prefix(b"text", 0)
