@@ -83,7 +83,7 @@ Status huffman_lengths(const uint32_t *counts, uint32_t count, uint8_t *lengths)
 
 enum { MAX_LEARNED_BYTES = 1 << 26 };
 
-/* `Round` in training/learner.py. Prices are in bits, and the step is at least 1. */
+/* `Round` in compression/learner.py. Prices are in bits, and the step is at least 1. */
 typedef struct {
     uint32_t step, word_price, phrase_price;
     uint16_t theft_price;

@@ -9,7 +9,7 @@ from robustcode.codec._kernel import Model
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import coder_of, contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
-from robustcode.training.learner import fitting_rounds, learn_code
+from robustcode.compression.learner import fitting_rounds, learn_code
 from tests.codec.generators import LANGUAGES, random_table, random_text, sample
 
 RANDOM_TABLES = 24

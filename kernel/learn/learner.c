@@ -1,4 +1,4 @@
-/* Learning a code from one text, in a few rounds. training/learner.py sets their prices.
+/* Learning a code from one text, in a few rounds. compression/learner.py sets their prices.
  *
  * The first symbols are all bytes and the text's characters. A round parses the text as the encoder would.
  * It proposes to join neighbours that often stand together, and drops each token that saves less than its price.

@@ -12,8 +12,7 @@ from robustcode.codec.rht.case import characters
 from robustcode.codec.table import Table, contents_of
 from robustcode.compression.compressor import Compressor
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import Scenario, read_scenarios
-from robustcode.inputs.sources import Source
+from robustcode.inputs.scenarios import Scenario, Sources, read_scenarios
 from robustcode.training.lengths import frequency_matrix
 from robustcode.training.trainer import Training
 from robustcode.trees import balanced_levels, bst_levels, huffman_levels, lower_bound
@@ -41,7 +40,7 @@ class ScenarioReport:
     ratio: float
     # These five need text, and are None for a scenario that has only counts.
     bits_per_char: float | None = None
-    bytes: int | None = None  # of the text as a message
+    bytes: int | None = None  # of the text as a message, or of rows as a message each
     file_bytes: int | None = None  # of the text as a frame that names the table by hash
     text_bytes: int | None = None
     share: float | None = None  # bytes divided by text_bytes
@@ -69,16 +68,12 @@ class Report:
         return found | {"scenarios": rows}
 
 
-def report(
-    table: Table, scenarios: Mapping[str, Source | Scenario], *, encoding: str | None = None
-) -> Report:
+def report(table: Table, scenarios: Sources, *, encoding: str | None = None) -> Report:
     """Measure a table on any scenarios, given as `train` takes them."""
     return _measure(table, read_for_report(table, scenarios, encoding=encoding))[0]
 
 
-def read_for_report(
-    table: Table | None, sources: Mapping[str, Source | Scenario], **options: Any
-) -> dict[str, Scenario]:
+def read_for_report(table: Table | None, sources: Sources, **options: Any) -> dict[str, Scenario]:
     """Converted to UTF-8, unless the table is over bytes. `options` are those of `read_scenarios`."""
     binary = table is not None and table.alphabet == "bytes"
     return {scenario.name: scenario for scenario in read_scenarios(sources, binary=binary, **options)}
@@ -101,7 +96,7 @@ def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Re
 
 def left_out(table: Table, scenarios: Mapping[str, Scenario]) -> set[bytes]:
     """The scenarios' symbols that no code of the table has."""
-    used = {symbol for scenario in scenarios.values() for symbol in scenario.counts}
+    used = {symbol for scenario in scenarios.values() for symbol in scenario.symbol_counts}
     return used.difference(contents_of(table).symbols)
 
 
@@ -146,24 +141,27 @@ def make_report(rows: Sequence[ScenarioReport]) -> Report:
 
 
 def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
-    compressor = Compressor(table, embed=False)
     counts = Counter[bytes]()
-    bits = message_bytes = file_bytes = length = 0
-    for piece in scenario.pieces(MESSAGE_BYTES):
-        message = counter.of_message(piece)
-        counts.update(message.counts)
-        bits += message.bits
-        message_bytes += len(table.encode(piece))
-        file_bytes += len(compressor.compress(piece))
-        length += len(characters(piece))
+    bits = message_bytes = text_bytes = length = 0
+    for texts in scenario.messages(MESSAGE_BYTES):
+        found = counter.of_messages(texts)
+        counts.update(found.counts)
+        bits += found.bits
+        message_bytes += sum(map(len, table.encode_many(texts)))
+        text_bytes += sum(map(len, texts))
+        length += sum(len(characters(text)) for text in texts)
+    if not text_bytes:  # all the rows are empty
+        return counter.of_counts(scenario.counts), {}
+    compressor = Compressor(table, embed=False)
+    file_bytes = sum(len(compressor.compress(piece)) for piece in scenario.pieces(MESSAGE_BYTES))
     # A text may be so short that its opening holds all of it.
     tally = Tally(counts, bits) if counts else counter.of_counts(scenario.counts)
     return tally, {
         "bits_per_char": tally.bits / length,
         "bytes": message_bytes,
         "file_bytes": file_bytes + len(compressor.flush()),
-        "text_bytes": scenario.size,
-        "share": message_bytes / scenario.size,
+        "text_bytes": text_bytes,
+        "share": message_bytes / text_bytes,
     }
 
 

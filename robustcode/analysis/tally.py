@@ -37,11 +37,12 @@ class SymbolCounter:
         self._lookup = cache(lambda code: DirectLookup(contents.code(code).symbols))
         self._lengths = cache(lambda code: _lengths_by_symbol(contents.code(code)))
 
-    def of_message(self, text: bytes) -> Tally:
+    def of_messages(self, texts: Iterable[bytes]) -> Tally:
         counts, bits, coded_by_code = Counter[bytes](), 0, defaultdict(list)
-        for index, span in enumerate(self._coder.coded_spans(text)):
-            bits += len(span.head) if index else 0
-            coded_by_code[span.code].append(span.coded)
+        for text in texts:
+            for index, span in enumerate(self._coder.coded_spans(text)):
+                bits += len(span.head) if index else 0
+                coded_by_code[span.code].append(span.coded)
         for code, coded_texts in coded_by_code.items():
             found = self._count(code, coded_texts)
             counts.update(found)

@@ -15,13 +15,13 @@ from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening, Style, write_openings
 from robustcode.codec.rht.sections import Kind, make_section, unpacked_section, write_sections
 from robustcode.codec.table import Table, coder_of, contents_of
+from robustcode.compression.learner import fitting_rounds, learn_code
 from robustcode.compression.levels import USUAL_PASSES
 from robustcode.compression.line_offers import best_layout
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import sample_of
 from robustcode.compression.trials import QUICK_LEVEL, REPETITIVE
 from robustcode.compression.window import Window
-from robustcode.training.learner import fitting_rounds, learn_code
 
 _FITTED_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size

@@ -1,9 +1,12 @@
-"""Reading scenarios: from text, files and counts to symbol counts and a sample, in bounded memory."""
+"""Reading scenarios: from text, rows, files and counts to symbol counts and a sample of rows.
+
+A source is read once, in bounded memory. Only `Scenario.pieces` and `Scenario.messages` read it again.
+"""
 
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -11,16 +14,21 @@ from typing import Any
 
 from robustcode.errors import InputError, LimitError, warn
 from robustcode.inputs import cutting
+from robustcode.inputs.counting import TextCounter
 from robustcode.inputs.counts import checked_symbols, plain_size, resolve_names, whole_numbers
 from robustcode.inputs.csv.figures import Number
 from robustcode.inputs.csv.frequencies import looks_like_counts
 from robustcode.inputs.folders import Files, find_files
 from robustcode.inputs.normalization import MIXED_FORMS, normal_form
+from robustcode.inputs.rows import Rows, as_lines, rows_of
+from robustcode.inputs.sampling import Sampler
 from robustcode.inputs.sources import NO_LIMITS, Column, Limits, Source, read_columns, reading_as_counts
 from robustcode.inputs.text import Document, Notes, Progress, file_content, find_codec, is_csv
 
+# Every table of text has this symbol. Rows may have it too, but a file's text is read with LF.
+CRLF = b"\r\n"
 _LONGEST_PATH = 4096
-_FILE_NAME = re.compile(r"(?i)\S+\.(txt|csv)(\.(gz|bz2|xz|zst))?")
+_FILE_NAME = re.compile(r"(?i)\S+\.(txt|csv)(\.(gz|bz2|xz|zst|rhc))?")
 
 
 @dataclass(frozen=True)
@@ -30,11 +38,14 @@ class Scenario:
     name: str
     counts: Mapping[bytes, int] = field(repr=False)  # all positive, in order of symbol
     counted: bool = True  # False if the figures were shares, scaled to whole numbers
-    size: int = 0  # bytes of converted text
+    size: int = 0  # bytes of converted text, with a line end for each row
     notes: tuple[str, ...] = ()
-    samples: tuple[bytes, ...] = field(default=(), repr=False)  # one for each text file
-    sampled: bool = False  # whether the samples leave some of the text out
-    documents: tuple[Document, ...] = field(default=(), repr=False, compare=False)
+    # An even sample, in the source's order. A text's rows are its lines, without their ends.
+    # A row is whole, unless it is longer than all of the sample may be.
+    rows: tuple[bytes, ...] = field(default=(), repr=False)
+    sampled: bool = False  # whether `rows` leaves some of the text out
+    crlfs: int = 0  # within its rows
+    documents: tuple[Document | Rows, ...] = field(default=(), repr=False, compare=False)
     forms: frozenset[str] = field(default=frozenset(), repr=False)  # "NFC" and "NFD", as its files have them
 
     @property
@@ -45,6 +56,13 @@ class Scenario:
     def is_all_text(self) -> bool:
         return self.size == plain_size(self.counts)
 
+    @property
+    def symbol_counts(self) -> Mapping[bytes, int]:
+        """The counts, with CR LF as one symbol, as the encoder writes it."""
+        if not self.crlfs:
+            return self.counts
+        return Counter({**self.counts, CRLF: self.crlfs}) - Counter({b"\r": self.crlfs, b"\n": self.crlfs})
+
     def pieces(self, size: int) -> Iterator[bytes]:
         """Read the converted text again, in pieces of at most `size` bytes, cut between characters."""
         binary = any(document.binary for document in self.documents)
@@ -54,6 +72,13 @@ class Scenario:
         blocks = chain.from_iterable(document.blocks() for document in self.documents)
         return cutting.pieces(blocks, size, binary=binary)
 
+    def messages(self, size: int) -> Iterator[list[bytes]]:
+        """Read it again, in batches of what is encoded alone: its rows if it was given as rows, or pieces."""
+        match self.documents:
+            case [Rows() as rows]:
+                return rows.batches()
+        return ([piece] for piece in self.pieces(size))
+
 
 @dataclass(frozen=True)
 class _Options:
@@ -62,34 +87,42 @@ class _Options:
     sample_bytes: int = 0
     progress: Progress | None = None
     limits: Limits = NO_LIMITS
+    again: bool = False
 
     def __post_init__(self) -> None:
         find_codec(self.encoding)  # a wrong name is an error, even if no file needs it
 
 
+Sources = Mapping[str, Source | Scenario] | Source
+
+
+def by_name(sources: Sources) -> Mapping[Any, Any]:
+    """Anything but a mapping is a single scenario."""
+    return sources if isinstance(sources, Mapping) else {"text": sources}
+
+
 def read_scenarios(
-    sources: Mapping[str, Source | Scenario],
+    sources: Sources,
     *,
     binary: bool = False,
     encoding: str | None = None,
     sample_bytes: int = 0,
     progress: Progress | None = None,
     limits: Limits = NO_LIMITS,
+    again: bool = True,
 ) -> list[Scenario]:
     """Count each source, and keep up to `sample_bytes` of each one's text.
 
     `progress` is told the bytes of each block as it is counted; they add up to the text files' sizes.
+    If the text is to be read `again`, rows that may come only once are kept in a temporary file.
     """
-    if not isinstance(sources, Mapping):
-        raise TypeError(
-            f"scenarios are a mapping from name to text, path or counts, not {type(sources).__name__}"
-        )
-    if len(sources) > limits.scenarios:
-        raise LimitError(f"there are {len(sources):,} scenarios; the limit is {limits.scenarios:,}")
-    options = _Options(binary, encoding, sample_bytes, progress, limits)
-    files = find_files({name: Path(each) for name, each in sources.items() if isinstance(each, os.PathLike)})
+    named = by_name(sources)
+    if len(named) > limits.scenarios:
+        raise LimitError(f"there are {len(named):,} scenarios; the limit is {limits.scenarios:,}")
+    options = _Options(binary, encoding, sample_bytes, progress, limits, again)
+    files = find_files({name: Path(each) for name, each in named.items() if isinstance(each, os.PathLike)})
     scenarios = []
-    for name, source in sources.items():
+    for name, source in named.items():
         if not isinstance(name, str):
             raise TypeError(f"a scenario's name is a str, not {name!r}")
         scenario = source if isinstance(source, Scenario) else _read(name, files.get(name, source), options)
@@ -117,7 +150,7 @@ def count(source: Source, *, alphabet: str = "chars", encoding: str | None = Non
     if alphabet == "bytes":
         return Counter(shard.counts)
     try:
-        return Counter({symbol.decode(): times for symbol, times in shard.counts.items()})
+        return Counter({symbol.decode(): times for symbol, times in shard.symbol_counts.items()})
     except UnicodeDecodeError as error:
         raise InputError(f"the symbol {error.object!r} is not text; use alphabet='bytes'") from None
 
@@ -125,13 +158,15 @@ def count(source: Source, *, alphabet: str = "chars", encoding: str | None = Non
 def _read(name: str, source: Source | Files, options: _Options) -> Scenario:
     label = f"scenario {name!r}"
     notes: Notes = dict(source.notes) if isinstance(source, Files) else {}
-    documents = _documents(label, source, options)
+    reading = _Reading(options, notes)
     try:
-        counts, forms = _count_text(documents, options, notes)
+        documents = _documents(label, source, options)
+        for document in documents:
+            reading.read(document)
     except UnicodeEncodeError as error:
         half = error.object[error.start]
         raise InputError(f"{label} holds the lone surrogate {half!r}, which is not text") from None
-    size = plain_size(counts)
+    counts, forms = reading.counter.counts, reading.forms
 
     lists = _lists_of_figures(name, source, options, notes)
     are_counts = [all(figure.denominator == 1 for _, figure in each) for each in lists]
@@ -145,26 +180,22 @@ def _read(name: str, source: Source | Files, options: _Options) -> Scenario:
             # A list of symbols has each accent apart from its letter, so give it a letter to join.
             forms.add(normal_form(b"a".join(symbol for symbol, _ in each).decode(errors="ignore")))
 
-    samples: tuple[bytes, ...] = ()
-    if options.sample_bytes > 0:
-        texts = (document.blocks() for document in documents)
-        samples = cutting.sample(texts, size, options.sample_bytes, binary=options.binary)
     return Scenario(
         name,
         whole_numbers(figures),
         counted=all(are_counts),
-        size=size,
+        size=plain_size(counts),
         notes=tuple(notes),
-        samples=samples,
-        sampled=0 < options.sample_bytes < size,
+        rows=reading.sampler.rows,
+        sampled=not reading.sampler.is_whole,
+        crlfs=reading.crlfs,
         documents=tuple(documents),
         forms=frozenset(filter(None, forms)),
     )
 
 
-def _documents(label: str, source: Source | Files, options: _Options) -> list[Document]:
+def _documents(label: str, source: Source | Files, options: _Options) -> list[Document | Rows]:
     """The texts of a source."""
-    contents: Iterable[str | bytes]
     if isinstance(source, Files):
         paths = [path for path in source.paths if not is_csv(path)]
         return [Document(str(path), file_content(path), options.encoding, options.binary) for path in paths]
@@ -172,16 +203,11 @@ def _documents(label: str, source: Source | Files, options: _Options) -> list[Do
         return []
     if isinstance(source, str):
         _check_for_file_name(label, source)
-        contents = [source]
-    elif isinstance(source, bytes | bytearray | memoryview):
-        contents = [bytes(source)]
-    elif isinstance(source, Sequence):
-        contents = filter(None, _joined_rows(label, source))
-    else:
-        raise TypeError(
-            f"{label} must be text, bytes, a list of rows, a path or counts, not {type(source).__name__}"
-        )
-    return [Document(label, content, options.encoding, options.binary) for content in contents]
+        return [Document(label, source, options.encoding, options.binary)]
+    if isinstance(source, bytes | bytearray | memoryview):
+        return [Document(label, bytes(source), options.encoding, options.binary)]
+    rows = rows_of(label, source, options.encoding, options.binary)
+    return [rows.kept() if options.again else rows]
 
 
 def _lists_of_figures(
@@ -200,24 +226,6 @@ def _lists_of_figures(
             figures = resolve_names(column, notes)
             lists.append(list(checked_symbols(str(column.path), figures, options.binary)))
     return lists
-
-
-def _joined_rows(label: str, rows: Sequence[object]) -> tuple[str, bytes]:
-    """Those that are str and those that are bytes, a line for each. None is a column's NULL."""
-    if rows and all(isinstance(row, str) and os.path.isfile(row) for row in rows):
-        raise InputError(
-            f"{label}: its rows name files. To read those, pass the Path of their folder. "
-            "If the names are the text, pass them as bytes"
-        )
-    texts, contents = [], []
-    for number, row in enumerate(rows):
-        if isinstance(row, str):
-            texts.append(f"{row}\n")
-        elif isinstance(row, bytes):
-            contents.append(row + b"\n")
-        elif row is not None:
-            raise TypeError(f"{label}: row {number} must be str or bytes, not {type(row).__name__}")
-    return "".join(texts), b"".join(contents)
 
 
 def _check_for_file_name(label: str, text: str) -> None:
@@ -250,34 +258,43 @@ def _choose_column(name: str, path: Path, encoding: str | None) -> Column:
     return columns[alike[0]]
 
 
-def _count_text(
-    documents: Iterable[Document], options: _Options, notes: Notes
-) -> tuple[dict[bytes, int], set[str | None]]:
-    """The count of each symbol, and the normal forms of the documents."""
-    import numpy as np
+class _Reading:
+    """All that the one pass over a scenario's documents finds."""
 
-    totals = np.zeros(256, np.int64)  # by byte, or by code point
-    forms = set()
-    for document in documents:
-        if options.binary:
-            for block in document.blocks(notes, options.progress):
-                totals += np.bincount(np.frombuffer(block, np.uint8), minlength=256)
-            continue
-        for index, text in enumerate(document.text(notes, options.progress)):
-            # Signed, because on 32 bits bincount refuses to cast from uint32.
-            found = np.bincount(np.frombuffer(text.encode("utf-32-le"), "<i4"))
-            if len(found) > len(totals):
-                totals = np.pad(totals, (0, len(found) - len(totals)))
-            totals[: len(found)] += found
-            if index == 0:
-                forms.add(normal_form(text))
-                if not isinstance(document.content, str) and looks_like_counts(text):
-                    notes["read as text; if the file holds symbols and counts, name it .csv"] = None
-    counts = {}
-    for point in map(int, np.flatnonzero(totals)):
-        symbol = bytes([point]) if options.binary else chr(point).encode()
-        counts[symbol] = int(totals[point])
-    return counts, forms
+    def __init__(self, options: _Options, notes: Notes) -> None:
+        self._options, self._notes = options, notes
+        self.counter = TextCounter(binary=options.binary)
+        self.sampler = Sampler(options.sample_bytes)
+        self.crlfs = 0
+        self.forms: set[str | None] = set()
+
+    def read(self, document: Document | Rows) -> None:
+        longest, binary = self._options.sample_bytes, self._options.binary
+        if isinstance(document, Rows):
+            for index, rows in enumerate(document.batches()):
+                self._count(as_lines(rows), is_first=index == 0)
+                self.crlfs += 0 if binary else b"\0".join(rows).count(CRLF)
+                if longest:
+                    self.sampler.add(cutting.short_rows(rows, longest, binary=binary))
+        elif longest:
+            for rows in cutting.lines(self._counted(document), longest, binary=binary):
+                self.sampler.add(rows)
+        else:
+            for _ in self._counted(document):
+                pass
+
+    def _counted(self, document: Document) -> Iterator[bytes]:
+        may_be_sheet = not (document.binary or isinstance(document.content, str))
+        for index, block in enumerate(document.blocks(self._notes, self._options.progress)):
+            self._count(block, is_first=index == 0)
+            if index == 0 and may_be_sheet and looks_like_counts(block.decode()):
+                self._notes["read as text; if the file holds symbols and counts, name it .csv"] = None
+            yield block
+
+    def _count(self, block: bytes, *, is_first: bool) -> None:
+        self.counter.add(block)
+        if is_first and not self._options.binary:
+            self.forms.add(normal_form(block.decode(errors="ignore")))
 
 
 def _noting_mixed_forms(scenarios: list[Scenario]) -> list[Scenario]:

@@ -1,12 +1,13 @@
 """What a scenario can be made from, and how the command line's SCENARIO arguments name those things."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from robustcode.errors import InputError, LimitError
 from robustcode.inputs.csv.figures import Number
@@ -39,8 +40,8 @@ class Limits:
 NO_LIMITS = Limits()
 _Figure = float | Fraction
 Counts = Mapping[str, _Figure] | Mapping[bytes, _Figure] | Mapping[str | bytes, _Figure]
-Rows = Sequence[str | bytes | None]
-Source = str | bytes | os.PathLike[str] | Rows | Counts | Column
+# An iterable holds rows. Arrow's scalars and the gaps of pandas have no type that could be named here.
+Source = str | bytes | os.PathLike[str] | Iterable[Any] | Counts | Column
 
 
 def find_scenarios(arguments: Sequence[str], *, encoding: str | None = None) -> dict[str, Source]:

@@ -1,32 +1,28 @@
-"""Reading a pipe more than once, as if it were a file."""
+"""Reading a pipe or a generator more than once, as if it were a file."""
 
-import shutil
 import tempfile
 import threading
 import weakref
-from collections.abc import Iterator
-from typing import BinaryIO
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise, starmap
 
 
 class Spool:
-    """The contents of a pipe, kept in a nameless temporary file so that they can be read again."""
+    """Blocks of bytes, kept in a nameless temporary file so that they can be read again."""
 
-    def __init__(self, pipe: BinaryIO) -> None:
+    def __init__(self, blocks: Iterable[bytes]) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the spool)
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
-        shutil.copyfileobj(pipe, self._file)
+        self._edges = list(accumulate(map(self._file.write, blocks), initial=0))
 
-    def blocks(self, size: int) -> Iterator[bytes]:
-        offset = 0  # each reader has its own
-        while block := self._read_at(offset, size):
-            offset += len(block)
-            yield block
+    def blocks(self) -> Iterator[bytes]:
+        return starmap(self._read, pairwise(self._edges))
 
-    def _read_at(self, offset: int, size: int) -> bytes:
+    def _read(self, start: int, end: int) -> bytes:
         with self._lock:
-            self._file.seek(offset)
-            return self._file.read(size)
+            self._file.seek(start)
+            return self._file.read(end - start)
 
-    def __reduce__(self) -> tuple[type[bytes], tuple[bytes]]:
-        return bytes, (self._read_at(0, -1),)  # another process cannot reach the file
+    def __reduce__(self) -> tuple[type["Spool"], tuple[list[bytes]]]:
+        return Spool, (list(self.blocks()),)  # another process cannot reach the file

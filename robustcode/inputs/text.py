@@ -11,10 +11,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 import webencodings
 
-from robustcode.errors import InputError
+from robustcode.errors import InputError, MissingTableError
 from robustcode.inputs import unpacking
 from robustcode.inputs.spool import Spool
 
@@ -75,7 +76,11 @@ class Document:
         else:
             notes[f"unpacked from {packing.name}"] = None
             try:
-                yield from unpacking.unpack(packing, blocks, BLOCK)
+                yield from packing.unpack(blocks, BLOCK)
+            except MissingTableError as error:
+                raise InputError(
+                    f"{self.label} was made with --no-embed, and needs its table. Decode it first"
+                ) from error
             except unpacking.DAMAGE as error:
                 raise InputError(f"{self.label}: damaged {packing.name} data ({error})") from None
 
@@ -129,12 +134,12 @@ def file_content(path: Path) -> Path | Spool:
     if path == STDIN:
         # It is not opened anew, which would lose its position, and fails on a socket.
         with open(0, "rb", closefd=False) as pipe:
-            return Spool(pipe)
+            return Spool(_blocks_of(pipe))
     whole = path.absolute()
     if whole.is_file() and whole.parent not in (Path("/dev"), Path("/dev/fd")):
         return whole
     with path.open("rb") as pipe:
-        return Spool(pipe)
+        return Spool(_blocks_of(pipe))
 
 
 def plain_name(path: Path) -> Path:
@@ -157,11 +162,15 @@ def _slices(text: str) -> Iterator[str]:
 
 def _read(content: bytes | Path | Spool) -> Iterator[bytes]:
     if isinstance(content, Spool):
-        yield from content.blocks(BLOCK)
+        yield from content.blocks()
         return
     with content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as file:
-        while block := file.read(BLOCK):
-            yield block
+        yield from _blocks_of(file)
+
+
+def _blocks_of(file: BinaryIO) -> Iterator[bytes]:
+    while block := file.read(BLOCK):
+        yield block
 
 
 def _reporting(blocks: Iterable[bytes], progress: Progress | None) -> Iterator[bytes]:

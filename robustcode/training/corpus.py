@@ -64,11 +64,11 @@ class Corpus:
     forms: Mapping[Form, float] = field(default_factory=lambda: {PLAIN_FORM: 1.0})  # shares of its messages
 
 
-def split_lines(sample: bytes) -> list[bytes]:
-    """Lines with their ends. One too long for a short message is cut, at a space if it has any."""
+def to_lines(rows: Iterable[bytes]) -> list[bytes]:
+    """Each row with a line end. One too long for a short message is cut, at a space if it has any."""
     lines = []
-    for line in sample.splitlines(keepends=True):
-        start = 0
+    for row in rows:
+        line, start = row + b"\n", 0
         while len(line) - start > 2 * SHORT_BYTES:
             limit = start + 2 * SHORT_BYTES
             end = max(line.rfind(b" ", limit - SHORT_BYTES // 2, limit), 0) or character_start(line, limit)
@@ -103,7 +103,7 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
 
 
 def _some_messages(lines: Sequence[bytes]) -> list[bytes]:
-    return [line.rstrip(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
+    return [line.removesuffix(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
 
 
 def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
@@ -148,7 +148,7 @@ def as_parsed(
         if number % running == 0 or max(map(len, run)) > SHORT_BYTES:
             texts.append(b"".join(run).replace(b"\n", joints[number // running % len(joints)], len(run) - 1))
         else:
-            messages = (line.rstrip(b"\n") for line in run)
+            messages = (line.removesuffix(b"\n") for line in run)
             texts += [_coded(planner, message) for message in messages]
     # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
     count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))

@@ -10,6 +10,7 @@ import numpy as np
 from robustcode.codec.limits import MAX_CODEWORD_BITS
 from robustcode.codec.rht.code import KRAFT_ONE, Code, kraft_sum
 from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening
+from robustcode.inputs.scenarios import CRLF
 from robustcode.training.corpus import Form
 from robustcode.training.portable import Floats, log2, total
 from robustcode.trees import Method, Metric, Solution, huffman_levels, make_room, solve
@@ -17,8 +18,8 @@ from robustcode.trees.milp import Stopping, improve
 from robustcode.trees.problem import make_problem
 from robustcode.trees.searches import best_code_within
 
-# Corpora are read with LF line ends, but texts to encode often have Windows's.
-CRLF, CRLF_BITS = b"\r\n", 10
+# Files are read with LF line ends, but texts to encode often have Windows's.
+CRLF_BITS = 10
 SWITCH_BITS = 11
 _SHORTEST_ESCAPE, _LONGEST_ESCAPE = 2, 12
 

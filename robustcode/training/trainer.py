@@ -8,15 +8,15 @@ from robustcode.codec import limits as format_limits
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table
+from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
-from robustcode.inputs.scenarios import Scenario, read_scenarios
-from robustcode.inputs.sources import Limits, Source
+from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
+from robustcode.inputs.sources import Limits
 from robustcode.inputs.text import Progress
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import Limit, fit_budget
-from robustcode.training.corpus import SEPARATOR, Corpus, split_lines, with_messages
-from robustcode.training.learner import learn_symbols, training_rounds
-from robustcode.training.lengths import CRLF, Solver
+from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
+from robustcode.training.lengths import Solver
 from robustcode.training.options import Alphabet, Codes, TrainingOptions
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
@@ -40,7 +40,7 @@ class Training:
 
 
 def train(
-    scenarios: Mapping[str, Source],
+    scenarios: Sources,
     *,
     alphabet: Alphabet | None = None,
     method: Method = "refined",
@@ -55,7 +55,8 @@ def train(
 ) -> Table:
     """A table that is good for every scenario, whatever the size of its corpus.
 
-    A scenario is its text (str or bytes), the `Path` of a file or folder, or a mapping of counts.
+    A scenario is its text (str or bytes), the `Path` of a file or folder, a mapping of counts, or any
+    iterable or column of rows. `scenarios` maps names to these; anything but a mapping is one scenario.
     The `alphabet` is "tokens" by default, or "chars" if any scenario has counts.
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
@@ -82,13 +83,13 @@ def input_limits(alphabet: str | None, scenarios: int = MAX_SCENARIOS) -> Limits
 
 
 def read_for_training(
-    sources: Mapping[str, Source],
+    sources: Sources,
     options: TrainingOptions,
     *,
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Scenario]:
-    sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(sources), 1))
+    sample_bytes = min(SAMPLE_BYTES, _ALL_SAMPLES_BYTES // max(len(by_name(sources)), 1))
     scenarios = read_scenarios(
         sources,
         binary=options.alphabet == "bytes",
@@ -96,6 +97,7 @@ def read_for_training(
         sample_bytes=sample_bytes if options.needs_text else 0,
         progress=progress,
         limits=input_limits(options.alphabet),
+        again=False,
     )
     return {scenario.name: scenario for scenario in scenarios}
 
@@ -209,8 +211,8 @@ def check_symbols(rows: Sequence[Collection[bytes]], *, index: bool = False) -> 
 def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     # Labels are kept in lines and columns, as UTF-8.
     name = "".join(c if c.isprintable() and c != "\\" else ascii(c)[1:-1] for c in scenario.name)
-    counts = {symbol: float(count) for symbol, count in scenario.counts.items()}
-    lines = [line for sample in scenario.samples for line in split_lines(sample)]
+    counts = {symbol: float(count) for symbol, count in scenario.symbol_counts.items()}
+    lines = to_lines(scenario.rows)
     if alphabet == "tokens" and not lines:
         raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
     return Corpus(name, counts, () if alphabet == "chars" else lines)

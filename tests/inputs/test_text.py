@@ -118,7 +118,7 @@ def test_a_pipe_can_be_read_again_even_after_pickling(tmp_path):
     os.mkfifo(pipe)
     threading.Thread(target=pipe.write_bytes, args=(SAVED["gzip"],), daemon=True).start()
     scenario = read(pipe, sample_bytes=1 << 20)
-    assert scenario.samples == (TEXT.encode(),)
+    assert scenario.rows == tuple(TEXT.encode().splitlines())
     for each in (scenario, pickle.loads(pickle.dumps(scenario))):
         assert list(each.pieces(1 << 20)) == [TEXT.encode()]
 
@@ -153,7 +153,6 @@ NOT_TEXT = {
     "tar": lambda: tarred("w"),
     "tar.gz": lambda: tarred("w:gz"),
     "gzip twice": lambda: gzip.compress(gzip.compress(PLAIN)),
-    "rhc": lambda: rc.compress(TEXT[:9000].encode()),
     "UTF-32": lambda: PLAIN.decode().encode("utf-32"),
 }
 

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import robustcode as rc
-from robustcode.inputs.unpacking import packing_of, unpack, zstd
+from robustcode.inputs.sources import find_scenarios
+from robustcode.inputs.unpacking import packing_of, zstd
 
 PACK = {
     "gzip": gzip.compress,
@@ -55,7 +56,7 @@ def test_a_damaged_second_stream_is_an_error(name, damage):
 def test_the_sizes_of_blocks_do_not_matter(name, texts, step, size):
     data = b"".join(PACK[name](text) + bytes(4) for text in texts)
     packed = [data[start : start + step] for start in range(0, len(data), step)]
-    blocks = list(unpack(packing_of(data), packed, size))
+    blocks = list(packing_of(data).unpack(packed, size))
     assert b"".join(blocks) == b"".join(texts)
     assert all(len(block) == size for block in blocks[:-1])
 
@@ -66,3 +67,18 @@ def test_zstd_may_begin_with_a_skippable_frame():
 
 def test_text_that_begins_like_bzip2_is_text():
     assert rc.count(b"BZh9") == Counter("BZh9")
+
+
+@pytest.mark.parametrize("options", [{}, {"level": 9}, {"lines": True}, {"fit": True}], ids=str)
+def test_a_rhc_is_a_corpus(tmp_path, options):
+    path = tmp_path / "en.txt.rhc"
+    path.write_bytes(b"".join(rc.compress(text.encode(), **options) for text in (FIRST, SECOND)))
+    assert list(find_scenarios([str(path)])) == ["en"]
+    assert rc.train({"en": path}) == rc.train({"en": FIRST + SECOND})
+
+
+def test_a_rhc_that_cannot_be_read_says_why():
+    with pytest.raises(rc.InputError, match="damaged robustcode data"):
+        rc.count(rc.compress(FIRST.encode())[:-20])
+    with pytest.raises(rc.InputError, match=r"needs its table\. Decode it first"):
+        rc.count(rc.compress(FIRST.encode(), rc.train(FIRST), embed=False))

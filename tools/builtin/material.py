@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from robustcode.codec.rht.code import Code
+from robustcode.compression.learner import falling_rounds, learn_symbols
 from robustcode.training.corpus import PLAIN_FORM, SEPARATOR, Form, Pieces
-from robustcode.training.learner import falling_rounds, learn_symbols
 from robustcode.training.lengths import Solver, make_code
 from robustcode.training.portable import Floats, bincount, total
 from robustcode.training.routing.features import code_points

@@ -114,7 +114,7 @@ def _margins(
     for part, piece in by_size(scenario):
         counts[part] += alphabet.count(alphabet.places(piece))
         if shared is None:
-            table_bits[part] += counter.of_message(piece).bits
+            table_bits[part] += counter.of_messages([piece]).bits
 
     def bits(lengths: Lengths) -> Floats:
         return counts @ np.array([lengths[symbol] for symbol in alphabet.symbols], np.float64)

@@ -9,6 +9,7 @@ from functools import partial
 
 from robustcode.errors import InputError
 from robustcode.inputs import cutting
+from robustcode.inputs.counting import TextCounter
 from robustcode.inputs.counts import plain_size
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK
@@ -32,11 +33,10 @@ def split(scenario: Scenario, fraction: float, *, binary: bool) -> tuple[Scenari
     if not scenario.is_all_text:
         raise InputError(f"scenario {scenario.name!r} is given as counts, and --holdout needs lines of text")
     held = _HeldOut(scenario.name, {}, lines=partial(_held_lines, scenario, fraction), binary=binary)
-    found: Counter[str] = Counter()
-    encoding = "latin-1" if binary else "utf-8"
+    counter = TextCounter(binary=binary)
     for piece in held.pieces(BLOCK):
-        found.update(piece.decode(encoding))
-    counts = {character.encode(encoding): found[character] for character in sorted(found)}
+        counter.add(piece)
+    counts = counter.counts
     rest = Counter(scenario.counts) - Counter(counts)
     if not rest:
         raise InputError(

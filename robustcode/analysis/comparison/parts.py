@@ -25,7 +25,7 @@ class Alphabet:
         self.counts: Integers = np.array([scenario.counts[symbol] for symbol in self.symbols], np.intp)
         self.sizes: Integers = np.array([len(symbol) for symbol in self.symbols], np.intp)
         self.points = self._points_of(b"".join(self.symbols))
-        self._places = np.zeros(self.points[-1] + 1, np.intp)
+        self._places = np.zeros(self.points.max() + 1, np.intp)
         self._places[self.points] = np.arange(len(self.symbols))
 
     def places(self, text: bytes) -> Integers:
@@ -35,7 +35,8 @@ class Alphabet:
         return np.bincount(places, minlength=len(self.symbols))
 
     def _points_of(self, text: bytes) -> NDArray[np.int32]:
-        return np.frombuffer(text.decode(self._encoding).encode("utf-32-le"), "<i4")
+        characters = text.decode(self._encoding, "surrogateescape")  # rows may hold any bytes
+        return np.frombuffer(characters.encode("utf-32-le", "surrogatepass"), "<i4")
 
 
 def stretches(scenario: Scenario, alphabet: Alphabet, length: int, count: int) -> Iterator[Integers]:

@@ -3,7 +3,7 @@
 import gzip
 import lzma
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -12,6 +12,8 @@ from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression.compressor import compress
 from robustcode.inputs import cutting
+from robustcode.inputs.rows import as_lines
+from robustcode.inputs.sampling import Sampler
 from robustcode.inputs.scenarios import Scenario
 from robustcode.inputs.text import BLOCK
 
@@ -33,9 +35,9 @@ def real_sizes(table: Table, scenario: Scenario, *, among: int) -> tuple[Sizes |
     if not scenario.has_text:
         return None, None
     budget = ALL_FILES_BYTES // among
-    binary = table.alphabet == "bytes"
-    (text,) = cutting.sample([scenario.pieces(BLOCK)], scenario.size, budget, binary=binary)
-    sampled = len(text) < scenario.size
+    sampled = scenario.size > budget
+    blocks = scenario.pieces(BLOCK)
+    text = _sample(blocks, budget, binary=table.alphabet == "bytes") if sampled else b"".join(blocks)
     file = _sizes([text], table, sampled, bare=False)
 
     lines = [line for line in text.split(b"\n") if line]
@@ -44,6 +46,13 @@ def real_sizes(table: Table, scenario: Scenario, *, among: int) -> tuple[Sizes |
     if not chosen:
         return None, file
     return _sizes(chosen, table, sampled or count < len(lines), bare=True), file
+
+
+def _sample(blocks: Iterable[bytes], budget: int, *, binary: bool) -> bytes:
+    sampler = Sampler(budget)
+    for lines in cutting.lines(blocks, budget, binary=binary):
+        sampler.add(lines)
+    return as_lines(sampler.rows)
 
 
 def _sizes(texts: list[bytes], table: Table, sampled: bool, *, bare: bool) -> Sizes:

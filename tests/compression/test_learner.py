@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robustcode.codec.rht.code import read_code
-from robustcode.training.learner import Round, learn_code, learn_symbols, training_rounds
+from robustcode.compression.learner import Round, learn_code, learn_symbols, training_rounds
 
 SEPARATOR = b"\xff"
 
