@@ -1,6 +1,7 @@
 """Arrow columns of text as columns of messages. The kernel goes from buffers to buffers, without the GIL."""
 
 from collections.abc import Callable
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from robustcode.codec.messages.coder import Column
@@ -44,6 +45,7 @@ def encode(array: Any, table: Table) -> Any:
 
     `array` is a pyarrow array of strings or bytes, chunked or not, or anything with Arrow's C interface,
     such as a polars Series. The result is chunked unless that was a plain array, and large if it was.
+    A dictionary column gives a dictionary column, with only the values that its rows use.
     """
     check_table(table, optional=False)
     column = _column(array, _TEXT_INPUTS + _BINARY_INPUTS, "strings or bytes")
@@ -73,30 +75,66 @@ def _column(array: Any, types: tuple[Any, ...], wanted: str) -> Any:
             array = pa.array(array)
         else:
             raise TypeError(f"an Arrow array is needed, not {type(array).__name__}; see pyarrow.array")
-    if pa.types.is_dictionary(array.type) and array.type.value_type in types:
-        return array
-    if array.type not in types:
+    if isinstance(array.type, pa.BaseExtensionType) and array.type.storage_type in types:  # such as JSON
+        return array.cast(array.type.storage_type)
+    if (array.type.value_type if pa.types.is_dictionary(array.type) else array.type) not in types:
         raise TypeError(f"a column of {wanted} is needed, not of {array.type}")
     return array
 
 
 def _convert(column: Any, convert: Convert, result: _Result) -> Any:
     chunked = isinstance(column, pa.ChunkedArray)
-    sources = column.chunks if chunked else [column]
-    chunks = [_convert_chunk(chunk, convert, result.large) for chunk in sources]
+    convert_chunks = _convert_dictionaries if pa.types.is_dictionary(column.type) else _convert_plain
+    chunks, kind = convert_chunks(column.chunks if chunked else [column], column.type, convert, result)
+    return pa.chunked_array(chunks, kind) if chunked else chunks[0]
 
-    was_large = column.type in (_TEXT.large, _BINARY.large)
+
+def _convert_plain(sources: list[Any], old: Any, convert: Convert, result: _Result) -> tuple[list[Any], Any]:
+    """The new chunks, and their type."""
+    chunks = [_convert_chunk(chunk, convert, result.large) for chunk in sources]
+    was_large = old in (_TEXT.large, _BINARY.large)
     needs_large = any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
     kind = result.large if was_large or needs_large else result.small
-    chunks = [chunk.cast(kind) for chunk in chunks]
-    return pa.chunked_array(chunks, kind) if chunked else chunks[0]
+    return [chunk.cast(kind) for chunk in chunks], kind
+
+
+def _convert_dictionaries(
+    sources: list[Any], old: Any, convert: Convert, result: _Result
+) -> tuple[list[Any], Any]:
+    """A slice keeps the whole column's dictionary. So only the values that it uses are converted."""
+    import pyarrow.compute as pc
+
+    groups = [list(group) for _, group in groupby(sources, _dictionary_address)]
+    used = [
+        pa.chunked_array([chunk.indices for chunk in group]).unique().drop_null().sort() for group in groups
+    ]
+    values = [_take(group[0].dictionary, places) for group, places in zip(groups, used, strict=True)]
+    dictionaries, kind = _convert_plain(values, old.value_type, convert, result)
+
+    chunks = []
+    for group, places, dictionary in zip(groups, used, dictionaries, strict=True):
+        indices = pc.index_in(pa.concat_arrays([chunk.indices for chunk in group]), places)
+        rest = pa.DictionaryArray.from_arrays(indices.cast(old.index_type), dictionary)
+        for chunk in group:
+            chunks.append(rest[: len(chunk)])
+            rest = rest[len(chunk) :]
+    return chunks, pa.dictionary(old.index_type, kind)
+
+
+def _dictionary_address(chunk: Any) -> object:
+    """Chunks that share a dictionary have the same. To compare the values would take long."""
+    dictionary = chunk.dictionary
+    return dictionary.offset, len(dictionary), [buffer and buffer.address for buffer in dictionary.buffers()]
+
+
+def _take(values: Any, places: Any) -> Any:
+    is_view = values.type in (pa.string_view(), pa.binary_view())  # pyarrow cannot take from those
+    return (values.cast(pa.large_binary()) if is_view else values).take(places)
 
 
 def _convert_chunk(chunk: Any, convert: Convert, kind: Any) -> Any:
     if not len(chunk):  # it may have no buffers
         return pa.array([], kind)
-    if pa.types.is_dictionary(chunk.type):
-        chunk = chunk.dictionary.cast(pa.large_binary()).take(chunk.indices)
     rows = chunk.cast(pa.large_binary())
     validity = None
     if rows.null_count:  # any bytes may lie under a null
@@ -122,7 +160,8 @@ def _convert_rows(rows: Any, convert: Convert) -> tuple[Any, Any]:
             new_data.resize(2 * new_data.size + int(growth * (starts[stop] - starts[done])) + stop)
             rest = slice(done, stop + 1)
             done += convert((data or b"", starts[rest]), (new_data, new_starts[rest]))
-    return new_offsets, new_data.slice(0, new_starts[-1])
+    new_data.resize(new_starts[-1], shrink_to_fit=True)  # a slice would keep the spare room alive
+    return new_offsets, new_data
 
 
 def _numbers(offsets: Any) -> memoryview:

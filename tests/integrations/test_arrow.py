@@ -37,11 +37,45 @@ def test_chunks_stay_chunks(chunks):
     assert arrow.decode(encoded, TABLE).equals(column)
 
 
-def test_dictionaries_and_columns_of_nulls():
-    assert (
-        arrow.encode(pa.array(ROWS * 2).dictionary_encode()[3:], TABLE).to_pylist() == messages(ROWS * 2)[3:]
-    )
+def test_a_column_of_nulls():
     assert arrow.decode(pa.nulls(3), TABLE).equals(pa.nulls(3, pa.string()))
+
+
+@pytest.mark.parametrize("nulls", ["mask", "encode"])
+@pytest.mark.parametrize("part", [slice(None), slice(3, 9), slice(1, 2), slice(4, 4)])
+def test_a_dictionary_stays_one(nulls, part):
+    column = pa.array(ROWS * 2).dictionary_encode(nulls)[part]
+    other = pa.array(["other"]).dictionary_encode()
+    for source in column, pa.chunked_array([column[:2], column[2:], other]), pa.chunked_array([], other.type):
+        encoded = arrow.encode(source, TABLE)
+        encoded.validate(full=True)
+        assert encoded.type == pa.dictionary(pa.int32(), pa.binary())
+        assert encoded.to_pylist() == messages(source.to_pylist())
+        assert arrow.decode(encoded, TABLE).to_pylist() == source.to_pylist()
+
+
+def test_only_the_values_in_use_are_converted_and_each_once():
+    values = pa.array([b"\xfe", *messages(["one", "two"])])  # the first is damaged
+    column = pa.DictionaryArray.from_arrays(pa.array([2, 1, 2, 0], pa.int8()), values)
+    first, second = arrow.decode(pa.chunked_array([column[:1], column[1:3]]), TABLE).chunks
+    assert first.dictionary.to_pylist() == ["one", "two"]
+    assert first.dictionary.buffers()[2].address == second.dictionary.buffers()[2].address
+    with pytest.raises(rc.CorruptError, match="row 3: damaged"):
+        arrow.decode(column, TABLE)
+
+
+@pytest.mark.parametrize("rows", [50, 5000])
+def test_a_result_keeps_no_spare_room(rows):
+    column, before = pa.array(["the end of the night " * 5] * rows), pa.total_allocated_bytes()
+    encoded = arrow.encode(column, TABLE)
+    assert pa.total_allocated_bytes() - before < 1.25 * encoded.nbytes
+
+
+@pytest.mark.skipif(not hasattr(pa, "json_"), reason="needs pyarrow 19")
+def test_a_json_column():
+    rows = ['{"the": "night"}', None]
+    for column in pa.array(rows, pa.json_()), pa.chunked_array([pa.array(rows, pa.json_())]):
+        assert arrow.encode(column, TABLE).to_pylist() == messages(rows)
 
 
 def test_what_lies_under_a_null_is_not_decoded():
