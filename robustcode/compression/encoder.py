@@ -8,18 +8,17 @@ from itertools import chain
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
-from robustcode.codec.frames.codings import lines
 from robustcode.codec.frames.fields import LOG_VERSION, SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
 from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, LogRecords, Record
 from robustcode.compression.candidates import first_candidates
 from robustcode.compression.fitting import Fitter
 from robustcode.compression.flushed import flushed_coder
+from robustcode.compression.line_offers import warn_unless_utf8
 from robustcode.compression.long_runs import WINDOWS_AHEAD, LongRuns
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
 from robustcode.compression.window import Window
-from robustcode.errors import warn
 
 _LINE_BYTES = 1 << 10
 
@@ -109,8 +108,8 @@ class FrameEncoder:
 
     def _start(self, text: memoryview, is_whole: bool) -> None:
         options = self._options
-        if options.lines and lines.is_wide(text):
-            warn("the text seems to be UTF-16, so its lines cannot be read alone; convert it to UTF-8")
+        if options.lines:
+            warn_unless_utf8(text)
         # The built-in table is there for later text, which may be in another language than the fitted one.
         if options.fits_once and is_whole:
             self._candidates = replace(self._candidates, named=None)

@@ -1,5 +1,6 @@
 """Offers for a block of lines. Each is judged on a sample, which also says how many lines share a message."""
 
+import codecs
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
@@ -7,6 +8,7 @@ from robustcode.codec.frames.codings import lines
 from robustcode.codec.table import Table, coder_of
 from robustcode.compression.offers import Offer
 from robustcode.compression.pieces import SAMPLE_BYTES, Piece, sample_of
+from robustcode.errors import warn
 
 # Lines share a message with up to this much text. To read one of them is then to decode them all.
 _MESSAGE_BYTES = 768
@@ -44,3 +46,15 @@ def best_layout(table: Table, sample: bytes) -> Layout:
     share = _MESSAGE_BYTES * line_count // max(len(sample), _MESSAGE_BYTES)
     shared = layout(share) if share > 1 else alone
     return shared if shared.size < _WORTH_SHARING * alone.size else alone
+
+
+def warn_unless_utf8(text: memoryview) -> None:
+    """Judged by its start. Any bytes come back whole, but they may not be lines."""
+    head = bytes(text[:SAMPLE_BYTES])
+    if lines.is_wide(head) and head.count(0) > head.count(b"\n"):
+        warn("the text seems to be UTF-16, not UTF-8, so its lines cannot be read alone; convert it to UTF-8")
+        return
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        warn("the input is not UTF-8 text. If it is compressed, unpack it first; or give Lines its encoding")

@@ -68,6 +68,27 @@ def test_an_empty_text(options):
     assert rc.decompress(rc.compress(b"", lines=True, **options)) == b""
 
 
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (gzip.compress(LANGUAGES), "not UTF-8 text"),
+        (b"caf\xe9\n", "not UTF-8 text"),
+        ("один два\nтри\n".encode("utf-16-le"), "UTF-16"),
+    ],
+    ids=["gzip", "latin-1", "utf-16"],
+)
+def test_the_writer_says_when_its_input_is_not_utf8(data, words):
+    with pytest.warns(UserWarning, match=words):
+        assert rc.decompress(rc.compress(data, lines=True)) == data
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", [b"one\0\n", "駅".encode() * 5000], ids=["zero", "long characters"])
+def test_utf8_gets_no_warning(text):
+    assert rc.decompress(rc.compress(text, lines=True)) == text
+
+
+@pytest.mark.filterwarnings("ignore:the input is not UTF-8")
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_text_comes_back_and_hardly_grows(kind):
     text = KINDS[kind](40_000)
