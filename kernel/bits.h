@@ -9,12 +9,14 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define PREFETCH(address) __builtin_prefetch(address)
 #define NEVER_INLINE __attribute__((noinline))
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
 #define UNROLL _Pragma("GCC unroll 8")
 #else
 #define UNLIKELY(condition) (condition)
 #define ALWAYS_INLINE inline
 #define PREFETCH(address) ((void)(address))
 #define NEVER_INLINE
+#define ASSUME(condition) ((void)0)
 #define UNROLL
 #endif
 

@@ -35,8 +35,25 @@ static Status load_router(Codec *codec)
     return OK;
 }
 
+static Status load_primer(Codec *codec)
+{
+    Bytes content;
+    Primer *primer = NULL;
+    TRY(codec->fetch(codec->host, PRIMER_SECTION, &content));
+    if (content.size && !codec->cache.primer)
+        TRY(primer_read(content, &codec->table, &primer));
+    if (codec->cache.primer) /* another thread has made it, while this one fetched */
+        primer_free(primer);
+    else
+        codec->cache.primer = primer;
+    codec->cache.primer_known = true;
+    return OK;
+}
+
 Status codec_load(Codec *codec, CacheItem item, unsigned number)
 {
+    if (item == PRIMER)
+        return load_primer(codec);
     if (item == ROUTER)
         return load_router(codec);
     Code *code = NULL;
@@ -99,7 +116,9 @@ void codec_close(Codec *codec)
         codec_forget(codec, code);
     output_free(&codec->results[codec->turn]);
     free(codec->cache.router);
+    primer_free(codec->cache.primer);
     free(codec->table.workspace);
+    free(codec->table.overlay);
     free(codec->openings);
     free(codec);
 }
@@ -108,10 +127,8 @@ Status codec_check(Codec *codec, int section)
 {
     if (section == ROUTER_SECTION)
         return load_router(codec);
-    if (section == PRIMER_SECTION) {
-        Bytes content;
-        return codec->fetch(codec->host, section, &content);
-    }
+    if (section == PRIMER_SECTION)
+        return load_primer(codec);
     Code *code;
     TRY(fetch_code(codec, (unsigned)section, &code));
     free(code);
@@ -144,6 +161,8 @@ Status codec_decode(Codec *codec, Bytes message, size_t most, Bytes *text)
 
 Status codec_trace(Codec *codec, Bytes message, Visit *visit)
 {
+    const Primer *primer;
     TRY(take_id(&codec->table, &message));
-    return trace_message(&codec->table, message, visit, codec->host);
+    TRY(get_primer(&codec->table, &primer));
+    return primer ? OK : trace_message(&codec->table, message, visit, codec->host);
 }

@@ -195,6 +195,7 @@ extern const Bytes GAPS[1 << GAP_BITS];
 /* codec.c */
 
 typedef struct Tree Tree; /* adaptive/adaptive.h */
+typedef struct Primer Primer;
 
 /* Its tree has the 256 bytes, and needs no section. If a table has a code of this number, a model never uses it. */
 enum { BYTE_CODE = MAX_CODES - 1 };
@@ -205,18 +206,21 @@ typedef struct {
     DecodeTable *decode_tables[MAX_CODES];
     Tree *trees[MAX_CODES];
     Router *router;
-    bool router_known; /* a table may have none */
+    Primer *primer;
+    bool router_known, primer_known; /* a table may have none */
 } Cache;
 
-typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER } CacheItem;
+typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER, PRIMER } CacheItem;
 
 /* Fetch a section, and build the item from it, unless another thread has done so meanwhile. */
 Status codec_load(Codec *codec, CacheItem item, unsigned number);
 
 typedef struct Workspace Workspace; /* prefix/symbols.h */
+typedef struct Overlay Overlay;     /* adaptive/recall.h */
 
 typedef struct Table {
     Workspace *workspace; /* for this thread alone; the planner allocates it if it is NULL, and the caller frees it */
+    Overlay *overlay;     /* the same, for primed messages */
     int id;               /* or NO_ID */
     const Openings *openings;
     Cache *cache;

@@ -195,7 +195,7 @@ static void check_adapt(Table *table, Bytes input, unsigned choice)
         if (!text.size)
             continue;
         uint8_t *payload = malloc(size), *out = malloc(text.size);
-        const Status status = model_encode(encoder, table, text, payload, size, &size);
+        const Status status = model_encode(encoder, table, &text, 1, payload, size, &size);
         assert(status == OK || status == OUTPUT_FULL);
         if (status == OK) {
             payload = realloc(payload, size);

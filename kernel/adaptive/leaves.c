@@ -1,4 +1,5 @@
-/* The encoder's choices: which code a stretch of text gets, and which leaves spell it. They may change.
+/* The encoder's choices: which code a stretch of text gets, and which leaves spell it.
+ * They may change, but for what `add_symbols` makes of a row.
  *
  * A code's words are in small letters, and start with a space. With a mark, "\nThe" is the word " the" too.
  */
@@ -85,6 +86,7 @@ static Status add_symbols(Table *table, Bytes text, size_t at, size_t end, Leave
             add(leaves, tree->by_rank[tree->first_rank[match_length(choice.match)] + match_index(choice.match)]);
             *bits += match_length(choice.match) + (choice.mark ? MARK_BITS : 0);
         } else {
+            size = leaves->of_rows && size == MAX_CHARACTER_BYTES ? size - 1 : size;
             add(leaves, LITERAL + size - 1);
             add_bytes(leaves, slice(text, at, at + size));
             *bits += LITERAL_BITS + LITERAL_BYTE_BITS * size;
@@ -163,6 +165,8 @@ Status choose_leaves(Table *table, Bytes text, size_t *position, Leaves *leaves)
 {
     const size_t start = *position, end = *position = chunk_end(text, start, CHUNK_BYTES);
     leaves->count = 0;
+    if (leaves->of_rows && table->openings->code_count == 1 && leaves->code == BASE)
+        return add_symbols(table, text, start, end, leaves, &(size_t){0});
     if (is_binary(slice(text, start, min_size(end, start + BINARY_SAMPLE_BYTES)))) {
         if (leaves->code != BYTE_CODE)
             add_switch(leaves, BYTE_CODE);

@@ -9,30 +9,24 @@
 
 #include "adaptive.h"
 
+/* Places count leaves. */
 typedef struct {
-    Leaf *leaves;     /* all so far, in a ring */
-    uint32_t *places; /* by context: the count of leaves when it was last seen */
-    uint32_t leaf_mask, place_mask, count;
+    uint32_t count;         /* of the leaves so far */
     uint32_t place, length; /* of the match. A length of 0 is none. */
 } Matcher;
 
-/* 0 if there is no match. */
-static ALWAYS_INLINE Leaf expected_leaf(Matcher *matcher, uint32_t context)
+/* At the place where the context was last seen. That is 0 if it never was. */
+static ALWAYS_INLINE void start_match(Matcher *matcher, uint32_t last_seen)
 {
-    uint32_t *last = &matcher->places[context & matcher->place_mask];
-    if (!matcher->length) {
-        matcher->place = *last;
-        matcher->length = *last != 0;
-    }
-    *last = matcher->count;
-    return matcher->length ? matcher->leaves[matcher->place & matcher->leaf_mask] : 0;
+    matcher->place = last_seen;
+    matcher->length = last_seen != 0;
 }
 
-static ALWAYS_INLINE void note_leaf(Matcher *matcher, Leaf leaf, Leaf expected)
+static ALWAYS_INLINE void follow_match(Matcher *matcher, bool was_right)
 {
-    matcher->leaves[matcher->count++ & matcher->leaf_mask] = leaf;
-    matcher->length = leaf == expected ? matcher->length + 1 : 0;
+    matcher->length = was_right ? matcher->length + 1 : 0;
     matcher->place++;
+    matcher->count++;
 }
 
 static ALWAYS_INLINE unsigned binary_digits(uint32_t length) { return highest_bit(2 * length + 1); }

@@ -24,11 +24,11 @@ static void find_tables(Model *model)
     uint8_t *end = (uint8_t *)(model + 1);
     model->counters = (int32_t *)(end + -(uintptr_t)end % CACHE_LINE_BYTES);
     model->lists = (List *)(model->counters + counters);
-    model->matcher.places = (uint32_t *)(model->lists + lists);
-    model->matcher.leaves = (Leaf *)(model->matcher.places + lists);
+    model->places = (uint32_t *)(model->lists + lists);
+    model->leaves = (Leaf *)(model->places + lists);
     model->counter_mask = counters - 1;
-    model->list_mask = model->matcher.place_mask = lists - 1;
-    model->matcher.leaf_mask = size - 1;
+    model->list_mask = lists - 1;
+    model->leaf_mask = size - 1;
 }
 
 static Model *allocate(unsigned size_bits)
@@ -48,8 +48,7 @@ Model *model_new(unsigned size_bits, SymbolKind kind)
     if (!model)
         return NULL;
     model->size_bits = size_bits;
-    model->mark = SWITCH;
-    model->past.kind = kind;
+    model->speller = (Speller){.row_code = NO_CODE, .mark = SWITCH, .past.kind = kind};
     find_tables(model);
     for (size_t depth = 0; depth < DEPTH_CLASSES; depth++)
         for (size_t lists = 0; lists <= LISTED; lists++)
@@ -62,6 +61,12 @@ Model *model_new(unsigned size_bits, SymbolKind kind)
     for (unsigned byte = 0; byte < BYTE_VALUES; byte++)
         model->classes[byte] = class_of(byte);
     return model;
+}
+
+void model_expect_rows(Model *model)
+{
+    model->speller.row_code = model->stand_ins[BASE];
+    start_row(&model->speller);
 }
 
 Status model_set_stand_ins(Model *model, const Table *table, Bytes codes)

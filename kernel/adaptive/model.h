@@ -6,6 +6,7 @@
 #include "lists.h"
 #include "match.h"
 #include "mixer.h"
+#include "spelling.h"
 
 enum { MATCH_INPUT = CONTEXTS, MATCH_CONTEXT = CONTEXTS - 1, DEPTH_CLASSES = 4 };
 
@@ -13,15 +14,14 @@ _Static_assert(MATCH_INPUT + 1 == INPUTS, "an input for each context, and one fo
 
 struct Model {
     unsigned size_bits;
-    unsigned code;
-    Mark mark;
-    bool may_switch; /* only after some text, so that a byte takes at most four leaves */
     uint8_t stand_ins[MAX_CODES]; /* only for encoding */
-    Past past;
+    Speller speller;
     Matcher matcher;
     int32_t *counters; /* of the counted contexts */
     List *lists;
-    uint32_t counter_mask, list_mask;
+    uint32_t *places; /* beside each list: where the match's context was last seen */
+    Leaf *leaves;     /* all so far, in a ring */
+    uint32_t counter_mask, list_mask, leaf_mask;
     int32_t history_counters[INPUTS][HISTORIES]; /* of the lists and the match */
     int32_t weights[DEPTH_CLASSES][LISTED + 1][INPUTS];
     /* These never change. Each model has its own, so that no thread waits for another to fill them. */
@@ -29,5 +29,12 @@ struct Model {
     uint16_t squashes[SQUASHES];
     uint8_t classes[BYTE_VALUES];
 };
+
+static inline void leaves_begin(Leaves *leaves, const Model *model)
+{
+    leaves->stand_ins = model->stand_ins;
+    leaves->of_rows = model->speller.row_code != NO_CODE;
+    leaves->code = NO_CODE;
+}
 
 #endif

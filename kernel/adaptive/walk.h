@@ -3,7 +3,10 @@
 #define ROBUSTCODE_WALK_H
 
 #include "arithmetic.h"
-#include "model.h"
+#include "recall.h"
+
+/* A row's weights learn only after so many leaves. A short row would gain little, and take a fifth longer. */
+enum { TRUSTING_LEAVES = 128 };
 
 /* What the mixer needs for one decision. */
 typedef struct {
@@ -13,9 +16,9 @@ typedef struct {
     int32_t *weights;
 } Inputs;
 
-/* Predict the bit, write it or if `decoding` read it, and learn from it. */
+/* Predict the bit, write it or if `decoding` read it, and learn from it. If `frozen`, only the weights may learn. */
 static ALWAYS_INLINE unsigned decide(const Model *model, const Inputs *inputs, Interval *interval, unsigned bit,
-                                     bool decoding)
+                                     bool decoding, bool frozen)
 {
     /* A history means much the same all through a text, so its counter settles further. */
     static const int32_t SLOWING[INPUTS] = {128, 128, 128, 960, 960, 960, 960, 960};
@@ -35,11 +38,12 @@ static ALWAYS_INLINE unsigned decide(const Model *model, const Inputs *inputs, I
     const int32_t error = (int32_t)bit * CERTAIN - probability;
     for (size_t i = 0; i < INPUTS; i += WIDTH) {
         const Lanes weights = lanes_at(inputs->weights + i);
-        store_lanes(inputs->weights + i, weights_after(weights, stretched[i], error, inputs->rate));
+        if (!frozen || inputs->rate)
+            store_lanes(inputs->weights + i, weights_after(weights, stretched[i], error, inputs->rate));
         store_lanes(values + i, counter_after(counters[i], bit, lanes_at(SLOWING + i)));
     }
     UNROLL
-    for (size_t i = 0; i < INPUTS; i++)
+    for (size_t i = 0; i < INPUTS && !frozen; i++)
         *inputs->counters[i] = values[i];
     return bit;
 }
@@ -51,19 +55,13 @@ static ALWAYS_INLINE void prefetch_counters(const Model *model, const uint32_t *
         PREFETCH(&model->counters[(contexts[i] ^ hash(0, branch)) & model->counter_mask]);
 }
 
-/* Where a leaf stands. The encoder knows that ahead of time, since it depends on the text alone. */
-typedef struct {
-    const Tree *tree;
-    uint32_t contexts[CONTEXTS];
-} Position;
-
 /* All that the walk to a known leaf will read. */
 static ALWAYS_INLINE void prefetch_walk(const Model *model, const Position *position, Leaf leaf)
 {
     UNROLL
     for (size_t i = COUNTED; i < CONTEXTS; i++)
         PREFETCH(&model->lists[position->contexts[i] & model->list_mask]);
-    PREFETCH(&model->matcher.places[position->contexts[MATCH_CONTEXT] & model->matcher.place_mask]);
+    PREFETCH(&model->places[position->contexts[MATCH_CONTEXT] & model->list_mask]);
     for (unsigned node = position->tree->root, depth = 0; node < IS_LEAF; depth++) {
         if (depth % LINE_LEVELS == 0)
             prefetch_counters(model, position->contexts, node);
@@ -71,22 +69,23 @@ static ALWAYS_INLINE void prefetch_walk(const Model *model, const Position *posi
     }
 }
 
-/* Write the leaf, or if `decoding` read it. */
-static ALWAYS_INLINE Leaf walk(Model *model, Position position, Interval *interval, Leaf leaf, bool decoding)
+/* Write the leaf, or if `decoding` read it. With an overlay, the model does not change. */
+static ALWAYS_INLINE Leaf walk(Model *model, Overlay *overlay, Position position, Interval *interval, Leaf leaf,
+                               bool decoding)
 {
     const Tree *tree = position.tree;
-    const uint32_t *contexts = position.contexts, *listed = contexts + COUNTED;
+    const uint32_t *contexts = position.contexts;
     if (decoding)
         prefetch_counters(model, contexts, tree->root);
-    List lists[LISTED];
-    UNROLL
-    for (size_t i = 0; i < LISTED; i++)
-        lists[i] = list_of(&model->lists[listed[i] & model->list_mask], listed[i]);
-    const Leaf expected = expected_leaf(&model->matcher, contexts[MATCH_CONTEXT]);
+    const Recalled recalled = recall(model, overlay, &position);
+    const List *lists = recalled.lists;
+    const Leaf expected = recalled.expected;
+    const Matcher *matcher = overlay ? &overlay->matcher : &model->matcher;
 
-    Inputs inputs = {.rate = mixer_rate(model->matcher.count)};
+    const bool trusts_primer = overlay && matcher->count - model->matcher.count < TRUSTING_LEAVES;
+    Inputs inputs = {.rate = trusts_primer ? 0 : mixer_rate(matcher->count)};
     LeafBits under = leaves_from(lists, 1);
-    unsigned sureness = binary_digits(model->matcher.length), node = tree->root;
+    unsigned sureness = binary_digits(matcher->length), node = tree->root;
     while (node < IS_LEAF) {
         const Branch *branch = &tree->branches[node];
         if (decoding && branch->depth % LINE_LEVELS == LINE_LEVELS - 1) {
@@ -106,21 +105,58 @@ static ALWAYS_INLINE Leaf walk(Model *model, Position position, Interval *interv
         }
         const unsigned expected_bit = expected >= node && sureness;
         inputs.counters[MATCH_INPUT] = &model->history_counters[MATCH_INPUT][2 * sureness + expected_bit];
-        inputs.weights = model->weights[min_size(branch->depth / LINE_LEVELS, DEPTH_CLASSES - 1)][count_lists(under)];
+        inputs.weights = (overlay ? overlay->weights : model->weights)[min_size(branch->depth / LINE_LEVELS, DEPTH_CLASSES - 1)][count_lists(under)];
         inputs.prior = branch->prior;
 
-        const unsigned bit = decide(model, &inputs, interval, leaf >= node, decoding);
+        const unsigned bit = decide(model, &inputs, interval, leaf >= node, decoding, overlay);
         under = bit ? right : under ^ right;
         sureness &= -(unsigned)(bit == expected_bit);
         node = branch->child[bit];
     }
 
     leaf = (Leaf)(node - IS_LEAF);
-    UNROLL
-    for (size_t i = 0; i < LISTED; i++)
-        store_list(&model->lists[listed[i] & model->list_mask], listed[i], &lists[i], leaf);
-    note_leaf(&model->matcher, leaf, expected);
+    note_leaf(model, overlay, &position, &recalled, leaf);
     return leaf;
+}
+
+static ALWAYS_INLINE Speller *speller_of(Model *model, Overlay *overlay)
+{
+    return overlay ? &overlay->speller : &model->speller;
+}
+
+/* Spelling runs a few leaves ahead of the walks, so that memory has answered by then. */
+static ALWAYS_INLINE Status write_leaves(Model *model, Overlay *overlay, Table *table, Interval *interval,
+                                         const Leaf *leaves, size_t count)
+{
+    enum { AHEAD = 2 };
+    Speller *speller = speller_of(model, overlay);
+    Interval copy = *interval; /* in registers */
+    Position positions[AHEAD];
+    for (size_t i = 0; i < count + AHEAD; i++) {
+        Position *position = &positions[i % AHEAD];
+        if (i >= AHEAD)
+            walk(model, overlay, *position, &copy, leaves[i - AHEAD], false);
+        if (i < count) {
+            Spelling text;
+            TRY(find_position(speller, table, position));
+            if (!leaves[i] || leaves[i] >= position->tree->end)
+                return DAMAGED;
+            prefetch_walk(model, position, leaves[i]);
+            TRY(spell(speller, model->classes, table, position->tree, leaves[i], &text));
+        }
+    }
+    *interval = copy;
+    return OK;
+}
+
+static ALWAYS_INLINE Status read_leaf(Model *model, Overlay *overlay, Table *table, Interval *interval, Spelling *text)
+{
+    Speller *speller = speller_of(model, overlay);
+    Position position;
+    TRY(find_position(speller, table, &position));
+    const Leaf leaf = walk(model, overlay, position, interval, 0, true);
+    TRY(spell(speller, model->classes, table, position.tree, leaf, text));
+    return interval->settled < interval->size ? OK : DAMAGED;
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* One call of the kernel from Python, while other threads may use the same coder.
  *
- * What a coder shares is its cache and one spare workspace. They are read and written only under the coder's lock.
+ * What a coder shares is its cache, and one spare workspace and overlay. They are read and written only under the coder's lock.
  * That is the GIL, or in free-threaded Python a critical section. A call that runs without the lock works from a
  * copy of the cache, and takes the lock again for as long as it has something to load.
  */
@@ -15,6 +15,7 @@ Status fetch_section(void *host, int section, Bytes *content)
 {
     Coder *coder = host;
     PyObject *object = PyObject_CallFunction(coder->load_section, "i", section);
+    Py_CLEAR(coder->fetched); /* a primer fetches several sections */
     coder->fetched = object ? view_bytes(object, content) : NULL;
     Py_XDECREF(object);
     return coder->fetched ? OK : LOAD_FAILED;
@@ -39,13 +40,15 @@ static Status load(Table *table, CacheItem item, unsigned number)
 
 Table *call_begin(Call *call, PyObject *coder, size_t work)
 {
-    const bool detaches = work >= DETACH_BYTES;
     call->coder = (Coder *)coder;
     Table *shared = shared_table(call);
+    bool detaches;
     BEGIN_LOCKED(coder);
+    detaches = work >= (shared->cache->primer ? DETACH_BYTES / MODEL_WORK : DETACH_BYTES);
     call->table = *shared;
     call->table.load = load;
     shared->workspace = NULL; /* a call that overlaps with this one makes its own */
+    shared->overlay = NULL;
     if (detaches || FREE_THREADED) {
         call->copy = *shared->cache;
         call->table.cache = &call->copy;
@@ -65,6 +68,10 @@ bool call_end(Call *call, Status status)
         free(call->table.workspace);
     else
         shared->workspace = call->table.workspace;
+    if (shared->overlay)
+        free(call->table.overlay);
+    else
+        shared->overlay = call->table.overlay;
     END_LOCKED();
     return succeeded(call->coder, status);
 }

@@ -1,6 +1,7 @@
 /* _kernel.Model: one run of adaptive blocks under a Coder's table, for Python. */
 #include "module.h"
 #include "../adaptive/model.h"
+#include "../rows/rows.h"
 
 typedef struct {
     PyObject_HEAD
@@ -33,43 +34,80 @@ static Model *exchange(ModelObject *self, Model *model)
     return old;
 }
 
-typedef enum { PRIME, ENCODE, DECODE } Work;
+static Status measure_rows(Model *model, Table *table, const Views *rows, size_t *total)
+{
+    Status status = model->speller.starts_row ? OK : DAMAGED;
+    Output message;
+    output_begin(&message, SIZE_MAX);
+    for (size_t i = 0; i < rows->count && !status; i++) {
+        message.size = 0;
+        status = encode_under(&(Primer){.model = model}, table, rows->items[i], &message);
+        *total += message.size;
+    }
+    output_free(&message);
+    return status;
+}
+
+typedef enum { PRIME, MEASURE, ENCODE, DECODE } Work;
 
 /* `*size` is the room in `out`. Encoding sets it to the payload's size, or to 0 if that does not fit.
- * Priming sets it to the bits that the leaves would take. */
-static bool run(ModelObject *self, Work work, PyObject *object, uint8_t *out, size_t *size)
+ * Priming sets it to the bits that the leaves would take, and measuring to the bytes of the messages. */
+static bool run(ModelObject *self, Work work, const Views *inputs, uint8_t *out, size_t *size)
+{
+    Model *model = exchange(self, NULL);
+    if (!model)
+        return unusable();
+    const Bytes *texts = inputs->items;
+    size_t bytes = work == DECODE ? *size : 0;
+    for (size_t i = 0; i < inputs->count; i++)
+        bytes += texts[i].size;
+    Call call;
+    Table *table = call_begin(&call, self->coder, MODEL_WORK * min_size(bytes, 1 << 20));
+    const Status status = work == PRIME     ? model_prime(model, table, *texts, size)
+                          : work == MEASURE ? measure_rows(model, table, inputs, size)
+                          : work == ENCODE  ? model_encode(model, table, texts, inputs->count, out, *size, size)
+                                            : model_decode(model, table, *texts, out, *size);
+    const bool done = call_end(&call, status == OUTPUT_FULL ? OK : status);
+    *size = status ? 0 : *size;
+    if (status)
+        free(model);
+    else
+        exchange(self, model);
+    return done;
+}
+
+static bool run_on_one(ModelObject *self, Work work, PyObject *object, uint8_t *out, size_t *size)
 {
     Bytes input;
     PyObject *owner = view_bytes(object, &input);
-    Model *model = owner ? exchange(self, NULL) : NULL;
-    bool done = false;
-    if (owner && !model)
-        unusable();
-    if (model) {
-        Call call;
-        /* A byte is about as much work here as 64 are under a prefix code. */
-        Table *table = call_begin(&call, self->coder, 64 * min_size(work == DECODE ? *size : input.size, 1 << 20));
-        const Status status = work == PRIME    ? model_prime(model, table, input, size)
-                              : work == ENCODE ? model_encode(model, table, input, out, *size, size)
-                                               : model_decode(model, table, input, out, *size);
-        done = call_end(&call, status == OUTPUT_FULL ? OK : status);
-        *size = status ? 0 : *size;
-        if (status)
-            free(model);
-        else
-            exchange(self, model);
-    }
+    const bool done = owner && run(self, work, &(Views){.items = &input, .count = 1}, out, size);
     Py_XDECREF(owner);
     return done;
 }
 
+static bool run_on_many(ModelObject *self, Work work, PyObject *objects, uint8_t *out, size_t *size)
+{
+    Views views;
+    const bool done = views_open(&views, objects) && run(self, work, &views, out, size);
+    views_release(&views);
+    return done;
+}
+
+typedef bool Runner(ModelObject *self, Work work, PyObject *input, uint8_t *out, size_t *size);
+
 static PyObject *prime(PyObject *self, PyObject *leaves)
 {
     size_t bits = 0;
-    return run((ModelObject *)self, PRIME, leaves, NULL, &bits) ? PyLong_FromSize_t(bits) : NULL;
+    return run_on_one((ModelObject *)self, PRIME, leaves, NULL, &bits) ? PyLong_FromSize_t(bits) : NULL;
 }
 
-static PyObject *convert(PyObject *self, Work work, PyObject *args)
+static PyObject *measure(PyObject *self, PyObject *rows)
+{
+    size_t total = 0;
+    return run_on_many((ModelObject *)self, MEASURE, rows, NULL, &total) ? PyLong_FromSize_t(total) : NULL;
+}
+
+static PyObject *convert(PyObject *self, Runner *runner, Work work, PyObject *args)
 {
     PyObject *input;
     Py_ssize_t room;
@@ -81,14 +119,15 @@ static PyObject *convert(PyObject *self, Work work, PyObject *args)
     uint8_t *out = PyMem_Malloc(size);
     if (!out)
         return PyErr_NoMemory();
-    const bool done = run((ModelObject *)self, work, input, out, &size);
+    const bool done = runner((ModelObject *)self, work, input, out, &size);
     PyObject *result = done ? PyBytes_FromStringAndSize((const char *)out, (Py_ssize_t)size) : NULL;
     PyMem_Free(out);
     return result;
 }
 
-static PyObject *encode(PyObject *self, PyObject *args) { return convert(self, ENCODE, args); }
-static PyObject *decode(PyObject *self, PyObject *args) { return convert(self, DECODE, args); }
+static PyObject *encode(PyObject *self, PyObject *args) { return convert(self, run_on_one, ENCODE, args); }
+static PyObject *encode_rows(PyObject *self, PyObject *args) { return convert(self, run_on_many, ENCODE, args); }
+static PyObject *decode(PyObject *self, PyObject *args) { return convert(self, run_on_one, DECODE, args); }
 
 static PyObject *copy(PyObject *object, PyObject *unused)
 {
@@ -115,10 +154,8 @@ static PyObject *leaves_of(PyObject *self, PyObject *args)
         return unusable();
     Leaves *leaves = PyMem_Malloc(sizeof(Leaves));
     PyObject *all = leaves ? PyBytes_FromStringAndSize(NULL, 0) : PyErr_NoMemory();
-    if (leaves) {
-        leaves->stand_ins = model->stand_ins;
-        leaves->code = NO_CODE;
-    }
+    if (leaves)
+        leaves_begin(leaves, model);
     for (size_t at = 0; all && at < (size_t)size;) {
         Call call;
         Table *table = call_begin(&call, ((ModelObject *)self)->coder, 0);
@@ -136,11 +173,11 @@ static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *
 {
     (void)keywords;
     PyObject *coder_type = PyObject_GetAttrString(PyType_GetModule(type), "Coder"), *coder;
-    int size_bits, of_characters = false;
+    int size_bits, of_characters = false, of_rows = false;
     const uint8_t *stand_ins = (const uint8_t *)"";
     Py_ssize_t count = 0;
-    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i|py#", coder_type, &coder, &size_bits,
-                                                       &of_characters, &stand_ins, &count);
+    const bool parsed = coder_type && PyArg_ParseTuple(args, "O!i|py#p", coder_type, &coder, &size_bits,
+                                                       &of_characters, &stand_ins, &count, &of_rows);
     Py_XDECREF(coder_type);
     if (!parsed)
         return NULL;
@@ -151,6 +188,8 @@ static PyObject *model_object_new(PyTypeObject *type, PyObject *args, PyObject *
         free(model);
         return PyErr_Format(PyExc_ValueError, "a stand-in must be a code with a tree");
     }
+    if (model && of_rows)
+        model_expect_rows(model);
     return wrap(type, coder, model);
 }
 
@@ -164,7 +203,9 @@ static void model_dealloc(PyObject *object)
 
 static PyMethodDef methods[] = {
     {"prime", prime, METH_O, NULL},
+    {"measure", measure, METH_O, NULL},
     {"encode", encode, METH_VARARGS, NULL},
+    {"encode_rows", encode_rows, METH_VARARGS, NULL},
     {"decode", decode, METH_VARARGS, NULL},
     {"copy", copy, METH_NOARGS, NULL},
     {"leaves", leaves_of, METH_VARARGS, NULL},

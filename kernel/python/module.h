@@ -54,6 +54,9 @@ typedef struct {
     Cache copy;
 } Call;
 
+/* Under the adaptive model, a byte is about as much work as so many are under a prefix code. */
+enum { MODEL_WORK = 64 };
+
 /* A Coder's table for one call. It lets go of the GIL if there are many bytes of `work`. */
 Table *call_begin(Call *call, PyObject *coder, size_t work);
 /* Take the GIL back; this alone is called without it. Then as `succeeded`. */

@@ -3,6 +3,7 @@
  * The look-up tables of a hundred codes do not fit in the processor's cache. So when languages are mixed, a row
  * spends most of its time waiting for memory, unless the rows before it had the same code.
  */
+#include "../adaptive/adaptive.h"
 #include "rows.h"
 
 enum { MIN_SORTED_ROWS = 1024, SAMPLED_ROWS = 32, MIN_WARMED_ROWS = 32, AHEAD_ROWS = 4 };
@@ -44,6 +45,11 @@ static Status is_mixed(Table *table, CodeOf *code_of, const Batch *batch, bool *
 {
     uint8_t counts[BYTE_VALUES] = {0};
     *mixed = table->openings->code_count > 1 && batch->count >= MIN_SORTED_ROWS;
+    if (*mixed) {
+        const Primer *primer;
+        TRY(get_primer(table, &primer));
+        *mixed = !primer; /* primed messages do not show their codes */
+    }
     for (size_t i = 0; *mixed && i < SAMPLED_ROWS; i++) {
         unsigned code;
         TRY(code_of(table, batch->rows[i * batch->count / SAMPLED_ROWS], &code));

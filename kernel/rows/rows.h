@@ -25,9 +25,17 @@ typedef Status Convert(Table *table, Bytes input, Output *output);
 /* Bare messages, which are what the blocks of a frame hold. A frame names its table by the hash. */
 Convert encode_bare_into, encode_block_into, encode_line_into, decode_bare_into;
 
+/* primed.c: bare messages under the table's primer. DAMAGED if it has none. */
+
+Convert encode_primed_into, decode_primed_into;
+
+/* Under any primer, so that training can try one that no table has yet. */
+Status encode_under(const Primer *primer, Table *table, Bytes text, Output *output);
+
 /* messages.c */
 
-/* Whole messages, which stand alone: the table's id if it has one, and then the bare message. */
+/* Whole messages, which stand alone: the table's id if it has one, and then the bare message.
+ * That is a primed one if the table has a primer. */
 Convert encode_into, decode_into;
 
 /* Check the id of a whole message, and leave the bare one. */

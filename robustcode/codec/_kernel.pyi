@@ -34,7 +34,13 @@ class Model:
     """What a run of adaptive blocks has learned. After a call has failed, it cannot be used again."""
 
     def __new__(
-        cls, coder: Coder, size_bits: int, of_characters: bool = False, stand_ins: bytes = b"", /
+        cls,
+        coder: Coder,
+        size_bits: int,
+        of_characters: bool = False,
+        stand_ins: bytes = b"",
+        of_rows: bool = False,
+        /,
     ) -> Self:
         """`of_characters` takes the contexts that suit a table of single characters.
 
@@ -49,6 +55,12 @@ class Model:
 
     def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
         """It fails, and gives no bytes, if the payload would have more than `most`."""
+
+    def encode_rows(self, rows: Iterable[ReadableBuffer], most: int, /) -> bytes:
+        """For a model `of_rows`. The end of a row stands between each two, and decodes as a line feed."""
+
+    def measure(self, rows: Iterable[ReadableBuffer], /) -> int:
+        """The bytes of their bare messages, were the rows so far a primer. The model is not changed."""
 
     def decode(self, payload: ReadableBuffer, size: int, /) -> bytes: ...
 

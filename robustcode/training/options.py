@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from robustcode.codec import limits
 from robustcode.codec.rht.contents import ALPHABETS
+from robustcode.compression.levels import effort_of
 from robustcode.trees import Method, Metric
 from robustcode.trees.milp import Stopping
 from robustcode.trees.problem import check_choice
@@ -19,6 +20,7 @@ MAX_GROUPS = limits.MAX_CODES - 1  # one code is the base code
 class TrainingOptions:
     """`train` says what each means."""
 
+    level: int | None = None
     alphabet: Alphabet | None = None
     method: Method = "refined"
     metric: Metric = "regret"
@@ -42,7 +44,13 @@ class TrainingOptions:
             )
         if self.max_size is not None and self.max_image_size is not None:
             raise ValueError("limit the size of the table or of its image, not both")
+        if self.is_primed and self.max_image_size is not None:
+            raise ValueError("a table of level 9 has no image, since the C library has no room for the model")
         Stopping(self.time_limit, self.gap).check(self.method)
+
+    @property
+    def is_primed(self) -> bool:
+        return effort_of(self.level).adaptive
 
     @property
     def budget(self) -> int:
@@ -52,5 +60,6 @@ class TrainingOptions:
 
     @property
     def needs_text(self) -> bool:
-        """Whether counts are not enough. Tokens come from text, and so does a router over bytes."""
-        return self.alphabet in (None, "tokens") or (self.alphabet == "bytes" and self.codes != 1)
+        """Whether counts are not enough. Tokens come from text, as do a router over bytes and a primer."""
+        has_tokens = self.alphabet in (None, "tokens")
+        return has_tokens or (self.alphabet == "bytes" and self.codes != 1) or self.is_primed

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal
 
 from robustcode.codec import limits as format_limits
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
+from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table
 from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
@@ -18,6 +20,7 @@ from robustcode.training.budget import Limit, fit_budget
 from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
 from robustcode.training.lengths import Solver
 from robustcode.training.options import Alphabet, Codes, TrainingOptions
+from robustcode.training.priming.sharing import LEAST_PRIMER_BYTES, Priming, count_steps, prime
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
 from robustcode.trees import Method, Metric, Solution, milp
@@ -30,6 +33,8 @@ MILP_SECONDS = 60.0
 # Tokens are learned from an even sample of each scenario, of this size at most.
 SAMPLE_BYTES = 4 << 20
 _ALL_SAMPLES_BYTES = 128 << 20
+# Beside a primer, the prefix code serves only files at levels 1 to 8. It is sure of one byte in so many.
+_CODE_SHARE = 32
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,13 @@ class Training:
     table: Table
     solution: Solution | None  # of a table with one code, its scenarios in order of name
     limited_by: Limit | None
+    priming: Priming | None = None
 
 
 def train(
     scenarios: Sources,
     *,
+    level: int | None = None,
     alphabet: Alphabet | None = None,
     method: Method = "refined",
     metric: Metric = "regret",
@@ -58,10 +65,12 @@ def train(
     A scenario is its text (str or bytes), the `Path` of a file or folder, a mapping of counts, or any
     iterable or column of rows. `scenarios` maps names to these; anything but a mapping is one scenario.
     The `alphabet` is "tokens" by default, or "chars" if any scenario has counts.
+    `level=9` adds a primer, under which rows are much smaller. It holds rows of the scenarios, word for word.
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
     """
     options = TrainingOptions(
+        level=level,
         alphabet=alphabet,
         method=method,
         metric=metric,
@@ -112,23 +121,43 @@ def train_table(
     """`progress` is told the steps that are done, and how many there are. `monitor` is that of `solve`."""
     spec = _plan(scenarios, options, monitor)
     least = assemble(spec, {corpus.name: set() for corpus in spec.corpora})
-    if least.size > options.budget:
-        raise InputError(f"no such table fits in {options.budget:,} bytes; the minimum is {least.size} bytes")
+    least_size = least.size + LEAST_PRIMER_BYTES * options.is_primed
+    if least_size > options.budget:
+        raise InputError(f"no such table fits in {options.budget:,} bytes; the minimum is {least_size} bytes")
 
-    steps = len(scenarios) + 1
-    symbols: dict[str, set[bytes]] = {}
-    for done, corpus in enumerate(spec.corpora):
+    steps, done = len(scenarios) + 1 + count_steps(len(scenarios)) * options.is_primed, count(1)
+
+    def step_done() -> None:
         if progress:
-            progress(done, steps)
+            progress(next(done), steps)
+
+    priming, budget = None, options.budget
+    if options.is_primed:
+        spare = (budget - least_size) // _CODE_SHARE
+        priming = prime(_rows_of(scenarios), budget - least.size - spare, step_done)
+        budget -= priming.size
+    symbols: dict[str, set[bytes]] = {}
+    for corpus in spec.corpora:
         symbols[corpus.name] = _own_symbols(corpus)
-    assembly, limited_by = fit_budget(spec, symbols, least, options.budget)
+        step_done()
+    assembly, limited_by = fit_budget(spec, symbols, least, budget)
     if options.method == "milp":  # the budget's trials have used the quick method
         exact = assemble(spec, assembly.symbols)
-        if exact.size <= options.budget:
+        if exact.size <= budget:
             assembly = exact
+    data = assembly.data
+    if priming:
+        data = bytes(Contents(data).with_section(Kind.PRIMER, priming.section, quick=True).data)
     if progress:
         progress(steps, steps)
-    return Training(Table.from_bytes(assembly.data), assembly.solution, limited_by)
+    return Training(Table.from_bytes(data), assembly.solution, limited_by, priming)
+
+
+def _rows_of(scenarios: Mapping[str, Scenario]) -> dict[str, Sequence[bytes]]:
+    for name, scenario in scenarios.items():
+        if not scenario.rows:
+            raise InputError(f"scenario {name!r} has only counts, and a primer is made of text")
+    return {name: scenarios[name].rows for name in sorted(scenarios)}
 
 
 def _own_symbols(corpus: Corpus) -> set[bytes]:

@@ -46,7 +46,7 @@ int main(void)
 
     Model *encoder = model_new(SIZE_BITS, TOKENS), *decoder = model_copy(encoder);
     size_t size;
-    assert(model_encode(encoder, table, (Bytes){text, file.size}, payload, sizeof payload, &size) == OK);
+    assert(model_encode(encoder, table, &(Bytes){text, file.size}, 1, payload, sizeof payload, &size) == OK);
     assert(model_decode(decoder, table, (Bytes){payload, size}, decoded, file.size) == OK);
     assert(!memcmp(decoded, text, file.size));
     return fwrite(payload, 1, size, stdout) != size;

@@ -21,6 +21,15 @@ def _parse_codes(context: click.Context, parameter: click.Parameter, value: str)
 @options.scenarios
 @click.option("-o", "--output", metavar="T.rht", type=options.PATH, required=True, help="The table to write.")
 @options.force
+@click.option(
+    "-9",
+    "--best",
+    "level",
+    flag_value=9,
+    type=int,
+    default=None,
+    help="Add a primer, under which rows are much smaller but slower. It holds rows of the training text.",
+)
 @options.alphabet
 @options.choice(
     "--method",

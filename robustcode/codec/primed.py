@@ -1,0 +1,52 @@
+"""Models of rows: a new one, one that has read a table's primer, and the primer that some rows make.
+
+The kernel writes and reads primed messages by itself, in `kernel/rows/primed.c`.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from robustcode.codec import _kernel
+from robustcode.codec.rht.opening import Opening, Style, write_openings
+from robustcode.codec.rht.primer import Design, Primer
+from robustcode.codec.table import Table, coder_of
+from robustcode.errors import CorruptError
+
+# A leaf takes at most 24 bits, and a byte at most four leaves. A row's end counts as a byte.
+_MOST_GROWTH = 12
+_LEAST_SIZE_BITS, _MOST_SIZE_BITS = 14, 21  # the largest takes 30 MiB
+
+
+def new_model(design: Design, size_bits: int) -> _kernel.Model:
+    coder = coder_for(design.code) if design.code else coder_of(Table.builtin("v2"))
+    return _kernel.Model(coder, size_bits, design.of_characters, design.stand_ins, True)
+
+
+@lru_cache(4)
+def coder_for(code: bytes) -> _kernel.Coder:
+    """Of a table that has only this section, of a code."""
+    openings = write_openings([Opening(0, Style.PLAIN, b"", 1)])
+    return _kernel.Coder(1, openings, lambda section: b"" if section else code, CorruptError)
+
+
+def size_bits_for(design: Design, text_size: int) -> int:
+    """Each leaf has contexts of its own, and a text has more characters than tokens."""
+    spare = 3 if design.of_characters else 2
+    return min(max(text_size.bit_length() + spare, _LEAST_SIZE_BITS), _MOST_SIZE_BITS)
+
+
+def size_of(rows: Sequence[bytes]) -> int:
+    """With a byte for the end of each."""
+    return sum(map(len, rows)) + len(rows)
+
+
+def teach(model: _kernel.Model, rows: Sequence[bytes]) -> bytes:
+    """Let the model read the rows, each with its end. The result is their code."""
+    return model.encode_rows([*rows, b""], _MOST_GROWTH * size_of(rows) + 16)
+
+
+def make_primer(design: Design, rows: Sequence[bytes]) -> tuple[Primer, _kernel.Model]:
+    """Also the model that has read it."""
+    size_bits = size_bits_for(design, size_of(rows))
+    model = new_model(design, size_bits)
+    return Primer(design, size_bits, size_of(rows), teach(model, rows)), model

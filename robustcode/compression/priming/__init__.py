@@ -1,0 +1,1 @@
+"""Making primers, for trained tables and for files of lines."""
