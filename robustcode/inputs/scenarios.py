@@ -6,7 +6,7 @@ A source is read once, in bounded memory. Only `Scenario.pieces` and `Scenario.m
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
@@ -45,6 +45,8 @@ class Scenario:
     rows: tuple[bytes, ...] = field(default=(), repr=False)
     sampled: bool = False  # whether `rows` leaves some of the text out
     crlfs: int = 0  # within its rows
+    # If training has taken copies out of `rows`: how often each such row is still expected to come again.
+    repeats: Mapping[bytes, float] = field(default_factory=dict, repr=False)
     documents: tuple[Document | Rows, ...] = field(default=(), repr=False, compare=False)
     forms: frozenset[str] = field(default=frozenset(), repr=False)  # "NFC" and "NFD", as its files have them
 
@@ -62,6 +64,20 @@ class Scenario:
         if not self.crlfs:
             return self.counts
         return Counter({**self.counts, CRLF: self.crlfs}) - Counter({b"\r": self.crlfs, b"\n": self.crlfs})
+
+    def without(self, numbers: Set[int]) -> "Scenario":
+        """As if the source lacked these rows of the sample. This is for training: `pieces` still has them."""
+        rows = tuple(row for number, row in enumerate(self.rows) if number not in numbers)
+        gone = [self.rows[number] for number in numbers]
+        counter = TextCounter(binary=any(document.binary for document in self.documents))
+        counter.add(as_lines(gone))
+        return replace(
+            self,
+            counts=Counter(self.counts) - Counter(counter.counts),
+            rows=rows,
+            repeats={row: self.repeats[row] for row in rows if row in self.repeats},
+            crlfs=self.crlfs and self.crlfs - _count_crlfs(gone),
+        )
 
     def pieces(self, size: int) -> Iterator[bytes]:
         """Read the converted text again, in pieces of at most `size` bytes, cut between characters."""
@@ -273,7 +289,7 @@ class _Reading:
         if isinstance(document, Rows):
             for index, rows in enumerate(document.batches()):
                 self._count(as_lines(rows), is_first=index == 0)
-                self.crlfs += 0 if binary else b"\0".join(rows).count(CRLF)
+                self.crlfs += 0 if binary else _count_crlfs(rows)
                 if longest:
                     self.sampler.add(cutting.short_rows(rows, longest, binary=binary))
         elif longest:
@@ -295,6 +311,10 @@ class _Reading:
         self.counter.add(block)
         if is_first and not self._options.binary:
             self.forms.add(normal_form(block.decode(errors="ignore")))
+
+
+def _count_crlfs(rows: list[bytes]) -> int:
+    return b"\0".join(rows).count(CRLF)
 
 
 def _noting_mixed_forms(scenarios: list[Scenario]) -> list[Scenario]:

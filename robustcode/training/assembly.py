@@ -8,7 +8,7 @@ from functools import cached_property
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import Labels, write_contents
 from robustcode.codec.rht.router import Router
-from robustcode.training.corpus import PLAIN_FORM, Corpus, Form
+from robustcode.training.corpus import PLAIN_FORM, SEPARATOR, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
 from robustcode.training.vocabulary.symbols import Symbols
 from robustcode.training.vocabulary.tokenized import Tokenized
@@ -80,11 +80,14 @@ def _counts_of(corpus: Corpus, symbols: set[bytes]) -> dict[bytes, float]:
 def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
     """How often the corpus will emit each of its group's symbols, and the share that it will escape."""
     if corpus.text:
-        parse = Tokenized(Symbols.of(shared), [corpus.text])
+        parse = Tokenized(Symbols.of(shared.difference(corpus.recited, [SEPARATOR])), [corpus.text])
         # New text is not the training text: each symbol counts once more than it was seen, and characters
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
+        row |= {token: count for token, count in corpus.recited.items() if token in shared}
+        if SEPARATOR in own:  # rows of bytes may hold it, but the parse cannot tell theirs from ours
+            row[SEPARATOR] = sum(line.count(SEPARATOR) for line in corpus.lines) + 1
         missing = parse.missed / 2 + sum(n <= 1 for n in corpus.counts.values())
         size = parse.total + parse.missed
     else:

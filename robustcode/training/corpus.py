@@ -62,6 +62,9 @@ class Corpus:
     lines: Sequence[bytes] = ()  # to recognise it by, as it was written
     text: Pieces | None = None  # to learn tokens from, as the parser will meet it
     forms: Mapping[Form, float] = field(default_factory=lambda: {PLAIN_FORM: 1.0})  # shares of its messages
+    # These two are for copies.py: how often texts are expected to come again, and the counts of their tokens.
+    repeats: Mapping[bytes, float] = field(default_factory=dict)
+    recited: Mapping[bytes, float] = field(default_factory=dict)
 
 
 def to_lines(rows: Iterable[bytes]) -> list[bytes]:
@@ -117,9 +120,25 @@ def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
             shares[form] = shares.get(form, 0) + share
     swaps = {(style, b""): 0.0 for shares in forms for style, _ in shares if style > Style.SPACED}
     return [
-        replace(corpus, text=Pieces(as_parsed(corpus.lines, swaps | shares, running=2)), forms=shares)
+        replace(
+            corpus,
+            text=Pieces(as_parsed(corpus.lines, swaps | shares, running=2)),
+            forms=shares,
+            repeats=_in_both_forms(corpus.repeats, swaps | shares),
+        )
         for corpus, shares in zip(group, forms, strict=True)
     ]
+
+
+def _in_both_forms(rows: Mapping[bytes, float], forms: Mapping[Form, float]) -> dict[bytes, float]:
+    """Half of each row's count is for a line within a longer text, and half for a message."""
+    planner = _planner(forms)
+    lines = {row + b"\n": count / 2 for row, count in rows.items()}
+    return lines | {
+        _coded(planner, row) if len(row) <= SHORT_BYTES else row: count / 2
+        for row, count in rows.items()
+        if row
+    }
 
 
 def _harmful_styles(messages: Sequence[bytes]) -> Iterator[Style]:

@@ -1,7 +1,7 @@
 """`train`: from scenarios to a table, one step after another."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
 
@@ -12,12 +12,15 @@ from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table
 from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
+from robustcode.inputs.sampling import size_of
 from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
 from robustcode.inputs.sources import Limits
 from robustcode.inputs.text import Progress
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import Limit, fit_budget
+from robustcode.training.copies import with_recitals, without_copies
 from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
+from robustcode.training.holdout import HeldOut, hold_out
 from robustcode.training.lengths import Solver
 from robustcode.training.options import Alphabet, Codes, TrainingOptions
 from robustcode.training.priming.sharing import LEAST_PRIMER_BYTES, Priming, count_steps, prime
@@ -35,6 +38,10 @@ SAMPLE_BYTES = 4 << 20
 _ALL_SAMPLES_BYTES = 128 << 20
 # Beside a primer, the prefix code serves only files at levels 1 to 8. It is sure of one byte in so many.
 _CODE_SHARE = 32
+_TRIAL_SAMPLE_BYTES = 1 << 16  # where counts are enough, a sample serves only to measure the table
+# With this much text, tokens can spare one row in 64, at about 0.1% in size. A trial would double the time.
+_AMPLE_BYTES = 1 << 18
+_SPARE_ONE_IN, _TRIAL_ONE_IN = 64, 8
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,7 @@ class Training:
     solution: Solution | None  # of a table with one code, its scenarios in order of name
     limited_by: Limit | None
     priming: Priming | None = None
+    held_out: HeldOut = field(default_factory=dict)  # rows that the table has not seen
 
 
 def train(
@@ -103,7 +111,7 @@ def read_for_training(
         sources,
         binary=options.alphabet == "bytes",
         encoding=encoding,
-        sample_bytes=sample_bytes if options.needs_text else 0,
+        sample_bytes=sample_bytes if options.needs_text else min(sample_bytes, _TRIAL_SAMPLE_BYTES),
         progress=progress,
         limits=input_limits(options.alphabet),
         again=False,
@@ -119,6 +127,35 @@ def train_table(
     monitor: milp.Monitor | None = None,
 ) -> Training:
     """`progress` is told the steps that are done, and how many there are. `monitor` is that of `solve`."""
+    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
+    held_out: HeldOut = {}
+    if options.alphabet == "tokens":
+        scenarios = {name: without_copies(scenario) for name, scenario in scenarios.items()}
+        if sum(size_of(scenario.rows) for scenario in scenarios.values()) >= _AMPLE_BYTES:
+            scenarios, held_out = hold_out(scenarios, _SPARE_ONE_IN)
+    return replace(_build(scenarios, options, progress, monitor), held_out=held_out)
+
+
+def train_trial(scenarios: Mapping[str, Scenario], options: TrainingOptions) -> Training | None:
+    """A table like that of `train_table`, for when that held nothing out. None if there are too few rows."""
+    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
+    if options.method == "milp":
+        options = replace(options, method="refined", time_limit=None, gap=None)
+    if options.alphabet == "tokens":
+        scenarios = {name: without_copies(scenario) for name, scenario in scenarios.items()}
+    scenarios, held_out = hold_out(scenarios, _TRIAL_ONE_IN)
+    try:
+        return replace(_build(scenarios, options), held_out=held_out) if held_out else None
+    except InputError:  # its least size may be a little over a budget that the real table just meets
+        return None
+
+
+def _build(
+    scenarios: Mapping[str, Scenario],
+    options: TrainingOptions,
+    progress: Callable[[int, int], None] | None = None,
+    monitor: milp.Monitor | None = None,
+) -> Training:
     spec = _plan(scenarios, options, monitor)
     least = assemble(spec, {corpus.name: set() for corpus in spec.corpora})
     least_size = least.size + LEAST_PRIMER_BYTES * options.is_primed
@@ -141,6 +178,8 @@ def train_table(
         symbols[corpus.name] = _own_symbols(corpus)
         step_done()
     assembly, limited_by = fit_budget(spec, symbols, least, budget)
+    spec, symbols = with_recitals(spec, symbols)
+    assembly, limited_by = fit_budget(spec, symbols, least, options.budget)
     if options.method == "milp":  # the budget's trials have used the quick method
         exact = assemble(spec, assembly.symbols)
         if exact.size <= budget:
@@ -176,7 +215,8 @@ def _plan(
     """Check the limits, and settle the groups. Tokens are not known yet; the budget cuts them down later."""
     if not scenarios:
         raise InputError("there are no scenarios to train on")
-    alphabet = options.alphabet or _default_alphabet(scenarios.values())
+    alphabet = options.alphabet
+    assert alphabet
     has_tokens, has_index = alphabet == "tokens", options.index is not None
     corpora = [_corpus(scenarios[name], alphabet) for name in sorted(scenarios)]
     _check_names(corpora, alphabet, options.codes)
@@ -244,4 +284,4 @@ def _corpus(scenario: Scenario, alphabet: Alphabet) -> Corpus:
     lines = to_lines(scenario.rows)
     if alphabet == "tokens" and not lines:
         raise InputError(f"scenario {scenario.name!r} has only counts, and tokens are learned from text")
-    return Corpus(name, counts, () if alphabet == "chars" else lines)
+    return Corpus(name, counts, () if alphabet == "chars" else lines, repeats=scenario.repeats)

@@ -24,7 +24,15 @@ class Ranking:
 
 
 def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
-    return _rank_tokens(corpus.text, symbols) if corpus.text else _rank_characters(corpus)
+    if not corpus.text:
+        return _rank_characters(corpus)
+    learned = _rank_tokens(corpus.text, symbols.difference(corpus.recited))
+    if not corpus.recited:
+        return learned
+    # Recited tokens are given up first. Each is taken to lose about as many bytes as it has.
+    saved = np.array([count * len(token) for token, count in corpus.recited.items()])
+    losses = np.cumsum(saved[::-1])[::-1] / (len(corpus.text.data) + total(saved))
+    return Ranking([*learned.symbols, *corpus.recited], np.concatenate([learned.losses + losses[0], losses]))
 
 
 def _rank_tokens(text: Pieces, symbols: set[bytes]) -> Ranking:
