@@ -48,7 +48,7 @@ class Library:
         self.c = ctypes.CDLL(str(built))
         self.c.seconds_for.restype = ctypes.c_double
         self.image, self.decode = write_image(contents_of(table)), table.decode
-        self.table = (ctypes.c_void_p * 2)()
+        self.table = (ctypes.c_void_p * 3)()  # room for a robustcode_table
         self._out = ctypes.create_string_buffer(1 << 20)
         self._capacity = ctypes.c_size_t(len(self._out))
         if self.c.robustcode_open(self.table, self.image, ctypes.c_size_t(len(self.image))):
@@ -191,7 +191,7 @@ def read_texts(data: Path | None) -> tuple[Texts, Texts, Texts]:
 def main() -> None:
     train, test, sentences = read_texts(data_parser(__doc__).parse_args().data)
     sources = {name: b"\n".join([*lines, b""]) for name, lines in train.items()}
-    table = rc.train(sources, alphabet="tokens", codes=2, max_image_size=IMAGE_BYTES)
+    table = rc.train(sources, alphabet="tokens", codes=2, max_image_size=IMAGE_BYTES, bare=True)
     builtin = rc.Table.builtin(NEWEST_BUILTIN)
 
     with tempfile.TemporaryDirectory() as name:

@@ -127,7 +127,7 @@ def whole_files(text: bytes, folder: Path) -> Iterator[list[object]]:
 def measure_column(text: bytes) -> list[object]:
     """The own table is trained on the first fifth of the rows. The rest are measured."""
     rows, builtin = split(text), rc.Table.builtin("v2")
-    own = rc.train({"column": rows[: len(rows) // 5]}, alphabet="tokens")
+    own = rc.train({"column": rows[: len(rows) // 5]}, alphabet="tokens", bare=True)
     column = pa.array(rows[len(rows) // 5 :], pa.string())
     tables = {table: arrow.encode(column, table) for table in (builtin, own)}
     table, messages = min(tables.items(), key=lambda item: item[1].nbytes)

@@ -62,7 +62,7 @@ def bulk(books: Books, builtin: rc.Table) -> Iterator[Row]:
     zstd = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
     unzstd = zstandard.ZstdDecompressor().decompress
     same = dict.fromkeys(books, builtin)
-    chars = {name: rc.train({name: book}, alphabet="chars") for name, book in books.items()}
+    chars = {name: rc.train({name: book}, alphabet="chars", bare=True) for name, book in books.items()}
 
     def decoding(
         tables: Mapping[str, rc.Table], pack: Callable[[bytes], bytes], unpack: Callable[[bytes], bytes]

@@ -63,7 +63,7 @@ def train(texts: dict[str, str]) -> rc.Table:
         )
 
     for budget in range(IMAGE_BYTES * 5 // 4, IMAGE_BYTES - 1, -BUDGET_STEP):
-        whole = contents_of(rc.train(texts, alphabet="tokens", codes=2, max_image_size=budget))
+        whole = contents_of(rc.train(texts, alphabet="tokens", codes=2, max_image_size=budget, bare=True))
         codes = [pruned(whole.code(number)) for number in range(whole.code_count)]
         table = rc.Table.from_bytes(write_contents(codes, whole.openings, whole.labels, whole.router))
         if len(write_image(contents_of(table))) <= IMAGE_BYTES:

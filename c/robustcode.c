@@ -12,7 +12,8 @@
 /* Limits of the format. */
 enum { MAX_SYMBOL_BYTES = 16, MAX_CODEWORD_BITS = 24, MAX_ENDING_BYTES = 4, MAX_OPENINGS = 4096 };
 /* An image: where the fields of its header lie, and how fine its two indexes are. */
-enum { IMAGE_VERSION = 1, VERSION_AT = 4, CODE_COUNT_AT = 5, HASH_AT = 6, OFFSETS_AT = 14, U32_BYTES = 4 };
+enum { VERSION_AT = 4, CODE_COUNT_AT = 5, HASH_AT = 6, OFFSETS_AT = 14, U32_BYTES = 4 };
+enum { BARE_VERSION = 1, ID_VERSION = 2, NO_ID = -1 };
 enum { BLOCK_SYMBOLS = 16, ROW_ENTRIES = 256, ROW_BYTES = (int)MAX_CODEWORD_BITS * U32_BYTES };
 /* A message. */
 enum { STORED = 0xFF, BASE_CODE = 0, LITERAL_SIZE_BITS = 2, MAX_LITERAL_BYTES = 4, GAP_BITS = 2, NO_GAP = 0 };
@@ -57,6 +58,9 @@ static uint32_t u32_at(const uint8_t *numbers, uint32_t index) {
 static const uint8_t *section(const uint8_t *image, unsigned number) {
     return image + u32_at(image + OFFSETS_AT, number);
 }
+
+/* The id lies just before the first section. */
+static unsigned id_bytes(const uint8_t *image) { return image[VERSION_AT] - (unsigned)BARE_VERSION; }
 
 static int has_code(const uint8_t *image, unsigned number) {
     return section(image, 1 + number) != section(image, 2 + number);
@@ -230,7 +234,7 @@ static int code_is_valid(const uint8_t *image, unsigned number) {
 static int offsets_are_valid(const uint8_t *image, size_t checksum_at) {
     unsigned count = image[CODE_COUNT_AT] + 2u;
     const uint8_t *offsets = image + OFFSETS_AT;
-    uint32_t header_size = OFFSETS_AT + count * U32_BYTES;
+    uint32_t header_size = OFFSETS_AT + count * U32_BYTES + id_bytes(image);
     if (checksum_at < header_size || u32_at(offsets, 0) != header_size)
         return 0;
     for (unsigned i = 1; i < count; i++)
@@ -244,7 +248,7 @@ int robustcode_open(robustcode_table *table, const void *image, size_t image_siz
     table->image = table->hash = NULL;
     if (image_size < OFFSETS_AT || memcmp(bytes, "\x89RHI", VERSION_AT) != 0)
         return ROBUSTCODE_ERROR_IMAGE;
-    if (bytes[VERSION_AT] != IMAGE_VERSION)
+    if (bytes[VERSION_AT] != BARE_VERSION && bytes[VERSION_AT] != ID_VERSION)
         return ROBUSTCODE_ERROR_VERSION;
     size_t crc_at = image_size - U32_BYTES;
     if (crc32_of(bytes, crc_at) != u32_at(bytes + crc_at, 0) || !offsets_are_valid(bytes, crc_at) ||
@@ -255,6 +259,7 @@ int robustcode_open(robustcode_table *table, const void *image, size_t image_siz
             return ROBUSTCODE_ERROR_IMAGE;
     table->image = bytes;
     table->hash = bytes + HASH_AT;
+    table->id = id_bytes(bytes) ? section(bytes, 0)[-1] : (int)NO_ID;
     return 0;
 }
 
@@ -476,6 +481,12 @@ ptrdiff_t robustcode_trace(const robustcode_table *table, const void *message, s
     const uint8_t *bytes = (const uint8_t *)message;
     if (!table->image)
         return ROBUSTCODE_ERROR_IMAGE;
+    if (table->id != NO_ID) {
+        if (size-- == 0)
+            return ROBUSTCODE_ERROR_MESSAGE;
+        if (*bytes++ != table->id)
+            return ROBUSTCODE_ERROR_ID;
+    }
     if (size == 0)
         return 0;
     capacity = smaller(capacity, PTRDIFF_MAX);
@@ -786,38 +797,45 @@ static void choose_part(const uint8_t *image, Span *part) {
     part->end = best.cut ? best.cut : part->end;
 }
 
-ptrdiff_t robustcode_encode(const robustcode_table *table, const void *text, size_t size, void *out,
-                            size_t capacity) {
-    if (!table->image)
-        return ROBUSTCODE_ERROR_IMAGE;
-    if (size == 0)
-        return 0;
-    const uint8_t *image = table->image, *next = (const uint8_t *)text, *end = next + size;
-    Writer writer = {(uint8_t *)out, smaller(capacity, PTRDIFF_MAX), 0, 0, 0};
+static void encode_parts(Writer *writer, const uint8_t *image, const uint8_t *next, const uint8_t *end) {
     for (;;) {
         Span part = {next, end, BASE_CODE, PLAIN, 1};
         if (image[CODE_COUNT_AT] > 1)
             choose_part(image, &part);
         next = part.end;
         part.style = style_of(part.start, part.end, LONG_BYTES);
-        encode_opening(&writer, image, &part);
-        encode_span(&writer, image, &part, part.end, 0);
+        encode_opening(writer, image, &part);
+        encode_span(writer, image, &part, part.end, 0);
         if (next == end)
             break;
         unsigned gap = gap_of(*next);
         next += gap != NO_GAP;
-        encode_switch(&writer, image, part.code);
-        write_bits(&writer, gap, GAP_BITS);
+        encode_switch(writer, image, part.code);
+        write_bits(writer, gap, GAP_BITS);
     }
-    write_bits(&writer, 0x7F, 7); /* padding: the bits that fill no byte are never written */
+    write_bits(writer, 0x7F, 7); /* padding: the bits that fill no byte are never written */
+}
 
-    if (writer.size <= size)
-        return writer.size <= writer.capacity ? (ptrdiff_t)writer.size : (ptrdiff_t)ROBUSTCODE_ERROR_CAPACITY;
-    if (size >= writer.capacity)
-        return ROBUSTCODE_ERROR_CAPACITY;
-    writer.out[0] = STORED;
-    memcpy(writer.out + 1, text, size);
-    return (ptrdiff_t)size + 1;
+ptrdiff_t robustcode_encode(const robustcode_table *table, const void *text, size_t size, void *out,
+                            size_t capacity) {
+    const uint8_t *bytes = (const uint8_t *)text;
+    if (!table->image)
+        return ROBUSTCODE_ERROR_IMAGE;
+    Writer writer = {(uint8_t *)out, smaller(capacity, PTRDIFF_MAX), 0, 0, 0};
+    if (table->id != NO_ID)
+        write_bits(&writer, (uint32_t)table->id, 8);
+    size_t id_size = writer.size;
+    if (size > 0)
+        encode_parts(&writer, table->image, bytes, bytes + size);
+
+    if (writer.size > id_size + size) { /* then the text is stored */
+        writer.size = id_size;
+        writer.pending_bits = 0;
+        write_bits(&writer, STORED, 8);
+        for (size_t at = 0; at < size; at++)
+            write_bits(&writer, bytes[at], 8);
+    }
+    return writer.size <= writer.capacity ? (ptrdiff_t)writer.size : (ptrdiff_t)ROBUSTCODE_ERROR_CAPACITY;
 }
 
 const char *robustcode_error(ptrdiff_t error) {
@@ -826,6 +844,7 @@ const char *robustcode_error(ptrdiff_t error) {
     case ROBUSTCODE_ERROR_VERSION: return "the image needs a newer robustcode.c";
     case ROBUSTCODE_ERROR_MESSAGE: return "damaged message, or not one of this table";
     case ROBUSTCODE_ERROR_MISSING_CODE: return "the message needs a code that the image lacks";
+    case ROBUSTCODE_ERROR_ID: return "another table's id";
     case ROBUSTCODE_ERROR_CAPACITY: return "the output buffer is too small";
     default: return error < 0 ? "unknown error" : "no error";
     }

@@ -19,12 +19,14 @@ enum {
     ROBUSTCODE_ERROR_VERSION = -2,      /* the image needs a newer robustcode.c */
     ROBUSTCODE_ERROR_MESSAGE = -3,      /* the message is damaged, or belongs to another table */
     ROBUSTCODE_ERROR_MISSING_CODE = -4, /* the message needs a code that `--languages` left out */
-    ROBUSTCODE_ERROR_CAPACITY = -5      /* the result does not fit in `out` */
+    ROBUSTCODE_ERROR_CAPACITY = -5,     /* the result does not fit in `out` */
+    ROBUSTCODE_ERROR_ID = -6            /* the message's first byte is not the table's id */
 };
 
 typedef struct robustcode_table {
     const unsigned char *image;
     const unsigned char *hash; /* the table's hash: 8 bytes, in the order that robustcode prints them */
+    int id;                    /* the first byte of each of its messages, or -1 if they are bare */
 } robustcode_table;
 
 /* Checks the whole image. Returns 0, or an error. The image is not copied: it must stay where it is, and
@@ -32,7 +34,7 @@ typedef struct robustcode_table {
 int robustcode_open(robustcode_table *table, const void *image, size_t image_size);
 
 /* Writes the message of a text, which may be any bytes. Returns its size, or an error.
- * A capacity of size + 1 is always enough. */
+ * A capacity of size + 2 is always enough, and size + 1 if the table has no id. */
 ptrdiff_t robustcode_encode(const robustcode_table *table, const void *text, size_t size, void *out,
                             size_t capacity);
 
@@ -55,7 +57,7 @@ typedef enum robustcode_step {
 typedef void robustcode_visitor(void *context, robustcode_step step, unsigned code, unsigned bits,
                                 size_t end);
 
-/* robustcode_decode, which also calls `visit` after each step. A stored message has no steps. */
+/* robustcode_decode, which also calls `visit` after each step. The id and a stored text are no steps. */
 ptrdiff_t robustcode_trace(const robustcode_table *table, const void *message, size_t size, void *out,
                            size_t capacity, robustcode_visitor *visit, void *context);
 

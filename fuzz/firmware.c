@@ -35,7 +35,7 @@ static ptrdiff_t run(Function *function, const robustcode_table *table, const ui
 
 static void round_trip(const robustcode_table *table, const uint8_t *text, size_t size) {
     uint8_t *message, *restored;
-    ptrdiff_t message_size = run(robustcode_encode, table, text, size, size + 1, &message);
+    ptrdiff_t message_size = run(robustcode_encode, table, text, size, size + 1 + (table->id != NO_ID), &message);
     assert(message_size >= 0);
     assert(run(robustcode_decode, table, message, (size_t)message_size, size, &restored) == (ptrdiff_t)size);
     assert(memcmp(restored, text, size) == 0);

@@ -57,6 +57,8 @@ def coders(table):
 
 
 FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
+FIXED_TABLES += [generators.with_id(rc.Table.from_bytes(NAMED), each).to_bytes() for each in (0, 255)]
+FIXED_TABLES += [generators.primed_table().to_bytes()]
 FIXED = [coders(rc.Table.from_bytes(data)) for data in FIXED_TABLES]
 V2 = Coder(contents_of(rc.Table.builtin("v2")))
 
@@ -71,10 +73,16 @@ def check_message(fast, plain, minimal, data):
     text, message = outcome(fast.decode, data), fast.encode(data)
     valid = isinstance(text, bytes)
     assert fast.decode(message) == data
+    if minimal.primer:  # only the kernel has the model of rows
+        return
     if worth_comparing(data):
         assert text == outcome(plain.decode, data)
         assert second_opinion(minimal_decoder.decode_message, minimal, data) == (text if valid else None)
         assert message == plain.encode(data)
+    if not data.startswith(minimal.id):
+        assert not valid
+        return
+    data = data.removeprefix(minimal.id)  # blocks are bare
     # Several at once, so that the kernel interleaves them. A damaged one gets room to reach its error.
     size = len(text) if valid else 8 * len(data)
     assert outcome(fast.decode_blocks, [data] * 5, [size] * 5) == (text * 5 if valid else text)
@@ -84,7 +92,10 @@ def check_message(fast, plain, minimal, data):
 
 def check_table(data, message):
     table = outcome(rc.Table.from_bytes, data)
-    if isinstance(table, rc.Table):
+    if not isinstance(table, rc.Table):
+        return
+    # The kernel checks a primer when the first message needs it.
+    if not contents_of(table).has_primer or isinstance(outcome(table.encode, b""), bytes):
         check_message(*coders(table), message)
 
 
@@ -98,7 +109,8 @@ def fuzz_sections(data):
     """Sections, each its kind and its content, and last a message."""
     *pieces, message = data.split(SEPARATOR)
     found = [(piece[0], piece[1:]) for piece in pieces if piece]
-    check_table(fields.container(*(fields.section(*pair) for pair in found)), message)
+    version = 2 if any(kind > fields.LABELS for kind, _ in found) else 1
+    check_table(fields.container(*(fields.section(*pair) for pair in found), version=version), message)
     # Of the sections that the minimal decoder reads, it must also refuse what robustcode refuses.
     kept = [fields.section(kind, content) for kind, content in found if kind <= fields.OPENINGS]
     bare = fields.container(*kept, fields.labels(len(kept) - 1))
@@ -244,6 +256,9 @@ def seeds():
     for seed in range(40):
         data, words = generators.random_table(seed)
         table, text = rc.Table.from_bytes(data), generators.random_text(rng, words, 200)
+        if seed >= 30:
+            table = generators.with_id(table, seed)
+            data = table.to_bytes()
         if data in FIXED_TABLES:
             # Long enough for the planner's other path; once, for more stretches than the kernel has lanes.
             long = generators.random_text(rng, words, 1500 if seed else 20_000)
@@ -256,6 +271,9 @@ def seeds():
             compressor = rc.Compressor(table)
             blocks = [compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)]
             yield fuzz_frame, b"".join(blocks) + compressor.flush()
+    for number, data in enumerate(FIXED_TABLES):
+        yield fuzz_message, bytes([number]) + rc.Table.from_bytes(data).encode(b"See you at the station.")
+    yield fuzz_table, rc.train(log(300).splitlines(), level=9).to_bytes()
     for level in (1, 9):
         compressor, lines = rc.Compressor(level=level, embed=level < 9), log(900).splitlines(keepends=True)
         blocks = [compressor.compress(line) + compressor.flush(compressor.FLUSH_BLOCK) for line in lines]

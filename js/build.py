@@ -30,9 +30,11 @@ DIST = HERE / "dist"
 KERNEL = HERE.parent / "kernel"
 FIRMWARE = HERE.parent / "c"
 LEGAL_FILES = ("LICENSE", "NOTICE")  # they go wherever the built-in tables go
-FOLDER_VERSION = 1
 IMAGE_OFFSETS_AT = 14
 STACK_BYTES = 1 << 16
+# A forged stream could unpack to far more than its section claims. The largest table needs less than this.
+UNPACKING_BYTES = 1 << 30
+ZIG = [sys.executable, "-Pm", "ziglang"]
 
 
 @click.group(help="Build the npm package, the playground, or a table's folder.")
@@ -43,7 +45,7 @@ def main() -> None:
 @main.command()
 def package() -> None:
     """Write js/dist: the WebAssembly and the built-in tables."""
-    module = compile_wasm()
+    module, unpacker = compile_wasm(), compile_unpacker()
     shutil.rmtree(DIST, ignore_errors=True)
     tables = []
     for name, mark in BUILTIN_MARKS.items():
@@ -51,6 +53,7 @@ def package() -> None:
         tables.append({"name": name, "mark": mark, "hash": Table.builtin(name).hash})
     copy_legal_files(HERE)
     (DIST / "robustcode.wasm").write_bytes(module)
+    (DIST / "sections.js").write_text(f'export const wasm = "{base64.b64encode(unpacker).decode()}";\n')
     # Last, so that a build that was cut short does not pass for a whole one. The module is small, and
     # as a string it needs no help from a bundler or a server.
     wasm = base64.b64encode(module).decode()
@@ -81,7 +84,7 @@ def compile_wasm() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "robustcode.wasm")
         # The target lends its C library for malloc. The module makes no call of WASI.
-        compiler = [sys.executable, "-Pm", "ziglang", "cc", "--target=wasm32-wasi", "-mexec-model=reactor"]
+        compiler = [*ZIG, "cc", "--target=wasm32-wasi", "-mexec-model=reactor"]
         options = ["-std=c11", "-O2", "-Wall", "-Wextra", "-Werror", "-Wno-bitwise-instead-of-logical", "-s"]
         options += [
             "-mbulk-memory",
@@ -94,6 +97,14 @@ def compile_wasm() -> bytes:
         sources = [HERE / "wasm" / "bridge.c", FIRMWARE / "robustcode.c", *kernel]
         subprocess.run([*compiler, *options, *sources, "-o", output], check=True)
         return output.read_bytes()
+
+
+def compile_unpacker() -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["-target", "wasm32-freestanding", "-OReleaseSafe", "-fstrip", "-fno-entry", "-rdynamic"]
+        options += [f"--max-memory={UNPACKING_BYTES}", str(HERE / "wasm" / "sections.zig")]
+        subprocess.run([*ZIG, "build-exe", *options], cwd=folder, check=True)
+        return Path(folder, "sections.wasm").read_bytes()
 
 
 def write_playground(folder: Path) -> None:
@@ -109,7 +120,7 @@ def copy_legal_files(folder: Path) -> None:
 
 
 def write_folder(table: Table, folder: Path) -> None:
-    """An image with only the base code, the router, a file for each further code, and their index."""
+    """An image of the base code; a file each for the router, the primer and the other codes; and an index."""
     contents = contents_of(table)
     folder.mkdir(parents=True, exist_ok=True)
 
@@ -129,7 +140,8 @@ def write_folder(table: Table, folder: Path) -> None:
         {"language": code_name(table, code), **(write(f"{code}.bin", image[start:end]) if code else {})}
         for code, (start, end) in enumerate(pairwise(offsets))
     ]
-    index = {"version": FOLDER_VERSION, "hash": table.hash, **optional, "codes": codes}
+    version = 2 if contents.has_primer else 1  # an older package would pass over the primer
+    index = {"version": version, "hash": table.hash, **optional, "codes": codes}
     (folder / "table.json").write_text(json.dumps(index) + "\n")
 
 

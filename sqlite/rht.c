@@ -192,6 +192,8 @@ Status rht_check(Rht *rht)
 
 Codec *rht_codec(const Rht *rht) { return rht->codec; }
 
+int rht_id(const Rht *rht) { return rht->id; }
+
 void rht_close(Rht *rht)
 {
     if (!rht)

@@ -11,6 +11,7 @@ Status rht_open(Rht **rht, Bytes data);
 /* Check every section now, and not only when a message needs it. */
 Status rht_check(Rht *rht);
 Codec *rht_codec(const Rht *rht);
+int rht_id(const Rht *rht); /* or NO_ID */
 void rht_close(Rht *rht); /* which may be NULL */
 
 #endif

@@ -16,7 +16,17 @@ import robustcode as rc
 from robustcode.codec.tables import BUILTIN_NAMES
 from robustcode.integrations.sqlite import register
 from tests.codec import fields as f
-from tests.codec.generators import LANGUAGES, ROOT, damage, english_table, random_table, random_text, sample
+from tests.codec.generators import (
+    LANGUAGES,
+    ROOT,
+    damage,
+    english_table,
+    primed_table,
+    random_table,
+    random_text,
+    sample,
+    with_id,
+)
 
 FROZEN = ROOT / "tests" / "frozen"
 LINES = [line for language in LANGUAGES for line in sample(language).decode().splitlines()]
@@ -26,6 +36,7 @@ TEXTS = [
     *(line.upper() for line in LINES[::10]),
 ]
 ERROR = "error"
+SMALL = rc.Table.from_bytes(f.table())
 
 
 @pytest.fixture(params=["robustcode_sqlite.so", pytest.param("sqlite/sanitized.so", marks=pytest.mark.slow)])
@@ -74,6 +85,10 @@ def text(data):
     return f"CAST({blob(data)} AS TEXT)"
 
 
+def numbered(table_id, table=SMALL):
+    return blob(with_id(table, table_id).to_bytes())
+
+
 def decoded(table, message):
     try:
         return table.decode(message).decode().encode()
@@ -81,10 +96,12 @@ def decoded(table, message):
         return ERROR
 
 
-@pytest.mark.parametrize("name", [*BUILTIN_NAMES, "only", "trained"])
+@pytest.mark.parametrize("name", [*BUILTIN_NAMES, "only", "trained", "primed"])
 def test_it_writes_the_bytes_of_python(shell, tmp_path, name):
     if name == "trained":
         table = rc.train({each: sample(each) for each in ("en", "fi", "ru")}, alphabet="tokens", codes=3)
+    elif name == "primed":
+        table = primed_table()
     else:
         table = rc.Table.builtin("v1").only("de", "fi") if name == "only" else rc.Table.builtin(name)
     table.save(tmp_path / "t.rht")
@@ -104,7 +121,8 @@ def test_random_tables_and_damaged_messages(values):
     cases = []
     for seed in range(60):
         (data, symbols), rng = random_table(seed), random.Random(seed)
-        table = rc.Table.from_bytes(data)
+        table = with_id(rc.Table.from_bytes(data), seed if seed % 2 else None)
+        data = table.to_bytes()
         for size in 1, 10, 200, 1025, 5000:
             body = random_text(rng, symbols, size).decode(errors="ignore").encode()
             message = damage(rng, table.encode(body))
@@ -168,7 +186,17 @@ def test_a_table_is_refused_as_in_python_though_the_whole_one_is_loaded(values, 
         ("rc_pack(NULL, NULL)", "the table must be"),
         ("rc_pack('a', 2)", "the table must be"),
         ("rc_pack('a', x'')", "is no .rht"),
+        (f"rc_unpack(x'03', {numbered(1)})", "has the id 3, but the table has the id 1:"),
+        (f"rc_unpack(x'03', {numbered(1)}, {numbered(255)})", "id 3, but the tables have the ids 1, 255:"),
+        (f"rc_unpack(x'', {numbered(1)}, {numbered(2)})", "damaged message"),
+        (f"rc_unpack(x'01', {numbered(1)}, 'v2')", "has no id"),
+        (f"rc_unpack(x'01', {numbered(1)}, NULL)", "the table must be"),
+        (
+            f"rc_unpack(x'01', {numbered(1)}, {numbered(1, rc.Table.from_bytes(f.table(f.code([b'b']))))})",
+            "two of the tables have the id 1",
+        ),
     ],
+    ids=lambda value: value[:40],
 )
 def test_errors_name_their_cause_and_python_refuses_the_same(shell, call, words):
     printed, errors = shell(f"SELECT {call};")
@@ -202,6 +230,19 @@ def test_each_row_may_have_its_own_table(shell):
     constant = f"count(DISTINCT rc_pack(column3, {blob(tables[0])}))"
     query = f"SELECT sum(rc_pack(column3, column1) = column2), {constant} FROM (VALUES {rows});"
     assert shell(query) == (["40|1"], "")
+
+
+def test_a_column_of_as_many_tables_as_a_call_takes(values):
+    """Others come in between, so the connection must load them again."""
+    tables = [with_id(rc.Table.from_bytes(random_table(seed)[0]), seed) for seed in range(16)]
+    given = ", ".join(blob(table.to_bytes()) for table in tables)
+    rows = ", ".join(f"({blob(table.encode(b'row'))}, {numbered(100 + table.id)})" for table in tables)
+    query = f"SELECT group_concat(rc_unpack(column1, {given}), rc_unpack(rc_pack(' ', column2), column2))"
+    query += f" FROM (VALUES {rows}, (NULL, 'v1'))"
+    assert values([f"({query})"]) == [b" ".join([b"row"] * 16)]
+    with closing(sqlite3.connect(":memory:")) as db:
+        register(db)
+        assert db.execute(query).fetchall() == [(" ".join(["row"] * 16),)]
 
 
 def test_the_examples_of_the_manual(shell, tmp_path):

@@ -35,9 +35,14 @@ def embedded_table(frame):
 
 @pytest.mark.parametrize(("options", "table_hash", "frame_digest"), TABLES.values(), ids=TABLES)
 def test_a_trained_table_and_its_frame(options, table_hash, frame_digest):
-    table = trained(**options)
+    table = trained(**options, bare=True)
     assert table.hash == table_hash
     assert digest(rc.compress(MIXED, table, embed=False)) == frame_digest
+
+
+def test_the_default_id_is_the_last_byte_of_the_bare_table_s_hash():
+    options, table_hash, _ = TABLES["characters"]
+    assert trained(**options).id == int(table_hash[-2:], 16)
 
 
 def test_a_frame_of_several_blocks():

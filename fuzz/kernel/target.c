@@ -2,7 +2,7 @@
  *
  * An input is the number of a table, an action, and a text or a message. Every buffer has exactly the size that
  * the kernel asks for, so that AddressSanitizer sees any byte beyond it. The numbered tables are fixed. Other
- * actions read a code's section, or learn one, and then use it as a table.
+ * actions read a code's section or a primer, or learn a code, and then use it in a table.
  */
 #undef NDEBUG
 #include <assert.h>
@@ -23,11 +23,13 @@ enum {
     MAX_LONG_BYTES = 3 * CHUNK_BYTES,
 };
 
-typedef enum { DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, ACTIONS } Action;
+typedef enum {
+    DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, WHOLE, READ_PRIMER, ACTIONS
+} Action;
 
 typedef struct {
     Codec *codec;
-    Bytes router, codes[MAX_CODES];
+    Bytes router, primer, codes[MAX_CODES];
 } Fixture;
 
 static Fixture fixtures[MAX_TABLES];
@@ -36,8 +38,8 @@ static size_t fixture_count;
 static Status fetch(void *host, int section, Bytes *content)
 {
     const Fixture *fixture = host;
-    const Bytes none = {(const uint8_t *)"", 0};
-    *content = section == ROUTER_SECTION ? fixture->router : section == PRIMER_SECTION ? none : fixture->codes[section];
+    *content = section == ROUTER_SECTION ? fixture->router : section == PRIMER_SECTION ? fixture->primer
+                                                                                        : fixture->codes[section];
     return OK;
 }
 
@@ -60,10 +62,13 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     for (int code_count; (code_count = fgetc(file)) != EOF; fixture_count++) {
         assert(fixture_count < MAX_TABLES);
         Fixture *fixture = &fixtures[fixture_count];
-        const Bytes openings = read_section(file);
-        assert(codec_open(&fixture->codec, (unsigned)code_count, NO_ID, openings, fetch, fixture) == OK);
+        const Bytes id = read_section(file), openings = read_section(file);
+        assert(codec_open(&fixture->codec, (unsigned)code_count, id.size ? id.data[0] : NO_ID, openings, fetch,
+                          fixture) == OK);
+        free((void *)id.data);
         free((void *)openings.data);
         fixture->router = read_section(file);
+        fixture->primer = read_section(file);
         for (int code = 0; code < code_count; code++)
             fixture->codes[code] = read_section(file);
     }
@@ -120,6 +125,21 @@ static void check_encode(Table *table, Bytes text, Status (*encode)(Table *, Byt
     free(out);
 }
 
+/* The input as a whole message, with its id and under its primer, and then as a text. */
+static void check_whole(Codec *codec, Bytes input)
+{
+    const int id = codec_table(codec)->id;
+    Bytes message, text;
+    const Status status = codec_decode(codec, input, MAX_LONG_BYTES, &text);
+    assert(id != NO_ID && input.size && input.data[0] != id ? status == WRONG_ID : status <= OUTPUT_FULL);
+
+    assert(codec_encode(codec, input, &message) == OK && message.size <= input.size + 1 + (id != NO_ID));
+    assert(id == NO_ID || message.data[0] == id);
+    assert(codec_decode(codec, message, input.size, &text) == OK);
+    assert(text.size == input.size && !memcmp(text.data, input.data, input.size));
+}
+
+static const Bytes ONE_SYMBOL = {(const uint8_t[]){2, 0, 1, 1, 0, ' '}, 6};
 static const Bytes ONE_OPENING = {(const uint8_t[]){BASE, PLAIN, 1, 0}, 4};
 
 /* A table of one code that the kernel accepts must serve any text. */
@@ -142,8 +162,19 @@ static Status check_table(Bytes openings, Bytes code, Bytes text)
 /* The input as a code, or as openings. */
 static void check_sections(Bytes input, unsigned choice)
 {
-    const Bytes one_symbol = {(const uint8_t[]){2, 0, 1, 1, 0, ' '}, 6};
-    check_table(choice % 4 ? ONE_OPENING : input, choice % 4 ? input : one_symbol, input);
+    check_table(choice % 4 ? ONE_OPENING : input, choice % 4 ? input : ONE_SYMBOL, input);
+}
+
+/* The input as a primer. One that the kernel accepts must serve any text. */
+static void check_primer(Bytes input)
+{
+    Fixture fixture = {.primer = input, .codes = {ONE_SYMBOL}};
+    assert(codec_open(&fixture.codec, 1, 0, ONE_OPENING, fetch, &fixture) == OK);
+    const Status status = codec_check(fixture.codec, PRIMER_SECTION);
+    assert(status == OK || status == BAD_TABLE);
+    if (status == OK)
+        check_whole(fixture.codec, input);
+    codec_close(fixture.codec);
 }
 
 /* The input is a few words, and says in which order to repeat them. */
@@ -285,6 +316,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_adaptive_decode(codec_table(fixtures[V2].codec), rest, data[0] < 250 ? data[0] : 1 << 14);
     else if (action == LINES)
         check_lines(table, rest, data[0]);
+    else if (action == WHOLE)
+        check_whole(fixtures[data[0] % fixture_count].codec, rest);
+    else if (action == READ_PRIMER)
+        check_primer(rest);
     else
         check_huffman(rest);
     return 0;

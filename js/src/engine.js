@@ -1,20 +1,21 @@
 // The kernel as WebAssembly: one instance for each table. Nothing here waits, once that exists.
 
 import { wasm } from "../dist/built.js";
-import { CorruptError, LimitError, TableError } from "./errors.js";
-import { once } from "./files.js";
+import { CorruptError, LimitError, TableError, wrongTable } from "./errors.js";
+import { fromBase64, once } from "./files.js";
 import { readImage, u32At } from "./image.js";
 
 // From the kernel's codec.h.
 export const ROUTER = -1;
 export const PRIMER = -2;
 const NO_ID = -1;
-const Status = { OK: 0, DAMAGED: 1, OUTPUT_FULL: 2, NO_MEMORY: 3, LOAD_FAILED: 4, BAD_TABLE: 5 };
+const Status = { OK: 0, DAMAGED: 1, OUTPUT_FULL: 2, NO_MEMORY: 3, LOAD_FAILED: 4, BAD_TABLE: 5, WRONG_ID: 6 };
 
 // Of a text. Its word then fits in a string, and the work in WebAssembly's 4 GiB.
 const MAX_BYTES = 400_000_000;
+const MAX_GROWTH = 2; // of a message over its text: the id, and the mark of a stored text
 
-let compiled = once(async () => WebAssembly.compile(Uint8Array.from(atob(wasm), (byte) => byte.charCodeAt(0))));
+let compiled = once(async () => WebAssembly.compile(fromBase64(wasm)));
 
 export function useModule(module) {
   if (Object.prototype.toString.call(module) !== "[object WebAssembly.Module]") {
@@ -30,8 +31,10 @@ export class Engine {
   #steps = [];
   /** The sections that the last call lacked. It then gave `undefined`. */
   missing = [];
+  isPrimed = false;
 
-  static async open(image) {
+  /** It has no table until `open` or `openImage`. */
+  static async start() {
     const engine = new Engine();
     const js = {
       visit: (_, step, code, bits, end) => engine.#steps.push({ step, code, bits: bits >>> 0, end }),
@@ -44,22 +47,26 @@ export class Engine {
       const advice = "If this host may not compile it, give robustcode/dist/robustcode.wasm to useModule()";
       throw new TableError(`cannot start WebAssembly (${cause.message}). ${advice}`, { cause });
     }
-    engine.#open(image);
     return engine;
   }
 
-  #open(image) {
+  openImage(image) {
     const error = this.#c.openImage(this.#copy(image), image.length);
     if (error) throw new TableError(String.fromCharCode(...this.#bytes(error, this.#bytes(error, 99).indexOf(0))));
-    const { hash, openings, codes } = readImage(image);
-    Object.assign(this, { hash, codeCount: codes.length });
-    this.#check(this.#c.open(codes.length, NO_ID, this.#place(openings), openings.length));
+    this.open(readImage(image));
+  }
+
+  /** A code that is null may be added later. */
+  open({ hash, id, openings, codes }) {
+    Object.assign(this, { hash, id, codeCount: codes.length });
+    this.#check(this.#c.open(codes.length, id ?? NO_ID, this.#place(openings), openings.length));
     codes.forEach((content, code) => content && this.#check(this.#add(code, content)));
   }
 
   /** Give the kernel a section's content. False if it is not valid. */
   add(section, content) {
     const status = this.#add(section, content);
+    if (section === PRIMER) this.isPrimed = content.length > 0;
     return status !== Status.BAD_TABLE && this.#check(status);
   }
 
@@ -71,17 +78,20 @@ export class Engine {
 
   /** The message that the firmware's library chooses, under the image. */
   encodeByTrial(text) {
-    const address = this.#begin(text, MAX_BYTES, text.length + 1);
+    const address = this.#begin(text, MAX_BYTES, text.length + MAX_GROWTH);
     return this.#bytes(address + text.length, this.#c.encodeByTrial(address, text.length)).slice();
   }
 
   decode(message) {
-    return this.#result(this.#c.decode(this.#begin(message, MAX_BYTES + 1), message.length, MAX_BYTES));
+    const status = this.#c.decode(this.#begin(message, MAX_BYTES + MAX_GROWTH), message.length, MAX_BYTES);
+    if (status === Status.WRONG_ID) throw wrongTable(message[0], [this]);
+    return this.#result(status);
   }
 
-  /** The steps of a message that has been decoded, as codec.h describes them. */
+  /** The steps of a message that has been decoded, as codec.h describes them. Under a primer there are none. */
   trace(message) {
-    this.#check(this.#c.trace(this.#begin(message, MAX_BYTES + 1), message.length));
+    if (this.isPrimed) return null;
+    this.#check(this.#c.trace(this.#begin(message, MAX_BYTES + MAX_GROWTH), message.length));
     return this.#steps.splice(0);
   }
 
@@ -136,7 +146,7 @@ export class Engine {
     if (status === Status.OK) return true;
     if (status === Status.DAMAGED) throw new CorruptError("damaged message, or not one of this table");
     if (status === Status.NO_MEMORY) throw new LimitError("out of memory");
-    if (status === Status.BAD_TABLE) throw new TableError("damaged image, or not an image");
+    if (status === Status.BAD_TABLE) throw new TableError("invalid table: a section breaks the format's rules");
     throw new LimitError(`the text is longer than the limit of ${MAX_BYTES / 1e6} MB`);
   }
 }

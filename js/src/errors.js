@@ -10,7 +10,18 @@ export class CorruptError extends RobustcodeError {
   name = "CorruptError";
 }
 
-/** A table cannot be read. */
+/** A message starts with another id than its table's. It is of another table, or it is damaged. */
+export class WrongTableError extends CorruptError {
+  name = "WrongTableError";
+}
+
+export function wrongTable(found, tables) {
+  const ids = tables.map(({ id }) => id).join(", ");
+  const have = tables.length === 1 ? `the table has the id ${ids}` : `the tables have the ids ${ids}`;
+  return new WrongTableError(`the message has the id ${found}, but ${have}: it is of another table, or damaged`);
+}
+
+/** A table cannot be read, or several cannot be used together. */
 export class TableError extends RobustcodeError {
   name = "TableError";
 }

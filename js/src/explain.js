@@ -7,15 +7,26 @@ const STORED = 0xff;
 
 /** The pieces' texts add up to the message's text, and their bits to the message. */
 export function piecesOf(message, table) {
-  const text = table.decodeSync(message);
-  const allBits = Array.from(message, (byte) => byte.toString(2).padStart(8, "0")).join("");
+  if (table.id === null) return barePieces(message, message, table);
+  return [uncoded("id", "", bitsOf([table.id])), ...barePieces(message, message.subarray(1), table)];
+}
+
+function bitsOf(bytes) {
+  return Array.from(bytes, (byte) => byte.toString(2).padStart(8, "0")).join("");
+}
+
+function uncoded(kind, text, bits) {
+  return { kind, text, bits, code: null, language: null };
+}
+
+function barePieces(message, bare, table) {
+  const [text, steps, allBits] = [table.decodeSync(message), trace(table, message), bitsOf(bare)];
   // A symbol may end inside a character. That character then goes to the piece that completes it.
   const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
-  if (message[0] === STORED) {
-    return [{ kind: "stored", text: utf8.decode(text), bits: allBits, code: null, language: null }];
-  }
+  if (!steps) return [uncoded("primed", utf8.decode(text), allBits)];
+  if (bare[0] === STORED) return [uncoded("stored", utf8.decode(text), allBits)];
   let [start, position] = [0, 0];
-  return trace(table, message).map(({ step, code, bits, end }) => {
+  return steps.map(({ step, code, bits, end }) => {
     const piece = {
       kind: KINDS[step],
       text: utf8.decode(text.subarray(start, end), { stream: true }),

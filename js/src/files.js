@@ -3,14 +3,16 @@
 import { TableError } from "./errors.js";
 
 /** A string is an address in a browser, relative to the page. In Node it may also be a path. */
-export async function folderUrl(location) {
+export async function urlOf(location) {
   let url = location;
   if (typeof location === "string" && !globalThis.location && !/^(https?|file):/.test(location)) {
     url = (await nodeModule("url")).pathToFileURL(location);
   }
-  const folder = new URL(url, globalThis.location?.href);
-  if (!folder.pathname.endsWith("/")) folder.pathname += "/";
-  return folder;
+  return new URL(url, globalThis.location?.href);
+}
+
+export function fromBase64(text) {
+  return Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0));
 }
 
 export async function read(url) {

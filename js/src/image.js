@@ -1,5 +1,7 @@
 // A table's files are pieces of an image. The kernel takes the sections of a .rht. docs/format.md has both.
 
+const VERSION_AT = 4;
+const ID_VERSION = 2;
 const CODE_COUNT_AT = 5;
 const HASH_AT = 6;
 const OFFSETS_AT = 14;
@@ -18,6 +20,7 @@ export function readImage(image) {
   const codes = Array.from({ length: image[CODE_COUNT_AT] }, (_, code) => section(1 + code));
   return {
     hash: Array.from(image.subarray(HASH_AT, OFFSETS_AT), (byte) => byte.toString(16).padStart(2, "0")).join(""),
+    id: image[VERSION_AT] === ID_VERSION ? image[u32At(image, OFFSETS_AT) - 1] : null,
     openings: readOpenings(section(0)),
     codes: codes.map((code) => (code.length ? readCode(code) : null)),
   };

@@ -1,14 +1,14 @@
 // Table: the codes that encoder and decoder share. It fetches a code when a message first needs it.
 
 import { BUILTIN_TABLES } from "../dist/built.js";
+import { asBytes, Coder } from "./coder.js";
 import { Engine, PRIMER, ROUTER } from "./engine.js";
 import { MissingTableError, TableError } from "./errors.js";
-import { crc32, folderUrl, once, read, readInflated } from "./files.js";
+import { crc32, once, read, readInflated, urlOf } from "./files.js";
 import { readCode } from "./image.js";
-import { listOf, mapWhenLoaded, NotLoaded, whenLoaded } from "./loading.js";
+import { NotLoaded } from "./loading.js";
 
-const FOLDER_VERSION = 1;
-const SECTION_NAMES = { [ROUTER]: "the table's router", [PRIMER]: "the table's primer" };
+const FOLDER_VERSIONS = [1, 2]; // the second has a primer
 
 const builtins = new Map(BUILTIN_TABLES.map(({ name }) => [name, once(() => loadBuiltin(name))]));
 const loadedBuiltins = new Map();
@@ -16,7 +16,7 @@ const loadedBuiltins = new Map();
 /** For explain.js: the steps of a message that has been decoded. */
 export let trace;
 
-export class Table {
+export class Table extends Coder {
   #engine;
   #loaders = new Map(); // by section
   // An image has no router. The firmware's library then tries the codes that the image has.
@@ -27,9 +27,13 @@ export class Table {
   }
 
   constructor(engine, languages = Array(engine?.codeCount).fill(null)) {
-    if (!(engine instanceof Engine)) throw new TypeError("use Table.builtin, Table.fromImage or Table.load");
+    if (!(engine instanceof Engine)) {
+      throw new TypeError("use Table.builtin, Table.load, Table.fromBytes or Table.fromImage");
+    }
+    super();
     this.#engine = engine;
     this.hash = engine.hash;
+    this.id = engine.id;
     this.languages = Object.freeze(languages);
     Object.freeze(this);
   }
@@ -43,26 +47,45 @@ export class Table {
     throw new RangeError(`no built-in table is called ${JSON.stringify(name)}; give ${names}`);
   }
 
+  static async fromBytes(rht) {
+    const bytes = asBytes(rht, "rht").slice();
+    const { readRht } = await import("./rht.js");
+    const [contents, engine] = await Promise.all([readRht(bytes), Engine.start()]);
+    engine.open(contents);
+    if (!engine.add(ROUTER, contents.router) || !engine.add(PRIMER, contents.primer)) {
+      throw new TableError("invalid table: its router or its primer breaks the format's rules");
+    }
+    const names = contents.scenarios.map((served) => served.join(", ") || null);
+    return new Table(engine, names.length > 1 ? ["any language", ...names.slice(1)] : names);
+  }
+
   static async fromImage(image) {
     const bytes = asBytes(image, "image").slice();
     if (String.fromCharCode(...bytes.subarray(0, 4)) === "\x89RHT") {
-      throw new TableError(
-        "this is a .rht, not an image; make one with: robustcode export --table T.rht -o T.bin",
-      );
+      throw new TableError("this is a .rht, not an image; open it with Table.fromBytes");
     }
-    const table = new Table(await Engine.open(bytes));
-    for (const section of [ROUTER, PRIMER]) table.#engine.add(section, new Uint8Array());
-    table.#byTrial = table.#engine.codeCount > 1;
+    const engine = await Engine.start();
+    engine.openImage(bytes);
+    for (const section of [ROUTER, PRIMER]) engine.add(section, new Uint8Array());
+    const table = new Table(engine);
+    table.#byTrial = engine.codeCount > 1;
     return table;
   }
 
   static async load(location) {
-    const folder = await folderUrl(location);
+    const url = await urlOf(location);
+    if (/\.rht$/i.test(url.pathname)) return Table.fromBytes(await read(url));
+    if (!url.pathname.endsWith("/")) url.pathname += "/";
+    return Table.#fromFolder(url);
+  }
+
+  static async #fromFolder(folder) {
     const [index, image] = await Promise.all([
       readIndex(new URL("table.json", folder)),
       readInflated(new URL("base.bin", folder)),
     ]);
-    const engine = await Engine.open(image);
+    const engine = await Engine.start();
+    engine.openImage(image);
     if (engine.hash !== index.hash) throw new TableError(`${folder} holds the files of two different tables`);
 
     async function loadSection(section, { file, checksum }) {
@@ -75,11 +98,16 @@ export class Table {
     }
 
     const table = new Table(engine, index.codes.map(({ language }) => language));
-    const optional = [[ROUTER, index.router], [PRIMER, index.primer]];
-    for (const [section, entry] of [...optional, ...index.codes.slice(0, engine.codeCount).entries()]) {
+    for (const [section, entry] of [[ROUTER, index.router], ...index.codes.slice(0, engine.codeCount).entries()]) {
       if (entry?.file) table.#loaders.set(section, once(() => loadSection(section, entry)));
     }
-    for (const [section, entry] of optional) if (!entry) engine.add(section, new Uint8Array());
+    if (!index.router) engine.add(ROUTER, new Uint8Array());
+    if (index.primer) {
+      await table.preload(); // the model reads its primer under the codes
+      await loadSection(PRIMER, index.primer);
+    } else {
+      engine.add(PRIMER, new Uint8Array());
+    }
     return table;
   }
 
@@ -96,31 +124,11 @@ export class Table {
     return this.#engine.decode(asBytes(message, "message")) ?? this.#lack();
   }
 
-  // These four work on copies, since the caller may change its bytes while a code is fetched.
-
-  async encode(text) {
-    const copy = asBytes(text, "text").slice();
-    return whenLoaded(() => this.encodeSync(copy));
-  }
-
-  async decode(message) {
-    const copy = asBytes(message, "message").slice();
-    return whenLoaded(() => this.decodeSync(copy));
-  }
-
-  async encodeMany(texts) {
-    return mapWhenLoaded(copiesOf(texts, "texts"), (text) => this.encodeSync(text));
-  }
-
-  async decodeMany(messages) {
-    return mapWhenLoaded(copiesOf(messages, "messages"), (message) => this.decodeSync(message));
-  }
-
   #lack() {
     const { missing } = this.#engine;
     const absent = missing.find((section) => !this.#loaders.has(section));
     if (absent) throw new MissingTableError(`the message needs code ${absent}, which was left out of this image`);
-    const what = SECTION_NAMES[missing[0]] ?? `the code for ${this.languages[missing[0]]}`;
+    const what = missing[0] === ROUTER ? "the table's router" : `the code for ${this.languages[missing[0]]}`;
     throw new NotLoaded(what, () => Promise.all(missing.map((section) => this.#loaders.get(section)())));
   }
 }
@@ -151,20 +159,8 @@ async function readIndex(url) {
   } catch (cause) {
     throw new TableError(`${url} is not the index of a table`, { cause });
   }
-  if (index?.version !== FOLDER_VERSION) {
+  if (!FOLDER_VERSIONS.includes(index?.version)) {
     throw new TableError(`${url} is not the index of a table, or is a later one`);
   }
   return index;
-}
-
-function copiesOf(items, name) {
-  return listOf(items, name).map((item, index) => asBytes(item, `item ${index}`).slice());
-}
-
-/** A plain Uint8Array, even for Node's Buffer, whose `slice` does not copy. */
-function asBytes(data, name) {
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  // Not instanceof, which fails for a buffer from another realm, as under Jest.
-  if (Object.prototype.toString.call(data) === "[object ArrayBuffer]") return new Uint8Array(data);
-  throw new TypeError(`${name} must be a Uint8Array or an ArrayBuffer, not ${typeof data}`);
 }

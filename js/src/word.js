@@ -1,7 +1,7 @@
 // Packed words, as docs/format.md specifies them: a mark that names the table, then digits in base 64.
 // The last two are the check, and the others hold the message's bits.
 
-import { CorruptError } from "./errors.js";
+import { CorruptError, wrongTable } from "./errors.js";
 
 export const OWN_MARK = "Z";
 
@@ -37,18 +37,25 @@ export function markOf(word) {
   return word[0];
 }
 
-/** The message of a word whose mark is the table's. */
-export function readWord(word, table) {
+/** A word's message, and its table: one of `tables`, which are those that its mark may stand for. */
+export function readWord(word, tables) {
   const body = new Uint8Array(Math.max(word.length - 1 - CHECK_DIGITS, 0));
   for (let at = 0; at < body.length; at++) body[at] = VALUES[word.charCodeAt(1 + at)];
   const size = DIGIT_BITS * body.length;
   let message = regroup(body, DIGIT_BITS, 8, Math.ceil(size / 8));
   if (size % 8 && message.at(-1) === 0xff) message = message.subarray(0, -1);
-  if (writeWord(message, { mark: word[0], hash: table.hash }) !== word) {
+  const possible = tables.filter(({ id }) => id === null || id === message[0]);
+  if (message.length && !possible.length) throw wrongTable(message[0], tables);
+  const passing = possible.filter(({ hash }) => writeWord(message, { mark: word[0], hash }) === word);
+  // By chance, and only if one of them is bare.
+  if (passing.length > 1) {
+    throw new CorruptError("the word passes its check under several of the tables; give only its own");
+  }
+  if (!passing.length) {
     const otherCause = word[0] === OWN_MARK ? ", or it was packed with another table" : "";
     throw new CorruptError(`the word fails its check: it is cut short or mistyped${otherCause}`);
   }
-  return message;
+  return { message, used: passing[0] };
 }
 
 /** The bits of `numbers`, and then ones, as `count` numbers. `from` and `to` are their widths in bits. */

@@ -102,7 +102,19 @@ test("a damaged image is refused, and a .rht is named", async () => {
   image[100] ^= 1;
   await assert.rejects(Table.fromImage(image), { name: "TableError", message: /damaged image/ });
   await assert.rejects(Table.fromImage(new ArrayBuffer(0)), robustcode.TableError);
-  await assert.rejects(Table.fromImage(await readFile("own.rht")), /robustcode export/);
+  await assert.rejects(Table.fromImage(await readFile("own.rht")), /Table\.fromBytes/);
+  await assert.rejects(Table.fromBytes(image), { name: "TableError", message: /Table\.fromImage/ });
+});
+
+test("a .rht names its table as its folder does, and a wrong id names both", async () => {
+  const [file, folder] = await Promise.all([Table.load("own.rht"), Table.load("own")]);
+  assert.deepEqual([file.hash, file.id], [folder.hash, 3]);
+  assert.deepEqual(file.languages.toSorted(), ["any language", "el", "en", "fi", "ru"]);
+  assert.throws(() => file.decodeSync(Uint8Array.of(4)), {
+    name: "WrongTableError",
+    message: /has the id 4, but the table has the id 3/,
+  });
+  assert.throws(() => new robustcode.Tables([Table.load("own")]), { name: "TypeError", message: /await each/ });
 });
 
 test("the caller's bytes may change as soon as a call has begun, and results never do", async () => {

@@ -16,7 +16,16 @@ from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import contents_of
 from robustcode.codec.tables import BUILTIN_NAMES
 from tests.codec import fields
-from tests.codec.generators import LANGUAGES, ROOT, damage, random_table, random_text, sample
+from tests.codec.generators import (
+    LANGUAGES,
+    ROOT,
+    damage,
+    primed_table,
+    random_table,
+    random_text,
+    sample,
+    with_id,
+)
 from tests.test_packaging import dead_targets
 
 HERE = Path(__file__).parent
@@ -41,9 +50,7 @@ def run(command, folder, **options):
 
 @pytest.fixture(scope="module")
 def own():
-    return rc.train(
-        {name: sample(name).decode() for name in ("en", "fi", "ru", "el")}, alphabet="tokens", codes=4
-    )
+    return rc.train({name: sample(name).decode() for name in ("en", "fi", "ru", "el")}, codes=4, id=3)
 
 
 @pytest.fixture(scope="module")
@@ -113,15 +120,16 @@ def test_the_readme_points_at_nothing_that_npm_lacks(project):
     assert dead_targets((project / "node_modules" / "robustcode" / "README.md").read_text("utf-8")) == []
 
 
-@pytest.mark.parametrize("name", ["default", *BUILTIN_NAMES, "own"])
+@pytest.mark.parametrize("name", ["default", *BUILTIN_NAMES, "own", "own.rht"])
 def test_the_words_are_those_of_python(ask, own, name):
-    source, table = {"default": (["none"], None), "own": (["folder", "own"], own)}.get(name) or (
-        ["builtin", name],
-        rc.Table.builtin(name),
-    )
+    source, table = ["none"], None
+    if name in BUILTIN_NAMES:
+        source, table = ["builtin", name], rc.Table.builtin(name)
+    elif name.startswith("own"):
+        source, table = ["folder", name], own
     words = [rc.pack(text, table) for text in TEXTS]
     assert ask(source, "pack", TEXTS) == words
-    assert ask(source if name == "own" else ["none"], "unpack", words) == TEXTS
+    assert ask(source if table is own else ["none"], "unpack", words) == TEXTS
 
 
 def test_an_image_and_python_read_each_other(ask, own):
@@ -154,8 +162,9 @@ def test_random_tables_and_any_bytes(ask_many, tmp_path):
     jobs, expected = [], []
     for seed in range(150):
         data, symbols = random_table(seed)
-        table, rng, source = rc.Table.from_bytes(data), random.Random(seed), ["folder", tmp_path / str(seed)]
-        write_folder(table, source[1])
+        table, rng = with_id(rc.Table.from_bytes(data), seed if seed % 3 else None), random.Random(seed)
+        source = ["rht" if seed % 2 else "folder", tmp_path / str(seed)]
+        (rc.Table.save if seed % 2 else write_folder)(table, source[1])
         texts = [random_text(rng, symbols, size) for size in (1, 3, 10, 40, 200, 1024, 1025, 9000)]
         messages = table.encode_many(texts)
         inputs = messages + [damage(rng, message) for message in messages]
@@ -164,6 +173,105 @@ def test_random_tables_and_any_bytes(ask_many, tmp_path):
         expected += [[*map(bytes.hex, messages)], decoded]
     for job, found, wanted in zip(jobs, ask_many(jobs), expected, strict=True):
         assert found == wanted, job[:2]
+
+
+def test_the_builtin_tables_load_as_files(ask):
+    """Their sections are long enough to be packed in several chunks."""
+    for name in BUILTIN_NAMES:
+        source = ["rht", ROOT / "robustcode" / "codec" / "tables" / f"{name}.rht"]
+        assert ask(source, "pack", LINES) == [rc.pack(line, rc.Table.builtin(name)) for line in LINES]
+
+
+def test_frozen_tables_open_or_are_refused(ask_many):
+    """The package does not read a table's index, and takes any labels that it can split."""
+    good = [
+        (path.with_suffix(".rht"), json.loads(path.read_bytes())) for path in FROZEN.glob("tables/*.json")
+    ]
+    bad = [path for path in FROZEN.glob("refused/*/*.rht") if not path.name.startswith(("index", "labels"))]
+    jobs = [
+        (["rht", path], "decode", [case["message"] for case in frozen["messages"]]) for path, frozen in good
+    ]
+    for answers, (path, frozen) in zip(ask_many(jobs), good, strict=True):
+        assert answers == [
+            case["text"].encode("utf-8", "surrogateescape").hex()
+            if "text" in case
+            else {"error": case["error"]}
+            for case in frozen["messages"]
+        ], path
+    answers = ask_many((["rht", path], "pack", [""]) for path in bad)
+    assert [
+        path for path, answer in zip(bad, answers, strict=True) if answer != {"error": "TableError"}
+    ] == []
+
+
+def test_a_damaged_table_is_refused_unless_its_contents_are_whole(ask_many, own, tmp_path):
+    """The last bits of a packed stream may change without changing what it holds."""
+    data, jobs = own.to_bytes(), []
+    for at in [*range(120), *random.Random(0).sample(range(len(data)), 80)]:
+        path = tmp_path / f"{at}.rht"
+        path.write_bytes(data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :])
+        jobs.append((["rht", path], "pack", LINES[::20]))
+    opened = [answers for answers in ask_many(jobs) if answers != {"error": "TableError"}]
+    assert len(opened) < 10
+    assert opened == [[rc.pack(line, own) for line in LINES[::20]]] * len(opened)
+
+
+def test_several_tables(ask, own, tmp_path):
+    tables = {
+        name: with_id(own, number)
+        for name, number in [("old", 0), ("new", 255), ("other", 7), ("bare", None)]
+    }
+    tables["rival"] = with_id(rc.Table.builtin("v1").only("fi"), 0)
+    for name, table in tables.items():
+        table.save(tmp_path / f"{name}.rht")
+
+    def source(*names):
+        return ["several", [tmp_path / f"{name}.rht" for name in names]]
+
+    text = "Hyvää yötä!"
+    messages = [tables[name].encode(text.encode()).hex() for name in ("old", "new", "other")]
+    words = [rc.pack(text, tables[name]) for name in ("old", "new", "other", "bare")]
+    wrong = {"error": "WrongTableError"}
+    assert ask(source("old", "new"), "decode", messages) == [text.encode().hex()] * 2 + [wrong]
+    assert ask(source("old", "new"), "unpack", words[:3]) == [text, text, wrong]
+    assert ask(source("old", "new", "old"), "pack", [text]) == words[:1]
+    assert ask(source("bare", "old", "new"), "unpack", words) == [text, text, {"error": "CorruptError"}, text]
+    assert ask(source("bare", "old"), "decode", messages[:1]) == [{"error": "TableError"}]
+    assert ask(source("old", "rival"), "decode", messages) == {"error": "TableError"}
+
+
+@pytest.mark.parametrize("form", ["rht", "folder"])
+@pytest.mark.parametrize("options", [{}, {"bare": True, "codes": 3}], ids=str)
+def test_a_primed_table_writes_the_bytes_of_python(ask_many, tmp_path, form, options):
+    table, source, rng = primed_table(**options), [form, tmp_path / "t"], random.Random(0)
+    (rc.Table.save if form == "rht" else write_folder)(table, source[1])
+    words = [rc.pack(text, table) for text in TEXTS]
+    damaged = [damage(rng, table.encode(line.encode())) for line in LINES[::5]]
+    jobs = [
+        ("pack", TEXTS),
+        ("unpack", words),
+        ("decode", [*map(bytes.hex, damaged)]),
+        ("explain", LINES[:1]),
+    ]
+    *answers, (explained,) = ask_many((source, *job) for job in jobs)
+    assert answers == [
+        words,
+        TEXTS,
+        [outcome(lambda message: table.decode(message).hex(), each) for each in damaged],
+    ]
+    assert (explained["pieces"][-1]["kind"], explained["pieces"][-1]["text"]) == ("primed", LINES[0])
+
+
+def test_the_id_is_a_piece(ask, own, tmp_path):
+    (table := with_id(own, 5)).save(tmp_path / "t.rht")
+    texts = ["", "Hyvää yötä!", "𓀀"]
+    for text, answer in zip(texts, ask(["rht", tmp_path / "t.rht"], "explain", texts), strict=True):
+        first, *rest = answer["pieces"]
+        assert (first["kind"], first["bits"]) == ("id", "00000101")
+        assert "".join(piece["text"] for piece in rest) == text
+        assert "".join(piece["bits"] for piece in rest) == "".join(
+            f"{byte:08b}" for byte in table.encode(text.encode())[1:]
+        )
 
 
 def test_damaged_words_fare_as_in_python(ask):

@@ -178,3 +178,17 @@ def test_right_to_left_symbols_run_from_the_right(page, address):
     enter(page, "صباح الخير يا صديقي")
     first, second = (tile.bounding_box() for tile in page.locator("#symbols .symbol").all()[:2])
     assert second["x"] < first["x"]
+
+
+def test_a_page_loads_the_reader_of_tables_only_to_open_one(page, address):
+    table, fetched = rc.train({"el": GREEK}, id=3), []
+    page.on("response", lambda response: fetched.append(response.url.rpartition("/")[2]))
+    page.route("**/own.rht", lambda route: route.fulfill(body=table.to_bytes()))
+    visit(page, address)
+    assert not {"rht.js", "sections.js"} & set(fetched)
+    script = """async (text) => {
+        const { pack, Table } = await import("./robustcode/src/index.js");
+        return pack(text, await Table.load("own.rht"));
+    }"""
+    assert page.evaluate(script, GREEK) == rc.pack(GREEK, table)
+    assert {"rht.js", "sections.js"} <= set(fetched)

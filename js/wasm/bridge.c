@@ -87,8 +87,8 @@ EXPORT("openImage") const char *js_open_image(const void *bytes, size_t size)
     return error ? robustcode_error(error) : NULL;
 }
 
-/* The message goes behind the text, where it needs room for size + 1 bytes. */
+/* The message goes behind the text, where it needs room for size + 2 bytes. */
 EXPORT("encodeByTrial") size_t js_encode_by_trial(uint8_t *text, size_t size)
 {
-    return (size_t)robustcode_encode(&image, text, size, text + size, size + 1);
+    return (size_t)robustcode_encode(&image, text, size, text + size, size + 2);
 }

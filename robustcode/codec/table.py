@@ -188,8 +188,8 @@ def _new_coder(contents: Contents) -> Coder:
     return BitarrayCoder(contents)
 
 
-def check_table(table: Table | None, *, optional: bool = True) -> None:
-    if not (isinstance(table, Table) or (optional and table is None)):
+def check_table(table: Table | None) -> None:
+    if not isinstance(table, Table | None):
         raise TypeError(f"table must be a robustcode.Table, not {type(table).__name__}")
 
 

@@ -1,11 +1,14 @@
 """Arrow columns of text as columns of messages. The kernel goes from buffers to buffers, without the GIL."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from robustcode.codec.messages.coder import Column
-from robustcode.codec.table import Table, check_table, coder_of
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table, coder_of, contents_of
+from robustcode.codec.table_set import Tables, check_ids, tables_in
 from robustcode.errors import CorruptError, MissingModuleError
 
 try:
@@ -17,7 +20,8 @@ except ImportError as error:
 
 __all__ = ["decode", "encode"]
 
-Convert = Callable[[Column, Column], int]
+Convert = Callable[[Any], Any]  # from a plain array to one with offsets of 64 bits
+Fill = Callable[[Column, Column], int]  # the kernel's part of that
 
 
 class _Result(NamedTuple):
@@ -40,31 +44,60 @@ _OFFSET_BYTES = 8
 _SMALL_BYTES = (1 << 31) - 1  # what offsets of 32 bits reach
 
 
-def encode(array: Any, table: Table) -> Any:
+def encode(array: Any, table: Table | Tables) -> Any:
     """A binary column with `table.encode` of each row. Nulls stay nulls.
 
     `array` is a pyarrow array of strings or bytes, chunked or not, or anything with Arrow's C interface,
     such as a polars Series. The result is chunked unless that was a plain array, and large if it was.
     A dictionary column gives a dictionary column, with only the values that its rows use.
     """
-    check_table(table, optional=False)
+    *_, newest = tables_in(table, optional=False)
     column = _column(array, _TEXT_INPUTS + _BINARY_INPUTS, "strings or bytes")
-    return _convert(column, coder_of(table).encode_column, _BINARY)
+    return _convert(column, partial(_encode_chunk, newest), _BINARY)
 
 
-def decode(array: Any, table: Table, *, binary: bool = False) -> Any:
+def decode(array: Any, table: Table | Tables, *, binary: bool = False) -> Any:
     """The text of each message, as strings, or with `binary` as bytes. The rest is as for `encode`."""
-    check_table(table, optional=False)
+    tables = tables_in(table, optional=False)
     column = _column(array, _BINARY_INPUTS, "binary messages")
-
-    def convert(source: Column, target: Column) -> int:
-        return coder_of(table).decode_column(source, target, not binary)
-
+    result = _BINARY if binary else _TEXT
+    if len(tables) == 1:
+        convert = partial(_decode_chunk, tables[0], result.large)
+    else:
+        check_ids(tables)
+        convert = partial(_decode_mixed_chunk, tables, result.large)
     try:
-        return _convert(column, convert, _BINARY if binary else _TEXT)
+        return _convert(column, convert, result)
     except CorruptError:
         _blame_row(column, table, text=not binary)
         raise
+
+
+def _encode_chunk(table: Table, chunk: Any) -> Any:
+    return _convert_chunk(chunk, coder_of(table).encode_column, _BINARY.large, blank=b"")
+
+
+def _decode_chunk(table: Table, kind: Any, chunk: Any) -> Any:
+    def fill(source: Column, target: Column) -> int:
+        return coder_of(table).decode_column(source, target, kind == _TEXT.large)
+
+    return _convert_chunk(chunk, fill, kind, blank=table.encode(b""))
+
+
+def _decode_mixed_chunk(tables: Sequence[Table], kind: Any, chunk: Any) -> Any:
+    """Each table decodes the rows that start with its id."""
+    import pyarrow.compute as pc
+
+    rows = chunk.cast(pa.large_binary())
+    ids = pc.binary_slice(rows, 0, 1)
+    texts = pa.nulls(len(rows), kind)
+    for table in tables:
+        is_own = pc.equal(ids, contents_of(table).content(Kind.ID)).fill_null(False)
+        if is_own.true_count:
+            texts = pc.replace_with_mask(texts, is_own, _decode_chunk(table, kind, rows.filter(is_own)))
+    if texts.null_count > rows.null_count:
+        raise CorruptError("a message is of none of the tables")
+    return texts
 
 
 def _column(array: Any, types: tuple[Any, ...], wanted: str) -> Any:
@@ -91,7 +124,7 @@ def _convert(column: Any, convert: Convert, result: _Result) -> Any:
 
 def _convert_plain(sources: list[Any], old: Any, convert: Convert, result: _Result) -> tuple[list[Any], Any]:
     """The new chunks, and their type."""
-    chunks = [_convert_chunk(chunk, convert, result.large) for chunk in sources]
+    chunks = [convert(chunk) for chunk in sources]
     was_large = old in (_TEXT.large, _BINARY.large)
     needs_large = any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
     kind = result.large if was_large or needs_large else result.small
@@ -132,18 +165,19 @@ def _take(values: Any, places: Any) -> Any:
     return (values.cast(pa.large_binary()) if is_view else values).take(places)
 
 
-def _convert_chunk(chunk: Any, convert: Convert, kind: Any) -> Any:
+def _convert_chunk(chunk: Any, fill: Fill, kind: Any, *, blank: bytes) -> Any:
+    """The kernel knows no nulls, so it gets `blank` for each."""
     if not len(chunk):  # it may have no buffers
         return pa.array([], kind)
     rows = chunk.cast(pa.large_binary())
     validity = None
     if rows.null_count:  # any bytes may lie under a null
         validity = pa.concat_arrays([rows.is_valid()]).buffers()[1]
-        rows = rows.fill_null(b"")
-    return pa.Array.from_buffers(kind, len(rows), [validity, *_convert_rows(rows, convert)])
+        rows = rows.fill_null(blank)
+    return pa.Array.from_buffers(kind, len(rows), [validity, *_convert_rows(rows, fill)])
 
 
-def _convert_rows(rows: Any, convert: Convert) -> tuple[Any, Any]:
+def _convert_rows(rows: Any, fill: Fill) -> tuple[Any, Any]:
     """The result's buffers: its offsets, and its data. The kernel stops where the data has no more room."""
     _, offsets, data = rows.buffers()
     starts = _numbers(offsets.slice(_OFFSET_BYTES * rows.offset, _OFFSET_BYTES * (len(rows) + 1)))
@@ -155,11 +189,11 @@ def _convert_rows(rows: Any, convert: Convert) -> tuple[Any, Any]:
     done = 0
     for stop in min(_TRIAL_ROWS, len(rows)), len(rows):
         written, read = new_starts[done], starts[done] - starts[0]
-        growth = min(_MARGIN * written / read, _MOST_GROWTH) if written else _USUAL_GROWTH
+        growth = min(_MARGIN * written / read, _MOST_GROWTH) if written and read else _USUAL_GROWTH
         while done < stop:
             new_data.resize(2 * new_data.size + int(growth * (starts[stop] - starts[done])) + stop)
             rest = slice(done, stop + 1)
-            done += convert((data or b"", starts[rest]), (new_data, new_starts[rest]))
+            done += fill((data or b"", starts[rest]), (new_data, new_starts[rest]))
     new_data.resize(new_starts[-1], shrink_to_fit=True)  # a slice would keep the spare room alive
     return new_offsets, new_data
 
@@ -168,15 +202,15 @@ def _numbers(offsets: Any) -> memoryview:
     return memoryview(offsets).cast("B").cast("q")
 
 
-def _blame_row(column: Any, table: Table, *, text: bool) -> None:
+def _blame_row(column: Any, table: Table | Tables, *, text: bool) -> None:
     """It is sought only after a failure, so good input pays nothing."""
     for number, row in enumerate(column):
         try:
-            decoded = table.decode(row.as_py() or b"")
+            decoded = b"" if (message := row.as_py()) is None else table.decode(message)
             if text:
                 decoded.decode()
         except CorruptError as error:
-            raise CorruptError(f"row {number:,}: {error}") from None
+            raise type(error)(f"row {number:,}: {error}") from None
         except UnicodeDecodeError:
             cause = "is not UTF-8. Either it is damaged or of another table, or it needs binary=True"
             raise CorruptError(f"row {number:,}: its text {cause}") from None

@@ -30,6 +30,8 @@ class TrainingOptions:
     max_image_size: int | None = None
     time_limit: float | None = None
     gap: float | None = None
+    id: int | None = None
+    bare: bool = False
 
     def __post_init__(self) -> None:
         if self.alphabet is not None:
@@ -46,6 +48,10 @@ class TrainingOptions:
             raise ValueError("limit the size of the table or of its image, not both")
         if self.is_primed and self.max_image_size is not None:
             raise ValueError("a table of level 9 has no image, since the C library has no room for the model")
+        if self.id is not None and not (isinstance(self.id, int) and 0 <= self.id <= limits.MAX_ID):
+            raise ValueError(f"id must be a whole number from 0 to {limits.MAX_ID}, not {self.id!r}")
+        if self.id is not None and self.bare:
+            raise ValueError("a bare table has no id; give one or the other")
         Stopping(self.time_limit, self.gap).check(self.method)
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from typing import Literal
 
@@ -21,6 +22,7 @@ from robustcode.training.budget import Limit, fit_budget
 from robustcode.training.copies import with_recitals, without_copies
 from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
 from robustcode.training.holdout import HeldOut, hold_out
+from robustcode.training.ids import with_id
 from robustcode.training.lengths import Solver
 from robustcode.training.options import Alphabet, Codes, TrainingOptions
 from robustcode.training.priming.sharing import LEAST_PRIMER_BYTES, Priming, count_steps, prime
@@ -67,6 +69,8 @@ def train(
     time_limit: float | None = None,
     max_image_size: int | None = None,
     gap: float | None = None,
+    id: int | None = None,
+    bare: bool = False,
 ) -> Table:
     """A table that is good for every scenario, whatever the size of its corpus.
 
@@ -76,6 +80,7 @@ def train(
     `level=9` adds a primer, under which rows are much smaller. It holds rows of the scenarios, word for word.
     `codes` above 1 gives that many group codes over the base code. `max_size` caps the saved table.
     `max_image_size` instead caps its image for the C library.
+    Each message starts with the table's `id`, which by default comes from its hash. `bare` leaves it out.
     """
     options = TrainingOptions(
         level=level,
@@ -88,6 +93,8 @@ def train(
         max_image_size=max_image_size,
         time_limit=time_limit,
         gap=gap,
+        id=id,
+        bare=bare,
     )
     return train_table(read_for_training(scenarios, options, encoding=encoding), options).table
 
@@ -189,7 +196,7 @@ def _build(
         data = bytes(Contents(data).with_section(Kind.PRIMER, priming.section, quick=True).data)
     if progress:
         progress(steps, steps)
-    return Training(Table.from_bytes(data), assembly.solution, limited_by, priming)
+    return Training(Table.from_bytes(_finished(data, options).data), assembly.solution, limited_by, priming)
 
 
 def _rows_of(scenarios: Mapping[str, Scenario]) -> dict[str, Sequence[bytes]]:
@@ -234,7 +241,7 @@ def _plan(
         in_groups = sum(len({CRLF}.union(*(corpus.counts for corpus in group))) for group in groups)
         check_limit(keys + in_groups, format_limits.MAX_TABLE_SYMBOLS, "symbols", "a table")
     router = train_router(groups, order=order) if len(groups) > 1 else None
-    measure = len if options.max_image_size is None else _image_size
+    measure = partial(_size, options=options)
     return TableSpec(groups, alphabet, solver, router, has_index, measure)
 
 
@@ -253,8 +260,14 @@ def _solver(options: TrainingOptions, keys: int, monitor: milp.Monitor | None) -
     return Solver(options.method, options.metric, stopping)
 
 
-def _image_size(table: bytes) -> int:
-    return len(write_image(Contents(table)))
+def _finished(table: bytes, options: TrainingOptions) -> Contents:
+    return Contents(table) if options.bare else with_id(Contents(table), options.id)
+
+
+def _size(table: bytes, options: TrainingOptions) -> int:
+    """What the budget limits."""
+    finished = _finished(table, options)
+    return len(finished.data if options.max_image_size is None else write_image(finished))
 
 
 def _check_names(corpora: Sequence[Corpus], alphabet: Alphabet, codes: Codes) -> None:

@@ -59,15 +59,15 @@ def test_reported_sizes_are_the_bytes_written(kind, size):
     assert row.bytes == len(table.encode(text)) < len(text)
     assert row.file_bytes == len(rc.compress(text, table, embed=False))
     assert row.share == row.bytes / len(text)
-    # Only the first opening and the padding are left out of the cost.
+    # Only the id, the first opening and the padding are left out of the cost.
     opening = coder_of(table).plan(text)[0].opening
-    assert (round(row.cost * row.symbols) + opening.length + 7) // 8 == row.bytes
+    assert (round(row.cost * row.symbols) + opening.length + 7) // 8 + (table.id is not None) == row.bytes
 
 
 def test_cost_is_that_of_the_codewords_even_where_the_text_is_stored():
     (row,) = rc.report(LATIN, {"zh": TEXTS["zh"]}).scenarios
     assert row.cost > 24
-    assert row.bytes == len(TEXTS["zh"].encode()) + 1
+    assert row.bytes == len(TEXTS["zh"].encode()) + 2  # the id, and the mark of a stored text
 
 
 def test_a_long_text_is_measured_in_pieces(monkeypatch):
@@ -75,7 +75,7 @@ def test_a_long_text_is_measured_in_pieces(monkeypatch):
     monkeypatch.setattr(regret, "MESSAGE_BYTES", 1000)
     pieced = rc.report(LATIN, {"fi": TEXTS["fi"]}).scenarios[0]
     assert (pieced.cost, pieced.symbols, pieced.file_bytes) == (whole.cost, whole.symbols, whole.file_bytes)
-    assert whole.bytes <= pieced.bytes <= whole.bytes + 4
+    assert whole.bytes <= pieced.bytes <= whole.bytes + 8
 
 
 def test_the_json_has_the_fixed_shape_and_the_worst_of_each_metric():

@@ -20,6 +20,7 @@ class Failure(IntEnum):
     MESSAGE = -3
     MISSING_CODE = -4
     CAPACITY = -5
+    ID = -6
 
 
 def with_checksum(image):
@@ -41,7 +42,7 @@ class Device:
         assert self.open(write_image(contents_of(table), codes), shift) == bytes.fromhex(table.hash)
 
     def encode(self, text, capacity=None):
-        return self._result(b"E", len(text) + 1 if capacity is None else capacity, text)
+        return self._result(b"E", len(text) + 2 if capacity is None else capacity, text)
 
     def decode(self, message, capacity=None):
         return self._result(b"D", 128 * len(message) if capacity is None else capacity, message)

@@ -37,7 +37,7 @@ static void note_step(void *context, robustcode_step step, unsigned code, unsign
 
 int main(void) {
     static Steps steps;
-    robustcode_table table = {NULL, NULL};
+    robustcode_table table = {NULL, NULL, 0};
     unsigned char *image = NULL;
     for (int request; (request = getchar()) != EOF; fflush(stdout)) {
         /* The number is the capacity of the output, or for an image its distance from an aligned address. */

@@ -35,7 +35,8 @@ def test_frozen_images(device, path):
             assert decoded == case["text"].encode("utf-8", "surrogateescape"), case["what"]
             assert table.decode(device.encode(decoded)) == decoded
         else:
-            assert decoded == Failure.MESSAGE, case["what"]
+            failure = Failure.ID if case["error"] == "WrongTableError" else Failure.MESSAGE
+            assert decoded == failure, case["what"]
     assert bool(missing) == bool(without)
 
 
@@ -51,6 +52,13 @@ def test_any_damage_is_noticed(device):
         assert device.open(with_checksum(EXAMPLE[:at])) == Failure.IMAGE
     assert device.open(EXAMPLE + b"\0") == Failure.IMAGE
     assert device.open((FROZEN / "tables" / "example.rht").read_bytes()) == Failure.IMAGE
+
+
+def test_the_version_says_whether_an_id_follows_the_offsets(device):
+    numbered = (FROZEN / "images" / "with-id.bin").read_bytes()
+    assert (EXAMPLE[4], numbered[4]) == (1, 2)
+    for image in EXAMPLE, numbered:
+        assert device.open(with_checksum(image[:4] + bytes([3 - image[4]]) + image[5:])) == Failure.IMAGE
 
 
 def test_a_table_that_did_not_open_is_refused(device):

@@ -23,6 +23,7 @@ from tests.codec.generators import (
     random_table,
     random_text,
     sample,
+    with_id,
 )
 
 FROZEN = ROOT / "tests" / "frozen"
@@ -107,7 +108,8 @@ def test_symbols_that_span_several_words(device):
 
 def check_frozen_messages(device, path):
     for case in json.loads(path.read_bytes())["messages"]:
-        expected = case["text"].encode("utf-8", "surrogateescape") if "text" in case else Failure.MESSAGE
+        failure = Failure.ID if case.get("error") == "WrongTableError" else Failure.MESSAGE
+        expected = case["text"].encode("utf-8", "surrogateescape") if "text" in case else failure
         assert device.decode(bytes.fromhex(case["message"])) == expected, case["what"]
 
 
@@ -215,7 +217,7 @@ def test_the_steps_of_a_mixed_message(device):
         code_of(table, "en"),
         code_of(table, "ru"),
     ]
-    assert sum(bits for _, _, bits, _ in steps) == 8 * len(message)
+    assert sum(bits for _, _, bits, _ in steps) == 8 * len(message[1:])  # the id is no step
     assert steps[-1][3] == len(text)
 
 
@@ -230,3 +232,19 @@ def test_an_image_of_some_languages_reads_all_that_is_written_for_it(device, lan
     device.load(whole, [code for code, names in enumerate(whole.groups) if set(names) <= set(languages)])
     assert list(map(device.decode, table.encode_many(texts))) == texts
     assert Failure.MISSING_CODE in map(device.decode, whole.encode_many(texts))
+
+
+@pytest.mark.parametrize("table_id", [0, 255])
+def test_the_id_is_written_and_checked(device, table_id):
+    bare = rc.Table.from_bytes(english_table())
+    texts = [b"", b"\xfe\xfd", *lines("en")[:5]]  # the second is stored
+    device.load(bare)
+    messages = [bytes([table_id]) + device.encode(text) for text in texts]
+    device.load(table := with_id(bare, table_id))
+    assert [device.encode(text) for text in texts] == messages
+    exchange(device, table, texts)
+    for text, message in zip(texts, messages, strict=True):
+        assert device.encode(text, len(message)) == message
+        assert device.encode(text, len(message) - 1) == Failure.CAPACITY
+        assert device.decode(b"\7" + message[1:]) == Failure.ID
+    assert device.decode(b"") == Failure.MESSAGE

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
-from tests.codec.generators import with_id
+from tests.codec.generators import primed_table, with_id
 
 EACH = ("--table old.rht", "--table new.rht")
 BOTH = " ".join(EACH)
@@ -56,3 +56,19 @@ def test_the_id_is_shown(run, tables):
     assert json.loads(run("info --json old.rht").stdout)["tables"][0]["id"] == 1
     assert f"hash {tables[0].hash}, id 1." in run("report en.txt --table old.rht").stdout.decode()
     assert re.search(r"\(id\) +8 +the table's id, 1", run("pack -v --table old.rht Hei").stderr)
+
+
+def test_train_sets_the_id_or_leaves_it_out(run):
+    assert ", id 200" in run("train en.txt --id 200 -o a.rht").stdout.decode()
+    run("train en.txt --bare -o b.rht")
+    assert [rc.Table.load(name).id for name in ("a.rht", "b.rht")] == [200, None]
+    assert "has no id" in run("train en.txt --id 1 --bare -o c.rht", status=2).stderr
+
+
+def test_pack_uses_a_primer(run, text):
+    (table := primed_table()).save("primed.rht")
+    words = run("pack --lines --table primed.rht", text.decode()).stdout
+    assert words.decode().split() == [rc.pack(line, table) for line in text.decode().splitlines()]
+    assert run("unpack --lines --table primed.rht", words.decode()).stdout == text
+    assert "primed model" in run("pack -v --table primed.rht Hello").stderr
+    assert json.loads(run("info --json primed.rht").stdout)["tables"][0]["primed"]

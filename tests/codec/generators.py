@@ -100,6 +100,14 @@ def pack(codes, openings=None, router=None, index=()):
     return write_contents(codes, openings, Labels("tokens", ((),) * len(codes)), router, index)
 
 
+@cache
+def primed_table(**options):
+    """Of rows in three scripts."""
+    return rc.train(
+        {name: sample(name).splitlines() for name in ("en", "fi", "ru", "zh")}, level=9, **options
+    )
+
+
 def with_id(table, table_id):
     """The same codes, with this id or with none."""
     content = None if table_id is None else bytes([table_id])

@@ -4,7 +4,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.integrations import arrow
-from tests.codec.generators import english_table
+from tests.codec.generators import english_table, primed_table, with_id
 
 ROWS = ["the night", None, "", "Grüße, 世界", "a\nb", None, "the end " * 30, "x", None, "the last"]
 TABLE = rc.Table.from_bytes(english_table())
@@ -143,3 +143,28 @@ def test_a_damaged_row_is_named():
 def test_a_wrong_column_is_refused(convert, column, words):
     with pytest.raises(TypeError, match=words):
         convert(column, TABLE)
+
+
+OLD, NEW = with_id(TABLE, 0), with_id(primed_table(), 255)
+
+
+@pytest.mark.parametrize("given", [NEW, rc.Tables([OLD, NEW])], ids=["one", "several"])
+@pytest.mark.parametrize("rows", [ROWS, [None], []])
+def test_rows_have_ids_and_nulls_need_none(given, rows):
+    encoded = arrow.encode(pa.array(rows, pa.string()), given)
+    assert encoded.to_pylist() == [None if row is None else NEW.encode(row.encode()) for row in rows]
+    assert arrow.decode(pa.array(encoded.to_pylist(), pa.binary()), given).equals(pa.array(rows, pa.string()))
+
+
+@pytest.mark.parametrize("dictionary", [False, True])
+def test_a_column_of_several_tables(dictionary):
+    mixed = [None if row is None else table.encode(row.encode()) for row in ROWS for table in (OLD, NEW)]
+    column = pa.array(mixed).dictionary_encode() if dictionary else pa.array(mixed)
+    decoded = arrow.decode(column[1:], rc.Tables([OLD, NEW]))
+    decoded.validate(full=True)
+    assert decoded.to_pylist() == [row for row in ROWS for _ in range(2)][1:]
+    for given in OLD, rc.Tables([OLD, with_id(TABLE, 1)]):
+        with pytest.raises(rc.WrongTableError, match="row 1: the message has the id 255"):
+            arrow.decode(column, given)
+    with pytest.raises(rc.InputError, match="has no id"):
+        arrow.decode(column, rc.Tables([TABLE, OLD, NEW]))

@@ -45,5 +45,5 @@ def test_copied_rows_are_still_much_smaller(options):
 def test_a_column_of_few_values_is_not_taken_for_copies():
     values = list(dict.fromkeys(b" ".join(halves("en")[0]).split()))[:30]
     for rows in (values * 50, random.Random(0).choices(values, k=600)):
-        assert size(rc.train(rows), values) <= 2 * len(values)
-        assert size(rc.train(rows), values) < 0.6 * size(rc.train(values), values)
+        assert size(rc.train(rows, bare=True), values) <= 2 * len(values)
+        assert size(rc.train(rows, bare=True), values) < 0.6 * size(rc.train(values, bare=True), values)

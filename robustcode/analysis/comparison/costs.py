@@ -43,7 +43,7 @@ def measure_costs(
     trained: Scenarios, measured: Scenarios, table: Table | None, *, held_out: bool, matrix: bool
 ) -> Costs:
     """Without `matrix`, each scenario's own code is measured on that scenario only."""
-    options = TrainingOptions(alphabet="bytes" if table and table.alphabet == "bytes" else "chars")
+    options = TrainingOptions(alphabet="bytes" if table and table.alphabet == "bytes" else "chars", bare=True)
     train = partial(train_table, options=options)
     symbols = set[bytes]().union(*(scenario.counts for scenario in measured.values()))
     best = {name: _huffman_lengths(scenario) for name, scenario in measured.items()}

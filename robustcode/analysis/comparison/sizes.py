@@ -65,7 +65,10 @@ def _sizes(texts: list[bytes], table: Table, sampled: bool, *, bare: bool) -> Si
 
 
 def _with_table(table: Table, *, bare: bool) -> Compress:
-    return table.encode if bare else partial(compress, table=table, embed=False)
+    if not bare:
+        return partial(compress, table=table, embed=False)
+    # Without the id, since the other tools' messages name nothing either.
+    return table.encode if table.id is None else lambda text: table.encode(text)[1:]
 
 
 def _compressors(table: Table, *, bare: bool) -> dict[str, Compress]:

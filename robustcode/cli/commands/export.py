@@ -40,6 +40,11 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
     refuse_terminal(target)
     table = options.load_table(table_name)
     contents = contents_of(table)
+    if contents.has_primer:
+        raise click.ClickException(
+            f"{table_name} is a primed table. Its messages need the adaptive model, which takes megabytes of "
+            "RAM, and the C library has no heap. For firmware, train without -9. JavaScript loads the .rht"
+        )
     codes = set(range(len(table.groups))) - contents.left_out
     if languages is not None:
         with options.checking_languages():
@@ -67,6 +72,8 @@ def _summary(table: Table, codes: int, size: int) -> str:
     total = len(table.groups)
     name = builtin_name(table.hash)
     which = f"builtin:{name}, hash {table.hash}" if name else f"hash {table.hash}"
+    if table.id is not None:
+        which += f", id {table.id}"
     return f"{size:,} bytes, {codes} of {total} code{'s' * (total > 1)} of table {which}"
 
 

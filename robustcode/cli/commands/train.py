@@ -9,7 +9,7 @@ from robustcode.cli import options
 from robustcode.cli.input import file_ids
 from robustcode.cli.output import check_target, open_output, refuse_terminal
 from robustcode.cli.stderr import note
-from robustcode.codec.limits import MAX_CODES
+from robustcode.codec.limits import MAX_CODES, MAX_ID
 
 
 def _parse_codes(context: click.Context, parameter: click.Parameter, value: str) -> int | str:
@@ -50,6 +50,13 @@ def _parse_codes(context: click.Context, parameter: click.Parameter, value: str)
 @click.option(
     "--index", type=click.Choice(["bst"]), help="Also store a robust binary search tree of the symbols."
 )
+@click.option(
+    "--id",
+    type=click.IntRange(0, MAX_ID),
+    metavar="N",
+    help="The first byte of each message, which another table refuses. By default it is from the hash.",
+)
+@click.option("--bare", is_flag=True, help="Give messages no id. Another table may then misread them.")
 @options.time_limit(help="Stop milp after this time, and keep its best code.  [default: 60]")
 @options.gap
 @options.encoding

@@ -13,9 +13,9 @@ from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_ENDING_BYTES
 from robustcode.codec.rht.code import Code, front_coded
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening
+from robustcode.codec.rht.sections import Kind
 
 MAGIC = b"\x89RHI"
-VERSION = 1
 # A reader scans at most this many symbols, or lengths, from the place that an index gives it.
 BLOCK_SYMBOLS = 16
 ROW_ENTRIES = 256
@@ -29,9 +29,11 @@ def write_image(contents: Contents, codes: Collection[int] | None = None) -> byt
         kept = codes is None or number == 0 or number in codes
         sections.append(_code_section(contents.code(number, keep=False), first_opening) if kept else b"")
         first_opening += len(openings)
-    header = MAGIC + bytes([VERSION, contents.code_count]) + bytes.fromhex(contents.hash)
-    offsets = accumulate(map(len, sections), initial=len(header) + 4 * (len(sections) + 1))
-    image = b"".join([header, _u32s(offsets), *sections])
+    table_id = contents.content(Kind.ID)
+    version = 2 if table_id else 1  # so that an older library still opens the image of a bare table
+    header = MAGIC + bytes([version, contents.code_count]) + bytes.fromhex(contents.hash)
+    offsets = accumulate(map(len, sections), initial=len(header) + 4 * (len(sections) + 1) + len(table_id))
+    image = b"".join([header, _u32s(offsets), table_id, *sections])
     return image + _u32s([crc32(image)])
 
 

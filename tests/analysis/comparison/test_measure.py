@@ -74,7 +74,7 @@ def test_a_row_of_the_matrix_is_the_one_who_pays(three):
 
 
 def test_real_sizes_are_the_bytes_written(three):
-    table, text = rc.train(TEXTS, alphabet="chars"), TEXTS["fi"].encode()
+    table, text = rc.train(TEXTS, alphabet="chars", bare=True), TEXTS["fi"].encode()
     row, lines = by_name(three)["fi"], text.splitlines()
     assert (row.file.text_bytes, row.file.sampled, row.lines.sampled) == (len(text), False, False)
     assert row.file.bytes["shared_code"] == len(rc.compress(text, table, embed=False))
@@ -86,6 +86,13 @@ def test_real_sizes_are_the_bytes_written(three):
     assert row.lines.bytes["shared_code"] == sum(map(len, table.encode_many(lines)))
     assert row.lines.bytes["gzip"] == sum(len(zlib.compress(line, 9)[2:-4]) for line in lines)
     assert three.table_bytes == len(table.to_bytes())
+
+
+def test_lines_are_compared_without_the_id():
+    table = rc.train(TEXTS, alphabet="chars", id=1)
+    lines = TEXTS["fi"].encode().splitlines()
+    measured = by_name(rc.compare(TEXTS, table=table))["fi"].lines
+    assert measured.bytes["shared_code"] == sum(map(len, table.encode_many(lines))) - len(lines)
 
 
 def test_the_built_in_sizes_are_the_bytes_written(three):

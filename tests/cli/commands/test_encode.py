@@ -66,7 +66,7 @@ def test_no_embed_names_the_table_it_needs(run, text, table):
 
 def test_walking_the_index_gives_the_same_bytes(run):
     Path("x.txt").write_text("the rain in spain")
-    run("train x.txt --index bst -o indexed.rht")
+    run("train x.txt --index bst --bare -o indexed.rht")
     direct = run("encode -c --table indexed.rht en.txt").stdout
     assert run("encode -c --table indexed.rht --lookup bst en.txt").stdout == direct
     assert run("encode -c --corpus x.txt --lookup bst en.txt").stdout == direct
@@ -226,7 +226,7 @@ def test_verbose_does_not_give_the_texts_size_as_the_tables(run, text, flags, ho
 @pytest.mark.parametrize("alphabet", [None, "chars", "bytes"])
 def test_a_corpus_gives_the_table_that_train_makes(run, alphabet):
     flags = f"--alphabet {alphabet}" if alphabet else ""
-    rc.train({"en": Path("en.txt")}, alphabet=alphabet).save("own.rht")
+    rc.train({"en": Path("en.txt")}, alphabet=alphabet, bare=True).save("own.rht")
     assert (
         run(f"encode -c --corpus en.txt {flags} en.txt").stdout
         == run("encode -c --table own.rht en.txt").stdout

@@ -6,6 +6,7 @@ import pytest
 
 import robustcode as rc
 from robustcode.codec.tables import BUILTIN_HASHES, NEWEST_BUILTIN
+from tests.codec.generators import primed_table
 
 
 def codes_in(image):
@@ -16,7 +17,8 @@ def codes_in(image):
 def test_it_prints_the_size_and_the_hash(run, table):
     printed = run("export --table t.rht -o t.bin").stdout.decode()
     image = Path("t.bin").read_bytes()
-    assert printed == f"t.bin: an image of {len(image):,} bytes, 1 of 1 code of table hash {table.hash}\n"
+    assert printed.startswith(f"t.bin: an image of {len(image):,} bytes, 1 of 1 code of table ")
+    assert printed.endswith(f" hash {table.hash}, id {table.id}\n")
     assert image[6:14].hex() == table.hash
 
 
@@ -79,3 +81,9 @@ def test_an_error_names_its_cause_and_touches_nothing(run, snapshot, arguments, 
 def test_force_replaces_a_file(run):
     run("export --table t.rht -f -o en.txt")
     assert Path("en.txt").read_bytes().startswith(b"\x89RHI")
+
+
+def test_a_primed_table_is_refused(run):
+    primed_table().save("primed.rht")
+    assert "train without -9" in run("export --table primed.rht -o t.h", status=1).stderr
+    assert not Path("t.h").exists()

@@ -9,7 +9,7 @@ from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import contents_of
 from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table
-from tests.codec.generators import LANGUAGES, english_table, sample, with_id
+from tests.codec.generators import LANGUAGES, english_table, primed_table, sample, with_id
 
 BARE = rc.Table.from_bytes(english_table())
 LINES = [line for language in LANGUAGES for line in sample(language).splitlines()]
@@ -77,3 +77,10 @@ def test_the_id_counts_towards_the_budget_of_a_prefix(text, budget):
 def test_a_budget_needs_room_for_the_id():
     with pytest.raises(ValueError, match="at least 1"):
         with_id(BARE, 7).encode_prefix(b"text", 0)
+
+
+def test_a_primed_prefix_may_be_far_longer_than_its_budget(backend):
+    table, text = primed_table(), "ä".encode() * 20_000
+    message, used = table.encode_prefix(text, 8)
+    assert len(message) <= 8
+    assert table.decode(message).decode() == "ä" * (used // 2) != ""
