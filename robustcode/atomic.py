@@ -8,6 +8,8 @@ import sys
 from contextlib import suppress
 from functools import partial
 
+from robustcode.privacy import Guards, allowed_mode
+
 _WINDOWS = os.name == "nt"
 _MAX_LINKS = 40  # as many as Linux follows in one path
 _PRIVATE = 0o600
@@ -20,7 +22,7 @@ class AtomicFile:
 
     It gets the mode, owner and times of `like`. With no `like`, it gets the mode, owner and extended
     attributes of the file that it replaces. A `durable` file is on the disk when the block ends.
-    Without `follow_links`, a link at `path` is itself replaced.
+    Without `follow_links`, a link at `path` is itself replaced. It lets in no one whom the `guards` keep out.
     """
 
     def __init__(
@@ -31,12 +33,14 @@ class AtomicFile:
         overwrite: bool = True,
         durable: bool = False,
         follow_links: bool = True,
+        guards: Guards = frozenset(),
     ) -> None:
         self._name, self._path = path, os.path.realpath(path) if follow_links else path
         self._folder = os.path.dirname(self._path) or os.curdir
         name = TEMPORARY_PREFIX + os.urandom(6).hex() + TEMPORARY_SUFFIX
         self._temporary = os.path.join(self._folder, name)
         self._like, self._overwrite, self._durable = like, overwrite, durable
+        self._guards = guards
         self._file: io.FileIO | None = None
 
     def __enter__(self) -> io.FileIO:
@@ -80,7 +84,7 @@ class AtomicFile:
             with suppress(OSError):
                 _copy_attributes(self._path, self._temporary)
         with suppress(OSError):
-            _set_permissions(self._temporary, self._model)
+            _set_permissions(self._temporary, self._model, self._guards)
         if self._durable or self._old:  # a crash must not take both the old file and the new one
             os.fsync(file.fileno())
         file.close()
@@ -102,11 +106,11 @@ class AtomicFile:
             del error.filename2
 
 
-def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+def write_bytes(path: str | os.PathLike[str], data: bytes, guards: Guards = frozenset()) -> None:
     """Replace a regular file atomically. A pipe or a device is written as it is."""
     name = os.fsdecode(path)
     try:
-        with _open_stream(name) or AtomicFile(name) as file:
+        with _open_stream(name) or AtomicFile(name, guards=guards) as file:
             write_all(file, data)
     except OSError as error:
         error.filename = name
@@ -164,14 +168,14 @@ def _copy_attributes(old: str, new: str) -> None:
                 os.setxattr(new, name, os.getxattr(old, name))
 
 
-def _set_permissions(path: str, like: os.stat_result) -> None:
+def _set_permissions(path: str, like: os.stat_result, guards: Guards) -> None:
     mode = like.st_mode & 0o777
     if hasattr(os, "chown"):
         try:
             os.chown(path, -1, like.st_gid)
         except OSError:
             mode &= ~0o070 | (mode & 0o007) << 3  # another group gets no more than everyone had
-    os.chmod(path, mode)
+    os.chmod(path, mode & allowed_mode(path, guards))
     if hasattr(os, "chown"):
         os.chown(path, like.st_uid, -1)  # last, since only root may
 

@@ -12,6 +12,7 @@ from robustcode import atomic
 from robustcode.cli.input import STDIO, FileId, file_id, file_ids, holds_data
 from robustcode.cli.process import exit_by_signal, is_terminal, open_stream
 from robustcode.cli.stderr import errors_about
+from robustcode.privacy import Guards
 
 _FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGBREAK")
 _EXISTS = "already exists; -f replaces it"
@@ -84,13 +85,18 @@ def refuse_terminal(target: Target) -> None:
 
 @contextmanager
 def open_output(
-    target: Target, *, compressed: bool, like: os.stat_result | None = None, durable: bool = False
+    target: Target,
+    *,
+    compressed: bool,
+    like: os.stat_result | None = None,
+    durable: bool = False,
+    guards: Guards = frozenset(),
 ) -> Iterator[OutputFile]:
-    """A regular file is an `AtomicFile`, with its `like` and `durable`. Anything else is written as it is."""
+    """A regular file is an `AtomicFile`, with the last three options. Anything else is written as it is."""
     with errors_about(target.name):
         try:
             with ExitStack() as stack:
-                file = _open(target, like, durable, stack)
+                file = _open(target, like, durable, guards, stack)
                 if compressed and is_terminal(file.fileno()):
                     raise OSError(_TERMINAL)
                 yield OutputFile(file, target.name)
@@ -98,13 +104,20 @@ def open_output(
             raise OSError(_EXISTS) from None
 
 
-def _open(target: Target, like: os.stat_result | None, durable: bool, stack: ExitStack) -> io.FileIO:
+def _open(
+    target: Target, like: os.stat_result | None, durable: bool, guards: Guards, stack: ExitStack
+) -> io.FileIO:
     if not target.is_file:
         return stack.enter_context(
             open_stream(target.path if target.descriptor is None else target.descriptor)
         )
     file = atomic.AtomicFile(
-        target.path, like=like, overwrite=target.force, durable=durable, follow_links=target.typed
+        target.path,
+        like=like,
+        overwrite=target.force,
+        durable=durable,
+        follow_links=target.typed,
+        guards=guards,
     )
     _before_fatal_signal(file.discard, stack)
     return stack.enter_context(file)

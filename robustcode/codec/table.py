@@ -16,6 +16,7 @@ from robustcode.codec.rht.contents import Contents
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.errors import CorruptError, Error, WrongTableError
+from robustcode.privacy import Guards
 
 
 class Table:
@@ -25,13 +26,14 @@ class Table:
     """
 
     _contents: Contents
+    _guards: Guards  # of the files that it was trained on
     _origin: tuple[Any, ...] = ()  # the arguments of `only`, if that made it
     # The coder's methods, once they have been used. To look them up each time is a tenth of decoding a line.
     _encode: Callable[[Buffer], bytes] | None
     _decode: Callable[[Buffer], bytes] | None
 
-    def __init__(self, contents: Contents) -> None:
-        self.__dict__.update(_contents=contents, _encode=None, _decode=None)
+    def __init__(self, contents: Contents, guards: Guards = frozenset()) -> None:
+        self.__dict__.update(_contents=contents, _guards=guards, _encode=None, _decode=None)
 
     @staticmethod
     def builtin(name: str) -> Table:
@@ -60,8 +62,11 @@ class Table:
         return bytes(self._contents.data)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a `.rht`. An existing file is replaced only when the new one is whole, and keeps its mode."""
-        write_bytes(path, self.to_bytes())
+        """Write a `.rht`. An existing file is replaced only when the new one is whole, and keeps its mode.
+
+        A table that `train` made from files is as private as the most private of them.
+        """
+        write_bytes(path, self.to_bytes(), self._guards)
 
     @property
     def hash(self) -> str:
@@ -90,7 +95,7 @@ class Table:
         """
         if not all(isinstance(name, str) for name in languages):
             raise TypeError('each language must be a str, as in only("de", "en")')
-        table = Table(self._contents.restricted(languages))
+        table = Table(self._contents.restricted(languages), self._guards)
         table.__dict__.update(_origin=(self, *languages))
         return table
 

@@ -10,13 +10,14 @@ from robustcode.codec import limits as format_limits
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, contents_of
 from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
 from robustcode.inputs.sampling import size_of
 from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
-from robustcode.inputs.sources import Limits
+from robustcode.inputs.sources import Limits, files_behind
 from robustcode.inputs.text import Progress
+from robustcode.privacy import guards_of
 from robustcode.training.assembly import TableSpec, assemble
 from robustcode.training.budget import Limit, fit_budget
 from robustcode.training.copies import with_recitals, without_copies
@@ -96,7 +97,8 @@ def train(
         id=id,
         bare=bare,
     )
-    return train_table(read_for_training(scenarios, options, encoding=encoding), options).table
+    table = train_table(read_for_training(scenarios, options, encoding=encoding), options).table
+    return Table(contents_of(table), guards_of(files_behind(by_name(scenarios))))
 
 
 def input_limits(alphabet: str | None, scenarios: int = MAX_SCENARIOS) -> Limits:

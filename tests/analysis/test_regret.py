@@ -1,6 +1,5 @@
 import heapq
 import json
-import re
 from collections import Counter
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.analysis import regret
-from robustcode.analysis.advice import advise
 from robustcode.codec.table import coder_of, contents_of
 from robustcode.training.options import TrainingOptions
 from robustcode.training.trainer import read_for_training, train_table
@@ -103,36 +101,6 @@ def test_comparisons_are_the_steps_of_a_walk_down_the_index():
     assert comparisons.cost == pytest.approx((8 * steps(b"a") + 2 * steps(b"b") + steps(b"c")) / 11)
     assert comparisons.optimal == pytest.approx((8 + 2 * 2 + 3) / 11)
     assert comparisons.optimal <= comparisons.cost < comparisons.balanced
-
-
-def advice(sources, **options):
-    options = {"alphabet": "chars"} | options
-    scenarios = read_for_training(sources, TrainingOptions(**options))
-    training = train_table(scenarios, TrainingOptions(**options))
-    return " ".join(advise(training, regret.report_training(training, scenarios), scenarios))
-
-
-def test_advice_fits_the_case():
-    said = advice({"en": TEXTS["en"] * 5, "ru": TEXTS["ru"]})
-    assert "Too small to trust: ru." in said
-    assert "--codes auto" in said
-    assert "--alphabet tokens" in said
-    assert advice({"en": TEXTS["en"] * 50}, alphabet="tokens") == ""
-
-
-def test_advice_names_the_limit_that_left_tokens_out(monkeypatch):
-    monkeypatch.setattr("robustcode.trees.limits.MAX_MILP_HUFFMAN_KEYS", 20)
-    said = advice({"en": TEXTS["en"]}, alphabet="tokens", method="milp", time_limit=0.01)
-    assert "milp takes at most 20 symbols" in said
-    assert "--max-size" not in said
-    monkeypatch.setattr("robustcode.training.budget._MAX_CODE_TOKENS", 20)
-    assert not re.search("milp|--max-size", advice({"en": TEXTS["en"]}, alphabet="tokens"))
-
-
-def test_advice_blames_the_size_and_not_sharing_for_symbols_left_out():
-    said = advice({"en": TEXTS["en"], "twin": TEXTS["en"]}, max_size=100)
-    assert "a larger --max-size" in said
-    assert "--codes auto" not in said
 
 
 @pytest.mark.parametrize("alphabet", ["chars", "bytes"])

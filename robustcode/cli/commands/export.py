@@ -12,6 +12,7 @@ from robustcode.cli.stderr import say, visible
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.table import Table, contents_of
 from robustcode.codec.tables import NEWEST_BUILTIN, builtin_name
+from robustcode.privacy import guards_of
 
 _HEADER_SUFFIXES = (".h", ".hpp")
 _BYTES_PER_LINE = 20
@@ -37,6 +38,7 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
       robustcode export --languages de,en -o image.bin
     """
     target = check_target(output, file_ids(options.table_files(table_name)), force=force)
+    guards = guards_of(options.table_files(table_name))  # an image has the table's strings
     refuse_terminal(target)
     table = options.load_table(table_name)
     contents = contents_of(table)
@@ -55,11 +57,11 @@ def export(table_name: str, languages: list[str] | None, output: str, force: boo
     path = PurePath(output)
     if path.suffix.lower() in _HEADER_SUFFIXES:
         array = _array_name(path.stem)
-        with open_output(target, compressed=False) as file:
+        with open_output(target, compressed=False, guards=guards) as file:
             file.write(_c_header(image, array, summary))
         line = f"{target.name}: {array}, an image of {summary}"
     else:
-        with open_output(target, compressed=True) as file:
+        with open_output(target, compressed=True, guards=guards) as file:
             file.write(image)
         line = f"{target.name}: an image of {summary}"
     if target.descriptor == 1:

@@ -1,6 +1,7 @@
 """robustcode train: make a table from scenarios, and report on it."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 import click
@@ -8,8 +9,10 @@ import click
 from robustcode.cli import options
 from robustcode.cli.input import file_ids
 from robustcode.cli.output import check_target, open_output, refuse_terminal
+from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.limits import MAX_CODES, MAX_ID
+from robustcode.privacy import guards_of
 
 
 def _parse_codes(context: click.Context, parameter: click.Parameter, value: str) -> int | str:
@@ -71,7 +74,8 @@ def train(
     .csv, each column is a scenario. A large scenario has no more weight than a small one.
 
     The report shows each scenario's regret: how many more bits per symbol it needs with this table than
-    with a code of its own.
+    with a code of its own. Then it shows the size of lines that were held out of training.
+    The table holds strings of the text, so its file is as private as the most private SCENARIO.
 
     \b
     Examples:
@@ -82,6 +86,7 @@ def train(
     options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])
 
     from robustcode.analysis.advice import advise
+    from robustcode.analysis.worth import measure_worth
     from robustcode.cli.corpora import Corpora, measure_training
     from robustcode.cli.views import report as report_view
     from robustcode.cli.views.terminal import make_console
@@ -99,16 +104,21 @@ def train(
     if as_json and to_stdout:
         raise click.UsageError("the table and --json cannot both go to standard output")
     training, scenarios = corpora.train(chosen)
-    with open_output(target, compressed=True) as file:
+    with open_output(target, compressed=True, guards=guards_of(corpora.files)) as file:
         file.write(training.table.to_bytes())
 
     report = measure_training(training, scenarios)
-    advice = advise(training, report, scenarios)
+    with ProgressBar("measuring"):
+        worth = measure_worth(training, scenarios, chosen)
+    advice = list(advise(training, report, scenarios))
     if as_json:
-        click.echo(json.dumps(report.to_dict(), indent=2))
+        click.echo(json.dumps(report.to_dict() | {"held_out": worth and asdict(worth)}, indent=2))
         for sentence in advice:
             note(sentence)
     else:
         console = make_console(stderr=to_stdout)
         report_view.show(report, console, metric=chosen.metric, exact=chosen.method == "milp")
-        report_view.show_saved(training.table, target.name, advice, console)
+        report_view.show_saved(training.table, target.name, console)
+        if any(scenario.has_text for scenario in scenarios.values()):
+            report_view.show_worth(worth, console)
+        report_view.show_advice(advice, console)

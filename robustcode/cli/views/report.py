@@ -8,9 +8,11 @@ from rich.console import Console
 from rich.table import Table as RichTable
 
 from robustcode.analysis.regret import Comparisons, Report, ScenarioReport
+from robustcode.analysis.worth import Worth
 from robustcode.cli.views.csv_output import write_csv
 from robustcode.cli.views.terminal import WORST_MARK, WORST_STYLE, figure, make_table, printable, rounded_down
 from robustcode.codec.table import Table
+from robustcode.codec.tables import NEWEST_BUILTIN
 
 _DECIMALS = 3
 _NAMED_TIES = 3
@@ -75,11 +77,38 @@ def identity(table: Table) -> str:
     return f"hash {table.hash}" if table.id is None else f"hash {table.hash}, id {table.id}"
 
 
-def show_saved(table: Table, name: str, advice: Sequence[str], console: Console) -> None:
+def show_saved(table: Table, name: str, console: Console) -> None:
     """What `train` says under its report."""
     codes = len(table.groups)
     size = len(table.to_bytes())
     _line(console, f"{name}: {size:,} bytes, {codes} code{'s' * (codes > 1)}, {identity(table)}")
+
+
+def show_worth(worth: Worth | None, console: Console) -> None:
+    console.print()
+    if worth is None:
+        _line(
+            console,
+            "There are too few lines to hold any out. New text will cost more than the figures above.",
+        )
+        return
+
+    def size(coded: int) -> str:
+        return f"{coded:,} bytes ({coded / worth.text_bytes:.1%})"
+
+    lines = f"{worth.lines:,} line{'s' * (worth.lines > 1)}"
+    _line(
+        console, f"Held out of training: {lines}, {worth.text_bytes:,} bytes. With each line as one message:"
+    )
+    builtin = f"{size(worth.builtin_bytes)} under builtin:{NEWEST_BUILTIN}"
+    _line(console, f"{size(worth.bytes)} under this table, and {builtin}.")
+    if worth.trial:
+        _line(console, "That is from a trial table. The saved table was trained on those lines too.")
+    else:
+        _line(console, "The saved table was not trained on those lines.")
+
+
+def show_advice(advice: Sequence[str], console: Console) -> None:
     if advice:
         console.print()
     for sentence in advice:

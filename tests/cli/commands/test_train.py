@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import random
 import re
 from pathlib import Path
 
@@ -105,3 +106,49 @@ def test_a_failure_names_its_cause_and_keeps_the_old_table(run, snapshot, line, 
 @pytest.mark.parametrize("command", ["report", "solve", "pareto en.txt"])
 def test_an_empty_argument_is_not_the_current_folder(run, command):
     assert run(command, "", status=1).stderr == "robustcode: a file's name is empty\n"
+
+
+@pytest.mark.parametrize(
+    ("ample", "saved"), [(1 << 30, "was trained on those lines too"), (1, "was not trained")]
+)
+def test_train_gives_the_size_of_held_out_lines_beside_the_builtin_table(run, monkeypatch, ample, saved):
+    monkeypatch.setattr("robustcode.training.trainer._AMPLE_BYTES", ample)
+    draw = random.Random(0)
+    lines = [b"order %d of shop %d" % (draw.randrange(10**5), draw.randrange(99)) for _ in range(4000)]
+    Path("rows.txt").write_bytes(b"\n".join(lines[:3000]))
+    held = json.loads(run("train rows.txt -o a.rht --json").stdout)["held_out"]
+    new = lines[3000:]
+    for key, table in (("bytes", rc.Table.load("a.rht")), ("builtin_bytes", rc.Table.builtin("v2"))):
+        share = len(b"".join(table.encode_many(new))) / len(b"".join(new))
+        assert held[key] / held["text_bytes"] == pytest.approx(share, rel=0.05)
+    shown = run("train rows.txt -f -o a.rht").stdout.decode()
+    assert re.search(
+        rf"{held['bytes']:,} bytes .* this table, and {held['builtin_bytes']:,} bytes .*v2", shown
+    )
+    assert saved in shown
+
+
+def test_one_line_is_too_few_to_hold_any_out(run):
+    Path("one.txt").write_text("one line\n")
+    assert b"too few lines" in run("train one.txt -o a.rht").stdout
+    assert json.loads(run("train one.txt -o b.rht --json").stdout)["held_out"] is None
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs modes")
+@pytest.mark.parametrize(
+    ("file", "folder", "allowed"),
+    [(0o644, 0o755, 0o777), (0o640, 0o755, 0o770), (0o600, 0o755, 0o700), (0o644, 0o700, 0o700)],
+)
+def test_a_table_is_as_private_as_its_most_private_corpus(run, file, folder, allowed):
+    Path("d").mkdir()
+    Path("d/secret.txt").write_text("password hunter2\n" * 20)
+    for path, mode in (("d/secret.txt", file), ("d", folder), ("t.rht", 0o664), ("en.txt", 0o644)):
+        os.chmod(path, mode)
+    Path("usual").touch()
+    usual = os.stat("usual").st_mode
+    run("train en.txt d/secret.txt -o new.rht")
+    run("train d -f -o t.rht")
+    run("export --table new.rht -o image.bin")
+    rc.train({"en": Path("en.txt"), "secret": Path("d")}).save("saved.rht")
+    for name, mode in (("new.rht", usual), ("saved.rht", usual), ("image.bin", usual), ("t.rht", 0o664)):
+        assert os.stat(name).st_mode & 0o777 == mode & allowed, name
