@@ -19,9 +19,9 @@ MIXED = b"".join(path.read_bytes() for path in SAMPLES.values())
 TABLES = {
     "characters": ({"alphabet": "chars"}, "d2c393f1fd8817fe", "a05a9aa2196ed505"),
     "rht": ({"alphabet": "chars", "method": "rht"}, "791d49c605ebb3ea", "05fa4a9f55d86d16"),
-    "tokens": ({}, "e363cb4b5ba1708c", "fd1160286706ede7"),
+    "tokens": ({}, "2921602a5e732360", "4200fa595c0124af"),
     "character-codes": ({"alphabet": "chars", "codes": 3}, "98c76fec04b9b033", "3891ab1e062badf8"),
-    "token-codes": ({"alphabet": "tokens", "codes": "auto"}, "09c2ffa758d61e00", "a04f0f67b9393696"),
+    "token-codes": ({"alphabet": "tokens", "codes": "auto"}, "72ed5328f45e0187", "a6a08c7d0d85f5a0"),
 }
 
 

@@ -17,6 +17,9 @@ from robustcode.trees import Method, Solution, solve
 # Of messages, the share that is expected to suit no group.
 _BASE_PRIOR = 1 / 512
 _MAX_FORMS = 13
+# Sightings that are added for each character of a corpus, and shared as its text shares them.
+# Chosen on lines held out of training text, and on made-up rows.
+_SPELLED = 4
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,9 @@ def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[d
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
+        # Text of another kind has few of the tokens. It is spelled in characters, so those get more still.
+        unit = _SPELLED * len(corpus.counts) / sum(corpus.counts.values())
+        row |= {s: row[s] + unit * n for s, n in corpus.counts.items() if s in row}
         row |= {token: count for token, count in corpus.recited.items() if token in shared}
         if SEPARATOR in own:  # rows of bytes may hold it, but the parse cannot tell theirs from ours
             row[SEPARATOR] = sum(line.count(SEPARATOR) for line in corpus.lines) + 1

@@ -21,7 +21,8 @@ def advice(sources, alphabet="chars", **options):
 
 
 def test_too_many_scripts_in_one_code_and_the_cure_helps_each():
-    sources = {name: COUNTS[name] for name in list(COUNTS)[::4]}
+    # Each has letters of its own, so one code needs a byte for a letter.
+    sources = {f"s{first}": {bytes([first + at]): 5 for at in range(60)} for first in range(0, 240, 60)}
     said = advice(sources)
     assert "saves little or nothing" in said
     assert f"{len(sources)} scenarios with different symbols share one code. Use --codes auto" in said
