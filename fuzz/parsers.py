@@ -17,7 +17,7 @@ from xxhash import xxh3_64_intdigest
 
 with atheris.instrument_imports(include=["robustcode"]):
     import robustcode as rc
-    from robustcode.codec._kernel import Model
+    from robustcode.codec._kernel import GrowingRun, Model
     from robustcode.codec.frames import fields as frame
     from robustcode.codec.frames import log as log_records
     from robustcode.codec.frames import reader
@@ -31,7 +31,7 @@ with atheris.instrument_imports(include=["robustcode"]):
     from robustcode.codec.wire import BufferCursor
     from robustcode.files import recovery
 
-from tests.codec import fields, generators, minimal_adaptive, minimal_decoder, readers
+from tests.codec import fields, generators, minimal_adaptive, minimal_decoder, minimal_growing, readers
 from tests.codec.backends import minimal_table, outcome, table_on, using
 from tests.codec.minimal_lz import LzRun
 from tests.compression import small
@@ -187,6 +187,15 @@ def fuzz_lz(data):
         assert lz.new_run().decode(lz.new_run().encode(data, 16 * len(data)), len(data)) == data
 
 
+def fuzz_growing(data):
+    """Read it as a size and a payload, and then write it as a text."""
+    if len(data) > 1:
+        code, size = data[1:], data[0] + 1
+        expected = second_opinion(minimal_growing.GrowingRun().decode, code, size, 0)
+        assert (GrowingRun().convert(code, size) or None) == expected
+        assert GrowingRun().convert(GrowingRun(V2).convert(data, 16 * len(data)), len(data)) == data
+
+
 def fuzz_adaptive(data):
     """Read it as a size and a payload, and then write it as a text."""
     if not 1 < len(data) < 60:
@@ -245,7 +254,16 @@ def repaired_frames(data):
     return out + data[done:]
 
 
-TARGETS = [fuzz_message, fuzz_sections, fuzz_table, fuzz_frame, fuzz_adaptive, fuzz_log, fuzz_lz]
+TARGETS = [
+    fuzz_message,
+    fuzz_sections,
+    fuzz_table,
+    fuzz_frame,
+    fuzz_adaptive,
+    fuzz_log,
+    fuzz_lz,
+    fuzz_growing,
+]
 
 
 def seeds():
@@ -268,9 +286,13 @@ def seeds():
             pieces = [bytes([s.kind]) + s.content() for s in sections.read_sections(data)]
             yield fuzz_sections, SEPARATOR.join([*pieces, table.encode(text)])
             yield fuzz_table, data
-            compressor = rc.Compressor(table)
-            blocks = [compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)]
-            yield fuzz_frame, b"".join(blocks) + compressor.flush()
+            for options in ({}, {"embed": True}, {"embed": True, "level": 9}):
+                compressor = rc.Compressor(table, **options)
+                blocks = [
+                    compressor.compress(text) + compressor.flush(compressor.FLUSH_BLOCK) for _ in range(5)
+                ]
+                yield fuzz_frame, b"".join(blocks) + compressor.flush()
+            yield fuzz_frame, small.compress(text * 5, table)  # a part of the table
     for number, data in enumerate(FIXED_TABLES):
         yield fuzz_message, bytes([number]) + rc.Table.from_bytes(data).encode(b"See you at the station.")
     yield fuzz_table, rc.train(log(300).splitlines(), level=9).to_bytes()
@@ -281,6 +303,8 @@ def seeds():
         yield fuzz_frame, rc.compress(log(3000), level=level)
     for text in (b"", log(900), generators.sample("de")[:600].replace(b"\n", b"\r\n")):
         yield fuzz_frame, rc.compress(text, rc.Table.from_bytes(NAMED), embed=False, lines=True)
+    yield fuzz_frame, rc.compress(log(900), rc.Table.from_bytes(NAMED), embed=False, level=9)
+    yield fuzz_growing, b"\x3f" + GrowingRun(V2).convert(log(64), 99)
     yield fuzz_frame, small.compress(rng.randbytes(300) * 3)  # a long run of zstd
     yield fuzz_frame, b"".join(LOGS[0][:2] + LOGS[1] + LOGS[0][2:])
     for _ in range(20):

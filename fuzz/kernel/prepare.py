@@ -15,7 +15,7 @@ from tests.codec.generators import LANGUAGES, primed_table, random_table, random
 RANDOM_TABLES = 24
 SEED_BYTES = (12, 60, 150)
 DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE = range(8)
-WHOLE, READ_PRIMER = 9, 10
+WHOLE, READ_PRIMER, GROW = 9, 10, 11
 
 
 def section(content):
@@ -47,7 +47,7 @@ def main():
         for number, (table, texts) in enumerate(tables_and_texts()):
             file.write(sections(table))
             for index, text in enumerate(texts):
-                seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN, ADAPT), text)
+                seeds = dict.fromkeys((ENCODE, ENCODE_LONG, LEARN, HUFFMAN, ADAPT, GROW), text)
                 seeds |= {DECODE: coder_of(table).encode_block(text), WHOLE: table.encode(text)}
                 seeds[READ_CODE] = learn_code(text[:40] * 9, fitting_rounds(3))
                 seeds[READ_PRIMER] = contents_of(table).content(Kind.PRIMER)

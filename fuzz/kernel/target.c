@@ -10,7 +10,7 @@
 
 #include "adaptive/adaptive.h"
 #include "rows/rows.h"
-#include "prefix/symbols.h"
+#include "prefix/used.h"
 #include "text.h"
 
 enum {
@@ -24,7 +24,8 @@ enum {
 };
 
 typedef enum {
-    DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, WHOLE, READ_PRIMER, ACTIONS
+    DECODE, ENCODE, ENCODE_LONG, READ_CODE, LEARN, HUFFMAN, ADAPT, ADAPTIVE_DECODE, LINES, WHOLE, READ_PRIMER, GROW,
+    ACTIONS
 } Action;
 
 typedef struct {
@@ -277,6 +278,30 @@ static void check_lines(Table *table, Bytes input, unsigned choice)
     output_free(&out), output_free(&ends), output_free(&body), output_free(&text);
 }
 
+/* The input as a payload, and then twice as a text. */
+static void check_growing(Table *table, Bytes input, unsigned choice)
+{
+    GrowingRun *damaged = growing_new(), *encoder = growing_new(), *decoder = growing_new();
+    uint8_t *out = malloc(choice + 1);
+    assert(growing_decode(damaged, input, out, choice + 1) <= DAMAGED);
+    out = realloc(out, input.size + !input.size);
+    for (size_t block = 0; block < 2 && input.size; block++) {
+        size_t size = 16 * input.size;
+        uint8_t *payload = malloc(size);
+        assert(growing_encode(encoder, table, input, payload, size, &size) == OK);
+        payload = realloc(payload, size);
+        assert(growing_decode(decoder, (Bytes){payload, size}, out, input.size) == OK);
+        assert(!memcmp(out, input.data, input.size));
+        free(payload);
+    }
+    free(out);
+    growing_free(decoder), growing_free(encoder), growing_free(damaged);
+
+    Usage usage = {0};
+    assert(add_usage(table, input, choice % 2, &usage) == OK && usage.symbols.count <= 2 * input.size);
+    free(usage.symbols.slots);
+}
+
 /* Each half of the input is repeated for a while, so that the text changes its code and its cost. */
 static void check_long(Table *table, Bytes input)
 {
@@ -320,6 +345,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         check_whole(fixtures[data[0] % fixture_count].codec, rest);
     else if (action == READ_PRIMER)
         check_primer(rest);
+    else if (action == GROW)
+        check_growing(table, rest, data[0]);
     else
         check_huffman(rest);
     return 0;

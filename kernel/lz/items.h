@@ -2,23 +2,16 @@
 #ifndef ROBUSTCODE_LZ_ITEMS_H
 #define ROBUSTCODE_LZ_ITEMS_H
 
-#include "../adaptive/arithmetic.h"
+#include "guesses.h"
 #include "lz.h"
 
 enum {
     MAGNITUDE_BITS = 5,
     LEARNED_DIGITS = 5, /* of a number, after its leading 1. Any others are as likely 0 as 1. */
-    MOST_SEEN = 30,
 };
 
 typedef enum { AT_START, AFTER_LITERAL, AFTER_COPY, PLACES } Place;
 typedef enum { OTHER, DIGIT, LETTER, CLASSES } Class;
-
-/* All zeros is a guess that knows nothing. */
-typedef struct {
-    int16_t lean; /* the probability of a 1, less one half */
-    uint16_t seen;
-} Guess;
 
 typedef struct {
     Guess magnitude[1 << MAGNITUDE_BITS];
@@ -40,26 +33,6 @@ static ALWAYS_INLINE Class class_before(const uint8_t *text, uint32_t position)
     if (byte >= '0' && byte <= '9')
         return DIGIT;
     return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z' ? LETTER : OTHER;
-}
-
-static ALWAYS_INLINE unsigned decide(Interval *interval, Guess *guess, unsigned bit, bool decoding)
-{
-    uint32_t probability = (uint32_t)(guess->lean + CERTAIN / 2);
-    bit = code_bit(interval, probability, bit, decoding);
-    const unsigned slowness = highest_bit(guess->seen + 2u);
-    probability = bit ? probability + ((CERTAIN - probability) >> slowness) : probability - (probability >> slowness);
-    guess->lean = (int16_t)((int32_t)probability - CERTAIN / 2);
-    guess->seen = (uint16_t)(guess->seen + (guess->seen < MOST_SEEN));
-    return bit;
-}
-
-/* The highest bit comes first. Each has its own guess for every value of the bits before it. */
-static ALWAYS_INLINE uint32_t code_tree(Interval *interval, Guess *tree, unsigned bits, uint32_t value, bool decoding)
-{
-    uint32_t node = 1;
-    for (unsigned left = bits; left--;)
-        node = 2 * node + decide(interval, &tree[node], value >> left & 1, decoding);
-    return node - (1u << bits);
 }
 
 /* A number from 1 on. A damaged one comes back as too large for any run. */

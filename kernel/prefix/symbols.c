@@ -15,22 +15,31 @@ static Codeword match_codeword(const EncodeTable *lookup, Match match)
     return make_codeword(match_value(lookup, match), match_length(match));
 }
 
-/* The first character in the run of bytes from `at` on that start no symbol. Returns its size. */
-static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, const Parse *parse, size_t at,
-                         BitWriter *writer)
+Bytes escaped_character(const Parse *parse, size_t at)
 {
     const size_t most = min_size(parse->size - at, MAX_CHARACTER_BYTES);
     size_t run = 1;
     while (run < most && !is_symbol(match_at(parse, at + run)))
         run++;
-    const Bytes character = {parse->text + at, read_character(parse->text + at, run).size};
+    return (Bytes){parse->text + at, read_character(parse->text + at, run).size};
+}
 
+Match whole_match(const EncodeTable *lookup, Bytes text)
+{
+    const Match match = longest_match(lookup->trie, text);
+    return match_size(match) == text.size ? match : 0;
+}
+
+/* Returns the size of the character. */
+static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, const Parse *parse, size_t at,
+                         BitWriter *writer)
+{
+    const Bytes character = escaped_character(parse, at);
     put_codeword(writer, lookup->escape);
     if (lookup != base) {
-        const Match match = longest_match(base->trie, character);
-        const bool known = match_size(match) == character.size && is_symbol(match);
-        put_codeword(writer, known ? match_codeword(base, match) : base->escape);
-        if (known)
+        const Match match = whole_match(base, character);
+        put_codeword(writer, is_symbol(match) ? match_codeword(base, match) : base->escape);
+        if (is_symbol(match))
             return character.size;
     }
     put_bits(writer, character.size - 1, LITERAL_SIZE_BITS);
@@ -64,7 +73,7 @@ FOR_EACH_CPU(size_t, put_fast, (const EncodeTable *lookup, const Parse *parse, s
              (lookup, parse, at, out))
 
 /* The best of a part's trials is often the last, and then its parse is still there. */
-static const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text)
+const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text)
 {
     Parse *parse = &workspace->parse;
     const Bytes parsed = workspace->parsed_text;

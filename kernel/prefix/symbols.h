@@ -40,6 +40,13 @@ static ALWAYS_INLINE void put_codeword(BitWriter *writer, Codeword codeword)
     put_bits(writer, codeword_value(codeword), codeword_length(codeword));
 }
 
+/* The coded text of a part and its matches, in the workspace. The text is no longer than `put_part` allows. */
+const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text);
+/* The first character in the run of bytes from `at` on that start no symbol. */
+Bytes escaped_character(const Parse *parse, size_t at);
+/* The symbol that is all of this text. Otherwise a match that is no symbol. */
+Match whole_match(const EncodeTable *lookup, Bytes text);
+
 /* The symbols of a text of at most CHUNK_BYTES if the opening is plain, and otherwise of at most SHORT_BYTES. */
 Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *writer);
 /* The bits of a short part, with its opening. */

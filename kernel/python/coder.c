@@ -1,6 +1,7 @@
 /* _kernel.Coder: the messages of one table, for Python. */
 #include "module.h"
 
+#include "../prefix/used.h"
 #include "../rows/rows.h"
 
 static PyObject *to_python(const uint8_t *data, size_t size)
@@ -168,6 +169,14 @@ static PyObject *decode_many_blocks(PyObject *self, PyObject *args)
     return text;
 }
 
+/* The list is cleared if that fails. */
+static void append(PyObject **list, PyObject *item)
+{
+    if (!item || PyList_Append(*list, item) < 0)
+        Py_CLEAR(*list);
+    Py_XDECREF(item);
+}
+
 static PyObject *spans(PyObject *object, PyObject *args)
 {
     PyObject *argument;
@@ -185,14 +194,50 @@ static PyObject *spans(PyObject *object, PyObject *args)
     PyObject *list = call_end(&call, status) ? PyList_New(0) : NULL;
     for (const Span *span = plan.spans; list && span < plan.spans + plan.count; span++) {
         const Py_ssize_t opening = span->opening ? span->opening - table->openings->openings : -1;
-        PyObject *item = Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap);
-        if (!item || PyList_Append(list, item) < 0)
-            Py_CLEAR(list);
-        Py_XDECREF(item);
+        append(&list, Py_BuildValue("nnnI", (Py_ssize_t)span->start, (Py_ssize_t)span->end, opening, span->gap));
     }
     plan_free(&plan);
     Py_DECREF(owner);
     return list;
+}
+
+static PyObject *usage_to_python(const Usage *usage)
+{
+    PyObject *symbols = PyList_New(0);
+    for (size_t i = 0; symbols && i < usage->symbols.slot_count; i++) {
+        const Entry *entry = &usage->symbols.slots[i];
+        if (entry->key)
+            append(&symbols, Py_BuildValue("By#BI", entry->code, entry->text, (Py_ssize_t)entry->size, entry->length,
+                                           (unsigned)entry->value));
+    }
+    return symbols ? Py_BuildValue("Ny#", symbols, usage->openings, (Py_ssize_t)sizeof usage->openings) : NULL;
+}
+
+static PyObject *usage_of(PyObject *self, PyObject *args)
+{
+    PyObject *texts, *result = NULL;
+    int are_lines;
+    if (!PyArg_ParseTuple(args, "Op", &texts, &are_lines))
+        return NULL;
+    Usage *usage = calloc(1, sizeof(Usage));
+    if (!usage)
+        return PyErr_NoMemory();
+    Views views;
+    if (views_open(&views, texts)) {
+        size_t work = 0;
+        for (size_t i = 0; i < views.count; i++)
+            work += views.items[i].size;
+        Call call;
+        Status status = OK;
+        Table *table = call_begin(&call, self, work);
+        for (size_t i = 0; !status && i < views.count; i++)
+            status = add_usage(table, views.items[i], are_lines, usage);
+        result = call_end(&call, status) ? usage_to_python(usage) : NULL;
+    }
+    views_release(&views);
+    free(usage->symbols.slots);
+    free(usage);
+    return result;
 }
 
 static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keywords)
@@ -239,6 +284,7 @@ static PyMethodDef methods[] = {
     {"decode_lines", decode_body, METH_O, NULL},
     {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
     {"spans", spans, METH_VARARGS, NULL},
+    {"usage", usage_of, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

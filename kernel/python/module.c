@@ -110,7 +110,7 @@ static bool add_type(PyObject *module, PyType_Spec *spec)
 static int add_types(PyObject *module)
 {
     codec_init();
-    PyType_Spec *const specs[] = {&coder_spec, &lz_spec, &model_spec, &parser_spec};
+    PyType_Spec *const specs[] = {&coder_spec, &growing_spec, &lz_spec, &model_spec, &parser_spec};
     for (size_t i = 0; i < sizeof specs / sizeof *specs; i++)
         if (!add_type(module, specs[i]))
             return -1;

@@ -66,7 +66,7 @@ bool succeeded(const Coder *coder, Status status);
 
 /* module.c. `_kernel.pyi` gives the signatures of the types. */
 
-extern PyType_Spec coder_spec, lz_spec, model_spec, parser_spec;
+extern PyType_Spec coder_spec, growing_spec, lz_spec, model_spec, parser_spec;
 
 /* The last step in deallocating an instance of a heap type. */
 void free_instance(PyObject *object);

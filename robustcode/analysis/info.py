@@ -23,7 +23,7 @@ from robustcode.errors import warn
 from robustcode.files.cursor import FileCursor
 
 # Their blocks are counted apart. The rest are under the tables that are listed.
-_COUNTED = [coding for coding in CODINGS if coding.kind != "table"]
+_COUNTED = list(dict.fromkeys(c.name for c in CODINGS if c.kind != "table" or not c.table))
 _INDEX_VERSION = 3  # the first version of the frame that can have an index of lines
 
 
@@ -75,7 +75,7 @@ class FileInfo:
     frames: int | None = None
     blocks: int | None = None
     tables: tuple[TableInfo, ...] = ()
-    blocks_by_coding: Mapping[Coding, int] = field(default_factory=dict)
+    blocks_by_coding: Mapping[str, int] = field(default_factory=dict)  # by its name
     text_by_coding: Mapping[Coding, int] = field(default_factory=dict)
     lines: int | None = None  # if all the text has an index of them
 
@@ -89,7 +89,7 @@ class FileInfo:
             "frames": self.frames,
             "blocks": self.blocks,
             "lines": self.lines,
-            **{f"{coding.name}_blocks": self.blocks_by_coding.get(coding) for coding in reversed(_COUNTED)},
+            **{f"{name}_blocks": self.blocks_by_coding.get(name) for name in reversed(_COUNTED)},
             "tables": [table.to_dict() for table in self.tables],
         }
 
@@ -144,7 +144,7 @@ def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
         frames=reader.frames,
         blocks=blocks.total(),
         tables=tuple(tables),
-        blocks_by_coding={coding: blocks[coding] for coding in _COUNTED},
+        blocks_by_coding={name: sum(blocks[c] for c in blocks if c.name == name) for name in _COUNTED},
         text_by_coding=text,
         lines=count.lines if indexed else None,
     )

@@ -74,6 +74,16 @@ class LzRun:
 
     def decode(self, payload: ReadableBuffer, size: int, /) -> bytes: ...
 
+class GrowingRun:
+    """A run of blocks under a growing code. With a coder it encodes, and without one it decodes."""
+
+    def __new__(cls, coder: Coder = ..., /) -> Self: ...
+    def convert(self, data: ReadableBuffer, size: int, /) -> bytes:
+        """`size` is the most that a payload may have, or what the text must have.
+
+        A call that fails gives no bytes, and so do all later ones.
+        """
+
 class Coder:
     def __new__(
         cls,
@@ -107,3 +117,12 @@ class Coder:
 
     def spans(self, text: bytes, is_block: bool, /) -> list[tuple[int, int, int, int]]:
         """The plan: each span's start, its end, the number of its opening or -1, and its gap."""
+
+    def usage(
+        self, texts: Iterable[ReadableBuffer], are_lines: bool, /
+    ) -> tuple[list[tuple[int, bytes, int, int]], bytes]:
+        """What these blocks use, or these messages of lines. Blocks count as having only plain openings.
+
+        Each symbol comes with its code before it, and its codeword's length and its count after it.
+        The bytes have a 1 for each opening that is used.
+        """

@@ -176,12 +176,13 @@ def coder_of(table: Table) -> Coder:
     return table._coder
 
 
-def with_tree_lookup(table: Table) -> Table:
-    """The same table, with a coder that finds its symbols in the search tree."""
+def with_tree_lookup(table: Table, whole: Table | None = None) -> Table:
+    """The same table, with a coder that finds its symbols in its search tree, or in that of the `whole`."""
     from robustcode.codec.messages.bitarray_coder import TreeCoder
 
-    copy = Table(table._contents)
-    copy.__dict__.update(_coder=TreeCoder(table._contents))
+    copy, coder = Table(table._contents), TreeCoder(table._contents)
+    coder.indexed = (whole or table)._contents
+    copy.__dict__.update(_coder=coder)
     return copy
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from robustcode.codec.frames.block import Coding
-from robustcode.codec.frames.codings import lines, prefix
-from robustcode.codec.frames.codings.adaptive import ADAPTIVE
+from robustcode.codec.frames.codings import adaptive, lines, prefix
+from robustcode.codec.frames.codings.growing import GROWING
 from robustcode.codec.frames.codings.long_zstd import LONG_ZSTD
 from robustcode.codec.frames.codings.lz import LZ
 from robustcode.codec.frames.codings.stored import STORED
@@ -35,9 +35,20 @@ class Candidates:
         codings = [STORED, prefix.EMBEDDED, prefix.NAMED]
         if not self.options.only_tables:
             codings += ZSTD, LONG_ZSTD, LZ
-        if self.adaptive:
-            codings.append(ADAPTIVE)
+        if self.options.embeds_part:
+            codings.append(GROWING)
+        if self.options.allows_model:
+            codings += adaptive.ADAPTIVE, adaptive.EMBEDDED, adaptive.NAMED
         return codings
+
+    @property
+    def model(self) -> tuple[Coding, Table | None]:
+        """The adaptive coding, and the table that it needs. That of v2 has a primer, and needs none."""
+        if self.options.only_tables and self.embedded:
+            return adaptive.EMBEDDED, self.embedded
+        if self.named and self.named != Table.builtin("v2"):
+            return adaptive.NAMED, self.named
+        return adaptive.ADAPTIVE, None
 
     @property
     def thorough(self) -> bool:
@@ -73,11 +84,16 @@ def first_candidates(options: Options) -> Candidates:
     table = options.table
     if table is None:
         builtin = None if options.embed else Table.builtin(NEWEST_BUILTIN)
-        levels = () if options.only_tables else options.effort.zstd_levels(0, is_large=False)
+        if options.only_tables:
+            return Candidates(options, named=builtin)
+        levels = options.effort.zstd_levels(0, is_large=False)
         return Candidates(options, named=builtin, adaptive=options.allows_model, zstd_levels=levels)
+    if options.embeds_part:
+        return Candidates(options)
     if options.lookup == "bst":
         table = with_tree_lookup(table)
-    return Candidates(options, embedded=table) if options.embeds_table else Candidates(options, named=table)
+    embedded, named = (table, None) if options.embed else (None, table)
+    return Candidates(options, embedded, named, adaptive=options.allows_model)
 
 
 def _is_mostly_utf8(text: bytes | memoryview) -> bool:

@@ -7,7 +7,6 @@ since their blocks depend on those before them.
 from collections.abc import Sequence
 
 from robustcode.codec.frames.block import Block
-from robustcode.codec.frames.codings.adaptive import ADAPTIVE
 from robustcode.compression.candidates import Candidates
 from robustcode.compression.model_runs import ModelRuns
 from robustcode.compression.offers import Offer, total_size
@@ -24,14 +23,14 @@ def choose(candidates: Candidates, trials: Sequence[Trial], model: ModelRuns | N
     """The blocks of one job."""
     ways = _ways(candidates, trials, model)
     offers = min(ways, key=total_size)
-    if model and offers[-1].coding is not ADAPTIVE:
+    if model and offers[-1].coding is not model.coding:
         model.interrupt()
     return [offer.block() for offer in offers]
 
 
 def _ways(candidates: Candidates, trials: Sequence[Trial], model: ModelRuns | None) -> list[list[Offer]]:
     if candidates.options.only_tables:
-        return [[trial.best_plain for trial in trials]]
+        return [[model.offer(trial) if model else trial.best_plain for trial in trials]]
     estimate = sum(trial.estimate for trial in trials)
     size = sum(len(trial.piece.text) for trial in trials)
     if model is None or estimate <= _TRIVIAL * size:

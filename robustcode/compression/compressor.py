@@ -14,9 +14,10 @@ class Compressor:
     """Turns text into one frame, piece by piece. After a frame has ended, the next text starts another.
 
     With no `table`, each block gets the built-in table, a table fitted to the text, or zstd, and `level`
-    (1 to 9) trades time for size. Level 9 adds a model that decodes as slowly as it encodes. A `table`, or
-    `fit=True`, gives prefix codes alone. A table goes into the frame unless it is built in; `embed`
-    overrules that. `lines=True` gives prefix codes too, with the index that `Lines` needs.
+    (1 to 9) trades time for size. A `table`, or `fit=True`, gives prefix codes alone. In both cases, level 9
+    adds a model that decodes as slowly as it encodes. The frame holds only the symbols of a table that its
+    text uses, and names a built-in one. `embed=True` stores all of a table, and `embed=False` only its hash.
+    `lines=True` gives prefix codes too, with the index that `Lines` needs.
 
     The bytes depend on the text and on where it was flushed, not on how it was cut or on `threads`.
     """

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.fields import LOG_VERSION, SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
 from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, LogRecords, Record
+from robustcode.codec.table import Table
+from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression.candidates import first_candidates
 from robustcode.compression.fitting import Fitter
 from robustcode.compression.flushed import flushed_coder
@@ -51,7 +53,7 @@ class FrameEncoder:
         self._text_bytes = text_bytes
         self._candidates = first_candidates(options)
         self._fitter = Fitter(options)
-        self._flushed = flushed_coder(options)
+        self._flushed = flushed_coder(self._candidates)
         self._pipeline: Pipeline[list[Block]] = Pipeline(options.threads)
         self._long_runs = None if options.only_tables else LongRuns(options.sizes)
         self._ahead: deque[Piece] = deque()  # taken, but not yet coded
@@ -62,8 +64,9 @@ class FrameEncoder:
     def unit(self) -> int:
         """Until something ends, it takes text in multiples of this."""
         options = self._options
-        has_its_table = options.table or (options.fits_once and self.writer)
-        return options.sizes.block if has_its_table and not options.lines else options.sizes.window
+        has_its_table = (options.table and not options.embeds_part) or (options.fits_once and self.writer)
+        takes_blocks = has_its_table and not (options.lines or options.allows_model)
+        return options.sizes.block if takes_blocks else options.sizes.window
 
     def encode(self, text: memoryview, end: End) -> list[Record]:
         self._ahead.append(Piece(text, self._offset))
@@ -88,7 +91,7 @@ class FrameEncoder:
             return []
         is_whole = is_first and end == End.FRAME
         if is_first:
-            self._start(piece.text, is_whole)
+            self._start(piece.text, end)
 
         coded = self._code(piece, end, is_whole)
         if self.writer is None:
@@ -106,13 +109,16 @@ class FrameEncoder:
             self.longest_line = 0
         return output
 
-    def _start(self, text: memoryview, is_whole: bool) -> None:
+    def _start(self, text: memoryview, end: End) -> None:
         options = self._options
         if options.lines:
             warn_unless_utf8(text)
         # The built-in table is there for later text, which may be in another language than the fitted one.
-        if options.fits_once and is_whole:
+        if options.fits_once and end == End.FRAME:
             self._candidates = replace(self._candidates, named=None)
+        # Blocks of lines need a table, and a few flushed lines do not pay for a part of the user's.
+        if options.lines and options.embeds_part and end == End.BLOCK and len(text) < options.sizes.short:
+            self._candidates = replace(self._candidates, named=Table.builtin(NEWEST_BUILTIN))
 
     def _code(self, piece: Piece, end: End, is_whole: bool) -> _Coded:
         candidates = self._candidates = self._candidates.for_size(piece.end, goes_on=end == End.NONE)
@@ -125,7 +131,7 @@ class FrameEncoder:
                 self._flushed.interrupt()
                 return self._after_threads(blocks)
         # A log may be opened for each line. Then to try every coding would take most of the time.
-        is_line = self.is_log and len(piece.text) <= _LINE_BYTES and not candidates.adaptive
+        is_line = self.is_log and len(piece.text) <= _LINE_BYTES and not self._options.allows_model
         if end and self._flushed.takes(piece, is_last=is_last and not is_line):
             self.longest_line = self._flushed.longest_line
             return self._after_threads(self._flushed.blocks(candidates, piece, is_last=is_last))
@@ -134,7 +140,9 @@ class FrameEncoder:
         window = Window(candidates, piece, self._pipeline)
         if fit := self._fitter.fit(window, is_whole=is_whole):
             if fit.table:
-                self._candidates = replace(self._candidates, embedded=fit.table)
+                self._candidates = replace(
+                    candidates, embedded=fit.table, adaptive=self._options.allows_model
+                )
             return self._after_threads(fit.blocks, fit.packed)
         if end:
             return self._after_threads(window.blocks())
@@ -146,14 +154,14 @@ class FrameEncoder:
         return _Coded(list(chain.from_iterable(self._pipeline.drain())), table, blocks)
 
     def _header(self, fitted: bytes, all_blocks: Sequence[Block] | None, end: End) -> Header:
-        """If all the blocks are known, it holds only what they need. A given table is always there."""
+        """If all the blocks are known, it holds only what they need. A whole table or its name stays."""
         options, named = self._options, self._candidates.named
         codings = self._candidates.codings
-        if all_blocks is not None and not options.table:
+        if all_blocks is not None:
             used = [block.coding for block in all_blocks]
             codings = codings if options.lines else used  # an index needs its version even with no block
-            named = named if any(coding.table == "named" for coding in used) else None
-        embedded = options.table.to_bytes() if options.table and options.embeds_table else fitted
+            named = named if options.table or any(coding.table == "named" for coding in used) else None
+        embedded = options.table.to_bytes() if options.table and options.embed else fitted
         header = header_for(codings, embedded or None, named.hash if named else None)
         if self.is_log and not self._ends:
             return header._replace(version=max(header.version, LOG_VERSION), is_log=True)

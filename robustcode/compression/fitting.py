@@ -5,23 +5,24 @@ small under a table of its own. And with the real table counted, it must be smal
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from robustcode.codec.frames.block import Block, Coding
+from robustcode.codec.frames.block import Coding
 from robustcode.codec.frames.codings import lines, prefix
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE
 from robustcode.codec.frames.codings.zstd import ZSTD, quick_size
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening, Style, write_openings
-from robustcode.codec.rht.sections import Kind, make_section, unpacked_section, write_sections
-from robustcode.codec.table import Table, coder_of, contents_of
+from robustcode.codec.rht.sections import Kind, unpacked_section, write_sections
+from robustcode.codec.table import Table, coder_of
+from robustcode.compression.embedding import Embedder
 from robustcode.compression.learner import fitting_rounds, learn_code
 from robustcode.compression.levels import USUAL_PASSES
 from robustcode.compression.line_offers import best_layout
+from robustcode.compression.offers import MOST_EXCESS
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import sample_of
 from robustcode.compression.trials import QUICK_LEVEL, REPETITIVE
-from robustcode.compression.window import Window
+from robustcode.compression.window import Fit, Window, packed
 
 _FITTED_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size
@@ -40,15 +41,6 @@ _WORTH_FITTING = {
 _LONGEST_WAIT = 16
 
 
-@dataclass(frozen=True)
-class Fit:
-    """The blocks of a window that a table was fitted to."""
-
-    blocks: list[Block]
-    table: Table | None = None  # None if it did not pay
-    packed: bytes = b""
-
-
 class Fitter:
     """For the windows of one frame, in order."""
 
@@ -56,16 +48,24 @@ class Fitter:
         self._options = options
         self._next_turn = 0  # an offset in the frame
         self._wait = 0
+        self._embedder = Embedder(options, options.table) if options.table and options.embeds_part else None
 
     def fit(self, window: Window, *, is_whole: bool) -> Fit | None:
         """None if no table is fitted. The window `is_whole` if it has all the text of its frame."""
         options = self._options
+        if self._embedder:
+            return self._embedder.fit(window, is_whole=is_whole)
         if options.table:
             return None
         # Blocks of lines cannot do without a table, and `embed=True` rules out the built-in one.
         if window.piece.offset == 0 and (options.fit or (options.lines and options.embed)):
             table = fit_table(_as_coded(options, window.piece.text), max(options.effort.passes, USUAL_PASSES))
-            return _if_used(window.with_embedded(table), table)
+            if options.allows_model:  # it does better with a part of the table
+                self._embedder = Embedder(options, table)
+                return self._embedder.fit(window, is_whole=is_whole)
+            fit = _if_used(window.with_embedded(table), table)
+            is_too_dear = fit.size() > len(window.piece.text) + MOST_EXCESS and not options.lines
+            return Fit(window.blocks()) if is_too_dear else fit
         if not self._has_turn(window, is_whole):
             return None
         material = _material(window)
@@ -119,11 +119,6 @@ def _may_fit(options: Options) -> bool:
 
 def _fitted_size(sample: bytes) -> int:
     return len(coder_of(fit_table(sample)).encode_block(sample))
-
-
-def packed(table: Table) -> bytes:
-    sections = ((kind, section) for kind in Kind for section in contents_of(table).sections(kind))
-    return write_sections([make_section(kind, section.content(), quick=True) for kind, section in sections])
 
 
 def _as_coded(options: Options, text: bytes | memoryview) -> bytes:
@@ -186,6 +181,6 @@ def _if_smaller(old: Window, table: Table) -> Fit:
     if fit.table is None:
         # Unless the table pushed a candidate out, the blocks are those that `old` would choose.
         return Fit(old.blocks()) if old.candidates.embedded or old.candidates.adaptive else fit
-    size = len(fit.packed) + new.size()
+    size = fit.size()
     is_clearly_smaller = size < estimate and not old.candidates.thorough
     return fit if is_clearly_smaller or size < old.size() else Fit(old.blocks())

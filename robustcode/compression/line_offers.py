@@ -36,6 +36,15 @@ def line_offers(tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
     return [offer(coding, table) for coding, table in tables.items()]
 
 
+def messages_of(table: Table, piece: Piece) -> list[bytes]:
+    """The texts of the messages that the piece's block has under this table."""
+    coded, _ = lines.to_coded(bytes(piece.text), first=piece.offset == 0)
+    share, texts = best_layout(table, sample_of(coded, SAMPLE_BYTES)).share, coded.split(b"\n")
+    if share == 1:
+        return texts
+    return [b"\n".join(texts[start : start + share]) for start in range(0, len(texts), share)]
+
+
 def best_layout(table: Table, sample: bytes) -> Layout:
     def layout(share: int) -> Layout:
         body, _ = coder_of(table).encode_lines(sample, share)

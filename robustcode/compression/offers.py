@@ -9,6 +9,9 @@ from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings.stored import STORED
 from robustcode.compression.pieces import Piece
 
+# What a table may add to a frame, beyond the size of stored blocks. With the header, it is under 100.
+MOST_EXCESS = 80
+
 _size = attrgetter("size")
 
 

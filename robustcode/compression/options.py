@@ -53,7 +53,7 @@ class Options:
 
     @property
     def only_tables(self) -> bool:
-        """Whether zstd and the adaptive model are ruled out."""
+        """Whether zstd is ruled out."""
         return bool(self.table or self.fit or self.lines)
 
     @property
@@ -63,12 +63,11 @@ class Options:
 
     @property
     def allows_model(self) -> bool:
-        """Level 9 asks for the model. That needs the built-in table, which `embed=True` rules out."""
-        return self.effort.adaptive and not (self.only_tables or self.embed)
+        """Level 9 asks for the model. With no other table it needs v2, which `embed=True` rules out."""
+        has_table = bool(self.table or self.fit) or not self.embed
+        return self.effort.adaptive and has_table and not self.lines
 
     @property
-    def embeds_table(self) -> bool:
-        """Whether a table was given that goes into the frame. Unless told so, a built-in one does not."""
-        if self.table and self.embed is None:
-            return builtin_name(self.table.hash) is None
-        return bool(self.table and self.embed)
+    def embeds_part(self) -> bool:
+        """Whether the frame holds what it uses of a given table. Otherwise it has all, or the hash."""
+        return self.table is not None and self.embed is None and builtin_name(self.table.hash) is None

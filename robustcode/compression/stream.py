@@ -73,7 +73,7 @@ class Stream:
 
 def preload(options: Options) -> None:
     """Load what a frame may need. A file may end while Python shuts down, too late to load it."""
-    if options.table is None:
+    if options.table is None or options.allows_model or options.lines:
         _preload()
 
 

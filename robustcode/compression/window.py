@@ -3,17 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 
 from robustcode.codec.frames.block import Block
-from robustcode.codec.table import Table
+from robustcode.codec.rht.sections import Kind, make_section, write_sections
+from robustcode.codec.table import Table, contents_of
 from robustcode.compression.candidates import Candidates
 from robustcode.compression.choice import choose
 from robustcode.compression.model_runs import ModelRuns
 from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
 from robustcode.compression.trials import Trial, try_job, try_new_table
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The blocks of a window that a table was made for."""
+
+    blocks: list[Block]
+    table: Table | None = None  # None if it did not pay
+    packed: bytes = b""
+
+    def size(self) -> int:
+        return len(self.packed) + sum(len(block.payload) for block in self.blocks)
+
+
+def packed(table: Table) -> bytes:
+    """A table that was made for a window, as the frame holds it. A reader needs no router."""
+    kinds = (kind for kind in Kind if kind != Kind.ROUTER)
+    sections = ((kind, section) for kind in kinds for section in contents_of(table).sections(kind))
+    return write_sections([make_section(kind, section.content(), quick=True) for kind, section in sections])
 
 
 class Window:
@@ -47,6 +68,9 @@ class Window:
             self._trials = {job.offset: try_job(self.candidates, job) for job in jobs}
         return sum(trial.estimate for trials in self._trials.values() for trial in trials)
 
+    def under(self, candidates: Candidates) -> Window:
+        return Window(candidates, self.piece, self._pipeline)
+
     def with_embedded(self, table: Table) -> Window:
         candidates = self.candidates.with_embedded(table)
         window = Window(candidates, self.piece, self._pipeline)
@@ -55,7 +79,7 @@ class Window:
         return window
 
     def _choose(self, piece: Piece) -> list[Block]:
-        model = ModelRuns(self._sizes) if self.candidates.adaptive else None
+        model = ModelRuns(self._sizes, *self.candidates.model) if self.candidates.adaptive else None
         if model:
             model.expect(piece.end)
         blocks = []

@@ -164,7 +164,7 @@ def test_memory_does_not_grow_with_a_stream(start, text):
     encoder = start("robustcode encode --table t.rht")
     decoder = start("robustcode -d", stdin=encoder.stdout, stdout=subprocess.DEVNULL)
     peaks = []
-    for megabytes in (4, 64):
+    for megabytes in (16, 64):
         for _ in range(megabytes * 2**20 // len(text)):
             encoder.stdin.write(text)
         statuses = (Path(f"/proc/{process.pid}/status").read_text() for process in (encoder, decoder))

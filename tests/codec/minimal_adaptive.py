@@ -46,20 +46,22 @@ def codes():
 
 
 @cache
-def tree(code):
-    """The symbols of a code, and W for each of its leaves and for their end."""
-    if code == BYTE_CODE:
+def tree(section):
+    """The symbols of a code, and W for each of its leaves and for their end. The byte code has no section."""
+    if section is None:
         symbols, lengths = [bytes([byte]) for byte in range(256)], [24] * 8 + [8] * 256
     else:
-        symbols, lengths = read_symbols(Cursor(codes()[code][2:]))
-        lengths = [6, 5, 6, 9, 10, 10, 10, 10, *lengths]
+        symbols, lengths = read_symbols(Cursor(section[2:]))
+        shortest = sorted(zip(lengths, symbols, strict=True))[:32758]
+        kept = sorted((symbol, length) for length, symbol in shortest)
+        symbols, lengths = [symbol for symbol, _ in kept], [6, 5, 6, 9, 10, 10, 10, 10, *(n for _, n in kept)]
     return symbols, [None, 0, *accumulate(1 << 24 - length for length in lengths)]
 
 
 @cache
-def branch(code, first, end):
+def branch(section, first, end):
     """Its split and its prior."""
-    _, w = tree(code)
+    _, w = tree(section)
     split = bisect_left(range(end), w[first] + w[end], first + 1, end - 1, key=lambda s: w[s] + w[s + 1])
     return split, 64 + 65408 * (w[end] - w[split]) // (w[end] - w[first])
 
@@ -76,7 +78,8 @@ def class_of(byte):
 
 
 class Past:
-    def __init__(self):
+    def __init__(self, of_characters):
+        self.of_characters = of_characters
         self.word = self.symbols = self.bytes = self.shape = self.figures = self.column = 0
         self.above = (0,) * 256
 
@@ -85,7 +88,7 @@ class Past:
 
     def append(self, leaf, text):
         first, last = class_of(text[0]), class_of(text[-1])
-        goes_on = len(text) <= 2 and first in LETTERS and self.shape % 256 in LETTERS
+        goes_on = (len(text) <= 2 or self.of_characters) and first in LETTERS and self.shape % 256 in LETTERS
         self.word = hashed(self.word if goes_on else 0, leaf)
         self.symbols = (self.symbols << 16 | leaf) % 2**32
         self.bytes = (self.bytes << 8 * len(text) | int.from_bytes(text, "big")) % 2**56
@@ -102,6 +105,10 @@ class Past:
             self.column = 0 if byte == ord("\n") else (self.column + step) % 2**32
 
     def values(self):
+        if self.of_characters:
+            four, more = self.bytes % 2**32, self.bytes >> 32
+            five, six = hashed(four, more % 2**8), hashed(four, more % 2**16)
+            return [self.symbols % 2**16, self.symbols, self.bytes % 2**24, four, five, self.word, six]
         seven = hashed(self.bytes % 2**32, self.bytes >> 32)
         values = [0, self.word, self.shape, self.bytes % 2**8, self.bytes % 2**24, seven, self.symbols]
         if self.figures >= (4 if self.column >= 256 else 24):
@@ -112,8 +119,9 @@ class Past:
 class Model:
     """Its tables are dictionaries whose values are replaced, never changed, so shallow copies will do."""
 
-    def __init__(self, bits):
-        self.n, self.code, self.mark, self.past = 1 << bits, None, 4, Past()
+    def __init__(self, bits, sections=None, of_characters=False):
+        self.sections = sections or codes()
+        self.n, self.code, self.mark, self.past = 1 << bits, None, 4, Past(of_characters)
         self.has_text = False  # since the code last changed
         self.count = self.place = self.length = 0
         self.lists, self.last, self.ring, self.counters, self.weights = {}, {}, {}, {}, {}
@@ -151,21 +159,22 @@ class Model:
         self.last[contexts[6] % slots] = self.count
         expected = self.ring.get(self.place % self.n, 0) if self.length else None
 
-        leaf = self.descend(code, contexts[:3], lists, expected, choose)
+        section = None if code == BYTE_CODE else self.sections[code]
+        leaf = self.descend(section, contexts[:3], lists, expected, choose)
 
         for context, leaves in zip(contexts[3:], lists, strict=True):
             self.lists[context % slots] = context >> 16, (*leaves, leaf)[-7:]
         self.ring[self.count % self.n] = leaf
         self.length = self.length + 1 if leaf == expected else 0
         self.place, self.count = self.place + 1, self.count + 1
-        if text := self.spell(code, leaf):
+        if text := self.spell(section, leaf):
             self.past.append(leaf, text)
         return text
 
-    def descend(self, code, contexts, lists, expected, choose):
-        first, end, depth = 1, FIRST_SYMBOL + len(tree(code)[0]), 0
+    def descend(self, section, contexts, lists, expected, choose):
+        first, end, depth = 1, FIRST_SYMBOL + len(tree(section)[0]), 0
         while end - first > 1:
-            split, prior = branch(code, first, end)
+            split, prior = branch(section, first, end)
             if depth % 4 == 0:
                 key = hashed(0, split) & ~15 | 1
             histories = [tuple(leaf >= split for leaf in leaves if first <= leaf < end) for leaves in lists]
@@ -199,18 +208,18 @@ class Model:
             self.counters[wanted[i][0]] = check, p, r
         return bit
 
-    def spell(self, code, leaf):
+    def spell(self, section, leaf):
         mark = self.mark
         if leaf < FIRST_SYMBOL:
             require(mark == 0, "a mark after a mark")
             require(leaf != 4 or self.has_text, "a switch with no text before it")
             self.mark = leaf
             return b""
-        symbol, self.mark = tree(code)[0][leaf - FIRST_SYMBOL], mark - 1 if mark >= 6 else 0
+        symbol, self.mark = tree(section)[0][leaf - FIRST_SYMBOL], mark - 1 if mark >= 6 else 0
         self.has_text = mark != 4
         if mark == 4:
             self.code = symbol[0]
-            require(self.code < len(codes()) or self.code == BYTE_CODE, "no such code")
+            require(self.code < len(self.sections) or self.code == BYTE_CODE, "no such code")
             return b""
         if mark in (2, 3):
             require(symbol[:1] == b" " and len(symbol) > 1, "a space and more")
@@ -251,17 +260,19 @@ class Coder:
 
 
 class AdaptiveRun:
-    def __init__(self):
-        self.model, self.blocks, self.size = None, 0, 0
+    def __init__(self, sections=None):
+        """Those of the codes of its table, unless it is of coding 5."""
+        self.sections, self.model, self.blocks, self.size = sections, None, 0, 0
 
     def decode(self, payload, size, flags):
         self.blocks, self.size = self.blocks + 1, self.size + size
         require(self.blocks <= 65536 and self.size <= 1 << 24, "the run is too long")
         payload, form = Cursor(payload), flags // 2
         if not self.model:
-            is_primed, bits = divmod(payload.unsigned(1), 128)
-            require(10 <= bits <= 22, "a model's size")
-            self.model = primed(bits).clone() if is_primed else Model(bits)
+            flag, bits = divmod(payload.unsigned(1), 64 if self.sections else 128)
+            require(10 <= bits <= 22 and flag <= 1, "a model's size")
+            is_primed = flag and not self.sections
+            self.model = primed(bits).clone() if is_primed else Model(bits, self.sections, flag)
         coded_size = payload.varint() if form else size
         require(coded_size <= 2 * size, "the coded size")
         return formed(self.model.decode(payload.take(payload.left()), coded_size), form)

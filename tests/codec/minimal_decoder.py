@@ -22,6 +22,15 @@ PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
 
 LANDMARK = b"\x89RHL"
 INDEX = "index"
+SHORT_TAGS = [  # the first and the last value of "low", the coding, and the flags
+    (16, 31, 9, 1),
+    (50, 55, 10, 1),
+    (58, 63, 11, 1),
+    (74, 79, 12, 1),
+    (80, 95, 5, 1),
+    (96, 111, 2, 0),
+    (112, 127, 3, 0),
+]
 
 CODEC = Path(__file__).parents[2] / "robustcode/codec"
 PRIMER = CODEC / "frames/primer.dict"
@@ -92,6 +101,7 @@ class Table(NamedTuple):
     openings: dict
     id: bytes  # empty if it has none
     primer: bytes
+    sections: tuple  # the contents of its codes
 
 
 def read_table(data):
@@ -104,6 +114,7 @@ def read_table(data):
         read_openings(others[OPENINGS], len(codes)),
         others.get(ID, b""),
         others.get(TABLE_PRIMER, b""),
+        tuple(codes),
     )
 
 
@@ -288,19 +299,32 @@ class Frame:
         elif coding == INDEX:
             read_index(payload)
         else:
-            if coding in (4, 5, 8, 9):
+            if coding in (4, 5, 8, 9, 10, 11, 12):
                 require(not flags & 1 or (run and self.run_coding == coding), "there is no run to continue")
-                self.run, self.run_coding = run if flags & 1 else new_run(coding), coding
+                self.run, self.run_coding = run if flags & 1 else self.new_run(coding), coding
                 text = self.run.decode(payload, size, flags)
             elif coding == 1:
                 text = payload
             else:
-                require(coding % 4 in self.tables, "a block's table")
-                table = self.tables[coding % 4] or built_in(self.name)
-                text = (decode_lines if coding in (6, 7) else decode_bare)(table, payload)
+                text = (decode_lines if coding in (6, 7) else decode_bare)(self.table_of(coding), payload)
             require(len(text) == size, "a block's size")
         self.size += len(text)
         return text
+
+    def table_of(self, coding):
+        require(coding % 4 in self.tables, "a block's table")
+        return self.tables[coding % 4] or built_in(self.name)
+
+    def new_run(self, coding):
+        from tests.codec.minimal_adaptive import AdaptiveRun  # They import this module.
+        from tests.codec.minimal_growing import GrowingRun
+        from tests.codec.minimal_lz import LzRun
+
+        if coding in (10, 11):
+            return AdaptiveRun(self.table_of(coding).sections)
+        if coding == 8:
+            return Run("28b52ffd0070", 1 << 26)
+        return {4: Run, 5: AdaptiveRun, 9: LzRun, 12: GrowingRun}[coding]()
 
 
 def read_frame(data, frame):
@@ -343,7 +367,7 @@ def read_payload_size(data, size, coding):
     if coding in (0, 1, INDEX):
         return size
     payload_size = data.varint()
-    slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096, 9: 16}.get(coding, 0)
+    slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096, 9: 16, 10: 16, 11: 16, 12: 16}.get(coding, 0)
     require(1 <= payload_size <= size + slack, "a payload's size")
     return payload_size
 
@@ -368,10 +392,14 @@ def read_head(data, version, offset):
         require(not landmark, "a landmark belongs to a block")
         return size, INDEX, 0
     coding, flags = divmod(low, 8) if version >= 3 else (min(low, 4), max(low - 4, 0))
-    if version == 4 and low // 16 in (1, 5, 6, 7):
-        size = 16 * size + low % 16
-        coding, flags = {1: (9, 1), 5: (5, 1), 6: (2, 0), 7: (3, 0)}[low // 16]
-    flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2 * (version == 4), 9: 2 * (version == 4)}
+    if version == 4 and low == 7:
+        size, (coding, flags) = size // 256, divmod(size % 256, 8)
+        require(coding >= 10, "a long tag")
+    for first, last, *meaning in SHORT_TAGS * (version == 4):
+        if first <= low <= last:
+            size, (coding, flags) = (last - first + 1) * size + low - first, meaning
+    flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1}
+    flag_values |= {8: 2, 9: 2, 10: 8, 11: 8, 12: 2} if version == 4 else {}
     require(1 <= size <= 1 << 20 and flags < flag_values.get(coding, 0), "a block's tag")
     return size, coding, flags
 
@@ -412,17 +440,6 @@ def read_index(record):
     require(checksum == check(record[-36:-8], 0) and digest == check(record[:-36], 0), "an index's checksums")
     require(footer[2] <= 1024 and len(record) == 28 * footer[2] + 36, "an index's size")
     return footer, list(struct.iter_unpack("<QQIII", record[:-36]))
-
-
-def new_run(coding):
-    from tests.codec.minimal_adaptive import AdaptiveRun  # They import this module.
-    from tests.codec.minimal_lz import LzRun
-
-    if coding == 9:
-        return LzRun()
-    if coding == 5:
-        return AdaptiveRun()
-    return Run() if coding == 4 else Run("28b52ffd0070", 1 << 26)
 
 
 def bare_block(payload, size):

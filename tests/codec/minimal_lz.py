@@ -29,7 +29,22 @@ def primed():
     return bytes(history), guesses
 
 
-class LzRun:
+class Guesses:
+    """For a run that has `guesses` and a `coder`."""
+
+    def decide(self, *name):
+        bit = self.coder.bit(None, self.guesses.get(name, (32768, 0))[0])
+        learn(self.guesses, name, bit)
+        return bit
+
+    def tree(self, count, *name):
+        bits = ""
+        for _ in range(count):
+            bits += "01"[self.decide(*name, bits)]
+        return bits
+
+
+class LzRun(Guesses):
     def __init__(self):
         history, guesses = primed()
         self.history, self.guesses, self.distance, self.blocks = bytearray(history), dict(guesses), 0, 0
@@ -56,17 +71,6 @@ class LzRun:
         require(0 < self.distance <= len(self.history) and length <= rest, "a copy")
         for _ in range(length):
             self.history.append(self.history[-self.distance])
-
-    def decide(self, *name):
-        bit = self.coder.bit(None, self.guesses.get(name, (32768, 0))[0])
-        learn(self.guesses, name, bit)
-        return bit
-
-    def tree(self, count, *name):
-        bits = ""
-        for _ in range(count):
-            bits += "01"[self.decide(*name, bits)]
-        return bits
 
     def number(self, kind):
         digits = int(self.tree(5, "digits", kind), 2)

@@ -44,14 +44,12 @@ def test_it_is_smaller_than_the_common_tools_and_than_level_8(text):
     assert len(rc.compress(text, level=9)) < min(map(len, [*others, rc.compress(text, level=8)]))
 
 
-def test_no_other_level_and_no_given_table_writes_version_3():
+def test_no_other_level_writes_version_3():
     text = sample("en")
     assert rc.compress(text, level=9)[4] == 3
     assert rc.compress(text, level=9, embed=True) == rc.compress(text, level=8, embed=True)
     assert max(rc.compress(text, level=level)[4] for level in range(1, 9)) < 3
-    assert (
-        rc.compress(text, rc.Table.builtin("v2"), level=9)[4] == rc.compress(text, fit=True, level=9)[4] == 1
-    )
+    assert rc.compress(text, rc.Table.builtin("v2"), level=9)[4] == 3
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,7 @@ def test_every_level_gives_the_text_back_and_the_highest_is_smallest():
 
 @pytest.mark.parametrize("options", [{"fit": True}, {"table": rc.Table.builtin("v1")}], ids=["fit", "table"])
 def test_a_table_that_was_asked_for_gives_prefix_codes_alone(options):
-    data = rc.compress(log(20_000), level=9, **options)
+    data = rc.compress(log(20_000), level=8, **options)
     assert header(data).version == 1
     assert ZSTD not in codings(data)
 
@@ -288,8 +288,8 @@ def test_random_bytes_hardly_grow(size):
     assert rc.decompress(data) == text
 
 
-@pytest.mark.parametrize(("embed", "embedded"), [(None, True), (True, True), (False, False)])
-def test_a_given_table_is_embedded_unless_told_otherwise(embed, embedded):
+@pytest.mark.parametrize(("embed", "embedded"), [(True, True), (False, False)])
+def test_a_given_table_is_whole_or_named_if_that_is_asked_for(embed, embedded):
     table = rc.Table.from_bytes(english_table())
     data = rc.compress(sample("en"), table, embed=embed)
     assert header(data)[1:3] == ((english_table(), None) if embedded else (None, table.hash))

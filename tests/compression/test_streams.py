@@ -53,7 +53,7 @@ def test_the_caller_may_reuse_its_buffer(table, threads):
 
 
 def test_a_compressor_that_lost_text_never_ends_its_frame(table, monkeypatch):
-    compressor = rc.Compressor(table)
+    compressor = rc.Compressor(table, embed=True)
     compressor.compress(b"kept")
     with monkeypatch.context() as patch:
         patch.setattr("robustcode.compression.window.choose", interrupt)
@@ -86,7 +86,7 @@ def test_lookup_by_the_index_gives_the_same_frame(backend):
 
 def test_a_byte_at_a_time(table):
     text, decompressor, pieces = prose(600), rc.Decompressor(), []
-    for byte in small.compress(text, table):
+    for byte in small.compress(text, table, embed=True):
         assert (decompressor.needs_input, decompressor.eof, decompressor.unused_data) == (True, False, b"")
         pieces.append(decompressor.decompress(bytes([byte])))
     assert [piece for piece in pieces if piece] == [text[:256], text[256:512], text[512:]]

@@ -329,7 +329,7 @@ def test_a_short_run_has_a_small_model(path, monkeypatch):
     with rc.open(path, "ab", level=9) as file:
         put(file, b"It was a dark night.\n")
     bits, model = [], _kernel.Model
-    monkeypatch.setattr(_kernel, "Model", lambda coder, size: bits.append(size) or model(coder, size))
+    monkeypatch.setattr(_kernel, "Model", lambda *arguments: bits.append(arguments[1]) or model(*arguments))
     rc.decompress(path.read_bytes())
     assert bits == [18]
 

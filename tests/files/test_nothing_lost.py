@@ -136,7 +136,7 @@ def test_an_interruption_loses_no_text_that_was_taken(monkeypatch, after):
         return choose(*arguments)
 
     monkeypatch.setattr(window, "choose", interrupted_once)
-    with small.writer(raw := io.BytesIO(), TABLE, sizes=small.SIZES._replace(gather=150)) as file:
+    with small.writer(raw := io.BytesIO(), TABLE, embed=True, sizes=small.SIZES._replace(gather=150)) as file:
         with suppress(KeyboardInterrupt):
             while taken < len(text):
                 taken += file.write(text[taken : taken + 100])
@@ -249,7 +249,7 @@ def test_a_failed_call_releases_the_callers_buffer(call, data):
 
 
 def test_a_failed_write_releases_the_callers_buffer():
-    file, buffer = rc.open(raw := io.BytesIO(), "wb", table=TABLE), bytearray(600_000)
+    file, buffer = rc.open(raw := io.BytesIO(), "wb", table=TABLE, embed=True), bytearray(600_000)
     raw.close()
     with pytest.raises(ValueError, match="closed") as caught:
         file.write(buffer)
@@ -272,7 +272,9 @@ def test_less_than_a_file_is_read_as_a_stream(error):
 
 
 def test_a_seek_unpacks_no_table_that_it_passes(monkeypatch):
-    frames = [rc.compress(b"a" * 10, table) for table in (TABLE, rc.Table.from_bytes(f.table()))] * 5
+    frames = [
+        rc.compress(b"a" * 10, table, embed=True) for table in (TABLE, rc.Table.from_bytes(f.table()))
+    ] * 5
     unpacked, unpack = [], reader.embedded_table
     monkeypatch.setattr(reader, "embedded_table", lambda data: unpacked.append(data) or unpack(data))
     with rc.open(io.BytesIO(b"".join(frames))) as file:

@@ -29,7 +29,7 @@ def recovered(data, table=None, wrap=io.BytesIO):
 
 def flushed(texts, table=None, sizes=SIZES):
     """The header, the bytes of each block, and the end mark."""
-    stream = small.stream(table, sizes=sizes)
+    stream = small.stream(table, sizes=sizes, embed=True if table else None)
     pieces = [stream.encode(text, End.BLOCK) for text in texts]
     head = write_header(Header(4, table.to_bytes(), None)) if table else b""
     return [head, pieces[0][len(head) :], *pieces[1:], stream.encode(b"", End.FRAME)]
@@ -257,7 +257,7 @@ def test_bytes_that_look_like_endless_headers_take_bounded_work(work, filler, si
 
 @pytest.mark.parametrize("lost", [3, 8])
 def test_a_table_outlives_the_start_of_its_frame(lost):
-    assert recovered(rc.compress(prose(900, ("en",)), TABLE)[lost:])[0] == prose(900, ("en",))
+    assert recovered(rc.compress(prose(900, ("en",)), TABLE, embed=True)[lost:])[0] == prose(900, ("en",))
 
 
 @pytest.mark.parametrize("seed", range(3))

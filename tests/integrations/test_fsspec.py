@@ -46,7 +46,7 @@ def test_the_registered_table_reads_and_writes(table, text, tmp_path):
         assert file.read() == text
     with fsspec.open(path, "wb", compression="infer") as file:
         file.write(text)
-    assert table.to_bytes() in path.read_bytes()
+    assert path.read_bytes()[4:6] == b"\4\4"  # it names no built-in table
     assert rc.decompress(path.read_bytes()) == text
 
 

@@ -54,7 +54,7 @@ _NOTABLE_BYTES = 1024
 @click.option(
     "--embed/--no-embed",
     default=None,
-    help="Put the table in the output, or only its hash. By default only built-in tables are left out.",
+    help="Put all of the table in the output, or only its hash. By default, the symbols that a file uses.",
 )
 @click.option(
     "--lookup",
@@ -81,7 +81,7 @@ def encode(
 
     With no table option, each part of a file gets the coding that suits it: the newest built-in table,
     a table fitted to the file, zstd, or at -9 an adaptive model.
-    With --table, --corpus, --fit or --lines, only tables are used.
+    With --table, --corpus or --fit, only that table is used: its prefix code, or at -9 a model over it.
     Any bytes come back exactly, under any table.
 
     \b
@@ -127,12 +127,12 @@ def encode(
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
-    embedded_bytes = len(table.to_bytes()) if table and chosen.embeds_table else 0
+    embedded_bytes = len(table.to_bytes()) if table and embed else 0
     for outcome in conversion.run(frame, tables=options.table_files(table_name), corpora=corpus_files):
         if verbose:
             _print_sizes(outcome, text_bytes, builtin)
         if table_flag:
-            _explain_useless(outcome, table_flag, embedded_bytes, builtin)
+            _explain_useless(outcome, table_flag, embedded_bytes)
 
 
 def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) -> Callable[[bytes, End], None]:
@@ -176,20 +176,16 @@ def _print_sizes(outcome: Outcome, text_bytes: Counter[Coding], builtin: bool) -
         say(str(outcome))
 
 
-def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int, builtin: bool) -> None:
+def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> None:
     """Say why the table that the user chose saved nothing, and what to do."""
     useless = max(_USELESS_SHARE * outcome.bytes_read, _NOTABLE_BYTES)
     if outcome.bytes_written < useless:
         return
     unsuited = outcome.bytes_written - embedded_bytes >= useless
-    causes, advice = [], f"Leave out {table_flag}"
+    causes, advice = [], f"Leave out {table_flag}" if unsuited else "Leave out --embed"
     if embedded_bytes >= _NOTABLE_BYTES or not unsuited:
-        causes.append(f"the table itself takes {embedded_bytes:,} bytes")
+        causes.append(f"the whole table takes {embedded_bytes:,} bytes")
     if unsuited:
         causes.append("the table does not suit this file")
-    elif builtin:
-        advice = "Leave out --embed: robustcode comes with this table"
-    elif table_flag == "--table":
-        advice += ", or use --no-embed and keep the table for decoding"
     sizes = f"{outcome.bytes_read:,} bytes became {outcome.bytes_written:,}"
     note(f"{outcome.input_name}: {sizes}, because {' and '.join(causes)}. {advice}.")

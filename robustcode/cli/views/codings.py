@@ -20,4 +20,6 @@ def _how(coding: Coding, builtin: bool) -> str:
     if not coding.table:
         return f"under the {coding.name} coding"
     which = "built-in" if builtin and coding.table == "named" else coding.table
+    if coding.kind != "table":
+        return f"under the {coding.name} coding over the {which} table"
     return f"{'in lines ' if coding.trailer else ''}under the {which} table"

@@ -39,7 +39,7 @@ def _show_frames(info: FileInfo, text_bytes: int, console: Console) -> None:
         builtin = all(table.builtin for table in info.tables if not table.embedded)
         _field(console, "coding", describe_codings(info.text_by_coding, builtin=builtin))
     _field(console, "frames", f"{info.frames:,}")
-    counts = {coding.name: blocks for coding, blocks in info.blocks_by_coding.items()}
+    counts = dict(info.blocks_by_coding)
     counts["under a table"] = (info.blocks or 0) - sum(counts.values())
     parts = ", ".join(f"{blocks:,} {name}" for name, blocks in counts.items() if blocks)
     _field(console, "blocks", f"{info.blocks:,} ({parts})" if parts else "0")

@@ -19,7 +19,7 @@ Decoder = Callable[[Sequence["Block"]], bytes]
 
 @dataclass(frozen=True, eq=False)
 class Coding:
-    name: str
+    name: str  # `info` counts the blocks of one name together
     kind: str  # `info` adds up the codings of one kind
     version: int  # the lowest version of the frame that has it
     number: int

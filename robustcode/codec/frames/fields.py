@@ -47,12 +47,21 @@ TAGS = {
 }
 TAG_BITS = {version: 7 if version >= _FLAGS_APART else version + 1 for version in TAGS}
 UNMARKED_VERSIONS = range(1, _FLAGS_APART)
-# From this version on, the usual blocks of a flushed stream keep four bits of their size in the low bits,
-# so their tags are as short as in version 2. For their usual low bits: the first of the 16 in their place.
+# From this version on, the usual blocks of a flushed stream keep a part of their size in the low bits,
+# so their tags are as short as in version 2. For their usual low bits: those that stand in their place.
 SHORT_TAGS = 4
-_SHORT_LOWS = {73: 16, 41: 80, 16: 96, 24: 112}
-_USUAL_LOWS = {short: low for low, short in _SHORT_LOWS.items()}
-# That leaves no room for the codings from 10 on. Their low bits stand in the size, and this mark in the tag.
+_SHORT_LOWS = {
+    16: range(96, 112),
+    24: range(112, 128),
+    41: range(80, 96),
+    73: range(16, 32),
+    81: range(50, 56),
+    89: range(58, 64),
+    97: range(74, 80),
+}
+_USUAL_LOWS = {short: (low, shorts) for low, shorts in _SHORT_LOWS.items() for short in shorts}
+# That leaves no room for other tags of the codings from 10 on. Their low bits stand in the size, and this
+# mark in the tag.
 _FIRST_HIGH_LOW, _HIGH_LOW_MARK = 80, 7
 
 
@@ -138,7 +147,8 @@ def read_table(cursor: Cursor, size: int) -> bytes:
 
 def write_tag(size: int, low: int, version: int) -> bytes:
     if version >= SHORT_TAGS and low in _SHORT_LOWS:
-        size, low = size // 16, _SHORT_LOWS[low] + size % 16
+        shorts = _SHORT_LOWS[low]
+        size, low = size // len(shorts), shorts[size % len(shorts)]
     elif low >= _FIRST_HIGH_LOW:
         size, low = 256 * size + low, _HIGH_LOW_MARK
     return varint(size << TAG_BITS[version] | low)
@@ -147,8 +157,9 @@ def write_tag(size: int, low: int, version: int) -> bytes:
 def split_tag(tag: int, version: int) -> tuple[int, int]:
     """Its size, and its low bits as they usually are."""
     size, low = divmod(tag, 1 << TAG_BITS[version])
-    if version >= SHORT_TAGS and (usual := _USUAL_LOWS.get(low - low % 16)):
-        return 16 * size + low % 16, usual
+    if version >= SHORT_TAGS and low in _USUAL_LOWS:
+        usual, shorts = _USUAL_LOWS[low]
+        return len(shorts) * size + low - shorts.start, usual
     if version >= SHORT_TAGS and low == _HIGH_LOW_MARK and size % 256 >= _FIRST_HIGH_LOW:
         return divmod(size, 256)
     return size, low

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -175,7 +176,8 @@ class FrameReader:
         if run and block.continues:
             run.add(block)
         else:
-            run = Run(block, self.decoders) if block.coding.run_blocks > 1 else None
+            has_runs = block.coding.run_blocks > 1
+            run = Run(block, partial(self._new_decoder, header), self.decoders) if has_runs else None
         decoder = None if hop else run or self._new_decoder(header, block)
         place = Place(position, self.state, frame)
         self.logs[frame_id] = LogFrame(header, log.next_link(link), totals.after(block), run)

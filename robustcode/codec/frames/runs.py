@@ -7,7 +7,7 @@ those if the run goes on. That also lets a seek pass blocks without decoding the
 
 import math
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from weakref import WeakSet
 
@@ -63,8 +63,9 @@ class Decoders:
 class Run:
     """A `Decoder` that takes the blocks which were added to it, from any one on."""
 
-    def __init__(self, first: Block, decoders: Decoders) -> None:
+    def __init__(self, first: Block, new_decoder: Callable[[Block], Decoder], decoders: Decoders) -> None:
         self._first = first._replace(payload=bytes(first.payload))
+        self._new_decoder = new_decoder  # it knows the tables that held at the first block
         self._decoders = decoders
         self._later = bytearray()
         self._end = first.offset + first.size  # of the blocks that are kept
@@ -89,7 +90,7 @@ class Run:
                 self._decoders.repeat(
                     offset - first.offset, first.coding.run_memory(first, offset - first.offset)
                 )
-            decoder, self._next, self._was_dropped = first.coding.decoder(None), first.offset, False
+            decoder, self._next, self._was_dropped = self._new_decoder(first), first.offset, False
         if self._next < offset:
             for block in self._kept(range(self._next, offset)):
                 decoder([block])

@@ -193,10 +193,12 @@ class BitarrayCoder(Coder):
 
 
 class TreeCoder(BitarrayCoder):
-    """It finds its symbols in the table's search tree."""
+    """It finds its symbols in a search tree."""
+
+    indexed: Contents  # the table that has the tree: its own, or the one that it is a part of
 
     def _lookup(self, code: Code) -> Lookup:
-        return TreeLookup(code.symbols, self.contents.symbols, self.contents.index)
+        return TreeLookup(code.symbols, self.indexed.symbols, self.indexed.index)
 
 
 def _read_part(reader: _BitReader, codebook: Codebook) -> tuple[bytes, bool]:

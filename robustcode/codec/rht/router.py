@@ -4,7 +4,7 @@ Only encoders use it, so it has no part in a table's hash.
 """
 
 import struct
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -72,6 +72,10 @@ class Router:
             columns[code] = lags.translate(capped)
         # Three codes fill the list of candidates. Of one or two, the best leads the others by MAX_COST.
         return replace(self, margin=MAX_COST - 1, costs=b"".join(columns))
+
+    def among(self, codes: Sequence[int]) -> "Router":
+        """The router of a table that has only these codes, in this order."""
+        return replace(self, codes=len(codes), costs=b"".join(map(self._column, codes)))
 
     def _column(self, code: int) -> bytes:
         return self.costs[code * self.first_rows[-1] : (code + 1) * self.first_rows[-1]]

@@ -168,15 +168,15 @@ def test_it_is_compressed_again_if_that_is_asked_for(run, flags):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("--table builtin:v1 --embed en.txt", ["the table itself takes", "Leave out --embed"]),
-        ("--table big.rht short", ["the table itself takes", "--no-embed"]),
+        ("--table builtin:v1 --embed en.txt", ["the whole table takes", "Leave out --embed"]),
+        ("--table big.rht --embed short", ["the whole table takes", "Leave out --embed"]),
         ("--table t.rht chinese", ["does not suit", "Leave out --table."]),
         ("--corpus en.txt chinese", ["does not suit", "Leave out --corpus."]),
         ("--fit noise", ["does not suit", "Leave out --fit."]),
     ],
 )
 def test_a_table_that_saves_nothing_is_explained(run, line, words):
-    Path("chinese").write_text("天地玄黄宇宙洪荒" * 200, encoding="utf-8")
+    Path("chinese").write_text("天地玄黄宇宙洪荒" * 3000, encoding="utf-8")
     Path("noise").write_bytes(random.Random(0).randbytes(5000))
     Path("short").write_text(Path("en.txt").read_text("utf-8")[:1500], "utf-8")
     rc.train({"en": Path("en.txt"), "fi": Path("fi.txt")}, alphabet="tokens", codes=2).save("big.rht")

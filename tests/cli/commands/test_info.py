@@ -26,7 +26,8 @@ def test_a_table_lists_its_codes_and_their_languages(run):
 
 def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text, table):
     noise = random.Random(0).randbytes(SIZES.block + 100)
-    joined = rc.compress(text, table) + rc.compress(text, rc.Table.builtin("v1")) + rc.compress(noise, table)
+    joined = rc.compress(text, table, embed=True) + rc.compress(text, rc.Table.builtin("v1"))
+    joined += rc.compress(noise, table, embed=True)
     Path("a.rhc").write_bytes(joined)
     found = info(run, "a.rhc")
     assert json.loads(shell("cat a.rhc | robustcode info --json").stdout) == found
@@ -47,6 +48,7 @@ def test_joined_frames_are_summed_and_each_table_is_listed_once(run, shell, text
         "long_zstd_blocks": 0,
         "adaptive_blocks": 0,
         "lz_blocks": 0,
+        "growing_blocks": 0,
     }
 
 
@@ -134,7 +136,7 @@ def test_it_says_how_much_text_is_under_each_coding(run, text, table):
 
 
 def test_a_table_that_one_frame_holds_and_another_needs(run, text, table):
-    Path("a.rhc").write_bytes(rc.compress(text, table) + rc.compress(text, table, embed=False))
+    Path("a.rhc").write_bytes(rc.compress(text, table, embed=True) + rc.compress(text, table, embed=False))
     assert b"not in every frame: decoding needs --table" in run("info a.rhc").stdout
 
 

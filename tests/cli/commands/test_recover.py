@@ -18,7 +18,7 @@ PIECES = [b"the first block\n" * 20, b"and the second one\n" * 20, b"then the th
 @pytest.fixture
 def blocks(text, table):
     """The header with the first block, two more blocks, and the end mark."""
-    compressor = rc.Compressor(table)
+    compressor = rc.Compressor(table, embed=True)
     coded = [compressor.compress(piece) + compressor.flush(compressor.FLUSH_BLOCK) for piece in PIECES]
     return [*coded, compressor.flush()]
 

@@ -1,29 +1,47 @@
-"""The payload is arithmetic code, under a model that starts from the table v2 and learns through a run."""
+"""The payload is arithmetic code, under a model that starts from a table's codes and learns through a run.
+
+That table is v2, or else the one that the frame holds or names.
+"""
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 
 from robustcode.codec import _kernel
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
-from robustcode.codec.table import Table, coder_of
-from robustcode.codec.tables import V2_STAND_INS
+from robustcode.codec.rht.code import read_code, write_code
+from robustcode.codec.rht.contents import Contents
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table, coder_of, contents_of
+from robustcode.codec.tables import V2_STAND_INS, builtin_name
 from robustcode.codec.wire import BufferCursor, varint
 from robustcode.errors import CorruptError
 
 # A block's form: how its text differs from the UTF-8 that the model sees. It stands above the flag CONTINUES.
 _AS_IS, _ESCAPED, _UTF16, _LATIN1 = range(4)
 _ENCODINGS = {_UTF16: "utf-16-le", _LATIN1: "latin-1"}
-_PRIMED = 0x80  # in the first byte of a run, beside the size bits
+# In the first byte of a run, above the size bits. Only v2 has the first, and only other tables the second.
+_PRIMED, _OF_CHARACTERS = 0x80, 0x40
 _SIZE_BITS, _SMALL_BITS = range(10, 23), (17, 18)
 _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as in source code and markup
+_MOST_TREE_SYMBOLS = 32_758
+_SPARE_BITS = 2  # a user's table has shorter symbols than v2, so the same text has more contexts
+_TELLING_BYTES = 1 << 12
+_TOKEN_CHARACTERS = 1.5  # where a leaf gives fewer characters, the contexts for characters do better
 
 
 class RunEncoder:
-    """One run, with a model sized for `room` bytes, or else of `most_bits`. Blocks go out in order."""
+    """One run, with a model sized for `room` bytes, or else of `most_bits`. Blocks go out in order.
 
-    def __init__(self, room: int, blocks: int, most_bits: int | None = None) -> None:
+    `table` is the one that the coding needs, if any.
+    """
+
+    def __init__(
+        self, coding: Coding, table: Table | None, room: int, blocks: int, most_bits: int | None = None
+    ) -> None:
+        self._coding, self._table = coding, table
         self._room, self._blocks, self._most_bits = room, blocks, most_bits or _SIZE_BITS[-1]
         self._model: _kernel.Model | None = None
 
@@ -35,20 +53,36 @@ class RunEncoder:
         form, coded = _to_coded(bytes(text))
         head, continues = varint(len(coded)) if form else b"", self._model is not None
         if self._model is None:
-            primed = 100 * (len(coded) - len(coded.translate(None, _SIGNS))) > len(coded)
-            size = self._room + (1 << 16) * primed
-            bits = min(max(size - 1, 1 << 14).bit_length(), self._most_bits)
-            head = bytes([bits + _PRIMED * primed]) + head
-            self._model = _start(head[0])
+            head = bytes([self._first_byte(coded)]) + head
+            self._model = _start(self._table, head[0])
         self._room, self._blocks = self._room - len(text), self._blocks - 1
         code = self._model.encode(coded, max(most - len(head), 0))
-        return ADAPTIVE.block(text, offset, head + code, CONTINUES * continues + 2 * form) if code else None
+        flags = CONTINUES * continues + 2 * form
+        return self._coding.block(text, offset, head + code, flags) if code else None
+
+    def _first_byte(self, coded: bytes) -> int:
+        if self._table:
+            size, kind = self._room << _SPARE_BITS, _OF_CHARACTERS * _is_of_characters(self._table, coded)
+        else:
+            primed = 100 * (len(coded) - len(coded.translate(None, _SIGNS))) > len(coded)
+            size, kind = self._room + (1 << 16) * primed, _PRIMED * primed
+        return kind + min(max(size - 1, 1 << 14).bit_length(), self._most_bits)
+
+
+def _is_of_characters(table: Table, coded: bytes) -> bool:
+    """Even a table of tokens spells a script that it does not know character by character."""
+    if table.alphabet != "tokens" or len(coded) < _TELLING_BYTES:
+        return table.alphabet != "tokens"
+    sample = coded[(len(coded) - _TELLING_BYTES) // 2 :][:_TELLING_BYTES]
+    leaves = len(_start(table, _SIZE_BITS[0]).leaves(sample)) // 2
+    return len(sample.decode(errors="replace")) < _TOKEN_CHARACTERS * leaves
 
 
 class _RunDecoder:
     """Takes the blocks of one run in order. After an error the rest of the run is lost."""
 
-    def __init__(self, _: None) -> None:
+    def __init__(self, table: Table | None) -> None:
+        self._table = table
         self._model: _kernel.Model | None = None
 
     def __call__(self, blocks: Sequence[Block]) -> bytes:
@@ -56,7 +90,9 @@ class _RunDecoder:
 
     def _decode(self, block: Block) -> bytes:
         cursor, form = BufferCursor(block.payload), block.flags // 2
-        model, self._model = self._model if block.continues else _start(cursor.integer(1)), None
+        model, self._model = self._model, None
+        if not block.continues:
+            model = _start(self._table, cursor.integer(1))
         size = cursor.varint() if form else block.size
         if model and size <= 2 * block.size:
             text = _from_coded(form, model.decode(cursor.rest(), size))
@@ -77,13 +113,37 @@ def preload() -> None:
     _recoded(b"ab", "utf-16-le", "utf-16-be")
 
 
-def _start(first_byte: int) -> _kernel.Model:
-    coder, bits = coder_of(Table.builtin("v2")), first_byte % _PRIMED
+def _start(table: Table | None, first_byte: int) -> _kernel.Model:
+    bits = first_byte & ~(_OF_CHARACTERS if table else _PRIMED)
     if bits not in _SIZE_BITS:
         raise CorruptError("damaged adaptive block")
+    if table:
+        stand_ins = V2_STAND_INS if builtin_name(table.hash) == "v2" else b""
+        return _kernel.Model(_tree_coder(contents_of(table)), bits, first_byte != bits, stand_ins)
+    coder = coder_of(Table.builtin("v2"))
     if first_byte - _PRIMED in _SMALL_BITS:  # to read the primer takes longer than most such texts
         return _small_primed(coder, bits).copy()
     return _primed(coder, bits) if first_byte & _PRIMED else _new_model(coder, bits)
+
+
+@lru_cache(4)
+def _tree_coder(contents: Contents) -> _kernel.Coder:
+    """The table with only the symbols that have a place in its trees."""
+    codes = contents.sections(Kind.CODE)
+
+    def content(number: int) -> bytes:
+        return _within_a_tree(codes[number].content()) if number >= 0 else contents.content(Kind.ROUTER)
+
+    return _kernel.Coder(len(codes), contents.content(Kind.OPENINGS), content, CorruptError)
+
+
+def _within_a_tree(content: bytes) -> bytes:
+    if (_kernel.count_symbols(content, False) or 0) <= _MOST_TREE_SYMBOLS:
+        return content
+    code = read_code(content)
+    kept = sorted(sorted(range(len(code.symbols)), key=code.lengths.__getitem__)[:_MOST_TREE_SYMBOLS])
+    symbols, lengths = tuple(code.symbols[at] for at in kept), bytes(code.lengths[at] for at in kept)
+    return write_code(replace(code, symbols=symbols, lengths=lengths))
 
 
 def _new_model(coder: _kernel.Coder, bits: int) -> _kernel.Model:
@@ -144,5 +204,7 @@ ADAPTIVE = Coding(
     slack=16,
     run_blocks=1 << 16,
     run_bytes=16 << 20,
-    run_memory=lambda first, _: 16 << first.payload[0] % _PRIMED,
+    run_memory=lambda first, _: 16 << first.payload[0] % _OF_CHARACTERS,
 )
+EMBEDDED = replace(ADAPTIVE, version=4, number=10, table="embedded")
+NAMED = replace(ADAPTIVE, version=4, number=11, table="named")

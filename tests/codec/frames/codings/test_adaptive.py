@@ -57,7 +57,7 @@ def frame(*blocks):
 
 
 def run_of(*texts):
-    encoder, blocks = RunEncoder(sum(map(len, texts)), len(texts)), []
+    encoder, blocks = RunEncoder(ADAPTIVE, None, sum(map(len, texts)), len(texts)), []
     for text in texts:
         blocks.append(encoder.encode(memoryview(text), sum(block.size for block in blocks), len(text) + 16))
     return blocks

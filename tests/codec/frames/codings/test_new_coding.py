@@ -22,19 +22,19 @@ class Decoder:
         self.text += bytes(block.payload)
         return self.text
 
-GROWING = Coding("growing", "growing", version=99, number=11, decoder=Decoder, flag_values=2, run_blocks=3)
+ADDING = Coding("adding", "adding", version=99, number=21, decoder=Decoder, flag_values=2, run_blocks=3)
 """
 WRITE = """
 import collections, sys
-from robustcode.codec.frames.codings.growing import GROWING
+from robustcode.codec.frames.codings.adding import ADDING
 from robustcode.codec.frames.fields import header_for
 from robustcode.codec.frames.writer import FrameWriter, join
 
-writer = FrameWriter(header_for([GROWING], None, None), collections.Counter())
+writer = FrameWriter(header_for([ADDING], None, None), collections.Counter())
 offset = 0
 for word in (b"one ", b"two ", b"six "):
     for count in (1, 2, 3):
-        block = GROWING.block(word * count, offset, word, count > 1)
+        block = ADDING.block(word * count, offset, word, count > 1)
         offset += block.size
         sys.stdout.buffer.write(join(writer.blocks([block])))
 sys.stdout.buffer.write(join(writer.end()))
@@ -51,15 +51,15 @@ def test_every_reader_takes_it(tmp_path):
         ROOT / "robustcode", tmp_path / "robustcode", ignore=shutil.ignore_patterns("__pycache__")
     )
     codings = tmp_path / "robustcode/codec/frames/codings"
-    (codings / "growing.py").write_text(MODULE)
+    (codings / "adding.py").write_text(MODULE)
     with open(codings / "__init__.py", "a") as file:
-        print("from .growing import GROWING; CODINGS += (GROWING,)", file=file)
+        print("from .adding import ADDING; CODINGS += (ADDING,)", file=file)
 
     frame = run("-c", WRITE)
     assert run("-m", "robustcode", "-d", data=frame) == TEXT
     info = json.loads(run("-m", "robustcode", "info", "--json", data=frame))
-    assert (info["version"], info["growing_blocks"]) == (99, 9)
-    assert b"growing" in run("-m", "robustcode", "-lv", data=frame)
+    assert (info["version"], info["adding_blocks"]) == (99, 9)
+    assert b"adding" in run("-m", "robustcode", "-lv", data=frame)
     seek = "import io, sys, robustcode as rc; f = rc.open(io.BytesIO(sys.stdin.buffer.read())); f.seek(40); "
     assert run("-c", seek + "sys.stdout.buffer.write(f.read())", data=frame) == TEXT[40:]
     damaged = frame.replace(b"two ", b"too ", 1)
