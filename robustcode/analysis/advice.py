@@ -22,7 +22,9 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
     if training.limited_by == "milp":
         yield f"milp takes at most {limits.MAX_MILP_HUFFMAN_KEYS:,} symbols, so the rarer ones were left out."
     # With a primer, the prefix code is small on purpose, and writes no rows.
-    if training.priming:
+    if priming := training.priming:
+        rows = f"{priming.rows:,} row{'s' * (priming.rows != 1)}"
+        yield f"The primer holds {rows} of the training text, word for word. Keep the table as safe as those."
         return
     if training.limited_by == "size" and (missing := left_out(table, scenarios)):
         yield f"To fit its size, the table leaves out {len(missing):,} of the scenarios' symbols."

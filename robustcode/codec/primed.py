@@ -14,7 +14,8 @@ from robustcode.errors import CorruptError
 
 # A leaf takes at most 24 bits, and a byte at most four leaves. A row's end counts as a byte.
 _MOST_GROWTH = 12
-_LEAST_SIZE_BITS, _MOST_SIZE_BITS = 14, 21  # the largest takes 30 MiB
+_LEAST_SIZE_BITS, _CACHED_BITS, _MOST_SIZE_BITS = 14, 19, 21  # the largest takes 30 MiB
+_MOST_SPARE_BITS = 4  # the format's limit
 
 
 def new_model(design: Design, size_bits: int) -> _kernel.Model:
@@ -30,9 +31,10 @@ def coder_for(code: bytes) -> _kernel.Coder:
 
 
 def size_bits_for(design: Design, text_size: int) -> int:
-    """Each leaf has contexts of its own, and a text has more characters than tokens."""
-    spare = 3 if design.of_characters else 2
-    return min(max(text_size.bit_length() + spare, _LEAST_SIZE_BITS), _MOST_SIZE_BITS)
+    """With more room, fewer contexts collide. But a model is slower once it has outgrown the cache."""
+    bits = text_size.bit_length()
+    needed = bits + (3 if design.of_characters else 2)  # a text has more characters than tokens
+    return min(max(needed, min(bits + _MOST_SPARE_BITS, _CACHED_BITS), _LEAST_SIZE_BITS), _MOST_SIZE_BITS)
 
 
 def size_of(rows: Sequence[bytes]) -> int:

@@ -139,7 +139,7 @@ def train_table(
     options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
     held_out: HeldOut = {}
     if options.alphabet == "tokens":
-        scenarios = {name: without_copies(scenario) for name, scenario in scenarios.items()}
+        scenarios = _for_tokens(scenarios, options)
         if sum(size_of(scenario.rows) for scenario in scenarios.values()) >= _AMPLE_BYTES:
             scenarios, held_out = hold_out(scenarios, _SPARE_ONE_IN)
     return replace(_build(scenarios, options, progress, monitor), held_out=held_out)
@@ -151,12 +151,19 @@ def train_trial(scenarios: Mapping[str, Scenario], options: TrainingOptions) -> 
     if options.method == "milp":
         options = replace(options, method="refined", time_limit=None, gap=None)
     if options.alphabet == "tokens":
-        scenarios = {name: without_copies(scenario) for name, scenario in scenarios.items()}
+        scenarios = _for_tokens(scenarios, options)
     scenarios, held_out = hold_out(scenarios, _TRIAL_ONE_IN)
     try:
         return replace(_build(scenarios, options), held_out=held_out) if held_out else None
     except InputError:  # its least size may be a little over a budget that the real table just meets
         return None
+
+
+def _for_tokens(scenarios: Mapping[str, Scenario], options: TrainingOptions) -> Mapping[str, Scenario]:
+    """Copies of a row mislead the learner of tokens. But a primer must know how often a row recurs."""
+    if options.is_primed:
+        return scenarios
+    return {name: without_copies(scenario) for name, scenario in scenarios.items()}
 
 
 def _build(
@@ -186,9 +193,8 @@ def _build(
     for corpus in spec.corpora:
         symbols[corpus.name] = _own_symbols(corpus)
         step_done()
-    assembly, limited_by = fit_budget(spec, symbols, least, budget)
     spec, symbols = with_recitals(spec, symbols)
-    assembly, limited_by = fit_budget(spec, symbols, least, options.budget)
+    assembly, limited_by = fit_budget(spec, symbols, least, budget)
     if options.method == "milp":  # the budget's trials have used the quick method
         exact = assemble(spec, assembly.symbols)
         if exact.size <= budget:

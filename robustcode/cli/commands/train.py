@@ -89,6 +89,7 @@ def train(
     from robustcode.analysis.worth import measure_worth
     from robustcode.cli.corpora import Corpora, measure_training
     from robustcode.cli.views import report as report_view
+    from robustcode.cli.views.primer import primer_to_dict, show_primer
     from robustcode.cli.views.terminal import make_console
     from robustcode.training.options import TrainingOptions
     from robustcode.training.trainer import input_limits
@@ -111,13 +112,19 @@ def train(
     with ProgressBar("measuring"):
         worth = measure_worth(training, scenarios, chosen)
     advice = list(advise(training, report, scenarios))
+    priming = training.priming
     if as_json:
-        click.echo(json.dumps(report.to_dict() | {"held_out": worth and asdict(worth)}, indent=2))
+        more = {"held_out": worth and asdict(worth), "primer": priming and primer_to_dict(priming)}
+        click.echo(json.dumps(report.to_dict() | more, indent=2))
         for sentence in advice:
             note(sentence)
     else:
         console = make_console(stderr=to_stdout)
+        if priming:
+            console.print("The prefix code, which files use at levels 1 to 8:")
         report_view.show(report, console, metric=chosen.metric, exact=chosen.method == "milp")
+        if priming:
+            show_primer(priming, console)
         report_view.show_saved(training.table, target.name, console)
         if any(scenario.has_text for scenario in scenarios.values()):
             report_view.show_worth(worth, console)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
+from robustcode.codec import _kernel
 from robustcode.codec.rht.case import character_start
 
 _PIECE_BYTES = 1 << 13  # a longer row is cut, since a part of it must fit into a small primer
@@ -26,7 +27,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class HeldOut:
+class Aside:
     rows: Sequence[Row]
 
     @cached_property
@@ -37,12 +38,16 @@ class HeldOut:
     def characters(self) -> int:
         return sum(len(text.decode(errors="surrogateescape")) for text in self.texts)
 
+    def bits_under(self, model: _kernel.Model) -> float:
+        """Per character. A message has whole bytes, and that counts too."""
+        return 8 * model.measure(self.texts) / max(self.characters, 1)
+
 
 @dataclass(frozen=True)
 class Piles:
     pool: Sequence[Row]  # in random order, so that its first rows are a fair sample
-    tuning: HeldOut
-    report: HeldOut
+    tuning: Aside
+    report: Aside
 
     @cached_property
     def pool_bytes(self) -> int:
@@ -52,8 +57,12 @@ class Piles:
     def sample(self) -> list[bytes]:
         return [row.text for row in _first(self.pool, _SAMPLE_BYTES)]
 
-    def without_held_out(self) -> "Piles":
-        return Piles([*self.pool, *self.tuning.rows, *self.report.rows], HeldOut(()), HeldOut(()))
+    def bytes_among(self, rows: Iterable[Row]) -> int:
+        own = set(map(id, self.pool))
+        return sum(len(row.text) + 1 for row in rows if id(row) in own)
+
+    def with_none_aside(self) -> "Piles":
+        return Piles([*self.pool, *self.tuning.rows, *self.report.rows], Aside(()), Aside(()))
 
 
 def pile_up(texts: Iterable[bytes]) -> Piles:
@@ -64,7 +73,7 @@ def pile_up(texts: Iterable[bytes]) -> Piles:
     tuning = _first(rows[:most], _ASIDE_BYTES)
     report = _first(rows[most : 2 * most], _ASIDE_BYTES)
     pool = rows[2 * most :] + rows[len(tuning) : most] + rows[most + len(report) : 2 * most]
-    return Piles(pool, HeldOut(tuning), HeldOut(report))
+    return Piles(pool, Aside(tuning), Aside(report))
 
 
 def deal(piles: Sequence[Piles], shares: Sequence[float]) -> Iterator[Row]:

@@ -7,15 +7,12 @@ that it has to itself. Multiplicative weights move the shares towards the scenar
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from robustcode.codec.primed import make_primer
-from robustcode.codec.rht.primer import MAX_EXPANSION, Design, write_primer
-from robustcode.codec.rht.sections import Kind, make_section
+from robustcode.codec.rht.primer import Design
 from robustcode.compression.priming.designs import MOST_SYMBOLS, character_designs, token_design
-from robustcode.training.priming.piles import Piles, Row, pile_up
-from robustcode.training.priming.trials import Trial, try_primer
+from robustcode.training.priming.piles import Piles, pile_up
+from robustcode.training.priming.trials import Trial, finish, try_primer
 
 LEAST_PRIMER_BYTES = 512
-_ENTRY_BYTES = 15  # the most that its section takes in the directory of the table
 _ROUNDS = 16
 _FIRST_STEP = 2.5  # a share falls by about e to the power of this, for each bit that its regret is lower
 _LEAST_FACTOR = 1 / 3  # no share falls faster, since regret can rise steeply
@@ -24,18 +21,15 @@ _BUDGET_PER_SYMBOL = 10  # a symbol takes about 2.5 bytes, so the tree gets at m
 
 @dataclass(frozen=True)
 class RowCost:
-    """Of one scenario's held-out rows, in bits per character. No choice was made on them."""
+    """Of rows that were set aside for this alone, in bits per character."""
 
     name: str
-    rows: Sequence[bytes]
+    rows: int  # with none, the costs are 0
     share: float  # of the primer's text
     cost: float
     alone: float  # under a primer of its own
-    with_equal_shares: float
-
-    @property
-    def regret(self) -> float:
-        return self.cost - self.alone
+    regret: float
+    regret_with_equal_shares: float
 
 
 @dataclass(frozen=True)
@@ -43,7 +37,7 @@ class Priming:
     section: bytes
     size: int  # what it adds to the table
     rows: int  # how many it holds
-    has_held_out: bool  # whether there was room for the held-out rows too, after they were measured
+    is_full: bool  # if not, the rows that were set aside have joined it, after they were measured
     costs: Sequence[RowCost]
 
 
@@ -54,35 +48,34 @@ def count_steps(scenarios: int) -> int:
 def prime(scenarios: Mapping[str, Sequence[bytes]], budget: int, step_done: Callable[[], None]) -> Priming:
     """It adds at most `budget` bytes to a table. `step_done` is called up to `count_steps` times."""
     piles = [pile_up(rows) for rows in scenarios.values()]
-    alone = []  # for each scenario: the cost of its tuning rows, and that of its report's
+    least, alone = [], []  # each scenario's costs under a primer of its own: for tuning, and to report
     for each in piles:
         trial = _best_design([each], [0.0], budget)
-        alone.append((trial.bits(each.tuning), trial.bits(each.report)))
+        final = finish(trial, budget)
+        least.append(each.tuning.bits_under(trial.model))
+        alone.append(each.report.bits_under(final.model))
         step_done()
-    least = [tuning for tuning, _ in alone]
-    equal = best = trial if len(piles) == 1 else _best_design(piles, least, budget)
-    if equal.is_full and len(piles) > 1:
-        best = _best_shares(equal, piles, least, budget, step_done)
+    if len(piles) > 1:
+        trial = _best_design(piles, least, budget)
+        final = finish(trial, budget)
+    equal = [each.report.bits_under(final.model) for each in piles]
+    if len(piles) > 1 and trial.is_full:
+        trial = _best_shares(trial, piles, least, budget, step_done)
+        final = finish(trial, budget)
 
-    costs = [
-        RowCost(
-            name=name,
-            rows=each.report.texts,
-            share=best.share_of(each),
-            cost=best.bits(each.report),
-            alone=own,
-            with_equal_shares=equal.bits(each.report),
-        )
-        for name, each, (_, own) in zip(scenarios, piles, alone, strict=True)
-    ]
-    has_held_out = not best.is_full
-    if has_held_out:
-        best = try_primer(best.design, [each.without_held_out() for each in piles], best.shares, budget)
-    return Priming(*_section(best.design, best.rows, budget), has_held_out, costs)
+    sizes = [each.bytes_among(final.rows) for each in piles]
+    costs = []
+    for name, each, size, own, equally in zip(scenarios, piles, sizes, alone, equal, strict=True):
+        cost, share = each.report.bits_under(final.model), size / max(sum(sizes), 1)
+        costs.append(RowCost(name, len(each.report.rows), share, cost, own, cost - own, equally - own))
+    if not trial.is_full:
+        all_rows = [each.with_none_aside() for each in piles]
+        final = finish(try_primer(trial.design, all_rows, trial.shares, budget), budget)
+    return Priming(final.section, final.size, len(final.rows), trial.is_full, costs)
 
 
 def _regrets(trial: Trial, piles: Sequence[Piles], least: Sequence[float]) -> list[float]:
-    return [trial.bits(each.tuning) - own for each, own in zip(piles, least, strict=True)]
+    return [each.tuning.bits_under(trial.model) - own for each, own in zip(piles, least, strict=True)]
 
 
 def _best_design(piles: Sequence[Piles], least: Sequence[float], budget: int) -> Trial:
@@ -119,18 +112,3 @@ def _best_shares(
 def _falling(exponent: float) -> float:
     """About e^-exponent, from operations that round alike on every machine."""
     return max(1 / (1 + exponent + exponent * exponent / 2), _LEAST_FACTOR)
-
-
-def _section(design: Design, rows: Sequence[Row], budget: int) -> tuple[bytes, int, int]:
-    """Also its packed size, and the number of its rows.
-
-    In their final order the rows may need a little more than in their trial. Then the last ones go.
-    """
-    while True:
-        primer, _ = make_primer(design, [row.text for row in sorted(rows, key=lambda row: row.turn)])
-        section = write_primer(primer)
-        packed_size = len(make_section(Kind.PRIMER, section, quick=True).body) + _ENTRY_BYTES
-        fitting = min(budget / packed_size, MAX_EXPANSION * len(section) / max(primer.text_size, 1))
-        if fitting >= 1 or not rows:
-            return section, packed_size, len(rows)
-        rows = rows[: int(len(rows) * fitting * 0.995)]
