@@ -82,6 +82,7 @@ def json_keys(folder):
     (folder / "f.rhc").write_bytes(rc.compress(b"text", rc.train({"t": "text"})))
     for words in (
         ["train", *texts, "--method", "rht", "--index", "bst", "-o", table],
+        ["train", "-9", *texts, "-o", folder / "primed.rht"],
         ["report", *texts, "--table", table],
         ["compare", *texts],
         ["compare", *texts, "--table", table],
