@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 import robustcode as rc
 from robustcode.cli import main
-from robustcode.integrations import arrow, fsspec, sqlite
+from robustcode.integrations import arrow, dask, fsspec, sqlite
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "corpora" / "samples"
@@ -44,7 +44,7 @@ def members(name, kind):
 def library():
     yield from parameters("sqlite.register", sqlite.register)
     yield from parameters("fsspec.register", fsspec.register)
-    for prefix, module in (("rc", rc), ("trees", rc.trees), ("arrow", arrow)):
+    for prefix, module in (("rc", rc), ("trees", rc.trees), ("arrow", arrow), ("dask", dask)):
         for name in module.__all__:
             value, name = getattr(module, name), f"{prefix}.{name}"
             yield name

@@ -135,7 +135,7 @@ def _describe_frames(cursor: FileCursor, with_codes: bool) -> FileInfo:
 
     if note := gaps.describe(reader.all_gaps()):
         warn(note)
-    indexed = version >= _INDEX_VERSION and all(coding.trailer for coding in blocks) and not count.is_wide
+    indexed = version >= _INDEX_VERSION and all(coding.trailer for coding in blocks)
     return FileInfo(
         kind="rhc",
         version=version,

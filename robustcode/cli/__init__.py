@@ -159,7 +159,7 @@ def main() -> None:
       -l, --list         List each file's sizes.
       -c, --stdout       Write to standard output.
       -o, --output OUT   Write to this file.
-      -f, --force        Replace an existing output.
+      -f, --force        Replace an output. With -dc, copy plain files.
       -k, --keep         Keep the input files. This is the default.
           --rm           Remove each input when its output is on the disk.
       -r, --recursive    Take the files in each folder and its subfolders.
@@ -172,3 +172,8 @@ def main() -> None:
       -h, --help         Show this message.
     The other options of encode and decode work here too.
     """
+
+
+def cat() -> None:
+    """robustcat, for programs such as ripgrep that take a command without arguments."""
+    main(["-dcf", *sys.argv[1:]])

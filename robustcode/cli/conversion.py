@@ -58,6 +58,10 @@ class Conversion:
     def removes(self) -> bool:
         return self.remove and not self.keep
 
+    def prints(self, path: str) -> bool:
+        """Whether this input goes to standard output."""
+        return self.output == STDIO or (self.output is None and (self.stdout or path == STDIO))
+
     def run(
         self, convert: Converter, *, tables: Sequence[str], corpora: Iterable[os.PathLike[str]] = ()
     ) -> Iterator[Outcome]:
@@ -94,10 +98,10 @@ class Conversion:
         return Outcome(input_name(path), source.bytes_read, target.name, file.bytes_written)
 
     def _output_for(self, path: str, source: InputFile) -> str:
+        if self.prints(path):
+            return STDIO
         if self.output is not None:
             return self.output
-        if self.stdout or path == STDIO:
-            return STDIO
         if not source.is_named_file:
             raise OSError("is not a regular file; name the output with -o, or use -c")
         if self.compressing:

@@ -22,7 +22,7 @@ _TORN_START = re.compile(rb"(\x89(RH?)?|\0)*+\Z")
 
 class Start(NamedTuple):
     has_text: bool = True
-    has_lines: bool = False  # whether it was written with an index, which what is appended then needs too
+    has_lines: bool = False  # whether it was written with an index, which what is appended then gets too
 
 
 def look_at(destination: Destination) -> tuple[int, Start | None]:

@@ -78,6 +78,9 @@ class FileCursor(Cursor):
             while (end := self._file_at or 0) < position + size and self._ready(0) and self._read(end, 1):
                 pass
             size = min(size, end - position)
+        elif 0 < (distance := position - self.position) <= size:
+            # The reader comes back here. A `GzipFile` would start again for that, or fail on a pipe.
+            return self.ahead(distance + size)[distance:]
         return self.at(position, size) if size > 0 else b""
 
     def skip(self, size: int) -> None:
@@ -133,8 +136,9 @@ class FileCursor(Cursor):
         import select
 
         began, ready = time.monotonic(), False
-        with suppress(NotImplementedError, OSError, TypeError, ValueError):
-            ready = bool(select.select([self._file], [], [], max(seconds, 0))[0])
+        with suppress(OSError, ValueError):
+            if (descriptor := descriptor_of(self._file)) is not None:
+                ready = bool(select.select([descriptor], [], [], max(seconds, 0))[0])
         self._patience -= time.monotonic() - began
         return ready
 
@@ -154,8 +158,9 @@ class FileCursor(Cursor):
                 file.seek(self._origin + position)
         elif isinstance(file, io.RawIOBase):
             size = max(size, _PIPE_BYTES)
-        elif isinstance(file, io.BufferedReader):
-            piece = file.read1(max(size, _PIPE_BYTES))  # which is also empty if the file is not ready
+        elif isinstance(file, io.BufferedIOBase):
+            with suppress(io.UnsupportedOperation):
+                piece = file.read1(max(size, _PIPE_BYTES))  # which is also empty if the file is not ready
         piece = piece or file.read(size)
         if piece is None:
             raise BlockingIOError("the file is not ready to be read")

@@ -11,9 +11,7 @@ from robustcode.codec.table_set import Tables, writing_table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
 from robustcode.compression.stream import preload
-from robustcode.errors import warn
 from robustcode.files.appending import look_at
-from robustcode.files.cursor import name_of
 from robustcode.files.destination import Destination, destination_at, destination_of
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import FileWriter, TextWriter
@@ -61,7 +59,7 @@ def open(
     """Open a `.rhc` by path or file object. `mode` is r, w, x or a, with b (the default) or t.
 
     Text is UTF-8 unless `encoding` says otherwise. A file object that was passed in is left open.
-    `lines=True` writes the index that `Lines` needs. To append to a path that has one does so by default.
+    `lines=True` writes an index for `Lines`. To append to a path that has one does so by default.
     """
     # Every argument is checked before the file is opened, which may empty it.
     action, form = mode[:1], mode[1:]
@@ -103,9 +101,6 @@ def open_writer(
         size, start = look_at(destination) if append else (0, None)
         if start and start.has_lines and may_add_lines:
             options = replace(options, lines=True)
-        elif start and start.has_text and options.lines and not start.has_lines:
-            name = name_of(destination.file) or "the file"
-            warn(f"{name} has no index of lines, so Lines cannot read what is added either")
         # The size of the earlier text is not known. But a byte order mark belongs only at 0.
         position = 0 if start and not start.has_text else size
         return FileWriter(destination, options, append=append, position=position)

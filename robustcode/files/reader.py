@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING
 
@@ -36,7 +36,7 @@ class FileReader(io.BufferedIOBase):
         self, file: IO[bytes], reader: FrameReader, *, owned: bool, threads: int = 1, sizes: Sizes = SIZES
     ) -> None:
         self._file = file
-        self.raw = _RawReader(file, reader, owned, threads, sizes.batch)
+        self.raw = RawReader(file, Starts(reader, sizes.batch), owned=owned, threads=threads)
         self._buffer = io.BufferedReader(self.raw, _BUFFER_BYTES)
         hooks.watch(self, in_child=FileReader._in_child)
 
@@ -84,21 +84,29 @@ class FileReader(io.BufferedIOBase):
             self._buffer = io.BufferedReader(self.raw, _BUFFER_BYTES)
 
 
-class _RawReader(io.RawIOBase):
+class RawReader(io.RawIOBase):
     """A seek only notes the position. So to ask for the size and come back loses nothing that was decoded."""
 
-    def __init__(self, file: IO[bytes], reader: FrameReader, owned: bool, threads: int, batch: int) -> None:
+    def __init__(
+        self,
+        file: IO[bytes],
+        starts: Starts,
+        *,
+        owned: bool = False,
+        threads: int = 1,
+        report: Callable[[str], None] = warn,
+    ) -> None:
         self._file = file
         self._owned = owned
-        self._reader = reader
+        self._starts = starts
+        self._reader = starts.new_reader()
         self._threads = threads
-        self._batch = batch
+        self._warn = report
         self._cursor = FileCursor(file)
         self._position = 0  # in the text
         self._text = memoryview(b"")  # the batch in hand
         self._text_start = 0
         self._texts: Iterator[bytes] | None = None
-        self._starts = Starts(reader, self._cursor, batch)
         self._astray = False  # the reader does not stand at the end of the batch in hand
         self._error: Exception | None = None
         self._name, self._notes = name_of(file), set[str]()
@@ -117,12 +125,12 @@ class _RawReader(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: WriteableBuffer) -> int:
-        text = self._next(memoryview(buffer).nbytes)
+        text = self.next_piece(memoryview(buffer).nbytes)
         byte_view(buffer)[: len(text)] = text
         return len(text)
 
     def readall(self) -> bytes:
-        return b"".join(iter(lambda: self._next(sys.maxsize), b""))
+        return b"".join(iter(lambda: self.next_piece(sys.maxsize), b""))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence == io.SEEK_SET:
@@ -131,7 +139,7 @@ class _RawReader(io.RawIOBase):
             position = self._position + offset
         elif whence == io.SEEK_END:
             with self._remembering_errors():
-                position = self._starts.before(sys.maxsize).offset + offset
+                position = self._starts.before(sys.maxsize, self._cursor).offset + offset
         else:
             raise ValueError(f"whence must be 0, 1 or 2, not {whence}")
         if position < 0:
@@ -154,7 +162,8 @@ class _RawReader(io.RawIOBase):
             self._error = Error("a read in another thread was cut short by a fork; seek to go on")
         return busy
 
-    def _next(self, size: int) -> memoryview:
+    def next_piece(self, size: int) -> memoryview:
+        """At most so many bytes, and none only at the end."""
         if self._error:
             raise self._error
         if self._astray or not 0 <= self._position - self._text_start <= len(self._text):
@@ -162,7 +171,7 @@ class _RawReader(io.RawIOBase):
                 self._move()
         while self._position >= self._text_start + len(self._text):
             self._texts = self._texts or read_text(
-                self._reader, self._cursor, self._batch, self._threads, self._report
+                self._reader, self._cursor, self._starts.spacing, self._threads, self._report
             )
             with self._remembering_errors(resumes=True):
                 text = next(self._texts, b"")
@@ -177,7 +186,7 @@ class _RawReader(io.RawIOBase):
 
     def _move(self) -> None:
         """Towards the position, unless to decode on from here is no more work."""
-        start = self._starts.before(self._position)
+        start = self._starts.before(self._position, self._cursor)
         if self._astray or not start.offset <= self._text_start + len(self._text) <= self._position:
             self._reader, self._cursor.position = start.reader.copy(), start.position
             self._text, self._text_start = memoryview(b""), start.offset
@@ -186,7 +195,7 @@ class _RawReader(io.RawIOBase):
     def _report(self, note: str) -> None:
         if note not in self._notes:
             self._notes.add(note)
-            warn(f"{self._name}: {note}" if self._name else note)
+            self._warn(f"{self._name}: {note}" if self._name else note)
 
     @contextmanager
     def _remembering_errors(self, *, resumes: bool = False) -> Iterator[None]:

@@ -25,35 +25,39 @@ class Start(NamedTuple):
 class Starts:
     """It hops over the blocks once, and remembers a start for each `spacing` bytes of text."""
 
-    def __init__(self, reader: FrameReader, cursor: Cursor, spacing: int) -> None:
-        self._cursor, self._spacing = cursor, spacing
+    def __init__(self, reader: FrameReader, spacing: int) -> None:
+        self.spacing = spacing
         self._starts = [Start(0, reader.copy())]
         self._end = self._starts[0]  # as it was last seen
 
-    def before(self, offset: int) -> Start:
+    def new_reader(self) -> FrameReader:
+        """For the start of the file."""
+        return self._starts[0].reader.copy()
+
+    def before(self, offset: int, cursor: Cursor) -> Start:
         """The last start up to this offset. The cursor stays where it is, if there is no error."""
         known = self._starts[bisect_right(self._starts, offset, key=lambda start: start.offset) - 1]
         if known.offset <= self._end.offset <= offset:
             known = self._end
-        reader, resume_at = known.reader.copy(), self._cursor.position
-        self._cursor.position = known.position
-        start = self._hop(reader, offset)
-        self._cursor.position = resume_at
+        reader, resume_at = known.reader.copy(), cursor.position
+        cursor.position = known.position
+        start = self._hop(reader, cursor, offset)
+        cursor.position = resume_at
         return start
 
-    def _hop(self, reader: FrameReader, offset: int) -> Start:
+    def _hop(self, reader: FrameReader, cursor: Cursor, offset: int) -> Start:
         last: Place | None = None
-        for place, _, _, block in hops(reader, self._cursor):
+        for place, _, _, block in hops(reader, cursor):
             if block is None:
                 continue
             if block.sealed or not block.continues:
                 last = place
-                spacing = max(self._spacing, _LOG_SPACING * place.state.offset * bool(reader.logs))
+                spacing = max(self.spacing, _LOG_SPACING * place.state.offset * bool(reader.logs))
                 if place.state.offset >= self._starts[-1].offset + spacing:
                     self._starts.append(_start_at(place, reader))
             if last and place.state.offset + block.size > offset:
                 return _start_at(last, reader)
-        self._end = Start(self._cursor.position, reader)
+        self._end = Start(cursor.position, reader)
         return self._end
 
 

@@ -17,14 +17,13 @@ from robustcode.files.reader import FileReader
 __all__ = ["register"]
 
 
-def register(table: Table | Tables | None = None) -> None:
+def register(table: Table | Tables | None = None, *, level: int | None = None, lines: bool = False) -> None:
     """Register the compression "robustcode", which fsspec then infers from `.rhc`.
 
-    Files are written under `table`, as by `robustcode.open`. A later call replaces an earlier one.
+    Files are written with these options, as by `robustcode.open`. A later call replaces an earlier one.
     """
-    preload(
-        options := Options(table=writing_table(table))
-    )  # now: by the time of `wrap`, fsspec has emptied the file
+    options = Options(table=writing_table(table), level=level, lines=lines)
+    preload(options)  # now: by the time of `wrap`, fsspec has emptied the file
 
     # The wrapper owns the file: a remote one is uploaded only on close, and `fs.open` leaves that to us.
     def wrap(file: IO[bytes], mode: str = "rb") -> io.BufferedIOBase:

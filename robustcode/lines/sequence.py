@@ -1,50 +1,73 @@
-"""`Lines`: a compressed file as a sequence of its lines."""
+"""`Lines`: compressed files as a sequence of their lines."""
 
 from __future__ import annotations
 
+import codecs
 import operator
-import os
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any, Self, SupportsIndex, TypeVar, overload
 
 from robustcode.codec.table import Table
 from robustcode.codec.table_set import Tables, tables_in
 from robustcode.errors import Error, InputError
-from robustcode.lines.indexed import IndexedFile
+from robustcode.lines.reader import LineReader
+from robustcode.lines.shards import Files, named, open_shards
 
 Line = TypeVar("Line", str, bytes)
-Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 
 class Lines(Sequence[Line]):
-    """The lines of a `.rhc` that was written with `lines=True`, without their ends.
+    """The lines of a `.rhc`, without their ends. What was written without `lines=True` is decoded on opening.
 
-    A line ends at LF or CR LF. With `encoding=None` the lines are bytes. `table` serves a file that names
-    its table by hash. Threads and forked processes may share it, and a pickled one opens the file again.
+    `source` is a path, an fsspec URL, a binary file that can seek, or a list of these. `storage_options` go
+    to fsspec. `table` serves a file that names its table by hash.
+
+    A line ends at LF or CR LF, and where a file does. With `encoding=None` the lines are bytes.
+    Threads and forked processes may share it, and a pickled one opens its files again.
     """
 
+    _errors = "strict"  # also for a pickle of release 1.2.0
+
     @overload
     def __init__(
-        self: Lines[str], path: Path, table: Table | Tables | None = None, *, encoding: str = ...
+        self: Lines[str],
+        source: Files,
+        table: Table | Tables | None = None,
+        *,
+        encoding: str = ...,
+        errors: str = ...,
+        storage_options: Mapping[str, Any] | None = None,
     ) -> None: ...
     @overload
     def __init__(
-        self: Lines[bytes], path: Path, table: Table | Tables | None = None, *, encoding: None
+        self: Lines[bytes],
+        source: Files,
+        table: Table | Tables | None = None,
+        *,
+        encoding: None,
+        storage_options: Mapping[str, Any] | None = None,
     ) -> None: ...
     def __init__(
-        self, path: Path, table: Table | Tables | None = None, *, encoding: str | None = "utf-8"
+        self,
+        source: Files,
+        table: Table | Tables | None = None,
+        *,
+        encoding: str | None = "utf-8",
+        errors: str = "strict",
+        storage_options: Mapping[str, Any] | None = None,
     ) -> None:
         tables_in(table)
+        codecs.lookup_error(errors)
+        if encoding is None and errors != "strict":
+            raise ValueError("errors needs an encoding")
         if encoding is not None and b"\r\n".decode(encoding, "replace") != "\r\n":
             raise InputError(
                 f"Lines cannot read {encoding}, where a line does not end in the byte 0A; use UTF-8"
             )
-        self._file = IndexedFile(os.fsdecode(path), table)
-        self._encoding = encoding
-        if encoding:
-            self._file.refuse_utf16()
+        self._file = LineReader(open_shards(source, table, storage_options), table)
+        self._encoding, self._errors = encoding, errors
 
     def __len__(self) -> int:
         return self._file.length
@@ -59,15 +82,26 @@ class Lines(Sequence[Line]):
         if type(index) is not int or not cache.firsts:
             return self._look_up(index)
         block = cache.blocks[cache.firsts[bisect(cache.firsts, index) - 1]]
-        if not block.first < index < block.last:
+        if not block.whole_from <= index < block.last:
             return self._look_up(index)
         try:
             line = block.line(index)
-            return line.decode(self._encoding) if self._encoding else line
+            return line.decode(self._encoding, self._errors) if self._encoding else line
         except UnicodeError as error:
             raise self._not_text(index, error) from None
         except Error as error:
-            raise self._file.named(error) from None
+            raise named(error, self._file.locate(index)[0].source) from None
+
+    def __getitems__(self, numbers: Iterable[SupportsIndex]) -> list[Line]:
+        """A batch, as PyTorch's loader asks for it. From a server, its reads are joined and overlapped."""
+        if not self._file.is_remote:
+            return [self[number] for number in numbers]
+        wanted = list(map(self._number, numbers))
+        lines: list[Any] = self._file.scattered(wanted)
+        if self._encoding:
+            for place, number in enumerate(wanted):
+                [lines[place]] = self._decode(number, [[lines[place]]], self._encoding)
+        return lines
 
     def __iter__(self) -> Iterator[Line]:
         return self._iterate(range(len(self)))
@@ -83,40 +117,52 @@ class Lines(Sequence[Line]):
         self.close()
 
     def __repr__(self) -> str:
-        return f"<robustcode.Lines {self._file.name!r}: {len(self):,} line{'s' * (len(self) != 1)}>"
+        return f"<robustcode.Lines {self._name()}: {len(self):,} line{'s' * (len(self) != 1)}>"
+
+    def _name(self) -> str:
+        shards = self._file.shards
+        return repr(shards[0].source.name) if len(shards) == 1 else f"of {len(shards):,} shards"
+
+    def _number(self, index: SupportsIndex) -> int:
+        number, length = operator.index(index), self._file.length
+        if not -length <= number < length:
+            raise IndexError(f"line index out of range: Lines {self._name()} has {length:,}")
+        return number % length
 
     def _look_up(self, index: SupportsIndex | slice) -> Any:
         """All but a whole line of a block that is in the cache. This puts the line's block there."""
         self._file.check_open()
         if isinstance(index, slice):
-            numbers = range(len(self))[index]
-            return list(self._iterate(numbers)) if numbers.step == 1 else [self[n] for n in numbers]
-        number = operator.index(index)
-        if not -len(self) <= number < len(self):
-            raise IndexError(f"line index out of range: {self._file.name} has {len(self):,}")
-        if number < 0 or type(index) is not int:
-            return self[number % len(self)]
+            numbers = range(self._file.length)[index]
+            return list(self._iterate(numbers)) if numbers.step == 1 else self.__getitems__(numbers)
+        number = self._number(index)
+        if type(index) is not int or number != index:
+            return self[number]
         [line] = self._iterate(range(number, number + 1))
         return line
 
     def _iterate(self, numbers: range) -> Iterator[Any]:
+        batches = self._file.batches(numbers)
         if self._encoding:
-            return self._decode(numbers, self._encoding)
-        return chain.from_iterable(self._file.batches(numbers))
+            return self._decode(numbers.start, batches, self._encoding)
+        return chain.from_iterable(batches)
 
-    def _decode(self, numbers: range, encoding: str) -> Iterator[str]:
+    def _decode(self, first: int, batches: Iterable[list[bytes]], encoding: str) -> Iterator[str]:
         """One at a time, so that each can take the memory of the last, which is in the processor's cache."""
-        first = numbers.start
-        for batch in self._file.batches(numbers):
+        for batch in batches:
             rest = iter(batch)
             try:
-                yield from map(bytes.decode, rest, repeat(encoding))
+                if self._errors == "strict":  # each argument takes time
+                    yield from map(bytes.decode, rest, repeat(encoding))
+                else:
+                    yield from map(bytes.decode, rest, repeat(encoding), repeat(self._errors))
             except UnicodeError as error:
                 raise self._not_text(first + len(batch) - len(list(rest)) - 1, error) from None
             first += len(batch)
 
     def _not_text(self, number: int, error: UnicodeError) -> InputError:
+        shard, base = self._file.locate(number)
         return InputError(
-            f"{self._file.name}: line {number + 1:,} is not {self._encoding} ({error}); "
-            "give the file's encoding=, or encoding=None for bytes"
+            f"{shard.source.name}: line {number - base + 1:,} is not {self._encoding} ({error}); "
+            'give the file\'s encoding=, errors="replace", or encoding=None for bytes'
         )

@@ -62,6 +62,9 @@ def environment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bin")
     (folder / "robustcode").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m robustcode "$@"\n')
     (folder / "robustcode").chmod(0o755)
+    cat = f'#!/bin/sh\nexec "{sys.executable}" -c "from robustcode.cli import cat; cat()" "$@"\n'
+    (folder / "robustcat").write_text(cat)
+    (folder / "robustcat").chmod(0o755)
     (folder / "robustcode.bat").write_text(f'@"{sys.executable}" -m robustcode %*\n')
     unwanted = ("PYTHONUNBUFFERED", "PYTHONDONTWRITEBYTECODE")
     return {name: value for name, value in os.environ.items() if name not in unwanted} | {

@@ -50,6 +50,22 @@ def test_the_registered_table_reads_and_writes(table, text, tmp_path):
     assert rc.decompress(path.read_bytes()) == text
 
 
+@pytest.mark.parametrize("options", [{"lines": True}, {"level": 9}], ids=str)
+def test_the_options_are_passed_on(text, tmp_path, options):
+    register(**options)
+    with fsspec.filesystem("file").open(tmp_path / "ru.rhc", "wb", compression="infer") as file:
+        file.write(text)
+    assert (tmp_path / "ru.rhc").read_bytes() == rc.compress(text, **options) != rc.compress(text)
+
+
+def test_lines_reads_what_was_appended_without_an_index(tmp_path):
+    (path := tmp_path / "a.rhc").write_bytes(rc.compress(b"one\n", lines=True))
+    with fsspec.open(path, "ab", compression="infer") as file:
+        file.write(b"two\n")
+    with fsspec.open(path) as file:
+        assert list(rc.Lines([file, f"file://{path}"])) == ["one", "two"] * 2
+
+
 def test_a_path_is_no_table():
     with pytest.raises(TypeError, match="Table"):
         register("t.rht")

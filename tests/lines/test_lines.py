@@ -1,35 +1,40 @@
 """`Lines` against a list of the same lines, and against damage."""
 
+import io
 import multiprocessing
 import os
 import pickle
 import random
 import re
 import struct
+import tracemalloc
 import warnings
 from codecs import BOM_UTF8
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import robustcode as rc
 from robustcode.codec.frames import index
 from robustcode.codec.frames.block import checksum
+from robustcode.codec.frames.writer import join
 from robustcode.compression.encoder import End
 from robustcode.files import recovery
-from robustcode.lines import indexed, source
-from robustcode.lines.index import _follow_footers
-from robustcode.lines.source import Source
+from robustcode.lines import cache, finding, source
 from tests.codec import minimal_decoder
 from tests.codec.backends import minimal_table
 from tests.codec.generators import english_table, sample
 from tests.codec.readers import READERS
 from tests.compression import small
 from tests.compression.texts import invented, log, shuffled_lines
+from tests.files.test_file_objects import READABLE
+from tests.systems import posix_only
 
+pytestmark = pytest.mark.filterwarnings("ignore:the input is not UTF-8")
 TABLE = rc.Table.from_bytes(english_table())
 TEXT = sample("en")[:3000].replace(b". ", b".\n")
 
@@ -57,8 +62,8 @@ def saved(tmp_path_factory):
 @pytest.fixture
 def no_hopping(monkeypatch):
     monkeypatch.setattr(
-        "robustcode.lines.index._hop_over_blocks",
-        lambda _: pytest.fail("the index was not found from the end"),
+        "robustcode.lines.finding._hop_over_blocks",
+        lambda *_: pytest.fail("the index was not found from the end"),
     )
 
 
@@ -68,6 +73,8 @@ def check(path, wanted, table=None):
         for _ in range(2):  # the second time, its blocks have been looked up
             assert [lines[number] for number in range(len(wanted))] == wanted
         assert list(lines) == wanted
+        assert lines.__getitems__(range(len(wanted))[::-1]) == wanted[::-1]
+        assert list(pickle.loads(pickle.dumps(lines))) == wanted
         assert all(lines[start : start + 3] == wanted[start : start + 3] for start in range(len(wanted)))
 
 
@@ -171,7 +178,7 @@ def test_a_line_can_be_found_from_the_format_alone():
 
 
 def test_a_full_cache_is_dropped(saved, monkeypatch):
-    monkeypatch.setattr(indexed, "_CACHE_BYTES", 0)
+    monkeypatch.setattr(cache, "_CACHE_BYTES", 0)
     lines = rc.Lines(saved(indexed_frame(log(9000), job=256)), encoding=None)
     assert [*map(lines.__getitem__, range(len(lines)))] == expected(log(9000))
     assert len(lines._file.cache.blocks) <= 1
@@ -220,15 +227,171 @@ def test_a_line_in_another_encoding_is_named(saved):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_utf16_is_named_as_the_cause(saved, encoding):
+def test_utf16_is_named_by_the_writer(saved, encoding):
     text = "один\r\ntwo\r\n".encode(encoding)
     with pytest.warns(UserWarning, match="UTF-16"):
         path = saved(indexed_frame(text))
     assert rc.decompress(path.read_bytes()) == text
-    with pytest.raises(rc.InputError, match="UTF-16"):
-        rc.Lines(path)
     with pytest.raises(rc.InputError, match=encoding):
         rc.Lines(path, encoding=encoding)
+
+
+def test_a_reader_guesses_no_encoding(saved):
+    lines = rc.Lines(saved(indexed_frame(b"one\n") + indexed_frame(b"two\0\n")))
+    assert list(lines) == ["one", "two\0"]
+
+
+@pytest.mark.parametrize("errors", ["replace", "ignore", "surrogateescape"])
+def test_errors_are_handled_as_by_python(saved, errors):
+    path, wanted = saved(indexed_frame(b"one\ncaf\xe9\nsix\n")), b"caf\xe9".decode(errors=errors)
+    lines = pickle.loads(pickle.dumps(rc.Lines(path, errors=errors)))
+    assert lines[1] == lines[1] == list(lines)[1] == wanted
+    with pytest.raises(LookupError):
+        rc.Lines(path, errors="no such")
+    with pytest.raises(ValueError, match="needs an encoding"):
+        rc.Lines(path, encoding=None, errors=errors)
+
+
+# Parts without an index
+
+
+@pytest.fixture
+def short_stretches(monkeypatch):
+    monkeypatch.setattr(finding, "_STRETCH_BYTES", 20)
+    monkeypatch.setattr(finding, "_LONGEST_STRETCH", 50)
+
+
+def any_frame(kind, text):
+    if kind == "log":
+        stream = small.stream()
+        flushed = (stream.records(text[at : at + 9], End.BLOCK, is_log=True) for at in range(0, len(text), 9))
+        return b"".join(map(join, [*flushed, stream.records(b"", End.FRAME)]))
+    if kind == "lines":
+        return indexed_frame(text, job=30)
+    return small.compress(
+        text, TABLE if kind == "table" else None, sizes=small.SIZES._replace(block=16, job=64)
+    )
+
+
+frames = st.tuples(st.sampled_from(["lines", "table", "default", "log"]), st.booleans(), pieces.map(b"".join))
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=40)
+@given(st.lists(frames, min_size=1, max_size=4))
+def test_any_frames_in_any_order(saved, short_stretches, parts):
+    data = b"".join(any_frame(kind, BOM_UTF8 * marked + text) for kind, marked, text in parts)
+    check(saved(data), expected(b"".join(text for _, _, text in parts)))
+
+
+@pytest.mark.parametrize("level", [1, 9])
+def test_a_file_without_an_index(saved, short_stretches, level):
+    check(saved(small.compress(log(4000), level=level)), expected(log(4000)))
+
+
+def test_only_parts_without_an_index_are_decoded_and_a_pickle_decodes_none(saved, monkeypatch):
+    path = saved(indexed_frame(TEXT, embed=False) + rc.compress(b"\nmore\n"))
+    assert rc.Lines(path)[-1] == "more"  # with no table
+    pickled = pickle.dumps(rc.Lines(path, TABLE, encoding=None))
+    monkeypatch.setattr(finding, "hops", None)
+    assert list(pickle.loads(pickled)) == expected(TEXT + b"\nmore")
+
+
+def test_a_part_without_an_index_needs_its_table_on_opening(saved):
+    path = saved(rc.compress(TEXT, TABLE, embed=False))
+    check(path, expected(TEXT), TABLE)
+    with pytest.raises(rc.MissingTableError, match=path.name) as caught:
+        rc.Lines(path)
+    assert caught.value.hash == TABLE.hash
+
+
+def test_a_part_without_an_index_that_changes_gives_no_wrong_line(saved):
+    lines = rc.Lines(path := saved(rc.compress(b"one\ntwo\n")))
+    path.write_bytes(rc.compress(b"six\nten\n"))
+    with pytest.raises(rc.CorruptError):
+        lines[1]
+
+
+def test_threads_share_parts_without_an_index(saved, short_stretches, monkeypatch):
+    monkeypatch.setattr(cache, "_CACHE_BYTES", 0)
+    lines = rc.Lines(saved(any_frame("log", log(2000))), encoding=None)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lines.__getitem__, range(len(lines)))) == expected(log(2000))
+
+
+# Shards
+
+
+@given(st.lists(st.tuples(st.sampled_from(["lines", "table"]), pieces.map(b"".join)), max_size=4))
+def test_shards_are_one_sequence_and_each_ends_a_line(saved, shards):
+    paths = [saved(any_frame(kind, text)) for kind, text in shards]
+    check(paths, [line for _, text in shards for line in expected(text)])
+
+
+def test_an_error_names_the_shard_and_its_own_line(saved):
+    paths = [saved(indexed_frame(text)) for text in (b"one\ntwo\n", b"six\ncaf\xe9\nten\n")]
+    lines = rc.Lines(iter(paths))
+    assert repr(lines) == "<robustcode.Lines of 2 shards: 5 lines>"
+    for read in (lambda: lines[3], lambda: lines[3], lambda: list(lines)):
+        with pytest.raises(rc.InputError, match=f"{paths[1].name}: line 2 is not"):
+            read()
+    with pytest.raises(TypeError, match="not int"):
+        rc.Lines([paths[0], 7])
+
+
+def test_shards_share_their_table(saved):
+    lines = rc.Lines([saved(indexed_frame(b"one\ntwo\n")) for _ in range(2)])
+    assert (lines[0], lines[2]) == ("one", "one")
+    first, second = lines._file.cache.blocks.values()
+    assert first.table is second.table
+
+
+@posix_only("a limit on descriptors")
+def test_more_shards_than_descriptors(saved):
+    import resource
+
+    path, limits = saved(indexed_frame(TEXT, embed=False)), resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, limits[1]))
+    try:
+        each = [rc.Lines(path, TABLE, encoding=None) for _ in range(300)]
+        assert {line for lines in each for line in (lines[3], lines[3])} == {expected(TEXT)[3]}
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+
+
+def test_many_small_frames_take_a_fraction_of_their_size(saved, monkeypatch):
+    monkeypatch.setattr(cache, "_MOST_SMALL", 20)
+    path = saved(indexed_frame(TEXT[:200].replace(b"\n", b" ") + b"\n", embed=False) * 2000)
+    tracemalloc.start()
+    lines = rc.Lines(path, TABLE)
+    assert len({lines[number] for number in range(0, 2000, 4)}) == 1
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < path.stat().st_size / 2
+
+
+# File objects
+
+
+@pytest.mark.parametrize(
+    "kind", ["BytesIO", "BufferedReader", "FileIO", "NamedTemporaryFile", "zip", "tar", "gzip"]
+)
+def test_a_file_object_is_read_from_its_start_and_left_open(tmp_path, kind):
+    data, wanted = indexed_frame(TEXT) + rc.compress(TEXT), expected(TEXT * 2)
+    with ExitStack() as stack:
+        file = stack.enter_context(READABLE[kind](data, tmp_path, stack))
+        file.read(9)
+        with rc.Lines(file, encoding=None) as lines, ThreadPoolExecutor(3) as pool:
+            assert list(pool.map(lines.__getitem__, range(len(lines)))) == list(lines) == wanted
+            if kind in ("BytesIO", "BufferedReader", "FileIO"):
+                assert list(pickle.loads(pickle.dumps(lines))) == wanted
+        assert not file.closed
+
+
+def test_a_file_object_must_seek_and_give_bytes(tmp_path):
+    with ExitStack() as stack, pytest.raises(rc.InputError, match="cannot seek"):
+        rc.Lines(READABLE["streamed tar"](indexed_frame(TEXT), tmp_path, stack))
+    with pytest.raises(TypeError, match="binary mode"):
+        rc.Lines(io.StringIO("one"))
 
 
 # Sharing
@@ -296,10 +459,17 @@ def test_appending_keeps_the_index(tmp_path, no_hopping):
     check(tmp_path / "a.rhc", [b"one", b"two"])
 
 
-def test_appending_cannot_give_a_file_an_index(tmp_path):
-    (path := tmp_path / "old.rhc").write_bytes(rc.compress(TEXT, TABLE))
-    with pytest.warns(UserWarning, match="old.rhc has no index"):
-        rc.open(path, "at", lines=True).close()
+@pytest.mark.filterwarnings("error")
+def test_an_index_can_follow_a_part_without_one(saved):
+    with rc.open(path := saved(rc.compress(b"one\ntw")), "at", lines=True, newline="") as file:
+        file.write("o\n")
+    check(path, [b"one", b"two"])
+
+
+def test_a_pickle_keeps_its_lines_when_the_file_grows(saved):
+    pickled = pickle.dumps(rc.Lines(path := saved(indexed_frame(b"one\n"))))
+    path.write_bytes(path.read_bytes() + indexed_frame(b"two\n"))
+    assert list(pickle.loads(pickled)) == ["one"]
 
 
 def test_a_file_that_is_being_written_says_so(tmp_path):
@@ -332,7 +502,7 @@ def test_the_lines_of_a_log_with_several_writers(tmp_path, writers, table):
         file.close()
     with rc.Lines(path, encoding=None) as found:
         assert list(found) == lines
-    assert bool(_follow_footers(Source(str(path)))) == (writers == 1)
+    assert bool(finding._follow_footers(source.DiskFile(str(path)), keep_entries=False)) == (writers == 1)
 
 
 # Refusals and damage
@@ -341,16 +511,14 @@ def test_the_lines_of_a_log_with_several_writers(tmp_path, writers, table):
 @pytest.mark.parametrize(
     ("data", "error", "words"),
     [
-        (rc.compress(TEXT, TABLE), rc.InputError, ": has no index.*robustcode --lines"),
-        (indexed_frame(TEXT) + rc.compress(TEXT, TABLE), rc.InputError, "a part of it has no index"),
-        (rc.compress(TEXT, TABLE) + indexed_frame(TEXT), rc.InputError, "no index"),
+        (rc.compress(TEXT, TABLE)[:-20], rc.TruncatedError, "truncated"),
         (TEXT, rc.CorruptError, "not a robustcode file.*robustcode --lines"),
         (b"", rc.TruncatedError, "truncated"),
         (indexed_frame(TEXT) + b"x", rc.CorruptError, "trailing garbage"),
     ],
-    ids=range(6),
+    ids=range(4),
 )
-def test_a_file_without_an_index_says_so(saved, data, error, words):
+def test_what_is_no_whole_file_is_refused(saved, data, error, words):
     with pytest.raises(error, match=words):
         rc.Lines(saved(data))
 

@@ -13,10 +13,13 @@ from robustcode.cli.input import InputFile, input_name
 from robustcode.cli.output import OutputFile
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note, say
-from robustcode.codec.frames.reader import FrameReader, Gaps
+from robustcode.codec.frames.fields import MAGIC
+from robustcode.codec.frames.gaps import Bridge
+from robustcode.codec.frames.log import VOID_MAGIC
+from robustcode.codec.frames.reader import FrameReader, Gaps, Place, ReaderState
 from robustcode.compression.batches import read_text
 from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError
+from robustcode.errors import CorruptError, LimitError
 from robustcode.files.cursor import FileCursor
 
 _max_size = options.max_size(help="Refuse a file whose text is longer than this, such as 100M.")
@@ -34,6 +37,8 @@ def decode(
 ) -> None:
     """Restore each FILE.rhc to FILE. With no FILE, read standard input and write to standard output.
 
+    With -cf, a file that is not compressed is copied as it is. `robustcat` is short for that.
+
     \b
     Examples:
       robustcode decode notes.txt.rhc -o copy.txt
@@ -43,7 +48,8 @@ def decode(
     decoder = _Decoder(table_names, max_size, threads)
 
     def restore(source: InputFile, output: OutputFile) -> None:
-        if any(decoder.decode(source, output.write)) and conversion.removes:
+        copies_plain = conversion.force and conversion.prints(source.path)
+        if any(decoder.decode(source, output.write, copies_plain=copies_plain)) and conversion.removes:
             raise CorruptError("may not be whole, so --rm does not take it; decode it without --rm")
 
     for outcome in conversion.run(restore, tables=options.table_files(*table_names)):
@@ -85,13 +91,33 @@ class _Decoder:
         self._table = options.load_tables(table_names)
         self._max_size, self._threads = max_size, threads
 
-    def decode(self, source: InputFile, take: Callable[[bytes], None]) -> Gaps:
+    def decode(self, source: InputFile, take: Callable[[bytes], None], *, copies_plain: bool = False) -> Gaps:
         def report(gaps: str) -> None:
             note(f"{input_name(source.path)}: {gaps}")
 
         source.refuse_terminal()
-        reader = FrameReader(self._table, self._max_size)
+        reader, cursor = FrameReader(self._table, self._max_size), FileCursor(source)
+        if copies_plain and _is_plain(cursor):
+            self._copy(cursor, take)
+            return Gaps()
         with suggesting_recovery(source.path):
-            for text in read_text(reader, FileCursor(source), SIZES.batch, self._threads, report):
+            for text in read_text(reader, cursor, SIZES.batch, self._threads, report):
                 take(text)
         return reader.all_gaps()
+
+    def _copy(self, cursor: FileCursor, take: Callable[[bytes], None]) -> None:
+        while data := bytes(cursor.ahead(SIZES.batch) if cursor.seekable else cursor.peek()):
+            cursor.skip(len(data))
+            cursor.release(cursor.position)
+            if self._max_size is not None and cursor.position > self._max_size:
+                raise LimitError(f"is longer than the limit of {self._max_size:,} bytes")
+            take(data)
+
+
+def _is_plain(cursor: FileCursor) -> bool:
+    """Whether it is not a `.rhc`, nor a log that starts with what a stopped writer has left."""
+    if cursor.ahead(len(MAGIC)) in (MAGIC, VOID_MAGIC):
+        return False
+    is_log = Bridge(FrameReader(), cursor).cross(Place(0, ReaderState()))
+    cursor.position = 0
+    return not is_log

@@ -32,9 +32,9 @@ class Count(NamedTuple):
     def lines(self) -> int:
         return self.feeds + bool(self.flags & OPEN)
 
-    @property
-    def is_wide(self) -> bool:
-        return bool(self.flags & WIDE)
+    @staticmethod
+    def of(text: bytes) -> Count:
+        return Count(text.count(b"\n"), 0 if text[-1:] in b"\n" else OPEN)
 
     def then(self, piece: Count | Footer | Trailer) -> Count:
         kept = self.flags & (WIDE if piece.feeds else WIDE | OPEN)

@@ -194,3 +194,32 @@ def test_completion_offers_commands_and_else_files(shell):
 
     assert offered("robustcode dec") == b"plain,decode\n"
     assert offered("robustcode -dc notes") == offered("robustcode en.txt notes") == b"file,notes\n"
+
+
+@pytest.mark.parametrize(
+    "plain",
+    [b"", b"a", b"\x89PNG\r\n", bytes(5000), b"a name".ljust(512, b"\0") + rc.compress(b"in an archive")],
+    ids=["empty", "short", "png", "zeros", "tar"],
+)
+def test_dcf_copies_what_is_not_compressed(run, text, plain):
+    Path("plain").write_bytes(plain)
+    run("en.txt")
+    done = run("-dcf plain en.txt.rhc plain")
+    assert (done.stdout, done.stderr) == (plain + text + plain, "")
+    run("-dc plain", status=1)
+    run("-df plain -o copy", status=1)
+
+
+def test_dcf_hides_no_damage_and_no_log(run, text):
+    Path("cut").write_bytes(rc.compress(text)[:-9])
+    assert "truncated" in run("-dcf cut", status=1).stderr
+    Path("log").write_bytes(bytes(100) + rc.compress(text))
+    assert run("-dcf log").stdout == run("-dc log").stdout == text
+    assert "limit of 9 bytes" in run("-dcf --max-size 9 en.txt", status=1).stderr
+
+
+def test_robustcat_on_files_and_pipes(shell, text):
+    numbers = b"".join(b"%d\n" % number for number in range(1, 300_001))
+    Path("en.rhc").write_bytes(rc.compress(text))
+    assert shell("seq 300000 | robustcat en.txt - en.rhc").stdout == text + numbers + text
+    assert shell("cat en.rhc | robustcat").stdout == text

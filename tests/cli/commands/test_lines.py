@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import robustcode as rc
+from tests.servers import serving
 
 ROWS = [f"row {number}: Grüße".encode() for number in range(1, 201)]
 TEXT = b"\r\n".join(ROWS)
@@ -56,6 +57,9 @@ def test_a_table_that_the_file_only_names(run, text):
     ("line", "status", "words"),
     [
         ("lines c.txt.rhc 1 201", 1, "c.txt.rhc: has no line 201; it has 200 lines"),
+        ("lines c.txt.rhc c.txt.rhc 401-", 1, "has no line 401; it has 400 lines"),
+        ("lines c.txt.rhc none.rhc", 1, "robustcode: none.rhc: No such file"),
+        ("lines nowhere://c.rhc", 1, "robustcode: nowhere://c.rhc: Protocol not known"),
         ("lines c.txt.rhc 0", 2, "Count from 1"),
         ("lines c.txt.rhc 9-3", 2, "'9-3' is no line"),
         ("lines c.txt.rhc 1 --count", 2, "not both"),
@@ -71,10 +75,18 @@ def test_errors(run, corpus, line, status, words):
     assert (words in done.stderr, "recover" in done.stderr, done.stdout) == (True, False, b"")
 
 
-def test_the_advice_for_a_file_without_an_index_works(shell, text):
-    Path("OLD.rhc").write_bytes(rc.compress(text))
-    advice = shell("robustcode lines OLD.rhc 1", status=1).stderr.decode().split("`")[1]
-    assert shell(f"{advice} && robustcode lines NEW.rhc 1").stdout == printed(text.splitlines()[0])
+def test_several_files_are_one_sequence_with_or_without_an_index(run, corpus):
+    Path("7").write_bytes(rc.compress(b"one\ntwo"))
+    assert run("lines c.txt.rhc ./7 200-").stdout == printed(ROWS[-1], b"one", b"two")
+    assert run("lines 7 c.txt.rhc 2-3").stdout == printed(b"two", ROWS[0])
+    assert run("lines --count 7 c.txt.rhc").stdout == b"202\n"
+
+
+def test_urls(run, corpus):
+    with serving({"c": Path("c.txt.rhc").read_bytes()}) as server:
+        assert run(f"lines {server.url}/c c.txt.rhc 200-201").stdout == printed(ROWS[-1], ROWS[0])
+        error = run(f"lines c.txt.rhc {server.url}/none", status=1).stderr
+    assert error.startswith(f"robustcode: {server.url}/none: 404")
 
 
 def test_damage_suggests_recovery(run, corpus):
@@ -85,10 +97,8 @@ def test_damage_suggests_recovery(run, corpus):
     assert done.stderr.endswith("robustcode recover c.txt.rhc\n")
 
 
-def test_utf16_is_named_when_it_is_written_and_when_it_is_read(run):
+def test_utf16_is_named_when_it_is_written(run):
     Path("w.txt").write_text("one\ntwo\n", encoding="utf-16")
     Path("x.txt").write_text("three\n", encoding="utf-16")
     notes = run("--lines w.txt x.txt").stderr
     assert all(f"{name}.txt: the text seems to be UTF-16" in notes for name in "wx")
-    assert json.loads(run("info --json w.txt.rhc").stdout)["lines"] is None
-    assert "w.txt.rhc: its text seems to be UTF-16" in run("lines w.txt.rhc 1", status=1).stderr
