@@ -55,7 +55,7 @@ lint: $(VENV)/.dev
 pytest: $(VENV)/.dev kernel
 	$(PYTEST)
 
-test-slow: $(VENV)/.dev kernel sanitize-portable build/sqlite/sanitized.so
+test-slow: $(VENV)/.s3 kernel sanitize-portable build/sqlite/sanitized.so
 	$(PYTEST) -m slow tests sqlite
 
 js-dist: $(VENV)/.js kernel
@@ -167,6 +167,10 @@ $(VENV)/.js: $(VENV)/.base
 
 $(VENV)/.browser: $(VENV)/.dev
 	$(PIP) playwright
+	@touch $@
+
+$(VENV)/.s3: $(VENV)/.dev
+	$(PIP) --no-compile "moto[s3]" flask flask-cors s3fs
 	@touch $@
 
 $(VENV)/.fuzz: $(VENV)/.dev
