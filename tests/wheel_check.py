@@ -33,6 +33,7 @@ def check(samples, folder):
     assert run("--version", program=(sys.executable, "-m", "robustcode")) == version
 
     text = copyfile(samples / "sv.txt", folder / "notes.txt").read_bytes()
+    assert run("notes.txt", program=(Path(program).with_stem("robustcat"),)) == text
     run("train", samples, "--method", "rht", "-o", "t.rht")
     assert b"regret" in run("report", samples / "it.txt", "--table", "t.rht")
     for choice in (

@@ -12,7 +12,7 @@ from typing import IO, Any
 from robustcode import hooks
 from robustcode.codec.frames import index
 from robustcode.errors import InputError, TruncatedError
-from robustcode.files.cursor import can_seek, name_of
+from robustcode.files.cursor import name_of
 
 _NO_POSITIONS = "so its lines cannot be read at any position"
 _READ_ONLY = os.O_RDONLY | getattr(os, "O_BINARY", 0)
@@ -109,14 +109,15 @@ class FileObject(Source):
         name = name_of(file) or getattr(file, "full_name", "the file")  # fsspec's files have the second
         if isinstance(file, io.TextIOBase):
             raise TypeError("the file must be opened in binary mode")
-        if not can_seek(file):
-            raise InputError(f"{name}: cannot seek, {_NO_POSITIONS}")
         self._file = file
         # A subclass may give other bytes than its descriptor does.
         raw = file.raw if type(file) in (io.BufferedReader, io.BufferedRandom) else file  # type: ignore[attr-defined]
         self._is_plain = type(raw) is io.FileIO
         with _FILE_OBJECTS:
-            file.seek(0, os.SEEK_END)
+            try:
+                file.seek(0, os.SEEK_END)
+            except (AttributeError, OSError) as error:  # a streamed tar's member raises the first
+                raise InputError(f"{name}: cannot seek, {_NO_POSITIONS}") from error
             super().__init__(name, file.tell() if size is None else size)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from robustcode.codec.frames.reader import FrameReader
 from robustcode.codec.table import Table
 from robustcode.codec.table_set import Tables
 from robustcode.compression.sizes import SIZES
+from robustcode.errors import CorruptError
 from robustcode.files.reader import RawReader
 from robustcode.files.seeking import Starts
 from robustcode.lines.source import Source
@@ -39,7 +40,9 @@ class Text:
             pieces = []
             with self._lock:
                 file.seek(offset)
-                while size and (piece := file.next_piece(size)):
+                while size:
+                    if not (piece := file.next_piece(size)):
+                        raise CorruptError("has less text than its blocks had when it was opened")
                     pieces.append(piece)
                     size -= len(piece)
             return b"".join(pieces)

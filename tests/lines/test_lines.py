@@ -373,7 +373,7 @@ def test_many_small_frames_take_a_fraction_of_their_size(saved, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "kind", ["BytesIO", "BufferedReader", "FileIO", "NamedTemporaryFile", "zip", "tar", "gzip"]
+    "kind", ["BytesIO", "BufferedReader", "FileIO", "NamedTemporaryFile", "mmap", "zip", "tar", "gzip"]
 )
 def test_a_file_object_is_read_from_its_start_and_left_open(tmp_path, kind):
     data, wanted = indexed_frame(TEXT) + rc.compress(TEXT), expected(TEXT * 2)
@@ -562,6 +562,23 @@ def test_no_damaged_byte_gives_a_wrong_line(saved, padding):
         except (rc.Error, UserWarning):
             continue
     assert unseen < 110  # the headers and end marks, which a line does not need
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_torn_part_without_an_index_gives_the_lines_of_decompress(saved, short_stretches):
+    first, rest = (
+        any_frame("log", log(150)) + any_frame("default", log(100)),
+        indexed_frame(b"end\n", embed=False),
+    )
+    for size in range(len(first)):
+        data = first[:size] + rest
+        try:
+            text = rc.decompress(data, TABLE)
+        except rc.Error:
+            with pytest.raises(rc.Error):
+                list(rc.Lines(saved(data), TABLE))
+        else:
+            assert list(rc.Lines(saved(data), TABLE, encoding=None)) == expected(text)
 
 
 def test_a_directory_whose_ends_do_not_ascend_is_damage(saved):
