@@ -81,7 +81,7 @@ def _footer_before(source: Source, end: int, *, ends_frame: bool) -> Footer | No
 
 def _hop_over_blocks(source: Source, table: Table | Tables | None) -> Index:
     """For parts without an index, padding, a killed writer, or several writers at once."""
-    reader, builder, text = FrameReader(), _Builder(), Text(source, table).reader()
+    reader, builder, text = FrameReader(table), _Builder(), Text(source, table).reader()
     for place, end, header, block in hops(reader, FileCursor(stream_of(source))):
         if header and block and block.coding.trailer:
             builder.add_block(block, end, header)
