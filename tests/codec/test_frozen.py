@@ -93,9 +93,9 @@ def test_lines(path):
     check(path, expected(path.with_suffix(".txt").read_bytes()), table_on("native", NAMED))
 
 
-def test_lines_of_utf16_are_refused():
-    with pytest.raises(rc.InputError, match="UTF-16"):
-        rc.Lines(FROZEN / "frames" / "wide-lines.rhc")
+def test_the_flag_for_utf16_refuses_no_line():
+    path = FROZEN / "frames" / "wide-lines.rhc"
+    check(path, expected(path.with_suffix(".txt").read_bytes()))
 
 
 @each("refused/*/*.rht")

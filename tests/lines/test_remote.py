@@ -48,10 +48,10 @@ def test_opening_takes_three_requests_and_a_cold_line_two(server):
 
 def test_a_table_is_fetched_once(server):
     server.files["own"] = rc.compress(LARGE, TABLE, lines=True)
-    lines, size = rc.Lines(f"{server.url}/own"), len(TABLE.to_bytes())
-    assert (lines[9], lines[-9]) == (ROWS[9], ROWS[-9])
-    assert server.sent.count(size) == 1
-    assert len(server.sent) <= 3 + 3 + 2
+    lines = rc.Lines(f"{server.url}/own")
+    server.take_sent()
+    for number, requests in (9, 3), (len(ROWS) // 2, 2):
+        assert (lines[number], len(server.take_sent())) == (ROWS[number], requests)
 
 
 def test_a_long_index_costs_a_request_for_each_record(server, monkeypatch):
