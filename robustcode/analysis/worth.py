@@ -25,7 +25,7 @@ def measure_worth(
     training: Training, scenarios: Mapping[str, Scenario], options: TrainingOptions
 ) -> Worth | None:
     """None if there is too little text to hold any out."""
-    measured = training if training.held_out else train_trial(scenarios, options)
+    measured = training if training.held_out else train_trial(training, scenarios, options)
     if measured is None:
         return None
     rows = [row for held in measured.held_out.values() for row in held if row]

@@ -29,6 +29,8 @@ class Solver:
     method: Method = "refined"
     metric: Metric = "regret"
     stopping: Stopping = field(default_factory=Stopping)
+    # Of the rows, from an earlier search on like rows. Their mixture's code is about as good, with no search.
+    weights: Sequence[float] | None = None
 
 
 def frequency_matrix(rows: Sequence[Mapping[bytes, float]], symbols: Sequence[bytes]) -> Floats:
@@ -61,6 +63,9 @@ def make_code(
     if symbols:
         frequencies = frequency_matrix([row for row in rows if row], symbols)
         reserved = Fraction(kraft_sum(bytes([escape, *switches, *lengths.values()])), KRAFT_ONE)
+        if solver.weights is not None and len(solver.weights) == len(frequencies):
+            mixture = sum(w * row / total(row) for w, row in zip(solver.weights, frequencies, strict=True))
+            frequencies, solver = np.array([mixture]), Solver()
         levels, solution = _solve_with_room(frequencies, solver, reserved, max_bits)
         lengths.update(zip(symbols, levels, strict=True))
 

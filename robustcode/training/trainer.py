@@ -145,16 +145,19 @@ def train_table(
     return replace(_build(scenarios, options, progress, monitor), held_out=held_out)
 
 
-def train_trial(scenarios: Mapping[str, Scenario], options: TrainingOptions) -> Training | None:
-    """A table like that of `train_table`, for when that held nothing out. None if there are too few rows."""
+def train_trial(
+    real: Training, scenarios: Mapping[str, Scenario], options: TrainingOptions
+) -> Training | None:
+    """A table like the real one, for when that held nothing out. None if there are too few rows."""
     options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
     if options.method == "milp":
         options = replace(options, method="refined", time_limit=None, gap=None)
     if options.alphabet == "tokens":
         scenarios = _for_tokens(scenarios, options)
     scenarios, held_out = hold_out(scenarios, _TRIAL_ONE_IN)
+    weights = real.solution.weights if real.solution else None
     try:
-        return replace(_build(scenarios, options), held_out=held_out) if held_out else None
+        return replace(_build(scenarios, options, weights=weights), held_out=held_out) if held_out else None
     except InputError:  # its least size may be a little over a budget that the real table just meets
         return None
 
@@ -171,8 +174,10 @@ def _build(
     options: TrainingOptions,
     progress: Callable[[int, int], None] | None = None,
     monitor: milp.Monitor | None = None,
+    weights: Sequence[float] | None = None,
 ) -> Training:
     spec = _plan(scenarios, options, monitor)
+    spec = replace(spec, solver=replace(spec.solver, weights=weights))
     least = assemble(spec, {corpus.name: set() for corpus in spec.corpora})
     least_size = least.size + LEAST_PRIMER_BYTES * options.is_primed
     if least_size > options.budget:

@@ -1,5 +1,8 @@
 """What is held out is in no part of the table."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 import robustcode as rc
@@ -7,6 +10,7 @@ from robustcode.codec.table import contents_of
 from robustcode.training import trainer
 from robustcode.training.options import TrainingOptions
 
+SAMPLES = Path(__file__).parents[2] / "corpora" / "samples"
 # Each row has a character of its own, which shows whether a table has seen it.
 ROWS = [f"row {chr(0x4E00 + number)}".encode() for number in range(640)]
 
@@ -20,7 +24,8 @@ def unseen(table):
 def test_little_text_is_all_trained_on_and_a_trial_holds_some_out(alphabet):
     options = TrainingOptions(alphabet=alphabet)
     scenarios = trainer.read_for_training(ROWS, options)
-    training, trial = trainer.train_table(scenarios, options), trainer.train_trial(scenarios, options)
+    training = trainer.train_table(scenarios, options)
+    trial = trainer.train_trial(training, scenarios, options)
     assert (training.held_out, unseen(training.table)) == ({}, ())
     assert trial.held_out == {"text": unseen(trial.table)}
     assert len(unseen(trial.table)) == 80
@@ -36,5 +41,20 @@ def test_ample_text_spares_a_few_rows_from_everywhere(monkeypatch):
 
 
 def test_a_trial_holds_out_every_copy_of_a_row():
-    trial = trainer.train_trial(trainer.read_for_training(ROWS * 3, TrainingOptions()), TrainingOptions())
+    options = TrainingOptions()
+    scenarios = trainer.read_for_training(ROWS * 3, options)
+    trial = trainer.train_trial(trainer.train_table(scenarios, options), scenarios, options)
     assert trial.held_out == {"text": unseen(trial.table)}
+
+
+def test_a_trial_without_a_search_is_as_good_as_one_with_it():
+    options = TrainingOptions(alphabet="chars")
+    scenarios = trainer.read_for_training(
+        {name: SAMPLES / f"{name}.txt" for name in ("de", "en", "ru")}, options
+    )
+    real = trainer.train_table(scenarios, options)
+    trials = [trainer.train_trial(each, scenarios, options) for each in (real, replace(real, solution=None))]
+    quick, searched = (
+        [len(b"".join(map(t.table.encode, rows))) for rows in t.held_out.values()] for t in trials
+    )
+    assert quick == pytest.approx(searched, rel=0.03)
