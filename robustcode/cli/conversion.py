@@ -14,6 +14,7 @@ from robustcode.cli.output import OutputFile, Target, check_target, open_output
 from robustcode.cli.process import is_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about
+from robustcode.privacy import Guards
 
 Converter = Callable[[InputFile, OutputFile], None]
 
@@ -63,7 +64,12 @@ class Conversion:
         return self.output == STDIO or (self.output is None and (self.stdout or path == STDIO))
 
     def run(
-        self, convert: Converter, *, tables: Sequence[str], corpora: Iterable[os.PathLike[str]] = ()
+        self,
+        convert: Converter,
+        *,
+        tables: Sequence[str],
+        corpora: Iterable[os.PathLike[str]] = (),
+        guards: Guards = frozenset(),
     ) -> Iterator[Outcome]:
         """Convert each file. No output replaces a file, a table or a corpus, and --rm spares the tables."""
         if self.compressing:
@@ -72,11 +78,18 @@ class Conversion:
         else:
             selection = select_compressed(self.files, recursive=self.recursive)
         inputs, spared = file_ids([*selection.paths, *tables, *corpora]), file_ids(tables)
-        for _, outcome in selection.map(lambda path: self._convert_file(path, convert, inputs, spared)):
+        for _, outcome in selection.map(
+            lambda path: self._convert_file(path, convert, inputs, spared, guards)
+        ):
             yield outcome
 
     def _convert_file(
-        self, path: str, convert: Converter, inputs: frozenset[FileId], spared: frozenset[FileId]
+        self,
+        path: str,
+        convert: Converter,
+        inputs: frozenset[FileId],
+        spared: frozenset[FileId],
+        guards: Guards,
     ) -> Outcome:
         with InputFile(path) as source:
             output = self._output_for(path, source)
@@ -87,7 +100,9 @@ class Conversion:
             # A bar would mix with what is being typed, and with text that may be on its way to a pager.
             screen_is_free = (self.compressing or target.is_file) and not is_terminal(source.fileno())
             with (
-                open_output(target, compressed=self.compressing, like=like, durable=self.removes) as file,
+                open_output(
+                    target, compressed=self.compressing, like=like, durable=self.removes, guards=guards
+                ) as file,
                 ProgressBar(input_name(path), source.size, wanted=screen_is_free) as bar,
                 errors_about(input_name(path)),
             ):

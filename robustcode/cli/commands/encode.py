@@ -20,6 +20,7 @@ from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
 from robustcode.files.destination import destination_of
 from robustcode.files.sink import Sink
+from robustcode.privacy import guards_of
 
 if TYPE_CHECKING:  # training needs numpy
     from robustcode.training.options import Alphabet
@@ -128,7 +129,9 @@ def encode(
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
     embedded_bytes = len(table.to_bytes()) if table and embed else 0
-    for outcome in conversion.run(frame, tables=options.table_files(table_name), corpora=corpus_files):
+    tables = options.table_files(table_name)
+    guards = guards_of([*tables, *corpus_files] if embed else [])  # a whole table has strings of its corpora
+    for outcome in conversion.run(frame, tables=tables, corpora=corpus_files, guards=guards):
         if verbose:
             _print_sizes(outcome, text_bytes, builtin)
         if table_flag:

@@ -149,6 +149,8 @@ def test_a_table_is_as_private_as_its_most_private_corpus(run, file, folder, all
     run("train en.txt d/secret.txt -o new.rht")
     run("train d -f -o t.rht")
     run("export --table new.rht -o image.bin")
+    run("encode en.txt --corpus d/secret.txt --embed -o whole.rhc")
+    assert os.stat("whole.rhc").st_mode & 0o777 == 0o644 & allowed
     rc.train({"en": Path("en.txt"), "secret": Path("d")}).save("saved.rht")
     for name, mode in (("new.rht", usual), ("saved.rht", usual), ("image.bin", usual), ("t.rht", 0o664)):
         assert os.stat(name).st_mode & 0o777 == mode & allowed, name
