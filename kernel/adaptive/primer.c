@@ -66,7 +66,8 @@ static Status learn_rows(Model *model, Table *table, const Fields *fields)
     uint8_t *text = malloc(fields->text_size + 1);
     const Status status = text ? model_decode(model, table, fields->payload, text, fields->text_size) : NO_MEMORY;
     free(text);
-    return status ? status : model->speller.starts_row ? OK : DAMAGED;
+    TRY(status);
+    return model->speller.starts_row && model->matcher.count <= 1u << model->size_bits ? OK : DAMAGED;
 }
 
 static Status fill(Primer *primer, Bytes content, Table *table)

@@ -101,7 +101,8 @@ static PyObject *encode_body(PyObject *self, PyObject *args)
     const uint8_t *text;
     Py_ssize_t size;
     unsigned short share;
-    if (!PyArg_ParseTuple(args, "y#H", &text, &size, &share))
+    int primed = false;
+    if (!PyArg_ParseTuple(args, "y#H|p", &text, &size, &share, &primed))
         return NULL;
     if (!share || size > MAX_BLOCK_BYTES)
         return PyErr_Format(PyExc_ValueError, "share must be 1 or more, and a text at most %d bytes", MAX_BLOCK_BYTES);
@@ -110,19 +111,27 @@ static PyObject *encode_body(PyObject *self, PyObject *args)
     output_begin(&body, SIZE_MAX);
     output_begin(&ends, SIZE_MAX);
     Table *table = call_begin(&call, self, (size_t)size);
-    const Status status = encode_lines(table, (Bytes){text, (size_t)size}, share, &body, &ends);
+    const Status status = encode_lines(table, primed, (Bytes){text, (size_t)size}, share, &body, &ends);
     return take_outputs(call_end(&call, status), &body, &ends);
 }
 
-static PyObject *decode_body(PyObject *self, PyObject *body)
+static Status prefix_lines(Table *table, Bytes body, Output *text) { return decode_lines(table, false, body, text); }
+static Status primed_lines(Table *table, Bytes body, Output *text) { return decode_lines(table, true, body, text); }
+
+static PyObject *decode_body(PyObject *self, PyObject *args)
 {
-    return convert_within(self, decode_lines, body, MAX_BLOCK_BYTES);
+    PyObject *body;
+    int primed = false;
+    if (!PyArg_ParseTuple(args, "O|p", &body, &primed))
+        return NULL;
+    return convert_within(self, primed ? primed_lines : prefix_lines, body, MAX_BLOCK_BYTES);
 }
 
 static PyObject *decode_one_line(PyObject *self, PyObject *const *args, Py_ssize_t count)
 {
-    if (count != 3)
-        return PyErr_Format(PyExc_TypeError, "decode_line takes 3 arguments");
+    if (count != 3 && count != 4)
+        return PyErr_Format(PyExc_TypeError, "decode_line takes 3 or 4 arguments");
+    const bool primed = count == 4 && args[3] == Py_True;
     const size_t share = PyLong_AsSize_t(args[1]), number = PyErr_Occurred() ? 0 : PyLong_AsSize_t(args[2]);
     if (!share)
         PyErr_SetString(PyExc_ValueError, "share must be 1 or more");
@@ -134,7 +143,7 @@ static PyObject *decode_one_line(PyObject *self, PyObject *const *args, Py_ssize
     Output text;
     output_begin(&text, MAX_BLOCK_BYTES);
     Table *table = call_begin(&call, self, body.size);
-    const bool done = call_end(&call, decode_line(table, body, share, number, &text, &line));
+    const bool done = call_end(&call, decode_line(table, primed, body, share, number, &text, &line));
     PyObject *result = done ? to_python(line.data, line.size) : NULL;
     output_free(&text);
     Py_DECREF(owner);
@@ -281,7 +290,7 @@ static PyMethodDef methods[] = {
     {"encode_column", encode_column, METH_VARARGS, NULL},
     {"decode_column", decode_column, METH_VARARGS, NULL},
     {"encode_lines", encode_body, METH_VARARGS, NULL},
-    {"decode_lines", decode_body, METH_O, NULL},
+    {"decode_lines", decode_body, METH_VARARGS, NULL},
     {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
     {"spans", spans, METH_VARARGS, NULL},
     {"usage", usage_of, METH_VARARGS, NULL},

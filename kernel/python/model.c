@@ -142,6 +142,24 @@ static PyObject *copy(PyObject *object, PyObject *unused)
     return usable ? wrap(Py_TYPE(object), self->coder, model) : unusable();
 }
 
+/* The leaves that it has read, or the last of them if its ring has no room for all. */
+static PyObject *history(PyObject *self, PyObject *unused)
+{
+    (void)unused;
+    Model *model = exchange((ModelObject *)self, NULL);
+    if (!model)
+        return unusable();
+    const size_t end = model->matcher.count, count = min_size(end, (size_t)model->leaf_mask + 1);
+    PyObject *leaves = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)(count * sizeof(Leaf)));
+    uint8_t *out = leaves ? (uint8_t *)PyBytes_AsString(leaves) : NULL;
+    for (size_t at = end - count; out && at < end; at++) {
+        *out++ = (uint8_t)model->leaves[at & model->leaf_mask];
+        *out++ = (uint8_t)(model->leaves[at & model->leaf_mask] >> 8);
+    }
+    exchange((ModelObject *)self, model);
+    return leaves;
+}
+
 /* The leaves that the encoder would choose for a text at the start of a run. The model is not changed. */
 static PyObject *leaves_of(PyObject *self, PyObject *args)
 {
@@ -208,6 +226,7 @@ static PyMethodDef methods[] = {
     {"encode_rows", encode_rows, METH_VARARGS, NULL},
     {"decode", decode, METH_VARARGS, NULL},
     {"copy", copy, METH_NOARGS, NULL},
+    {"history", history, METH_NOARGS, NULL},
     {"leaves", leaves_of, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -36,34 +36,38 @@ static Status put_message(Bytes message, Output *body, Output *ends)
     return output_add(ends, (Bytes){(const uint8_t *)&end, sizeof end});
 }
 
-static Status encode_batches(Table *table, Bytes text, size_t share, Batch *batch, Output *body, Output *ends)
+static Status encode_batches(Table *table, Convert *convert, Bytes text, size_t share, Batch *batch, Output *body,
+                             Output *ends)
 {
     for (bool more = true; more;) {
         Bytes lines;
         for (batch_clear(batch); more && batch_has_room(batch); batch_add(batch, lines))
             more = take_lines(&text, share, &lines);
-        TRY(batch_convert(table, encode_line_into, batch));
+        TRY(batch_convert(table, convert, batch));
         for (size_t i = 0; i < batch->count; i++)
             TRY(put_message(batch->rows[i], body, ends));
     }
     return OK;
 }
 
-Status encode_lines(Table *table, Bytes text, size_t share, Output *body, Output *ends)
+Status encode_lines(Table *table, bool primed, Bytes text, size_t share, Output *body, Output *ends)
 {
     Batch *batch = batch_new(text.size / share + 1, SIZE_MAX);
-    const Status status = batch ? encode_batches(table, text, share, batch, body, ends) : NO_MEMORY;
+    Convert *convert = primed ? encode_primed_into : encode_line_into;
+    const Status status = batch ? encode_batches(table, convert, text, share, batch, body, ends) : NO_MEMORY;
     batch_free(batch);
     return status;
 }
 
-static Status decode_batches(Table *table, Bytes body, Batch *batch, Output *text)
+static Convert *decoder(bool primed) { return primed ? decode_primed_into : decode_bare_into; }
+
+static Status decode_batches(Table *table, Convert *convert, Bytes body, Batch *batch, Output *text)
 {
     for (size_t done = 0; body.size;) {
         Bytes message;
         for (batch_clear(batch); body.size && batch_has_room(batch); batch_add(batch, message))
             TRY(take_message(&body, &message));
-        TRY(batch_convert(table, decode_bare_into, batch));
+        TRY(batch_convert(table, convert, batch));
         for (size_t i = 0; i < batch->count; i++) {
             if (done++)
                 TRY(output_add(text, LINE_FEED));
@@ -73,20 +77,20 @@ static Status decode_batches(Table *table, Bytes body, Batch *batch, Output *tex
     return OK;
 }
 
-Status decode_lines(Table *table, Bytes body, Output *text)
+Status decode_lines(Table *table, bool primed, Bytes body, Output *text)
 {
     Batch *batch = batch_new(body.size, text->most);
-    const Status status = batch ? decode_batches(table, body, batch, text) : NO_MEMORY;
+    const Status status = batch ? decode_batches(table, decoder(primed), body, batch, text) : NO_MEMORY;
     batch_free(batch);
     return status;
 }
 
-Status decode_line(Table *table, Bytes body, size_t share, size_t number, Output *text, Bytes *line)
+Status decode_line(Table *table, bool primed, Bytes body, size_t share, size_t number, Output *text, Bytes *line)
 {
     Bytes message;
     for (size_t i = 0; i <= number / share; i++)
         TRY(take_message(&body, &message));
-    TRY(decode_bare_into(table, message, text));
+    TRY(decoder(primed)(table, message, text));
     Bytes rest = {text->data, text->size};
     if (number % share && !take_lines(&rest, number % share, line))
         return DAMAGED;

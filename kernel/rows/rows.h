@@ -87,12 +87,12 @@ typedef struct {
  * With `utf8`, a result that is not UTF-8 is DAMAGED. */
 Status convert_column(Table *table, Convert *convert, bool utf8, Column in, Column out, size_t *rows_done);
 
-/* lines.c: the body of a block of lines */
+/* lines.c: the body of a block of lines. Its messages are bare, and either all `primed` or none. */
 
 /* `ends` gets a uint32 for each message: where it ends in the body. */
-Status encode_lines(Table *table, Bytes text, size_t share, Output *body, Output *ends);
-Status decode_lines(Table *table, Bytes body, Output *text);
+Status encode_lines(Table *table, bool primed, Bytes text, size_t share, Output *body, Output *ends);
+Status decode_lines(Table *table, bool primed, Bytes body, Output *text);
 /* One line alone, counted from 0. It lies within `text`. */
-Status decode_line(Table *table, Bytes body, size_t share, size_t number, Output *text, Bytes *line);
+Status decode_line(Table *table, bool primed, Bytes body, size_t share, size_t number, Output *text, Bytes *line);
 
 #endif

@@ -53,6 +53,9 @@ class Model:
     def prime(self, leaves: ReadableBuffer, /) -> int:
         """Learn from leaves, each a little-endian u16. The result is the bits that they would take."""
 
+    def history(self) -> bytes:
+        """The leaves that it has read, as `prime` takes them: the last 2^`size_bits`."""
+
     def encode(self, text: ReadableBuffer, most: int, /) -> bytes:
         """It fails, and gives no bytes, if the payload would have more than `most`."""
 
@@ -108,11 +111,11 @@ class Coder:
         """Fill the target from its first offset on, and return how many rows fitted in it."""
 
     def decode_column(self, source: _Column, target: _Column, utf8: bool, /) -> int: ...
-    def encode_lines(self, text: bytes, share: int, /) -> tuple[bytes, bytes]:
+    def encode_lines(self, text: bytes, share: int, primed: bool = False, /) -> tuple[bytes, bytes]:
         """The body of a block with `share` lines in each message, and a uint32 for each message's end."""
 
-    def decode_lines(self, body: ReadableBuffer, /) -> bytes: ...
-    def decode_line(self, body: ReadableBuffer, share: int, number: int, /) -> bytes:
+    def decode_lines(self, body: ReadableBuffer, primed: bool = False, /) -> bytes: ...
+    def decode_line(self, body: ReadableBuffer, share: int, number: int, primed: bool = False, /) -> bytes:
         """One line alone, counted from 0."""
 
     def spans(self, text: bytes, is_block: bool, /) -> list[tuple[int, int, int, int]]:

@@ -20,6 +20,8 @@ MAX_LABELS_BYTES = 1 << 20
 MAX_ROUTER_ROWS = 1 << 19
 # A section unpacks to at most this many times its size, so reading a table costs what its size warrants.
 MAX_EXPANSION = 32
+# A primed message has at least one byte for so many of its text.
+MAX_ROW_EXPANSION = 1024
 
 MAX_BLOCK_BYTES = 1 << 20
 # A run is zstd blocks that share their history. These bound what a seek decodes, and what damage takes.

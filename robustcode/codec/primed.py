@@ -7,15 +7,42 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from robustcode.codec import _kernel
+from robustcode.codec.messages.coder import Coder
 from robustcode.codec.rht.opening import Opening, Style, write_openings
-from robustcode.codec.rht.primer import Design, Primer
-from robustcode.codec.table import Table, coder_of
+from robustcode.codec.rht.primer import Design, Primer, has_own_code, read_primer
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.errors import CorruptError
 
 # A leaf takes at most 24 bits, and a byte at most four leaves. A row's end counts as a byte.
 _MOST_GROWTH = 12
 _LEAST_SIZE_BITS, _CACHED_BITS, _MOST_SIZE_BITS = 14, 19, 21  # the largest takes 30 MiB
 _MOST_SPARE_BITS = 4  # the format's limit
+
+
+@lru_cache(4)
+def primer_of(table: Table) -> Primer:
+    """Of a table that has one. The kernel checks it first."""
+    primed_coder(table).encode(b"")
+    return read_primer(contents_of(table).content(Kind.PRIMER))
+
+
+@lru_cache(4)
+def primer_leaves(table: Table) -> bytes:
+    """With them, a model of another size can read the same rows."""
+    primer = primer_of(table)
+    model = new_model(primer.design, primer.size_bits)
+    model.decode(primer.payload, primer.text_size)
+    return model.history()
+
+
+@lru_cache(4)
+def primed_coder(table: Table) -> Coder:
+    """For the blocks of a frame. There, a primer with no code of its own walks the trees of v2."""
+    section = contents_of(table).content(Kind.PRIMER)
+    if not section or has_own_code(section):
+        return coder_of(table)
+    return Coder(contents_of(Table.builtin("v2")).with_section(Kind.PRIMER, section, quick=True))
 
 
 def new_model(design: Design, size_bits: int) -> _kernel.Model:

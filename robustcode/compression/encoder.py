@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
+from robustcode.codec.frames.codings import lines
 from robustcode.codec.frames.fields import LOG_VERSION, SHORT_TAGS, UNMARKED_VERSIONS, Header, header_for
 from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, LogRecords, Record
 from robustcode.codec.table import Table
@@ -98,7 +99,7 @@ class FrameEncoder:
             header = self._header(coded.table, coded.blocks if is_whole else None, end)
             self.writer = (IndexedWriter if self._options.lines else FrameWriter)(header, self._text_bytes)
         output = self.writer.blocks(coded.earlier) if coded.earlier else []
-        if coded.table and not is_first:
+        if coded.table and not (is_first and header.embedded == coded.table):
             output += self.writer.new_table(coded.table)
         output += self.writer.blocks(coded.blocks)
         if end == End.FRAME:
@@ -163,6 +164,8 @@ class FrameEncoder:
             named = named if options.table or any(coding.table == "named" for coding in used) else None
         embedded = options.table.to_bytes() if options.table and options.embed else fitted
         header = header_for(codings, embedded or None, named.hash if named else None)
+        if options.lines and options.effort.adaptive:
+            header = header._replace(version=lines.PRIMED_VERSION)
         if self.is_log and not self._ends:
             return header._replace(version=max(header.version, LOG_VERSION), is_log=True)
         if all_blocks is not None and len(all_blocks) <= 1:

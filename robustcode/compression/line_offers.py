@@ -1,17 +1,19 @@
 """Offers for a block of lines. Each is judged on a sample, which also says how many lines share a message."""
 
 import codecs
+from functools import cache
 from typing import NamedTuple
 
 from robustcode.codec.frames.block import Block, Coding
 from robustcode.codec.frames.codings import lines
-from robustcode.codec.table import Table, coder_of
+from robustcode.codec.table import Table, contents_of
 from robustcode.compression.offers import Offer
+from robustcode.compression.options import Options
 from robustcode.compression.pieces import SAMPLE_BYTES, Piece, sample_of
 from robustcode.errors import warn
 
 # Lines share a message with up to this much text. To read one of them is then to decode them all.
-_MESSAGE_BYTES = 768
+_MESSAGE_BYTES, _PRIMED_MESSAGE_BYTES = 768, 640
 _WORTH_SHARING = 0.98  # of the size with one line in each message
 
 
@@ -20,12 +22,15 @@ class Layout(NamedTuple):
     share: int  # the lines in each message
 
 
-def line_offers(tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
-    coded, flags = lines.to_coded(bytes(piece.text), first=piece.offset == 0)
-    sample = sample_of(coded, SAMPLE_BYTES)
+def line_offers(options: Options, tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
+    @cache
+    def prepared(primed: bool) -> tuple[bytes, int]:
+        return lines.to_coded(bytes(piece.text), first=piece.offset == 0, primed=primed)
 
     def offer(coding: Coding, table: Table) -> Offer:
-        layout = best_layout(table, sample)
+        coded, flags = prepared(options.effort.adaptive and contents_of(table).has_primer)
+        sample = sample_of(coded, SAMPLE_BYTES)
+        layout = best_layout(table, sample, flags)
 
         def block() -> Block:
             payload = lines.write_payload(table, coded, flags, layout.share)
@@ -39,20 +44,27 @@ def line_offers(tables: dict[Coding, Table], piece: Piece) -> list[Offer]:
 def messages_of(table: Table, piece: Piece) -> list[bytes]:
     """The texts of the messages that the piece's block has under this table."""
     coded, _ = lines.to_coded(bytes(piece.text), first=piece.offset == 0)
-    share, texts = best_layout(table, sample_of(coded, SAMPLE_BYTES)).share, coded.split(b"\n")
+    return join_lines(coded.split(b"\n"), best_layout(table, sample_of(coded, SAMPLE_BYTES)).share)
+
+
+def join_lines(texts: list[bytes], share: int) -> list[bytes]:
     if share == 1:
         return texts
     return [b"\n".join(texts[start : start + share]) for start in range(0, len(texts), share)]
 
 
-def best_layout(table: Table, sample: bytes) -> Layout:
+def most_shared(text: bytes, flags: int) -> int:
+    """How many of its lines a message may have."""
+    size = _PRIMED_MESSAGE_BYTES if flags & lines.PRIMED else _MESSAGE_BYTES
+    return max(size * (text.count(b"\n") + 1) // max(len(text), size), 1)
+
+
+def best_layout(table: Table, sample: bytes, flags: int = 0) -> Layout:
     def layout(share: int) -> Layout:
-        body, _ = coder_of(table).encode_lines(sample, share)
+        body, _ = lines.encode_body(table, sample, flags, share)
         return Layout(len(body), share)
 
-    alone = layout(1)
-    line_count = sample.count(b"\n") + 1
-    share = _MESSAGE_BYTES * line_count // max(len(sample), _MESSAGE_BYTES)
+    alone, share = layout(1), most_shared(sample, flags)
     shared = layout(share) if share > 1 else alone
     return shared if shared.size < _WORTH_SHARING * alone.size else alone
 

@@ -68,6 +68,12 @@ class Options:
         return self.effort.adaptive and has_table and not self.lines
 
     @property
+    def primes_lines(self) -> bool:
+        """Whether the frame gets a primer of its own lines. A table that the reader has may bring one."""
+        brings_one = self.table is not None and contents_of(self.table).has_primer and not self.embeds_part
+        return self.lines and self.effort.adaptive and not brings_one
+
+    @property
     def embeds_part(self) -> bool:
         """Whether the frame holds what it uses of a given table. Otherwise it has all, or the hash."""
         return self.table is not None and self.embed is None and builtin_name(self.table.hash) is None

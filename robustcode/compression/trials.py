@@ -67,7 +67,7 @@ def plain_offers(
 ) -> list[Offer]:
     """The offers that need no other block. `naming_bytes` are added to that of a named table."""
     if options.lines:
-        return line_offers(tables, piece)
+        return line_offers(options, tables, piece)
     offers = [stored_offer(piece)]
     for coding, table in tables.items():
         payload = coder_of(table).encode_block(piece.text)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -63,10 +63,17 @@ class Window:
 
     def estimate(self) -> float:
         """It takes less time than `size`, and is seldom larger."""
+        return sum(trial.estimate for trial in self._all_trials())
+
+    def offered_size(self) -> float:
+        """What the best offers that need no run add up to."""
+        return sum(trial.best_plain.size for trial in self._all_trials())
+
+    def _all_trials(self) -> Iterable[Trial]:
         if not self._trials:
             jobs = self.piece.cut(self._sizes.job)
             self._trials = {job.offset: try_job(self.candidates, job) for job in jobs}
-        return sum(trial.estimate for trials in self._trials.values() for trial in trials)
+        return chain.from_iterable(self._trials.values())
 
     def under(self, candidates: Candidates) -> Window:
         return Window(candidates, self.piece, self._pipeline)

@@ -15,9 +15,9 @@ _OF_CHARACTERS = 0x80  # in the first byte, beside the size bits
 class Design:
     """All that decides what a model makes of some rows, but for its size."""
 
-    code: bytes  # the section of the code whose tree it walks. With none, it walks those of a table.
+    code: bytes  # the section of the code whose tree it walks. With none, it walks those of v2.
     of_characters: bool = False  # whether it has the contexts for single characters
-    stand_ins: bytes = b""  # for that table's codes, as `_kernel.Model` takes them
+    stand_ins: bytes = b""  # for v2's codes, as `_kernel.Model` takes them
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,10 @@ def write_primer(primer: Primer) -> bytes:
         varint(primer.text_size) + primer.payload,
     ]
     return b"".join(fields)
+
+
+def has_own_code(content: bytes) -> bool:
+    return content[1:2] != varint(0)
 
 
 def read_primer(content: bytes) -> Primer:

@@ -26,6 +26,7 @@ MOST_SYMBOLS = 32_000  # a leaf has 15 bits
 _FIRST_SYMBOL = 9  # the leaves before it are marks, as in docs/format.md
 _WHOLE = 1 << 40  # the weight of all the symbols of one scenario
 _ASCII = [bytes([byte]) for byte in b"\t\n\r" + bytes(range(32, 127))]  # new rows may have any of these
+_PAYING_USES = 8
 _PLANNED_ROWS = 200
 _LEAST_CODE_PERCENT = 5  # of a scenario's text; a code that has less is not worth its symbols
 
@@ -59,6 +60,17 @@ def token_design(samples: Sequence[Rows], most_symbols: int = MOST_SYMBOLS) -> D
             if 0 <= leaf - _FIRST_SYMBOL < len(symbols):
                 weights[symbols[leaf - _FIRST_SYMBOL]] += _WHOLE * count // len(leaves)
     return Design(_section(weights, most_symbols))
+
+
+def design_from(table: Table, rows: Rows) -> Design:
+    """The rows' characters, and the tokens of a user's table that they use often enough to pay for them."""
+    weights = _characters([rows])
+    symbols, _ = coder_of(table).usage(rows, True)
+    uses = sum(count for *_, count in symbols)
+    for _, symbol, _, count in symbols:
+        if count >= _PAYING_USES:
+            weights[symbol] += _WHOLE * count // uses
+    return Design(_section(weights, MOST_SYMBOLS))
 
 
 def _characters(samples: Sequence[Rows]) -> Weights:

@@ -3,14 +3,15 @@
 That table is v2, or else the one that the frame holds or names.
 """
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 
 from robustcode.codec import _kernel
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
+from robustcode.codec.frames.codings import forms
+from robustcode.codec.primed import new_model, primer_leaves, primer_of
 from robustcode.codec.rht.code import read_code, write_code
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.sections import Kind
@@ -19,15 +20,13 @@ from robustcode.codec.tables import V2_STAND_INS, builtin_name
 from robustcode.codec.wire import BufferCursor, varint
 from robustcode.errors import CorruptError
 
-# A block's form: how its text differs from the UTF-8 that the model sees. It stands above the flag CONTINUES.
-_AS_IS, _ESCAPED, _UTF16, _LATIN1 = range(4)
-_ENCODINGS = {_UTF16: "utf-16-le", _LATIN1: "latin-1"}
-# In the first byte of a run, above the size bits. Only v2 has the first, and only other tables the second.
+# In the first byte of a run, above the size bits. A run has at most one, and coding 5 never the second.
 _PRIMED, _OF_CHARACTERS = 0x80, 0x40
 _SIZE_BITS, _SMALL_BITS = range(10, 23), (17, 18)
 _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as in source code and markup
 _MOST_TREE_SYMBOLS = 32_758
 _SPARE_BITS = 2  # a user's table has shorter symbols than v2, so the same text has more contexts
+_SHORT_BYTES = 1 << 16
 _TELLING_BYTES = 1 << 12
 _TOKEN_CHARACTERS = 1.5  # where a leaf gives fewer characters, the contexts for characters do better
 
@@ -44,24 +43,33 @@ class RunEncoder:
         self._coding, self._table = coding, table
         self._room, self._blocks, self._most_bits = room, blocks, most_bits or _SIZE_BITS[-1]
         self._model: _kernel.Model | None = None
+        self._has_rows = table is not None and contents_of(table).has_primer
 
     def takes(self, size: int) -> bool:
         return size <= self._room and self._blocks > 0
 
     def encode(self, text: memoryview, offset: int, most: int) -> Block | None:
         """None if the payload would have more than `most` bytes. The run must then end."""
-        form, coded = _to_coded(bytes(text))
+        form, coded = forms.to_coded(bytes(text))
         head, continues = varint(len(coded)) if form else b"", self._model is not None
         if self._model is None:
             head = bytes([self._first_byte(coded)]) + head
             self._model = _start(self._table, head[0])
         self._room, self._blocks = self._room - len(text), self._blocks - 1
-        code = self._model.encode(coded, max(most - len(head), 0))
+        room = max(most - len(head), 0)
+        if self._has_rows:
+            code = self._model.encode_rows(coded.split(b"\n"), room)
+        else:
+            code = self._model.encode(coded, room)
         flags = CONTINUES * continues + 2 * form
         return self._coding.block(text, offset, head + code, flags) if code else None
 
     def _first_byte(self, coded: bytes) -> int:
-        if self._table:
+        if self._table and self._has_rows:
+            # A short text gets a small model, which is quick to copy, although the primer then crowds it.
+            primer_size = primer_of(self._table).text_size if self._room > _SHORT_BYTES else 0
+            size, kind = max(self._room + primer_size, _SHORT_BYTES) << _SPARE_BITS, _PRIMED
+        elif self._table:
             size, kind = self._room << _SPARE_BITS, _OF_CHARACTERS * _is_of_characters(self._table, coded)
         else:
             primed = 100 * (len(coded) - len(coded.translate(None, _SIGNS))) > len(coded)
@@ -95,7 +103,7 @@ class _RunDecoder:
             model = _start(self._table, cursor.integer(1))
         size = cursor.varint() if form else block.size
         if model and size <= 2 * block.size:
-            text = _from_coded(form, model.decode(cursor.rest(), size))
+            text = forms.from_coded(form, model.decode(cursor.rest(), size))
             if len(text) == block.size:
                 self._model = model
                 return text
@@ -110,20 +118,33 @@ def _primer() -> memoryview:
 def preload() -> None:
     """The primer, and the codecs that the forms use."""
     _primer()
-    _recoded(b"ab", "utf-16-le", "utf-16-be")
+    forms.preload()
 
 
 def _start(table: Table | None, first_byte: int) -> _kernel.Model:
-    bits = first_byte & ~(_OF_CHARACTERS if table else _PRIMED)
-    if bits not in _SIZE_BITS:
+    is_primed = first_byte >= _PRIMED
+    bits = first_byte & ~(_OF_CHARACTERS if table and not is_primed else _PRIMED)
+    if bits not in _SIZE_BITS or (is_primed and table and not contents_of(table).has_primer):
         raise CorruptError("damaged adaptive block")
-    if table:
-        stand_ins = V2_STAND_INS if builtin_name(table.hash) == "v2" else b""
-        return _kernel.Model(_tree_coder(contents_of(table)), bits, first_byte != bits, stand_ins)
-    coder = coder_of(Table.builtin("v2"))
-    if first_byte - _PRIMED in _SMALL_BITS:  # to read the primer takes longer than most such texts
-        return _small_primed(coder, bits).copy()
-    return _primed(coder, bits) if first_byte & _PRIMED else _new_model(coder, bits)
+    if is_primed:  # to read the primer takes longer than most texts that get a small model
+        return _small_primed(table, bits).copy() if bits in _SMALL_BITS else _primed(table, bits)
+    if table is None:
+        return _over_v2(bits)
+    stand_ins = V2_STAND_INS if builtin_name(table.hash) == "v2" else b""
+    return _kernel.Model(_tree_coder(contents_of(table)), bits, first_byte != bits, stand_ins)
+
+
+def _over_v2(bits: int) -> _kernel.Model:
+    return _kernel.Model(coder_of(Table.builtin("v2")), bits, False, V2_STAND_INS)
+
+
+def _primed(table: Table | None, bits: int) -> _kernel.Model:
+    model = new_model(primer_of(table).design, bits) if table else _over_v2(bits)
+    model.prime(primer_leaves(table) if table else _primer())
+    return model
+
+
+_small_primed = lru_cache(4)(_primed)
 
 
 @lru_cache(4)
@@ -144,54 +165,6 @@ def _within_a_tree(content: bytes) -> bytes:
     kept = sorted(sorted(range(len(code.symbols)), key=code.lengths.__getitem__)[:_MOST_TREE_SYMBOLS])
     symbols, lengths = tuple(code.symbols[at] for at in kept), bytes(code.lengths[at] for at in kept)
     return write_code(replace(code, symbols=symbols, lengths=lengths))
-
-
-def _new_model(coder: _kernel.Coder, bits: int) -> _kernel.Model:
-    return _kernel.Model(coder, bits, False, V2_STAND_INS)
-
-
-def _primed(coder: _kernel.Coder, bits: int) -> _kernel.Model:
-    model = _new_model(coder, bits)
-    model.prime(_primer())
-    return model
-
-
-_small_primed: Callable[..., _kernel.Model] = cache(_primed)
-
-
-def _to_coded(text: bytes) -> tuple[int, bytes]:
-    def unescaped(match: re.Match[bytes]) -> bytes:
-        return _recoded(bytes.fromhex(match[0].replace(b"\\u", b"").decode()), "utf-16-be", "utf-8")
-
-    if text.isascii() and 1000 * text.count(b"\\u") > len(text):
-        return _ESCAPED, re.sub(rb"(?:\\u(?!00[0-7])[0-9a-f]{4})+", unescaped, text)
-    if len(text) % 2 == 0 and 100 * _wide_spaces(text) > len(text):
-        return _UTF16, _recoded(text, "utf-16-le", "utf-8")
-    sound = text.decode(errors="ignore")
-    if sound.isascii() and len(text) > len(sound) > 0.8 * len(text) and b"\0" not in text:
-        return _LATIN1, _recoded(text, "latin-1", "utf-8")
-    return _AS_IS, text
-
-
-def _wide_spaces(text: bytes) -> int:
-    """Spaces and line ends as UTF-16 writes them. Binary data has them too, but more pairs of zeros."""
-    return text.count(b" \0") + text.count(b"\n\0") - text.count(b"\0\0")
-
-
-def _from_coded(form: int, coded: bytes) -> bytes:
-    def escaped(match: re.Match[bytes]) -> bytes:
-        return (" " + _recoded(match[0], "utf-8", "utf-16-be").hex(" ", 2)).replace(" ", "\\u").encode()
-
-    try:
-        if form == _ESCAPED:
-            return re.sub(rb"[\x80-\xff]+", escaped, coded)
-        return _recoded(coded, "utf-8", _ENCODINGS[form]) if form else coded
-    except UnicodeError:
-        raise CorruptError("damaged adaptive block") from None
-
-
-def _recoded(text: bytes, old: str, new: str) -> bytes:
-    return text.decode(old, "surrogatepass").encode(new, "surrogatepass")
 
 
 ADAPTIVE = Coding(

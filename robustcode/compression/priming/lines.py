@@ -1,0 +1,85 @@
+"""`--lines -9`: a primer that is made of the file's own lines, and goes into the frame as its table."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from xxhash import xxh3_64_intdigest
+
+from robustcode.codec.frames.codings import lines
+from robustcode.codec.primed import make_primer, size_of
+from robustcode.codec.rht.code import Code
+from robustcode.codec.rht.contents import Contents, Labels, write_contents
+from robustcode.codec.rht.opening import Opening, Style
+from robustcode.codec.rht.primer import MAX_EXPANSION, Design, write_primer
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table, contents_of
+from robustcode.codec.tables import builtin_name
+from robustcode.compression.line_offers import join_lines, most_shared
+from robustcode.compression.options import Options
+from robustcode.compression.priming.designs import OVER_V2, character_designs, design_from
+from robustcode.compression.window import Fit, Window, packed
+
+# The primer's lines are stored twice. This many times the root of the text's size is about the best amount.
+_PRIMER_SCALE = 100
+_LONGEST_MESSAGE = 1 << 13  # of a longer line, the primer gets only the start
+_MEASURED_BYTES = 1 << 15
+# To load a primer takes as long as to read a thousand lines. So a new one must be below this share of the old.
+_WORTH_ANOTHER = 0.85
+
+
+class _Candidate(NamedTuple):
+    size: float  # of the window's blocks, with the primer
+    section: bytes
+
+
+def fit_primer(window: Window) -> Fit | None:
+    """None if the window does as well with the tables that it has."""
+    piece, candidates = window.piece, window.candidates
+    coded, flags = lines.to_coded(bytes(piece.text), first=piece.offset == 0, primed=True)
+    texts = coded.split(b"\n")
+    shares = sorted({1, most_shared(coded, flags)})
+    best = min(
+        (each for share in shares for each in _candidates(candidates.options, texts, share)), default=None
+    )
+    if best is None:
+        return None
+    has_primer = candidates.embedded and contents_of(candidates.embedded).has_primer
+    if has_primer and best.size > _WORTH_ANOTHER * window.offered_size():
+        return None
+    table = _table_of(best.section)
+    new = window.with_embedded(table).blocks()
+    fit = Fit(new, table, packed(table))
+    has_tables = candidates.embedded or candidates.named
+    return fit if not has_tables or fit.size() < window.size() else None
+
+
+def _candidates(options: Options, texts: list[bytes], share: int) -> Iterator[_Candidate]:
+    messages = [message[:_LONGEST_MESSAGE] for message in join_lines(texts, share)]
+    size = size_of(messages)
+    step = max(math.isqrt(size) // _PRIMER_SCALE, 3)
+    # Neighbours are more alike than a message and the primer's end will be, so the model must not meet them.
+    rows = sorted(messages[step // 2 :: step], key=xxh3_64_intdigest)
+    measured = messages[:: step * (size // step // _MEASURED_BYTES + 1)]
+    for design in _designs(options, rows):
+        primer, model = make_primer(design, rows)
+        section = write_primer(primer)
+        if primer.text_size <= MAX_EXPANSION * len(section):
+            bodies = (model.measure(measured) + len(measured)) * size / size_of(measured)
+            yield _Candidate(bodies + len(section), section)
+
+
+def _designs(options: Options, rows: Sequence[bytes]) -> Iterator[Design]:
+    yield from character_designs([rows])
+    if options.table and builtin_name(options.table.hash) != "v2":
+        yield design_from(options.table, rows)
+    elif not options.embed:
+        yield OVER_V2
+
+
+def _table_of(section: bytes) -> Table:
+    """Its prefix code has no symbols."""
+    bare = write_contents(
+        [Code((), b"", escape=1)], [Opening(0, Style.PLAIN, b"", 1)], Labels("chars", ((),))
+    )
+    return Table(Contents(bare).with_section(Kind.PRIMER, section, quick=True))
