@@ -59,8 +59,6 @@ Status encode_lines(Table *table, bool primed, Bytes text, size_t share, Output 
     return status;
 }
 
-static Convert *decoder(bool primed) { return primed ? decode_primed_into : decode_bare_into; }
-
 static Status decode_batches(Table *table, Convert *convert, Bytes body, Batch *batch, Output *text)
 {
     for (size_t done = 0; body.size;) {
@@ -80,7 +78,8 @@ static Status decode_batches(Table *table, Convert *convert, Bytes body, Batch *
 Status decode_lines(Table *table, bool primed, Bytes body, Output *text)
 {
     Batch *batch = batch_new(body.size, text->most);
-    const Status status = batch ? decode_batches(table, decoder(primed), body, batch, text) : NO_MEMORY;
+    Convert *convert = primed ? decode_primed_into : decode_bare_into;
+    const Status status = batch ? decode_batches(table, convert, body, batch, text) : NO_MEMORY;
     batch_free(batch);
     return status;
 }
@@ -90,7 +89,7 @@ Status decode_line(Table *table, bool primed, Bytes body, size_t share, size_t n
     Bytes message;
     for (size_t i = 0; i <= number / share; i++)
         TRY(take_message(&body, &message));
-    TRY(decoder(primed)(table, message, text));
+    TRY(primed ? decode_primed_start(table, message, number % share + 1, text) : decode_bare_into(table, message, text));
     Bytes rest = {text->data, text->size};
     if (number % share && !take_lines(&rest, number % share, line))
         return DAMAGED;

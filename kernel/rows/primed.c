@@ -5,6 +5,8 @@
 /* A bit can stand for thousands of leaves. So that a message cannot ask for endless work, zeros fill it up. */
 enum { MAX_ROW_EXPANSION = 1024 };
 
+enum { ALL_LINES = 0 };
+
 /* The code starts below this, so its first byte is never that of a stored message. */
 static const uint64_t FIRST_HIGH = ((uint64_t)STORED << 56) - 1;
 
@@ -78,7 +80,8 @@ static bool ends_here(Interval interval, Bytes message, size_t text_size)
     return is_at_end(&interval);
 }
 
-static ALWAYS_INLINE Status read_row_loop(Model *model, Overlay *overlay, Table *table, Bytes message, Output *output)
+static ALWAYS_INLINE Status read_row_loop(Model *model, Overlay *overlay, Table *table, Bytes message, size_t lines,
+                                          Output *output)
 {
     ASSUME(overlay);
     Interval interval = {.high = FIRST_HIGH, .size = message.size, .in = message.data};
@@ -97,13 +100,17 @@ static ALWAYS_INLINE Status read_row_loop(Model *model, Overlay *overlay, Table 
         output->size += text.size;
         if (output->size > output->most)
             return OUTPUT_FULL;
+        for (size_t i = 0; lines != ALL_LINES && i < text.size; i++)
+            if (text.data[i] == '\n' && !--lines)
+                return OK;
     }
 }
 
-FOR_EACH_CPU(Status, read_row, (Model *model, Overlay *overlay, Table *table, Bytes message, Output *output),
-             (model, overlay, table, message, output))
+FOR_EACH_CPU(Status, read_row,
+             (Model *model, Overlay *overlay, Table *table, Bytes message, size_t lines, Output *output),
+             (model, overlay, table, message, lines, output))
 
-Status decode_primed_into(Table *table, Bytes message, Output *output)
+Status decode_primed_start(Table *table, Bytes message, size_t lines, Output *output)
 {
     const Primer *primer;
     TRY(get_primer(table, &primer));
@@ -112,5 +119,10 @@ Status decode_primed_into(Table *table, Bytes message, Output *output)
         return OK;
     if (message.data[0] == STORED)
         return output_add(output, slice(message, 1, message.size));
-    return read_row(primer->model, table->overlay, primer_table(primer, table), message, output);
+    return read_row(primer->model, table->overlay, primer_table(primer, table), message, lines, output);
+}
+
+Status decode_primed_into(Table *table, Bytes message, Output *output)
+{
+    return decode_primed_start(table, message, ALL_LINES, output);
 }

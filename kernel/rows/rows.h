@@ -29,6 +29,8 @@ Convert encode_bare_into, encode_block_into, encode_line_into, decode_bare_into;
 
 Convert encode_primed_into, decode_primed_into;
 
+/* It may stop once it has so many line feeds, at least 1. The rest of the message is then not checked. */
+Status decode_primed_start(Table *table, Bytes message, size_t lines, Output *output);
 /* Under any primer, so that training can try one that no table has yet. */
 Status encode_under(const Primer *primer, Table *table, Bytes text, Output *output);
 

@@ -13,7 +13,7 @@ from robustcode.codec.frames.codings.zstd import ZSTD, quick_size
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening, Style, write_openings
 from robustcode.codec.rht.sections import Kind, unpacked_section, write_sections
-from robustcode.codec.table import Table, coder_of
+from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.compression.embedding import Embedder
 from robustcode.compression.learner import fitting_rounds, learn_code
 from robustcode.compression.levels import USUAL_PASSES
@@ -21,12 +21,11 @@ from robustcode.compression.line_offers import best_layout
 from robustcode.compression.offers import MOST_EXCESS
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import sample_of
-from robustcode.compression.priming.lines import fit_primer
+from robustcode.compression.priming.lines import fit_another_primer, fit_primer
 from robustcode.compression.trials import QUICK_LEVEL, REPETITIVE
 from robustcode.compression.window import Fit, Window, packed
 
 _FITTED_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
-_LEAST_PRIMED_BYTES = 1 << 11  # fewer bytes of lines never pay for a primer
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
@@ -50,19 +49,20 @@ class Fitter:
         self._options = options
         self._next_turn = 0  # an offset in the frame
         self._wait = 0
-        self._has_primer = False
         self._embedder = Embedder(options, options.table) if options.table and options.embeds_part else None
 
     def fit(self, window: Window, *, is_whole: bool) -> Fit | None:
         """None if no table is fitted. The window `is_whole` if it has all the text of its frame."""
+        embedded = window.candidates.embedded
+        if not self._options.primes_lines:
+            return self._fit_code(window, is_whole)
+        if embedded and contents_of(embedded).has_primer:
+            return fit_another_primer(window)
+        primed, plain = fit_primer(window), self._fit_code(window, is_whole)
+        return primed if primed and primed.size() < (plain or window).size() else plain
+
+    def _fit_code(self, window: Window, is_whole: bool) -> Fit | None:
         options = self._options
-        if options.primes_lines and self._is_primer_due(window):
-            fit = fit_primer(window)
-            self._has_primer |= fit is not None
-            if fit:
-                return fit
-        if self._has_primer:
-            return None
         if self._embedder:
             return self._embedder.fit(window, is_whole=is_whole)
         if options.table:
@@ -84,10 +84,6 @@ class Fitter:
         fit = _if_smaller(window, fit_table(_as_coded(options, material), options.effort.passes))
         self._plan_next_turn(window, paid=fit.table is not None)
         return fit
-
-    def _is_primer_due(self, window: Window) -> bool:
-        least = self._options.sizes.short if window.piece.offset else _LEAST_PRIMED_BYTES
-        return len(window.piece.text) >= least
 
     def _has_turn(self, window: Window, is_whole: bool) -> bool:
         options = self._options

@@ -14,7 +14,8 @@ from robustcode.errors import warn
 
 # Lines share a message with up to this much text. To read one of them is then to decode them all.
 _MESSAGE_BYTES, _PRIMED_MESSAGE_BYTES = 768, 640
-_WORTH_SHARING = 0.98  # of the size with one line in each message
+# Of the size with one line in each message. The model is slow, so there sharing must save more.
+_WORTH_SHARING, WORTH_SHARING_PRIMED = 0.98, 0.94
 
 
 class Layout(NamedTuple):
@@ -66,7 +67,8 @@ def best_layout(table: Table, sample: bytes, flags: int = 0) -> Layout:
 
     alone, share = layout(1), most_shared(sample, flags)
     shared = layout(share) if share > 1 else alone
-    return shared if shared.size < _WORTH_SHARING * alone.size else alone
+    worth = WORTH_SHARING_PRIMED if flags & lines.PRIMED else _WORTH_SHARING
+    return shared if shared.size < worth * alone.size else alone
 
 
 def warn_unless_utf8(text: memoryview) -> None:

@@ -12,7 +12,7 @@ from robustcode.codec.frames.block import checksum
 from robustcode.codec.frames.codings import lines as coding
 from robustcode.codec.frames.codings.lines import GROUP, GROUP_STEP, TRAILER_BYTES
 from robustcode.codec.frames.index import Entry
-from robustcode.codec.table import Table, coder_of
+from robustcode.codec.table import Table
 from robustcode.lines.index import Listing
 from robustcode.lines.shards import changed
 from robustcode.lines.source import Source
@@ -39,6 +39,7 @@ class LineBlock:
     group_lines: int  # lines in a group
     message_lines: int  # lines in a message
     keeps_cr: bool  # whether a line that ends in CR LF still has the CR in the coded text
+    flags: int
     table: Table
     seed: int  # of the groups' checksums
     decode_line: Callable[[bytes, int, int], bytes]
@@ -70,7 +71,7 @@ class LineBlock:
         directory = self._directory_of(numbers)
         span = coding.span_of(directory)
         groups = source.read_exactly(self.body + span.start, len(span))
-        text = coding.decode_groups(self.table, groups, directory)
+        text = coding.decode_groups(self.table, groups, directory, self.flags)
 
         pieces, skipped = text.split(b"\n"), (numbers[0] - self.first) % self.group_lines
         del pieces[skipped + len(numbers) :], pieces[:skipped]  # a slice would copy a whole block's lines
@@ -164,7 +165,8 @@ def read_block(listing: Listing, entry: Entry, table: Table, source: Source, las
         group_lines=trailer.share * trailer.group,
         message_lines=trailer.share,
         keeps_cr=not trailer.flags & coding.CRLF,
+        flags=trailer.flags,
         table=table,
         seed=coding.seed_of(table),
-        decode_line=coder_of(table).decode_line,
+        decode_line=coding.line_decoder(table, trailer.flags),
     )

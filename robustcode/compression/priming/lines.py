@@ -13,18 +13,19 @@ from robustcode.codec.rht.contents import Contents, Labels, write_contents
 from robustcode.codec.rht.opening import Opening, Style
 from robustcode.codec.rht.primer import MAX_EXPANSION, Design, write_primer
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.table import Table, contents_of
+from robustcode.codec.table import Table
 from robustcode.codec.tables import builtin_name
-from robustcode.compression.line_offers import join_lines, most_shared
+from robustcode.compression.line_offers import WORTH_SHARING_PRIMED, join_lines, most_shared
 from robustcode.compression.options import Options
 from robustcode.compression.priming.designs import OVER_V2, character_designs, design_from
 from robustcode.compression.window import Fit, Window, packed
 
+_LEAST_BYTES = 1 << 11  # less text never pays for a primer
 # The primer's lines are stored twice. This many times the root of the text's size is about the best amount.
 _PRIMER_SCALE = 100
 _LONGEST_MESSAGE = 1 << 13  # of a longer line, the primer gets only the start
 _MEASURED_BYTES = 1 << 15
-# To load a primer takes as long as to read a thousand lines. So a new one must be below this share of the old.
+# To load a primer takes as long as to read a thousand lines. So another must do this much better.
 _WORTH_ANOTHER = 0.85
 
 
@@ -34,24 +35,31 @@ class _Candidate(NamedTuple):
 
 
 def fit_primer(window: Window) -> Fit | None:
-    """None if the window does as well with the tables that it has."""
-    piece, candidates = window.piece, window.candidates
+    best = _best_candidate(window)
+    return best and _fit(window, best)
+
+
+def fit_another_primer(window: Window) -> Fit | None:
+    """None if the frame's primer will do for this window too."""
+    best = _best_candidate(window)
+    return _fit(window, best) if best and best.size < _WORTH_ANOTHER * window.offered_size() else None
+
+
+def _fit(window: Window, candidate: _Candidate) -> Fit | None:
+    table = _table_of(candidate.section)
+    blocks = window.with_embedded(table).blocks()
+    is_used = any(block.coding.table == "embedded" for block in blocks)
+    return Fit(blocks, table, packed(table)) if is_used else None
+
+
+def _best_candidate(window: Window) -> _Candidate | None:
+    piece, options = window.piece, window.candidates.options
+    # A short text after the first was flushed. A primer of it would say little about the lines to come.
+    if len(piece.text) < (options.sizes.short if piece.offset else _LEAST_BYTES):
+        return None
     coded, flags = lines.to_coded(bytes(piece.text), first=piece.offset == 0, primed=True)
-    texts = coded.split(b"\n")
-    shares = sorted({1, most_shared(coded, flags)})
-    best = min(
-        (each for share in shares for each in _candidates(candidates.options, texts, share)), default=None
-    )
-    if best is None:
-        return None
-    has_primer = candidates.embedded and contents_of(candidates.embedded).has_primer
-    if has_primer and best.size > _WORTH_ANOTHER * window.offered_size():
-        return None
-    table = _table_of(best.section)
-    new = window.with_embedded(table).blocks()
-    fit = Fit(new, table, packed(table))
-    has_tables = candidates.embedded or candidates.named
-    return fit if not has_tables or fit.size() < window.size() else None
+    texts, shares = coded.split(b"\n"), {1, most_shared(coded, flags)}
+    return min((each for share in shares for each in _candidates(options, texts, share)), default=None)
 
 
 def _candidates(options: Options, texts: list[bytes], share: int) -> Iterator[_Candidate]:
@@ -66,7 +74,8 @@ def _candidates(options: Options, texts: list[bytes], share: int) -> Iterator[_C
         section = write_primer(primer)
         if primer.text_size <= MAX_EXPANSION * len(section):
             bodies = (model.measure(measured) + len(measured)) * size / size_of(measured)
-            yield _Candidate(bodies + len(section), section)
+            handicap = 1 if share == 1 else 1 / WORTH_SHARING_PRIMED
+            yield _Candidate(handicap * (bodies + len(section)), section)
 
 
 def _designs(options: Options, rows: Sequence[bytes]) -> Iterator[Design]:
