@@ -17,6 +17,7 @@ from robustcode.errors import CorruptError
 # A leaf takes at most 24 bits, and a byte at most four leaves. A row's end counts as a byte.
 _MOST_GROWTH = 12
 _LEAST_SIZE_BITS, _CACHED_BITS, _MOST_SIZE_BITS = 14, 19, 21  # the largest takes 30 MiB
+_V2_BYTES = 8 << 20
 _MOST_SPARE_BITS = 4  # the format's limit
 
 
@@ -43,6 +44,14 @@ def primed_coder(table: Table) -> Coder:
     if not section or has_own_code(section):
         return coder_of(table)
     return Coder(contents_of(Table.builtin("v2")).with_section(Kind.PRIMER, section, quick=True))
+
+
+def model_bytes(table: Table) -> int:
+    """About what `primed_coder` holds for it. The trees of v2 are a guess, since they depend on the text."""
+    section = contents_of(table).content(Kind.PRIMER)
+    if not section:
+        return 0
+    return (16 << primer_of(table).size_bits) + (0 if has_own_code(section) else _V2_BYTES)
 
 
 def new_model(design: Design, size_bits: int) -> _kernel.Model:

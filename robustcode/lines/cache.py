@@ -4,6 +4,7 @@ from bisect import insort
 
 from robustcode.codec.frames.index import Entry
 from robustcode.codec.frames.reader import embedded_table, named_table
+from robustcode.codec.primed import model_bytes
 from robustcode.codec.table import Table
 from robustcode.codec.table_set import Tables
 from robustcode.lines.block import LineBlock, TextBlock
@@ -63,7 +64,7 @@ class Cache:
             data = source.read_exactly(span.start, len(span))
             if data not in self._loaded:
                 self._loaded[data] = embedded_table(data)
-                self._count(_TABLE_GROWTH * len(data))
+                self._count(_TABLE_GROWTH * len(data) + model_bytes(self._loaded[data]))
             self._embedded[shard, span] = self._loaded[data]
             self._count(0)
         return self._embedded[shard, span]
