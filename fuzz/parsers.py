@@ -26,6 +26,7 @@ with atheris.instrument_imports(include=["robustcode"]):
     from robustcode.codec.messages.bitarray_coder import BitarrayCoder
     from robustcode.codec.messages.coder import Coder
     from robustcode.codec.rht import sections
+    from robustcode.codec.rht.primer import has_own_code
     from robustcode.codec.table import contents_of
     from robustcode.codec.tables import BUILTIN_HASHES
     from robustcode.codec.wire import BufferCursor
@@ -58,7 +59,10 @@ def coders(table):
 
 FIXED_TABLES = [NAMED, *(generators.random_table(seed)[0] for seed in range(15))]
 FIXED_TABLES += [generators.with_id(rc.Table.from_bytes(NAMED), each).to_bytes() for each in (0, 255)]
-FIXED_TABLES += [generators.primed_table().to_bytes()]
+FIXED_TABLES += [
+    generators.primed_table().to_bytes(),
+    rc.train([b"on", b"no one"], level=9, max_size=800).to_bytes(),
+]
 FIXED = [coders(rc.Table.from_bytes(data)) for data in FIXED_TABLES]
 V2 = Coder(contents_of(rc.Table.builtin("v2")))
 
@@ -73,7 +77,9 @@ def check_message(fast, plain, minimal, data):
     text, message = outcome(fast.decode, data), fast.encode(data)
     valid = isinstance(text, bytes)
     assert fast.decode(message) == data
-    if minimal.primer:  # only the kernel has the model of rows
+    if minimal.primer:  # bitarray leaves these to the kernel, and blocks do not use the primer
+        if has_own_code(minimal.primer) and len(minimal.primer) < 500 and worth_comparing(data):
+            assert second_opinion(minimal_decoder.decode_message, minimal, data) == (text if valid else None)
         return
     if worth_comparing(data):
         assert text == outcome(plain.decode, data)

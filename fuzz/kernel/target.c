@@ -260,20 +260,23 @@ static void check_adaptive_decode(Table *table, Bytes payload, size_t size)
 static void check_lines(Table *table, Bytes input, unsigned choice)
 {
     const size_t share = 1 + choice / MAX_TABLES % 4;
+    const Primer *primer;
+    assert(get_primer(table, &primer) == OK);
+    const bool primed = primer && input.size % 2;
     Output text, body, ends, out;
     Bytes line;
     output_begin(&out, choice % 2 ? input.size : MAX_BLOCK_BYTES);
-    assert(decode_lines(table, false, input, &out) <= OUTPUT_FULL);
+    assert(decode_lines(table, primed, input, &out) <= OUTPUT_FULL);
     out.size = 0;
-    assert(decode_line(table, false, input, share, choice % 7, &out, &line) <= OUTPUT_FULL);
+    assert(decode_line(table, primed, input, share, choice % 7, &out, &line) <= OUTPUT_FULL);
     output_free(&out);
 
     output_begin(&text, SIZE_MAX), output_begin(&body, SIZE_MAX), output_begin(&ends, SIZE_MAX);
     for (size_t copies = choice == 1 && input.size < 64 ? 1024 : 1; copies--;)
         assert(output_add(&text, input) == OK);
-    assert(encode_lines(table, false, (Bytes){text.data, text.size}, share, &body, &ends) == OK);
+    assert(encode_lines(table, primed, (Bytes){text.data, text.size}, share, &body, &ends) == OK);
     output_begin(&out, text.size);
-    assert(decode_lines(table, false, (Bytes){body.data, body.size}, &out) == OK);
+    assert(decode_lines(table, primed, (Bytes){body.data, body.size}, &out) == OK);
     assert(out.size == text.size && !memcmp(out.data, text.data, text.size));
     output_free(&out), output_free(&ends), output_free(&body), output_free(&text);
 }

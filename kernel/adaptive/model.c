@@ -53,7 +53,7 @@ Model *model_new(unsigned size_bits, SymbolKind kind)
     for (size_t depth = 0; depth < DEPTH_CLASSES; depth++)
         for (size_t lists = 0; lists <= LISTED; lists++)
             for (size_t i = 0; i < INPUTS; i++)
-                model->weights[depth][lists][i] = FIRST_WEIGHT;
+                model->trust.weights[depth][lists][i] = FIRST_WEIGHT;
     for (unsigned code = 0; code < MAX_CODES; code++)
         model->stand_ins[code] = (uint8_t)(code == BYTE_CODE ? BASE : code);
     fill_histories(model->histories);

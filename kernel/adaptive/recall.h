@@ -13,7 +13,7 @@ enum { OVERLAY_SLOTS = 1 << 13, OVERLAY_LEAVES = 1 << 16 };
 struct Overlay {
     Speller speller;
     Matcher matcher;
-    int32_t weights[DEPTH_CLASSES][LISTED + 1][INPUTS];
+    Trust trust; /* once the row is long */
     uint8_t used[OVERLAY_SLOTS / 8]; /* a bit for each slot, so that a row has little to clear */
     List lists[OVERLAY_SLOTS];
     uint32_t places[OVERLAY_SLOTS];
@@ -30,7 +30,6 @@ static inline void overlay_begin(Overlay *overlay, const Model *model)
 {
     overlay->speller = model->speller;
     overlay->matcher = model->matcher;
-    memcpy(overlay->weights, model->weights, sizeof model->weights);
     memset(overlay->used, 0, sizeof overlay->used);
 }
 

@@ -5,8 +5,8 @@
 #include "arithmetic.h"
 #include "recall.h"
 
-/* A row's weights learn only after so many leaves. A short row would gain little, and take a fifth longer. */
-enum { TRUSTING_LEAVES = 128 };
+/* A row's trust starts to learn only after so many leaves. A short row would gain little, and take much longer. */
+enum { SHORT_ROW_LEAVES = 128 };
 
 /* What the mixer needs for one decision. */
 typedef struct {
@@ -16,9 +16,10 @@ typedef struct {
     int32_t *weights;
 } Inputs;
 
-/* Predict the bit, write it or if `decoding` read it, and learn from it. If `frozen`, only the weights may learn. */
+/* Predict the bit, write it or if `decoding` read it, and learn from it.
+ * In a row only the trust learns, and with a rate of 0 nothing does. */
 static ALWAYS_INLINE unsigned decide(const Model *model, const Inputs *inputs, Interval *interval, unsigned bit,
-                                     bool decoding, bool frozen)
+                                     bool decoding, bool in_row)
 {
     /* A history means much the same all through a text, so its counter settles further. */
     static const int32_t SLOWING[INPUTS] = {128, 128, 128, 960, 960, 960, 960, 960};
@@ -34,16 +35,17 @@ static ALWAYS_INLINE unsigned decide(const Model *model, const Inputs *inputs, I
     }
     const int32_t probability = squash(model->squashes, sum);
     bit = code_bit(interval, (uint32_t)probability, bit, decoding);
+    if (in_row && !inputs->rate)
+        return bit;
 
     const int32_t error = (int32_t)bit * CERTAIN - probability;
     for (size_t i = 0; i < INPUTS; i += WIDTH) {
         const Lanes weights = lanes_at(inputs->weights + i);
-        if (!frozen || inputs->rate)
-            store_lanes(inputs->weights + i, weights_after(weights, stretched[i], error, inputs->rate));
+        store_lanes(inputs->weights + i, weights_after(weights, stretched[i], error, inputs->rate));
         store_lanes(values + i, counter_after(counters[i], bit, lanes_at(SLOWING + i)));
     }
     UNROLL
-    for (size_t i = 0; i < INPUTS && !frozen; i++)
+    for (size_t i = in_row ? COUNTED : 0; i < INPUTS; i++)
         *inputs->counters[i] = values[i];
     return bit;
 }
@@ -82,8 +84,13 @@ static ALWAYS_INLINE Leaf walk(Model *model, Overlay *overlay, Position position
     const Leaf expected = recalled.expected;
     const Matcher *matcher = overlay ? &overlay->matcher : &model->matcher;
 
-    const bool trusts_primer = overlay && matcher->count - model->matcher.count < TRUSTING_LEAVES;
-    Inputs inputs = {.rate = trusts_primer ? 0 : mixer_rate(matcher->count)};
+    const uint32_t row_leaves = matcher->count - model->matcher.count;
+    const bool is_short_row = overlay && row_leaves < SHORT_ROW_LEAVES;
+    if (overlay && row_leaves == SHORT_ROW_LEAVES)
+        overlay->trust = model->trust;
+    Trust *trust = overlay && !is_short_row ? &overlay->trust : &model->trust;
+
+    Inputs inputs = {.rate = is_short_row ? 0 : mixer_rate(matcher->count)};
     LeafBits under = leaves_from(lists, 1);
     unsigned sureness = binary_digits(matcher->length), node = tree->root;
     while (node < IS_LEAF) {
@@ -101,11 +108,11 @@ static ALWAYS_INLINE Leaf walk(Model *model, Overlay *overlay, Position position
         UNROLL
         for (size_t i = 0; i < LISTED; i++) {
             const uint8_t history = model->histories[(uint8_t)(under >> 8 * i)][(uint8_t)(right >> 8 * i)];
-            inputs.counters[COUNTED + i] = &model->history_counters[COUNTED + i][history];
+            inputs.counters[COUNTED + i] = &trust->history_counters[COUNTED + i][history];
         }
         const unsigned expected_bit = expected >= node && sureness;
-        inputs.counters[MATCH_INPUT] = &model->history_counters[MATCH_INPUT][2 * sureness + expected_bit];
-        inputs.weights = (overlay ? overlay->weights : model->weights)[min_size(branch->depth / LINE_LEVELS, DEPTH_CLASSES - 1)][count_lists(under)];
+        inputs.counters[MATCH_INPUT] = &trust->history_counters[MATCH_INPUT][2 * sureness + expected_bit];
+        inputs.weights = trust->weights[min_size(branch->depth / LINE_LEVELS, DEPTH_CLASSES - 1)][count_lists(under)];
         inputs.prior = branch->prior;
 
         const unsigned bit = decide(model, &inputs, interval, leaf >= node, decoding, overlay);

@@ -146,27 +146,40 @@ class Model:
 
     def step(self, choose):
         """The text of the next leaf. `choose(split, P)` gives each bit on the way to it."""
-        code, slots = BYTE_CODE if self.mark >= 4 else self.code, self.n // 4
+        code = BYTE_CODE if self.mark >= 4 else self.code
         seed = 256 * code + 16 * self.mark
         contexts = [hashed(value, seed + i) for i, value in enumerate(self.past.values())]
-        lists = []
-        for context in contexts[3:]:
-            check, leaves = self.lists.get(context % slots, (None, ()))
-            lists.append(leaves if check == context >> 16 else ())
+        lists = [self.list_of(context) for context in contexts[3:]]
         if not self.length:
-            self.place = self.last.get(contexts[6] % slots, 0)
+            self.place = self.last_place(contexts[6])
             self.length = min(self.place, 1)
-        self.last[contexts[6] % slots] = self.count
-        expected = self.ring.get(self.place % self.n, 0) if self.length else None
+        expected = self.leaf_at(self.place) if self.length else None
 
         section = None if code == BYTE_CODE else self.sections[code]
         leaf = self.descend(section, contexts[:3], lists, expected, choose)
 
-        for context, leaves in zip(contexts[3:], lists, strict=True):
-            self.lists[context % slots] = context >> 16, (*leaves, leaf)[-7:]
-        self.ring[self.count % self.n] = leaf
+        self.note(contexts[3:], [(*leaves, leaf)[-7:] for leaves in lists], leaf)
         self.length = self.length + 1 if leaf == expected else 0
         self.place, self.count = self.place + 1, self.count + 1
+        return self.text_of(section, leaf)
+
+    def list_of(self, context):
+        check, leaves = self.lists.get(context % (self.n // 4), (None, ()))
+        return leaves if check == context >> 16 else ()
+
+    def last_place(self, context):
+        return self.last.get(context % (self.n // 4), 0)
+
+    def leaf_at(self, place):
+        return self.ring.get(place % self.n, 0)
+
+    def note(self, contexts, lists, leaf):
+        for context, leaves in zip(contexts, lists, strict=True):
+            self.lists[context % (self.n // 4)] = context >> 16, leaves
+        self.last[contexts[-1] % (self.n // 4)] = self.count
+        self.ring[self.count % self.n] = leaf
+
+    def text_of(self, section, leaf):
         if text := self.spell(section, leaf):
             self.past.append(leaf, text)
         return text
@@ -199,14 +212,20 @@ class Model:
         chance = squash(max(-1024, min(1023, sum(x * (w >> 4) for x, w in inputs) >> 14)))
         bit = choose(split, chance)
         error = (65536 * bit - chance) * (20 + 409600 // (4096 + self.count)) >> 6
+        self.learn_weights(pair, inputs, error)
+        self.learn_counters(wanted, counters, bit)
+        return bit
+
+    def learn_weights(self, pair, inputs, error):
         self.weights[pair] = [
             new if abs(new := w + (x * error + 2**14 >> 15)) <= 2**18 else w for x, w in inputs
         ]
-        for i, (check, p, r) in enumerate(counters):
+
+    def learn_counters(self, wanted, counters, bit, first=0):
+        for i, (check, p, r) in enumerate(counters[first:], first):
             p += ((65535 if bit else 1) - p) * r >> 10
             r -= r * r + (128 if i < 3 else 960) >> 10
             self.counters[wanted[i][0]] = check, p, r
-        return bit
 
     def spell(self, section, leaf):
         mark = self.mark
@@ -260,19 +279,24 @@ class Coder:
 
 
 class AdaptiveRun:
-    def __init__(self, sections=None):
-        """Those of the codes of its table, unless it is of coding 5."""
-        self.sections, self.model, self.blocks, self.size = sections, None, 0, 0
+    def __init__(self, table=None):
+        """In coding 5 there is no table."""
+        self.table, self.model, self.blocks, self.size = table, None, 0, 0
+
+    def start(self, first_byte):
+        from tests.codec.minimal_primed import model_for_run  # It imports this module.
+
+        flags, bits = divmod(first_byte, 64)
+        require(10 <= bits <= 22 and flags in ((0, 1, 2) if self.table else (0, 2)), "a model's size")
+        if flags == 2:
+            return model_for_run(self.table.primer, bits) if self.table else primed(bits).clone()
+        return Model(bits, self.table and self.table.sections, flags == 1)
 
     def decode(self, payload, size, flags):
         self.blocks, self.size = self.blocks + 1, self.size + size
         require(self.blocks <= 65536 and self.size <= 1 << 24, "the run is too long")
         payload, form = Cursor(payload), flags // 2
-        if not self.model:
-            flag, bits = divmod(payload.unsigned(1), 64 if self.sections else 128)
-            require(10 <= bits <= 22 and flag <= 1, "a model's size")
-            is_primed = flag and not self.sections
-            self.model = primed(bits).clone() if is_primed else Model(bits, self.sections, flag)
+        self.model = self.model or self.start(payload.unsigned(1))
         coded_size = payload.varint() if form else size
         require(coded_size <= 2 * size, "the coded size")
         return formed(self.model.decode(payload.take(payload.left()), coded_size), form)

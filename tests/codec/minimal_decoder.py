@@ -196,7 +196,13 @@ def read_openings(content, codes):
 
 def decode_message(table, message):
     require(message.startswith(table.id), "a message starts with its table's id")
-    return decode_bare(table, message[len(table.id) :])
+    return (decode_primed if table.primer else decode_bare)(table, message[len(table.id) :])
+
+
+def decode_primed(table, message):
+    from tests.codec.minimal_primed import decode_row  # It imports this module.
+
+    return decode_row(table.primer, message)
 
 
 def decode_bare(table, message):
@@ -321,7 +327,7 @@ class Frame:
         from tests.codec.minimal_lz import LzRun
 
         if coding in (10, 11):
-            return AdaptiveRun(self.table_of(coding).sections)
+            return AdaptiveRun(self.table_of(coding))
         if coding == 8:
             return Run("28b52ffd0070", 1 << 26)
         return {4: Run, 5: AdaptiveRun, 9: LzRun, 12: GrowingRun}[coding]()
@@ -409,7 +415,7 @@ def read_trailer(payload):
     require(len(payload) >= 17, "a trailer")
     feeds, share, group, flags, digest, checksum = struct.unpack("<IHHBII", payload[-17:])
     require(checksum == check(payload[-17:-4], 0), "a trailer's checksum")
-    require(feeds <= 1 << 20 and share and group and flags < 16, "a trailer's fields")
+    require(feeds <= 1 << 20 and share and group and flags < 64, "a trailer's fields")
     start = len(payload) - 17 - 8 * (feeds // (share * group) + 1)
     require(start >= 0 and digest == check(payload[start:-17], 0), "a directory")
     return (feeds, share, group, flags), list(struct.iter_unpack("<II", payload[start:-17])), start
@@ -422,15 +428,19 @@ def decode_lines(table, payload):
         require(start < end and checksum == check(payload[start:end], int.from_bytes(table.hash)), "a group")
         start = end
     require(start == size, "the groups are the body")
-    text = b"\n".join(decode_sized(table, payload[:size]))
+    text = b"\n".join(decode_sized(table, payload[:size], primed=flags & 16))
     require(text.count(b"\n") == feeds, "a block's line feeds")
-    return b"\xef\xbb\xbf" * (flags >> 3) + (text.replace(b"\n", b"\r\n") if flags & 4 else text)
+    if flags & 32:
+        from tests.codec.minimal_adaptive import formed
+
+        text = formed(text, 1)
+    return b"\xef\xbb\xbf" * (flags >> 3 & 1) + (text.replace(b"\n", b"\r\n") if flags & 4 else text)
 
 
-def decode_sized(table, data):
+def decode_sized(table, data, primed=False):
     data = Cursor(data)
     while data.left():
-        yield decode_bare(table, data.take(data.varint()))
+        yield (decode_primed if primed else decode_bare)(table, data.take(data.varint()))
 
 
 def read_index(record):
