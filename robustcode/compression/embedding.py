@@ -13,6 +13,7 @@ from robustcode.compression.pieces import SAMPLE_BYTES, Piece, sample_of
 from robustcode.compression.window import Fit, Window, packed
 
 _SAMPLED_SHARE, _SLICE_BYTES = 32, 512  # many slices, so that a chapter in another language shows
+_NOTABLE_SHARE = 0.002  # of a text. For less, a new part is not worth the time.
 # A reader can list a table, and decodes faster under it. So a growing code must be below this share of it.
 _CLEARLY_SMALLER = 0.9
 _LONGER_HEAD_BYTES = 4  # than that of a stored block
@@ -28,7 +29,8 @@ class Embedder:
     def fit(self, window: Window, *, is_whole: bool) -> Fit | None:
         """None if the window is left to the candidates that it has."""
         options, piece, old = self._options, window.piece, window.candidates
-        if not piece.text or (piece.offset and self._loss(old.embedded, piece.text) <= self._price):
+        least_gain = self._price + _NOTABLE_SHARE * len(piece.text)
+        if not piece.text or (piece.offset and self._loss(old.embedded, piece.text) <= least_gain):
             return None
         fit = min(self._fits(window), key=Fit.size)
         self._price = len(fit.packed)

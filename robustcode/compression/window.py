@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain
 
 from robustcode.codec.frames.block import Block
-from robustcode.codec.rht.sections import Kind, make_section, write_sections
+from robustcode.codec.rht.sections import Kind, Section, make_section, write_sections
 from robustcode.codec.table import Table, contents_of
 from robustcode.compression.candidates import Candidates
 from robustcode.compression.choice import choose
@@ -16,6 +16,8 @@ from robustcode.compression.model_runs import ModelRuns
 from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
 from robustcode.compression.trials import Trial, try_job, try_new_table
+
+_LEAST_PACKED_BYTES = 32  # LZMA2 shrinks no shorter section, and takes long to start
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,14 @@ class Fit:
 
 def packed(table: Table) -> bytes:
     """A table that was made for a window, as the frame holds it. A reader needs no router."""
-    kinds = (kind for kind in Kind if kind != Kind.ROUTER)
-    sections = ((kind, section) for kind in kinds for section in contents_of(table).sections(kind))
-    return write_sections([make_section(kind, section.content(), quick=True) for kind, section in sections])
+    sections = (each for kind in Kind if kind != Kind.ROUTER for each in contents_of(table).sections(kind))
+    return write_sections([_packed(section) for section in sections])
+
+
+def _packed(section: Section) -> Section:
+    if section.size < _LEAST_PACKED_BYTES:
+        return section
+    return make_section(Kind(section.kind), section.content(), quick=True)
 
 
 class Window:

@@ -25,6 +25,7 @@ _PRIMED, _OF_CHARACTERS = 0x80, 0x40
 _SIZE_BITS, _SMALL_BITS = range(10, 23), (17, 18)
 _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as in source code and markup
 _MOST_TREE_SYMBOLS = 32_758
+_ROUTER_SECTION = -1  # as in codec.h
 _SPARE_BITS = 2  # a user's table has shorter symbols than v2, so the same text has more contexts
 _SHORT_BYTES = 1 << 16
 _TELLING_BYTES = 1 << 12
@@ -149,11 +150,13 @@ _small_primed = lru_cache(4)(_primed)
 
 @lru_cache(4)
 def _tree_coder(contents: Contents) -> _kernel.Coder:
-    """The table with only the symbols that have a place in its trees."""
+    """The table with only the symbols that have a place in its trees. It has no id and no primer."""
     codes = contents.sections(Kind.CODE)
 
     def content(number: int) -> bytes:
-        return _within_a_tree(codes[number].content()) if number >= 0 else contents.content(Kind.ROUTER)
+        if number >= 0:
+            return _within_a_tree(codes[number].content())
+        return contents.content(Kind.ROUTER) if number == _ROUTER_SECTION else b""
 
     return _kernel.Coder(len(codes), contents.content(Kind.OPENINGS), content, CorruptError)
 
