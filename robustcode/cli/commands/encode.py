@@ -29,6 +29,7 @@ _READ_BYTES = 1 << 20
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
 _USELESS_SHARE = 0.95
 _NOTABLE_BYTES = 1024
+_SHORT_BYTES = 1 << 14  # a longer text that suits a table pays for the symbols that it holds
 
 
 @click.command(short_help="Compress files.")
@@ -135,7 +136,7 @@ def encode(
         if verbose:
             _print_sizes(outcome, text_bytes, builtin)
         if table_flag:
-            _explain_useless(outcome, table_flag, embedded_bytes)
+            _explain_useless(outcome, table_flag, embedded_bytes, chosen.embeds_part or fit)
 
 
 def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) -> Callable[[bytes, End], None]:
@@ -179,7 +180,7 @@ def _print_sizes(outcome: Outcome, text_bytes: Counter[Coding], builtin: bool) -
         say(str(outcome))
 
 
-def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> None:
+def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int, holds_symbols: bool) -> None:
     """Say why the table that the user chose saved nothing, and what to do."""
     useless = max(_USELESS_SHARE * outcome.bytes_read, _NOTABLE_BYTES)
     if outcome.bytes_written < useless:
@@ -189,6 +190,7 @@ def _explain_useless(outcome: Outcome, table_flag: str, embedded_bytes: int) -> 
     if embedded_bytes >= _NOTABLE_BYTES or not unsuited:
         causes.append(f"the whole table takes {embedded_bytes:,} bytes")
     if unsuited:
-        causes.append("the table does not suit this file")
+        is_short = holds_symbols and outcome.bytes_read < _SHORT_BYTES
+        causes.append("the table does not suit this file" + ", or the file is too short" * is_short)
     sizes = f"{outcome.bytes_read:,} bytes became {outcome.bytes_written:,}"
     note(f"{outcome.input_name}: {sizes}, because {' and '.join(causes)}. {advice}.")
