@@ -171,7 +171,7 @@ class FlushedGrowing:
             # The account is kept for text that suits the table.
             is_suited = len(self._coder.encode_block(text)) < size
             self._run, flags = _kernel.GrowingRun(self._coder) if is_suited else None, 0
-            self._room, self._blocks_left = self._sizes.window, self._sizes.run_blocks
+            self._room, self._blocks_left = self._sizes.job, self._sizes.run_blocks
         payload = self._run.convert(text, size + GROWING.slack) if self._run else b""
         if payload and self._account.pays_for(coded := (GROWING, flags, payload), size):
             self._room, self._blocks_left = self._room - size, self._blocks_left - 1
