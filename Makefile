@@ -34,15 +34,23 @@ SANITIZED := sanitize sanitize-portable
 
 demo: kernel
 	@$(PY) -m benchmarks.demo
-	@rm -rf build/demo && mkdir -p build/demo && cp -R corpora/samples build/demo/
+	@rm -rf build/demo && mkdir -p build/demo/old build/demo/new
+	@echo "Now the product: train on the first half of each sample, and use the table on the second."
+	@for language in de en es fi ru; do \
+	    head -n 15 corpora/samples/$$language.txt > build/demo/old/$$language.txt; \
+	    tail -n +16 corpora/samples/$$language.txt > build/demo/new/$$language.txt; \
+	done
 	@cd build/demo && for command in \
-	    'robustcode train samples --alphabet chars -o robust.rht' \
-	    'cat samples/*.txt > all.txt' \
-	    'robustcode encode -v --table robust.rht all.txt' \
-	    'robustcode decode all.txt.rhc -o copy.txt' \
-	    'cmp all.txt copy.txt'; \
-	do echo "\$$ $$command"; eval "$$command" || exit; done
-	@echo "Restored bit for bit. The files are in build/demo."
+	    'robustcode train old -o five.rht > training.txt' \
+	    'robustcode report new --table five.rht' \
+	    'cat new/*.txt > new.txt' \
+	    'robustcode -v --table five.rht new.txt -o prefix.rhc' \
+	    'robustcode -v --table five.rht new.txt -o model.rhc -9' \
+	    'gzip -9 < new.txt | wc -c' \
+	    'robustcode -dc prefix.rhc | cmp - new.txt' \
+	    'robustcode -dc model.rhc | cmp - new.txt'; \
+	do printf '\n$$ %s\n' "$$command"; eval "$$command" || exit; done
+	@printf '\nBoth came back bit for bit, from the table in their headers. The files are in build/demo.\n'
 
 test: lint pytest
 

@@ -1,18 +1,22 @@
 """Rows under a trained table, beside zstd's dictionaries: `python -m benchmarks.rows --data DATA`."""
 
+import gzip
+import io
 import json
 import random
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
+from timeit import repeat
 from typing import NamedTuple
 
 import zstandard
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, print_table, read_lines
-from benchmarks.texts import server_log, standard_library
+from benchmarks.texts import read_all, server_log, shuffled_lines, standard_library
 from benchmarks.timing import race
 from robustcode.training.priming.sharing import prime
 
@@ -21,6 +25,7 @@ DICTIONARY_SIZES = (4 << 10, 16 << 10, 64 << 10, 110 << 10)
 ZSTD_HEAD_BYTES = 5  # a frame's header without the magic, and a block's
 NEWS = ("de", "en", "ru", "zh")
 LONG_ROW_BYTES = 3000
+READS = 2000
 
 
 class Split(NamedTuple):
@@ -131,6 +136,21 @@ def sharing_rows(scenarios: dict[str, Rows]) -> Iterator[list[object]]:
         yield [f"{budget // 1000} kB", f"{equal:.2f}", f"{max(cost.regret for cost in costs):.2f}"]
 
 
+def line_rows(texts: dict[str, bytes]) -> Iterator[list[object]]:
+    for name, text in texts.items():
+        files = [rc.compress(text, lines=True, level=level) for level in (6, 9)]
+        assert rc.decompress(files[1]) == text
+        lines = rc.Lines(io.BytesIO(files[1]))
+        numbers = random.Random(0).choices(range(len(lines)), k=READS)
+        reading = min(repeat(partial(list_of, lines, numbers), number=1, repeat=3)) / READS
+        sizes = [f"{len(file) / len(gzip.compress(text, 6)):.2f}" for file in files]
+        yield [name, *sizes, f"{1e6 * reading:.0f} µs"]
+
+
+def list_of(lines: rc.Lines, numbers: Sequence[int]) -> list[object]:
+    return [lines[number] for number in numbers]
+
+
 def main() -> None:
     data = data_parser(__doc__).parse_args().data
     groups = public_sets(data) if data else own_sets()
@@ -144,6 +164,12 @@ def main() -> None:
     scenarios = {name: sets[name].training for name in names}
     heads = ["primer", "equal shares", "our shares"]
     print_table(f"The worst regret of {'; '.join(scenarios)}", heads, sharing_rows(scenarios))
+
+    texts = read_all(sorted(data.glob("logs/*.log"))) if data else {"a made-up log": server_log(300_000)}
+    paths = [*data.glob("test/news/*.txt"), *data.glob("test/short/*.txt")] if data else SAMPLES.glob("*.txt")
+    texts |= {f"shuffled languages, {form}": text for form, text in shuffled_lines(sorted(paths)).items()}
+    heads = ["", "`--lines`", "`--lines -9`", "a random line"]
+    print_table("Sizes over gzip's", heads, line_rows(texts))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ class Compressor:
     (1 to 9) trades time for size. A `table`, or `fit=True`, gives prefix codes alone. In both cases, level 9
     adds a model that decodes as slowly as it encodes. The frame holds only the symbols of a table that its
     text uses, and names a built-in one. `embed=True` stores all of a table, and `embed=False` only its hash.
-    `lines=True` gives prefix codes too, with the index that `Lines` needs.
+    `lines=True` adds the index that `Lines` needs. It gives prefix codes, or at level 9 primed messages.
 
     The bytes depend on the text and on where it was flushed, not on how it was cut or on `threads`.
     """
