@@ -147,7 +147,7 @@ def line_rows(texts: dict[str, bytes]) -> Iterator[list[object]]:
         yield [name, *sizes, f"{1e6 * reading:.0f} µs"]
 
 
-def list_of(lines: rc.Lines, numbers: Sequence[int]) -> list[object]:
+def list_of(lines: Sequence[str], numbers: Sequence[int]) -> list[object]:
     return [lines[number] for number in numbers]
 
 
