@@ -195,7 +195,9 @@ class BitarrayCoder(Coder):
 class TreeCoder(BitarrayCoder):
     """It finds its symbols in a search tree."""
 
-    indexed: Contents  # the table that has the tree: its own, or the one that it is a part of
+    def __init__(self, contents: Contents) -> None:
+        super().__init__(contents)
+        self.indexed = contents  # the table that has the tree: its own, or the one that it is a part of
 
     def _lookup(self, code: Code) -> Lookup:
         return TreeLookup(code.symbols, self.indexed.symbols, self.indexed.index)
