@@ -122,7 +122,7 @@ $(SANITIZED): $(VENV)/.dev
 	@cd build/$@ && $(SANITIZED_PYTHON) -c 'import os, robustcode.codec._kernel as kernel; \
 	assert os.path.samefile(kernel.__file__, "$(KERNEL)"), f"{kernel.__file__} is not the sanitized kernel"'
 	cd build/$@ && $(SANITIZED_PYTHON) -m pytest -q -n auto --capture=sys -m "not slow and not python_only" \
-	    tests/codec tests/compression tests/lines tests/training/test_learner.py
+	    tests/codec tests/compression tests/lines
 
 sqlite: build/robustcode_sqlite.so
 

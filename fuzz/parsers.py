@@ -26,7 +26,6 @@ with atheris.instrument_imports(include=["robustcode"]):
     from robustcode.codec.messages.bitarray_coder import BitarrayCoder
     from robustcode.codec.messages.coder import Coder
     from robustcode.codec.rht import sections
-    from robustcode.codec.rht.primer import has_own_code
     from robustcode.codec.table import contents_of
     from robustcode.codec.tables import BUILTIN_HASHES
     from robustcode.codec.wire import BufferCursor
@@ -78,7 +77,7 @@ def check_message(fast, plain, minimal, data):
     valid = isinstance(text, bytes)
     assert fast.decode(message) == data
     if minimal.primer:  # bitarray leaves these to the kernel, and blocks do not use the primer
-        if has_own_code(minimal.primer) and len(minimal.primer) < 500 and worth_comparing(data):
+        if len(minimal.primer) < 500 and worth_comparing(data):
             assert second_opinion(minimal_decoder.decode_message, minimal, data) == (text if valid else None)
         return
     if worth_comparing(data):
@@ -100,9 +99,7 @@ def check_table(data, message):
     table = outcome(rc.Table.from_bytes, data)
     if not isinstance(table, rc.Table):
         return
-    # The kernel checks a primer when the first message needs it.
-    if not contents_of(table).has_primer or isinstance(outcome(table.encode, b""), bytes):
-        check_message(*coders(table), message)
+    check_message(*coders(table), message)
 
 
 def fuzz_message(data):

@@ -39,6 +39,14 @@ def allowed_mode(file: str, guards: Guards) -> int:
     return mode
 
 
+def keep_private(file: str | bytes | os.PathLike[str] | os.PathLike[bytes], guards: Guards) -> None:
+    """Take from a regular file's mode what the guards do not allow."""
+    path = os.fsdecode(file)
+    mode = os.stat(path).st_mode
+    if stat.S_ISREG(mode) and (allowed := mode & allowed_mode(path, guards)) != mode & 0o777:
+        os.chmod(path, allowed)
+
+
 def _up_from(file: str | os.PathLike[str]) -> Iterator[str]:
     path = os.path.realpath(file)
     while path != os.path.dirname(path):

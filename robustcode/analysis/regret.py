@@ -9,7 +9,8 @@ import numpy as np
 
 from robustcode.analysis.tally import SymbolCounter, Tally
 from robustcode.codec.rht.case import characters
-from robustcode.codec.table import Table, contents_of
+from robustcode.codec.rht.sections import Kind
+from robustcode.codec.table import Table, check_table, contents_of
 from robustcode.compression.compressor import Compressor
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import Scenario, Sources, read_scenarios
@@ -40,7 +41,7 @@ class ScenarioReport:
     ratio: float
     # These five need text, and are None for a scenario that has only counts.
     bits_per_char: float | None = None
-    bytes: int | None = None  # of the text as a message, or of rows as a message each
+    bytes: int | None = None  # of the text as a message, or of each row as one; under a primer, each line
     file_bytes: int | None = None  # of the text as a frame that names the table by hash
     text_bytes: int | None = None
     share: float | None = None  # bytes divided by text_bytes
@@ -70,6 +71,7 @@ class Report:
 
 def report(table: Table, scenarios: Sources, *, encoding: str | None = None) -> Report:
     """Measure a table on any scenarios, given as `train` takes them."""
+    check_table(table)
     return _measure(table, read_for_report(table, scenarios, encoding=encoding))[0]
 
 
@@ -80,8 +82,11 @@ def read_for_report(table: Table | None, sources: Sources, **options: Any) -> di
 
 
 def report_training(training: Training, scenarios: Mapping[str, Scenario]) -> Report:
-    """The report on the training text, with a lower bound where one holds."""
-    measured, tallies = _measure(training.table, scenarios)
+    """The report of the prefix code on the training text, with a lower bound where one holds."""
+    table = training.table
+    if training.priming:
+        table = Table(contents_of(table).with_section(Kind.PRIMER, None))
+    measured, tallies = _measure(table, scenarios)
     solution = training.solution
     if solution is None or solution.weights is None or len(solution.weights) != len(scenarios):
         return measured
@@ -143,7 +148,7 @@ def make_report(rows: Sequence[ScenarioReport]) -> Report:
 def _measure_text(table: Table, counter: SymbolCounter, scenario: Scenario) -> tuple[Tally, dict[str, Any]]:
     counts = Counter[bytes]()
     bits = message_bytes = text_bytes = length = 0
-    for texts in scenario.messages(MESSAGE_BYTES):
+    for texts in scenario.messages(MESSAGE_BYTES, as_lines=contents_of(table).has_primer):
         found = counter.of_messages(texts)
         counts.update(found.counts)
         bits += found.bits

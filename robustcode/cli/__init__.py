@@ -176,4 +176,7 @@ def main() -> None:
 
 def cat() -> None:
     """robustcat, for programs such as ripgrep that take a command without arguments."""
+    if {"-h", "--help"} & set(sys.argv[1:2]):
+        click.echo("Usage: robustcat [FILE]...\n\n  Print each FILE's text, as robustcode -dcf does.")
+        return
     main(["-dcf", *sys.argv[1:]])

@@ -6,6 +6,7 @@ TABLE_VERSION = 2
 MAX_SYMBOL_BYTES = 16
 MAX_CODEWORD_BITS = 24
 MAX_CODE_SYMBOLS = 1 << 18
+MAX_TREE_SYMBOLS = 32_758  # of a code that the adaptive model walks: a leaf has 15 bits
 MAX_CODES = 255
 MAX_OPENINGS = 4096
 MAX_ENDING_BYTES = 4

@@ -13,10 +13,12 @@ from robustcode.codec.limits import MAX_TABLE_BYTES
 from robustcode.codec.messages.coder import Coder, backend_name
 from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
+from robustcode.codec.rht.primer import has_own_code
+from robustcode.codec.rht.sections import Kind
 from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
 from robustcode.codec.wire import Buffer, byte_view
-from robustcode.errors import CorruptError, Error, WrongTableError
-from robustcode.privacy import Guards
+from robustcode.errors import CorruptError, Error, TableError, WrongTableError
+from robustcode.privacy import Guards, guards_of
 
 
 class Table:
@@ -26,7 +28,7 @@ class Table:
     """
 
     _contents: Contents
-    _guards: Guards  # of the files that it was trained on
+    _guards: Guards  # of the files that it was trained on, or loaded from
     _origin: tuple[Any, ...] = ()  # the arguments of `only`, if that made it
     # The coder's methods, once they have been used. To look them up each time is a tenth of decoding a line.
     _encode: Callable[[Buffer], bytes] | None
@@ -45,18 +47,31 @@ class Table:
     @staticmethod
     def from_bytes(data: Buffer) -> Table:
         """The table in the bytes of a `.rht`, checked in full."""
-        contents = Contents(bytes(byte_view(data)))
-        contents.check()
-        return Table(contents)
+        table = in_frame(data)
+        table._check_primer()
+        return table
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> Table:
         with open(path, "rb") as file:
             data = file.read(MAX_TABLE_BYTES + 1)
         try:
-            return Table.from_bytes(data)
+            table = Table.from_bytes(data)
         except Error as error:
             raise type(error)(f"{os.fsdecode(path)}: {error}") from None
+        table.__dict__.update(_guards=guards_of([path]))
+        return table
+
+    def _check_primer(self) -> None:
+        """To check it is to load it, so the first message need not wait."""
+        if not self._contents.has_primer:
+            return
+        if not has_own_code(self._contents.content(Kind.PRIMER)):
+            raise TableError("this table serves only the file of lines that it came from")
+        try:
+            self.encode(b"")
+        except CorruptError:
+            raise TableError("invalid table: its primer breaks the format's rules") from None
 
     def to_bytes(self) -> bytes:
         return bytes(self._contents.data)
@@ -167,9 +182,20 @@ class Table:
         return f"<robustcode.Table {self.hash}: {number}{self.alphabet}, {codes}, {size:,} bytes>"
 
 
+def in_frame(data: Buffer) -> Table:
+    """Checked but for its primer. That is slow to load, and a frame's blocks may not use it."""
+    contents = Contents(bytes(byte_view(data)))
+    contents.check()
+    return Table(contents)
+
+
 def contents_of(table: Table) -> Contents:
-    """This and `coder_of` are the package's own ways in. As attributes they would be public for good."""
+    """This and the next two are the package's own ways in. As attributes they would be public for good."""
     return table._contents
+
+
+def guards_for(table: Table) -> Guards:
+    return table._guards
 
 
 def coder_of(table: Table) -> Coder:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import IO, Literal, TypedDict, TypeGuard, Unpack, cast, overload
 
 from robustcode.codec.frames.reader import FrameReader
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, guards_for
 from robustcode.codec.table_set import Tables, writing_table
 from robustcode.compression.options import Options
 from robustcode.compression.pipeline import check_threads
@@ -15,6 +15,7 @@ from robustcode.files.appending import look_at
 from robustcode.files.destination import Destination, destination_at, destination_of
 from robustcode.files.reader import FileReader
 from robustcode.files.writer import FileWriter, TextWriter
+from robustcode.privacy import keep_private
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 File = Path | IO[bytes]
@@ -86,6 +87,12 @@ def open(
     )
     preload(options)
     destination = destination_at(file, action) if _is_path(file) else destination_of(cast(IO[bytes], file))
+    if _is_path(file) and options.table and embed:
+        try:
+            keep_private(file, guards_for(options.table))
+        except OSError:
+            destination.close()
+            raise
     writer = open_writer(destination, options, append=action == "a", may_add_lines=lines is None)
     if form != "t":
         return writer

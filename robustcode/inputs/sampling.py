@@ -10,6 +10,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
 
+from robustcode.codec.primed import size_of
+
 _PASSAGES = 256  # a sample comes from at least this many places, if its rows are short enough
 _PASSAGE_BYTES = 1 << 12
 _RANKS = 1 << 64
@@ -20,11 +22,6 @@ _STEP = 0x9E3779B97F4A7C15
 def rank(number: int) -> int:
     """Of any run of numbers, those of the lowest ranks are evenly spread. 0 has the lowest of all."""
     return number * _STEP % _RANKS
-
-
-def size_of(rows: Sequence[bytes]) -> int:
-    """With a line end for each."""
-    return sum(map(len, rows)) + len(rows)
 
 
 class Sampler:

@@ -88,12 +88,14 @@ class Scenario:
         blocks = chain.from_iterable(document.blocks() for document in self.documents)
         return cutting.pieces(blocks, size, binary=binary)
 
-    def messages(self, size: int) -> Iterator[list[bytes]]:
-        """Read it again, in batches of what is encoded alone: its rows if it was given as rows, or pieces."""
+    def messages(self, size: int, *, as_lines: bool = False) -> Iterator[list[bytes]]:
+        """Read it again, in batches of what is encoded alone: its rows, or its pieces or lines."""
         match self.documents:
             case [Rows() as rows]:
                 return rows.batches()
-        return ([piece] for piece in self.pieces(size))
+        return (
+            piece.removesuffix(b"\n").split(b"\n") if as_lines else [piece] for piece in self.pieces(size)
+        )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from io import IOBase
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from robustcode.inputs.csv.figures import Number
 from robustcode.inputs.csv.frequencies import read_frequencies
 from robustcode.inputs.folders import entries, is_special, is_visible
 from robustcode.inputs.text import STDIN, argument_path, is_csv, plain_name, printable
+from robustcode.lines.sequence import Lines, names_of
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,17 @@ def files_behind(sources: Mapping[str, Source]) -> list[Path]:
     return [
         entry.path for root in roots if isinstance(root, os.PathLike) for entry in entries(Path(root), {})
     ]
+
+
+def open_files(sources: Mapping[str, Source]) -> Iterator[str]:
+    """The names of those files that are read through a file object or a `Lines`."""
+    for source in sources.values():
+        if isinstance(source, Lines):
+            yield from names_of(source)
+        elif isinstance(source, IOBase) and isinstance(
+            name := getattr(source, "name", None), str | os.PathLike
+        ):
+            yield os.fspath(name)
 
 
 def _scenarios_in(folder: Path) -> list[Path]:

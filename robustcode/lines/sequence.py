@@ -166,3 +166,8 @@ class Lines(Sequence[Line]):
             f"{shard.source.name}: line {number - base + 1:,} is not {self._encoding} ({error}); "
             'give the file\'s encoding=, errors="replace", or encoding=None for bytes'
         )
+
+
+def names_of(lines: Lines[Any]) -> list[str]:
+    """Of its files. As an attribute it would be public for good."""
+    return [shard.source.name for shard in lines._file.shards]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from heapq import nsmallest
 
-from robustcode.inputs.sampling import rank, size_of
+from robustcode.codec.primed import size_of
+from robustcode.inputs.sampling import rank
 from robustcode.inputs.scenarios import Scenario
 
 HeldOut = Mapping[str, tuple[bytes, ...]]

@@ -44,6 +44,9 @@ class TrainingOptions:
             raise ValueError(
                 f"codes must be auto, or at least 1 and at most {MAX_GROUPS}, not {self.codes!r}"
             )
+        for name, size in ("max_size", self.max_size), ("max_image_size", self.max_image_size):
+            if isinstance(size, str):
+                raise TypeError(f"{name} must be a number of bytes, not {size!r}")
         if self.max_size is not None and self.max_image_size is not None:
             raise ValueError("limit the size of the table or of its image, not both")
         if self.is_primed and self.max_image_size is not None:

@@ -7,15 +7,15 @@ from itertools import count
 from typing import Literal
 
 from robustcode.codec import limits as format_limits
+from robustcode.codec.primed import size_of
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table, contents_of
 from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
-from robustcode.inputs.sampling import size_of
 from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
-from robustcode.inputs.sources import Limits, files_behind
+from robustcode.inputs.sources import Limits, files_behind, open_files
 from robustcode.inputs.text import Progress
 from robustcode.privacy import guards_of
 from robustcode.training.assembly import TableSpec, assemble
@@ -39,8 +39,9 @@ MILP_SECONDS = 60.0
 # Tokens are learned from an even sample of each scenario, of this size at most.
 SAMPLE_BYTES = 4 << 20
 _ALL_SAMPLES_BYTES = 128 << 20
-# Beside a primer, the prefix code serves only files at levels 1 to 8. It is sure of one byte in so many.
-_CODE_SHARE = 32
+# Beside a primer, the prefix code serves only files at levels 1 to 8.
+# It is sure of room for its characters, up to one byte in so many.
+_CODE_SHARE = 8
 _TRIAL_SAMPLE_BYTES = 1 << 16  # where counts are enough, a sample serves only to measure the table
 # With this much text, tokens can spare one row in 64, at about 0.1% in size. A trial would double the time.
 _AMPLE_BYTES = 1 << 18
@@ -97,8 +98,9 @@ def train(
         id=id,
         bare=bare,
     )
+    sources = by_name(scenarios)
     table = train_table(read_for_training(scenarios, options, encoding=encoding), options).table
-    return Table(contents_of(table), guards_of(files_behind(by_name(scenarios))))
+    return Table(contents_of(table), guards_of([*files_behind(sources), *open_files(sources)]))
 
 
 def input_limits(alphabet: str | None, scenarios: int = MAX_SCENARIOS) -> Limits:
@@ -136,12 +138,13 @@ def train_table(
     monitor: milp.Monitor | None = None,
 ) -> Training:
     """`progress` is told the steps that are done, and how many there are. `monitor` is that of `solve`."""
-    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
+    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values(), options))
     held_out: HeldOut = {}
     if options.alphabet == "tokens":
         scenarios = _for_tokens(scenarios, options)
-        if sum(size_of(scenario.rows) for scenario in scenarios.values()) >= _AMPLE_BYTES:
-            scenarios, held_out = hold_out(scenarios, _SPARE_ONE_IN)
+    is_slow = options.alphabet == "tokens" or options.is_primed
+    if is_slow and sum(size_of(scenario.rows) for scenario in scenarios.values()) >= _AMPLE_BYTES:
+        scenarios, held_out = hold_out(scenarios, _SPARE_ONE_IN)
     return replace(_build(scenarios, options, progress, monitor), held_out=held_out)
 
 
@@ -149,7 +152,7 @@ def train_trial(
     real: Training, scenarios: Mapping[str, Scenario], options: TrainingOptions
 ) -> Training | None:
     """A table like the real one, for when that held nothing out. None if there are too few rows."""
-    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values()))
+    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values(), options))
     if options.method == "milp":
         options = replace(options, method="refined", time_limit=None, gap=None)
     if options.alphabet == "tokens":
@@ -191,7 +194,8 @@ def _build(
 
     priming, budget = None, options.budget
     if options.is_primed:
-        spare = (budget - least_size) // _CODE_SHARE
+        characters = assemble(spec, {corpus.name: set(corpus.counts) for corpus in spec.corpora})
+        spare = min((budget - least_size) // _CODE_SHARE, max(characters.size - least.size, 0))
         priming = prime(_rows_of(scenarios), budget - least.size - spare, step_done)
         budget -= priming.size
     symbols: dict[str, set[bytes]] = {}
@@ -258,8 +262,10 @@ def _plan(
     return TableSpec(groups, alphabet, solver, router, has_index, measure)
 
 
-def _default_alphabet(scenarios: Collection[Scenario]) -> Alphabet:
+def _default_alphabet(scenarios: Collection[Scenario], options: TrainingOptions) -> Alphabet:
     """Counts have no tokens. Text beside them gets none either, so that all regrets have one unit."""
+    if options.is_primed and options.max_size is not None:  # the primer makes better use of the room
+        return "chars"
     return "tokens" if all(scenario.is_all_text for scenario in scenarios) else "chars"
 
 

@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -21,7 +20,7 @@ from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import contents_of
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Options
-from robustcode.compression.priming.designs import character_designs, token_design
+from robustcode.compression.priming.designs import OVER_V2, character_designs, token_design
 from robustcode.compression.sizes import Sizes
 from robustcode.compression.stream import Stream
 from tests.codec import minimal_decoder
@@ -36,7 +35,7 @@ KINDS = range(3)
 
 def with_primer(primer):
     contents = contents_of(rc.Table.from_bytes(english_table()))
-    return rc.Table.from_bytes(contents.with_section(Kind.PRIMER, write_primer(primer)).data)
+    return rc.Table(contents.with_section(Kind.PRIMER, write_primer(primer)))
 
 
 @cache
@@ -94,7 +93,7 @@ def test_a_row_longer_than_its_overlay_comes_back():
 
 
 def test_a_message_depends_on_no_other_row_or_thread():
-    shared = pickle.loads(pickle.dumps(table(2)))  # its primer is not loaded yet
+    shared = with_primer(primer(2))  # its primer is not loaded yet
     orders = [random.Random(seed).sample(LOG, 300) for seed in range(8)]
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(shared.encode_many, orders))
@@ -116,8 +115,13 @@ def test_a_message_depends_on_no_other_row_or_thread():
 def test_a_primer_that_breaks_a_rule_is_refused(change):
     bad = with_primer(change(primer()))
     assert second_opinion(bad, b"") is None
-    with pytest.raises(rc.CorruptError, match="invalid table"):
-        bad.encode(b"text")
+    with pytest.raises(rc.TableError, match="its primer"):
+        rc.Table.from_bytes(bad.to_bytes())
+
+
+def test_a_primer_over_v2_has_no_messages_of_its_own():
+    with pytest.raises(rc.TableError, match="only the file of lines"):
+        rc.Table.from_bytes(with_primer(make_primer(OVER_V2, ROWS)[0]).to_bytes())
 
 
 @pytest.mark.parametrize("embed", [False, True])

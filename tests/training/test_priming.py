@@ -1,5 +1,6 @@
 """`train -9`: the primer, its budget, and how scenarios share it."""
 
+import base64
 import random
 
 import pytest
@@ -15,6 +16,7 @@ from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table, contents_of
 from robustcode.training.priming import piles, sharing, trials
 from tests.codec.generators import sample
+from tests.systems import posix_only
 
 LOG = server_log(120_000).splitlines()
 
@@ -109,3 +111,38 @@ def test_a_primer_has_a_limit_on_its_text(monkeypatch):
 def test_each_row_lands_on_one_pile(rows):
     made = piles.pile_up(rows)
     assert sorted(row.text for row in [*made.pool, *made.tuning.rows, *made.report.rows]) == sorted(rows)
+
+
+def test_a_report_gives_the_size_of_each_line_as_a_message():
+    table = rc.train(LOG[:300], level=9)
+    (row,) = rc.report(table, {"new": b"\n".join(LOG[300:400]) + b"\n"}).scenarios
+    assert row.bytes == size(table, LOG[300:400])
+
+
+@posix_only("file modes")
+@pytest.mark.parametrize("opener", [rc.Lines, rc.open])
+def test_a_table_is_as_private_as_a_file_that_was_given_open(opener, tmp_path):
+    (tmp_path / "secret.rhc").write_bytes(rc.compress(b"\n".join(LOG[:20]), lines=True))
+    (tmp_path / "secret.rhc").chmod(0o600)
+    with opener(tmp_path / "secret.rhc") as rows:
+        rc.train(rows, level=9).save(tmp_path / "table.rht")
+    assert (tmp_path / "table.rht").stat().st_mode & 0o777 == 0o600
+
+
+def test_long_rows_of_one_scenario_do_not_crowd_out_another():
+    noise = [base64.b64encode(random.Random(seed).randbytes(6000)) for seed in range(30)]
+    tables = [
+        rc.train(each, level=9, max_size=4096) for each in (LOG[:500], {"log": LOG[:500], "noise": noise})
+    ]
+    alone, shared = (size(table, LOG[500:]) for table in tables)
+    assert shared < 1.3 * alone
+
+
+@posix_only("file modes")
+def test_a_loaded_table_stays_private_in_its_copies(tmp_path):
+    rc.train(LOG[:20], level=9).save(tmp_path / "table.rht")
+    (tmp_path / "table.rht").chmod(0o600)
+    table = rc.Table.load(tmp_path / "table.rht")
+    table.save(tmp_path / "copy.rht")
+    rc.open(tmp_path / "whole.rhc", "wb", table=table, embed=True).close()
+    assert {path.stat().st_mode & 0o777 for path in tmp_path.iterdir()} == {0o600}

@@ -12,7 +12,7 @@ import numpy as np
 
 from robustcode.analysis.comparison.parts import Alphabet, Integers
 from robustcode.codec import _kernel
-from robustcode.codec.limits import MAX_CODEWORD_BITS
+from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_TREE_SYMBOLS
 from robustcode.codec.rht.code import Code, write_code
 from robustcode.codec.rht.opening import Opening, Style, write_openings
 from robustcode.errors import CorruptError
@@ -20,7 +20,6 @@ from robustcode.training.portable import Floats
 from robustcode.trees import huffman_levels
 
 _FIRST_SYMBOL = 9  # the leaves before it are marks, as in docs/format.md
-_MOST_SYMBOLS = 32_000  # a leaf has 15 bits
 _CODE_POINT_BITS = 21
 # Eight times the room that -9 takes, so that contexts rarely collide. The kernel allows no more than 22.
 _SPARE_BITS, _MOST_SIZE_BITS, _LEAST_SIZE_BITS = 3, 22, 14
@@ -30,7 +29,7 @@ _OPENINGS = write_openings([Opening(0, Style.PLAIN, b"", 1)])
 def model_bits(alphabet: Alphabet, counts: Integers, parts: Iterable[Integers]) -> Floats:
     """The bits of each part, when one new model reads them in turn. `counts` is of all the parts together."""
     # Should the tree be full, the rarest characters take the leaf of a neighbour, and are then written out.
-    commonest = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_SYMBOLS)]
+    commonest = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), MAX_TREE_SYMBOLS)]
     kept = np.sort(commonest)
     leaf_of = np.searchsorted(kept, np.arange(len(counts))).clip(max=len(kept) - 1)
     written_out = np.full(len(counts), _CODE_POINT_BITS)

@@ -6,6 +6,7 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.progress import ProgressBar
+from robustcode.codec.table import contents_of
 from robustcode.codec.tables import builtin_name
 
 
@@ -51,3 +52,6 @@ def report(
         console = make_console()
         console.print(printable(about, console.encoding), end="\n\n", soft_wrap=True)
         report_view.show(measured, console)
+        if contents_of(table).has_primer:
+            console.print("Coded bytes are those of each line as a primed message.")
+            console.print("The figures to their left are those of the prefix code.")

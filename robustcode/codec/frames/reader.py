@@ -17,7 +17,7 @@ from robustcode.codec.frames.block import Block, Decoder, checksum
 from robustcode.codec.frames.fields import Header, Totals
 from robustcode.codec.frames.runs import Decoders, Run
 from robustcode.codec.frames.voids import NEAR, Voids
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, in_frame
 from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import builtin_name
 from robustcode.codec.wire import Cursor
@@ -255,7 +255,7 @@ def named_table(wanted: str, given: Table | Tables | None) -> Table:
 
 def embedded_table(data: bytes) -> Table:
     try:
-        return Table.from_bytes(data)
+        return in_frame(data)
     except TruncatedError:
         # More input would not help: the frame gave the table's size.
         raise CorruptError("damaged: the frame's table is cut short") from None

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from robustcode.codec import _kernel
-from robustcode.codec.limits import MAX_CODEWORD_BITS
+from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_TREE_SYMBOLS
 from robustcode.codec.messages.coder import SHORT_BYTES
 from robustcode.codec.primed import coder_for
 from robustcode.codec.rht.code import Code, write_code
@@ -22,7 +22,6 @@ from robustcode.codec.tables import V2_STAND_INS
 Rows = Sequence[bytes]
 Weights = Counter[bytes]
 
-MOST_SYMBOLS = 32_000  # a leaf has 15 bits
 _FIRST_SYMBOL = 9  # the leaves before it are marks, as in docs/format.md
 _WHOLE = 1 << 40  # the weight of all the symbols of one scenario
 _ASCII = [bytes([byte]) for byte in b"\t\n\r" + bytes(range(32, 127))]  # new rows may have any of these
@@ -34,13 +33,13 @@ _LEAST_CODE_PERCENT = 5  # of a scenario's text; a code that has less is not wor
 OVER_V2 = Design(b"", stand_ins=V2_STAND_INS)
 
 
-def character_designs(samples: Sequence[Rows], most_symbols: int = MOST_SYMBOLS) -> list[Design]:
+def character_designs(samples: Sequence[Rows], most_symbols: int = MAX_TREE_SYMBOLS) -> list[Design]:
     """There is a sample for each scenario. The contexts for tokens know of columns, which numbers need."""
     code = _section(_characters(samples), most_symbols)
     return [Design(code, of_characters=True), Design(code)]
 
 
-def token_design(samples: Sequence[Rows], most_symbols: int = MOST_SYMBOLS) -> Design:
+def token_design(samples: Sequence[Rows], most_symbols: int = MAX_TREE_SYMBOLS) -> Design:
     """The rows' characters, and the likeliest tokens of their languages.
 
     A symbol's weight is half what the built-in table says, and half how often the rows use it.
@@ -70,7 +69,7 @@ def design_from(table: Table, rows: Rows) -> Design:
     for _, symbol, _, count in symbols:
         if count >= _PAYING_USES:
             weights[symbol] += _WHOLE * count // uses
-    return Design(_section(weights, MOST_SYMBOLS))
+    return Design(_section(weights, MAX_TREE_SYMBOLS))
 
 
 def _characters(samples: Sequence[Rows]) -> Weights:

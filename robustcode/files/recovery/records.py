@@ -20,7 +20,7 @@ from robustcode.codec.frames.fields import (
 )
 from robustcode.codec.frames.reader import FrameReader, ReaderState
 from robustcode.codec.rht import sections
-from robustcode.codec.table import Table
+from robustcode.codec.table import Table, in_frame
 from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import BUILTIN_HASHES
 from robustcode.errors import Error
@@ -88,7 +88,7 @@ class Records:
         """A table says how long it is, so it outlives the fields before it."""
         self.cursor.position = position
         with suppress(Error):
-            return Table.from_bytes(self.read(position, sections.table_size(self.cursor))).to_bytes()
+            return in_frame(self.read(position, sections.table_size(self.cursor))).to_bytes()
         return None
 
     def walk(self, position: int, header: Header) -> Iterator[Step]:

@@ -12,7 +12,7 @@ from xxhash import xxh3_64_intdigest
 from robustcode.codec import _kernel
 from robustcode.codec.rht.case import character_start
 
-_PIECE_BYTES = 1 << 13  # a longer row is cut, since a part of it must fit into a small primer
+_ROW_BYTES = 1 << 13  # a longer row counts as several, so that even one long row can fill all the piles
 _ASIDE = 10  # each of the two small piles has at most one row in so many
 _ASIDE_BYTES = 1 << 15  # enough to measure a cost to about 1%
 _SAMPLE_BYTES = 1 << 17
@@ -65,23 +65,25 @@ class Piles:
         return Piles([*self.pool, *self.tuning.rows, *self.report.rows], Aside(()), Aside(()))
 
 
-def pile_up(texts: Iterable[bytes]) -> Piles:
-    pieces = [piece for text in texts for piece in _pieces(text)]
+def pile_up(texts: Iterable[bytes], piece_bytes: int = _ROW_BYTES) -> Piles:
+    """The rows of the pool are cut to `piece_bytes`."""
+    pieces = [piece for text in texts for piece in _pieces(text, _ROW_BYTES)]
     order = sorted(range(len(pieces)), key=lambda number: _random(number, seed=0))
     rows = [Row(pieces[n], n / len(pieces) + _SHUFFLING * _random(n, seed=1)) for n in order]
     most = max(len(rows) // _ASIDE, len(rows) > 2)
     tuning = _first(rows[:most], _ASIDE_BYTES)
     report = _first(rows[most : 2 * most], _ASIDE_BYTES)
     pool = rows[2 * most :] + rows[len(tuning) : most] + rows[most + len(report) : 2 * most]
-    return Piles(pool, Aside(tuning), Aside(report))
+    cut = [Row(piece, row.turn) for row in pool for piece in _pieces(row.text, piece_bytes)]
+    return Piles(cut, Aside(tuning), Aside(report))
 
 
 def deal(piles: Sequence[Piles], shares: Sequence[float]) -> Iterator[Row]:
     """Wherever these rows are cut off, each scenario has its share of their text, or all that it has."""
 
     def in_line(pool: Sequence[Row], share: float) -> Iterator[tuple[float, Row]]:
-        before = accumulate((len(row.text) + 1 for row in pool), initial=0)
-        return ((size / share, row) for size, row in zip(before, pool, strict=False))
+        ends = accumulate(len(row.text) + 1 for row in pool)
+        return (((end - len(row.text) / 2) / share, row) for end, row in zip(ends, pool, strict=True))
 
     lines = [in_line(each.pool, share) for each, share in zip(piles, shares, strict=True)]
     return (row for _, row in heapq.merge(*lines))
@@ -92,10 +94,10 @@ def _first(rows: Sequence[Row], size: int) -> Sequence[Row]:
     return rows[: next((count for count, total in enumerate(sizes, 1) if total >= size), len(rows))]
 
 
-def _pieces(text: bytes) -> Iterator[bytes]:
+def _pieces(text: bytes, size: int) -> Iterator[bytes]:
     start = 0
-    while len(text) - start > _PIECE_BYTES:
-        end = character_start(text, start + _PIECE_BYTES)
+    while len(text) - start > size:
+        end = character_start(text, start + size)
         yield text[start:end]
         start = end
     yield text[start:]

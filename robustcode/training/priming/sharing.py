@@ -7,15 +7,18 @@ that it has to itself. Multiplicative weights move the shares towards the scenar
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from robustcode.codec.limits import MAX_TREE_SYMBOLS
 from robustcode.codec.rht.primer import Design
-from robustcode.compression.priming.designs import MOST_SYMBOLS, character_designs, token_design
+from robustcode.compression.priming.designs import character_designs, token_design
 from robustcode.training.priming.piles import Piles, pile_up
-from robustcode.training.priming.trials import Trial, finish, try_primer
+from robustcode.training.priming.trials import MOST_TEXT_BYTES, Trial, finish, try_primer
 
 LEAST_PRIMER_BYTES = 512
 _ROUNDS = 16
 _FIRST_STEP = 2.5  # a share falls by about e to the power of this, for each bit that its regret is lower
 _LEAST_FACTOR = 1 / 3  # no share falls faster, since regret can rise steeply
+# A share cannot be tuned if one row fills it. So long rows go into the primer in pieces.
+_PIECES_PER_SHARE, _LEAST_PIECE_BYTES = 8, 256
 _BUDGET_PER_SYMBOL = 10  # a symbol takes about 2.5 bytes, so the tree gets at most a quarter of the budget
 
 
@@ -47,7 +50,10 @@ def count_steps(scenarios: int) -> int:
 
 def prime(scenarios: Mapping[str, Sequence[bytes]], budget: int, step_done: Callable[[], None]) -> Priming:
     """It adds at most `budget` bytes to a table. `step_done` is called up to `count_steps` times."""
-    piles = [pile_up(rows) for rows in scenarios.values()]
+    piece_bytes = max(
+        min(budget, MOST_TEXT_BYTES) // (_PIECES_PER_SHARE * len(scenarios)), _LEAST_PIECE_BYTES
+    )
+    piles = [pile_up(rows, piece_bytes) for rows in scenarios.values()]
     least, alone = [], []  # each scenario's costs under a primer of its own: for tuning, and to report
     for each in piles:
         trial = _best_design([each], [0.0], budget)
@@ -85,7 +91,10 @@ def _best_design(piles: Sequence[Piles], least: Sequence[float], budget: int) ->
 
 
 def _designs(piles: Sequence[Piles], budget: int) -> Iterator[Design]:
-    samples, most_symbols = [each.sample for each in piles], min(budget // _BUDGET_PER_SYMBOL, MOST_SYMBOLS)
+    samples, most_symbols = (
+        [each.sample for each in piles],
+        min(budget // _BUDGET_PER_SYMBOL, MAX_TREE_SYMBOLS),
+    )
     yield token_design(samples, most_symbols)
     yield from character_designs(samples, most_symbols)
 

@@ -11,6 +11,7 @@ from robustcode.codec import _kernel
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.frames.codings import forms
+from robustcode.codec.limits import MAX_TREE_SYMBOLS
 from robustcode.codec.primed import new_model, primer_leaves, primer_of
 from robustcode.codec.rht.code import read_code, write_code
 from robustcode.codec.rht.contents import Contents
@@ -24,7 +25,6 @@ from robustcode.errors import CorruptError
 _PRIMED, _OF_CHARACTERS = 0x80, 0x40
 _SIZE_BITS, _SMALL_BITS = range(10, 23), (17, 18)
 _SIGNS = b"#$%&*+/<=>@[\\]^_`{|}"  # the primer helps where these are common, as in source code and markup
-_MOST_TREE_SYMBOLS = 32_758
 _ROUTER_SECTION = -1  # as in codec.h
 _SPARE_BITS = 2  # a user's table has shorter symbols than v2, so the same text has more contexts
 _SHORT_BYTES = 1 << 16
@@ -162,10 +162,10 @@ def _tree_coder(contents: Contents) -> _kernel.Coder:
 
 
 def _within_a_tree(content: bytes) -> bytes:
-    if (_kernel.count_symbols(content, False) or 0) <= _MOST_TREE_SYMBOLS:
+    if (_kernel.count_symbols(content, False) or 0) <= MAX_TREE_SYMBOLS:
         return content
     code = read_code(content)
-    kept = sorted(sorted(range(len(code.symbols)), key=code.lengths.__getitem__)[:_MOST_TREE_SYMBOLS])
+    kept = sorted(sorted(range(len(code.symbols)), key=code.lengths.__getitem__)[:MAX_TREE_SYMBOLS])
     symbols, lengths = tuple(code.symbols[at] for at in kept), bytes(code.lengths[at] for at in kept)
     return write_code(replace(code, symbols=symbols, lengths=lengths))
 
