@@ -115,7 +115,7 @@ SANITIZED_PYTHON = LD_PRELOAD="$$(gcc -print-file-name=libasan.so)" PYTHONMALLOC
 sanitize-portable: SANITIZER_CFLAGS += -DROBUSTCODE_PORTABLE
 $(SANITIZED): $(VENV)/.dev
 	@rm -rf build/$@ && mkdir -p build/$@
-	@cp -R pyproject.toml robustcode tests corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
+	@cp -R pyproject.toml robustcode tests benchmarks corpora docs build/$@/ && rm -f build/$@/$(KERNEL)
 	@echo "Compiling the kernel for $@"
 	@gcc $(SANITIZER_CFLAGS) -isystem "$$($(PY) -c 'import sysconfig; print(sysconfig.get_path("include"))')" \
 	    -shared $(KERNEL_C) -o build/$@/$(KERNEL)
