@@ -69,8 +69,9 @@ def coder_for(code: bytes) -> _kernel.Coder:
 def size_bits_for(design: Design, text_size: int) -> int:
     """With more room, fewer contexts collide. But a model is slower once it has outgrown the cache."""
     bits = text_size.bit_length()
-    needed = bits + (3 if design.of_characters else 2)  # a text has more characters than tokens
-    return min(max(needed, min(bits + _MOST_SPARE_BITS, _CACHED_BITS), _LEAST_SIZE_BITS), _MOST_SIZE_BITS)
+    # A text has more characters than tokens.
+    needed = min(bits + 3, _MOST_SIZE_BITS) if design.of_characters else min(bits + 1, _MOST_SIZE_BITS - 1)
+    return max(needed, min(bits + _MOST_SPARE_BITS, _CACHED_BITS), _LEAST_SIZE_BITS)
 
 
 def size_of(rows: Sequence[bytes]) -> int:
