@@ -15,7 +15,7 @@ from robustcode.codec.rht.case import character_start
 _ROW_BYTES = 1 << 13  # a longer row counts as several, so that even one long row can fill all the piles
 _ASIDE = 10  # each of the two small piles has at most one row in so many
 _ASIDE_BYTES = 1 << 15  # enough to measure a cost to about 1%
-_SAMPLE_BYTES = 1 << 17
+SAMPLE_BYTES = 1 << 17
 # The model trusts most what it read last. Later rows are more like those to come, as in a log. But neighbours
 # are more alike than new rows will be, so each row's turn is moved at random, by up to this share of all.
 _SHUFFLING = 0.5
@@ -55,7 +55,10 @@ class Piles:
 
     @property
     def sample(self) -> list[bytes]:
-        return [row.text for row in _first(self.pool, _SAMPLE_BYTES)]
+        return [row.text for row in self.shortened().pool]
+
+    def shortened(self) -> "Piles":
+        return Piles(_first(self.pool, SAMPLE_BYTES), self.tuning, self.report)
 
     def bytes_among(self, rows: Iterable[Row]) -> int:
         own = set(map(id, self.pool))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from robustcode.codec.limits import MAX_TREE_SYMBOLS
 from robustcode.codec.rht.primer import Design
 from robustcode.compression.priming.designs import character_designs, token_design
-from robustcode.training.priming.piles import Piles, pile_up
+from robustcode.training.priming.piles import SAMPLE_BYTES, Piles, pile_up
 from robustcode.training.priming.trials import MOST_TEXT_BYTES, Trial, finish, try_primer
 
 LEAST_PRIMER_BYTES = 512
@@ -19,6 +19,7 @@ _FIRST_STEP = 2.5  # a share falls by about e to the power of this, for each bit
 _LEAST_FACTOR = 1 / 3  # no share falls faster, since regret can rise steeply
 # A share cannot be tuned if one row fills it. So long rows go into the primer in pieces.
 _PIECES_PER_SHARE, _LEAST_PIECE_BYTES = 8, 256
+_CLOSE = 1.08  # with more rows, a design seldom makes up for more
 _BUDGET_PER_SYMBOL = 10  # a symbol takes about 2.5 bytes, so the tree gets at most a quarter of the budget
 
 
@@ -86,8 +87,18 @@ def _regrets(trial: Trial, piles: Sequence[Piles], least: Sequence[float]) -> li
 
 def _best_design(piles: Sequence[Piles], least: Sequence[float], budget: int) -> Trial:
     """With equal shares. The first design wins a tie, as when there are too few rows to hold any out."""
-    trials = (try_primer(design, piles, [1.0] * len(piles), budget) for design in _designs(piles, budget))
+    equal, designs = [1.0] * len(piles), list(_designs(piles, budget))
+    if min(budget, sum(each.pool_bytes for each in piles)) > 2 * SAMPLE_BYTES and len(piles) == 1:
+        designs = _contenders(designs, piles[0], budget)
+    trials = (try_primer(design, piles, equal, budget) for design in designs)
     return min(trials, key=lambda trial: max(_regrets(trial, piles, least)))
+
+
+def _contenders(designs: Sequence[Design], piles: Piles, budget: int) -> list[Design]:
+    """A large primer is slow to try. So those designs go that are far behind on a sample."""
+    few = [piles.shortened()]
+    costs = [piles.tuning.bits_under(try_primer(design, few, [1.0], budget).model) for design in designs]
+    return [design for design, cost in zip(designs, costs, strict=True) if cost <= _CLOSE * min(costs)]
 
 
 def _designs(piles: Sequence[Piles], budget: int) -> Iterator[Design]:
