@@ -1,8 +1,8 @@
 /* One call of the kernel from Python, while other threads may use the same coder.
  *
- * What a coder shares is its cache, and one spare workspace and overlay. They are read and written only under the coder's lock.
- * That is the GIL, or in free-threaded Python a critical section. A call that runs without the lock works from a
- * copy of the cache, and takes the lock again for as long as it has something to load.
+ * What a coder shares is its cache, and one spare workspace and overlay. They are read and written only under the
+ * coder's lock. That is the GIL, or in free-threaded Python a critical section. A call that runs without the lock works
+ * from a copy of the cache, and takes the lock again for as long as it has something to load.
  */
 #include "module.h"
 

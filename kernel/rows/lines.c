@@ -89,7 +89,8 @@ Status decode_line(Table *table, bool primed, Bytes body, size_t share, size_t n
     Bytes message;
     for (size_t i = 0; i <= number / share; i++)
         TRY(take_message(&body, &message));
-    TRY(primed ? decode_primed_start(table, message, number % share + 1, text) : decode_bare_into(table, message, text));
+    const size_t lines = number % share + 1;
+    TRY(primed ? decode_primed_start(table, message, lines, text) : decode_bare_into(table, message, text));
     Bytes rest = {text->data, text->size};
     if (number % share && !take_lines(&rest, number % share, line))
         return DAMAGED;

@@ -14,8 +14,7 @@ from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.errors import CorruptError
 
-# A leaf takes at most 24 bits, and a byte at most four leaves. A row's end counts as a byte.
-_MOST_GROWTH = 12
+_MOST_GROWTH = 12  # of a text under the model; far more than even random bytes take
 _LEAST_SIZE_BITS, _CACHED_BITS, _MOST_SIZE_BITS = 14, 19, 21  # the largest takes 30 MiB
 _V2_BYTES = 8 << 20
 _MOST_SPARE_BITS = 4  # the format's limit
