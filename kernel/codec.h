@@ -59,7 +59,8 @@ typedef enum { OPENING, SYMBOL, CLOSING } Step;
 /* After this step, `bits` of the message have given `size` bytes of text. An escaped symbol has the code 0. */
 typedef void Visit(void *host, Step step, unsigned code, size_t bits, size_t size);
 
-/* The steps of a message that `codec_decode` accepts. A stored or primed one has none. The id's bits are not counted. */
+/* The steps of a message that `codec_decode` accepts. A stored or primed one has none.
+ * The id's bits are not counted. */
 Status codec_trace(Codec *codec, Bytes message, Visit *visit);
 
 /* For hosts whose strings must be well-formed. */

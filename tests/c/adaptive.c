@@ -26,7 +26,7 @@ static Status fetch(void *host, int section, Bytes *content)
     (void)host;
     char name[16];
     snprintf(name, sizeof name, section == ROUTER_SECTION ? "router" : "%d", section);
-    *content = read_file(name);
+    *content = section == PRIMER_SECTION ? (Bytes){(const uint8_t *)"", 0} : read_file(name);
     return OK;
 }
 
