@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from robustcode.codec import _kernel
 from robustcode.codec.messages.coder import Coder
-from robustcode.codec.rht.opening import Opening, Style, write_openings
+from robustcode.codec.rht.opening import ONLY_OPENING, write_openings
 from robustcode.codec.rht.primer import Design, Primer, has_own_code, read_primer
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table, coder_of, contents_of
@@ -61,7 +61,7 @@ def new_model(design: Design, size_bits: int) -> _kernel.Model:
 @lru_cache(4)
 def coder_for(code: bytes) -> _kernel.Coder:
     """Of a table that has only this section, of a code."""
-    openings = write_openings([Opening(0, Style.PLAIN, b"", 1)])
+    openings = write_openings([ONLY_OPENING])
     return _kernel.Coder(1, openings, lambda section: b"" if section else code, CorruptError)
 
 

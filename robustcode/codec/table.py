@@ -56,11 +56,9 @@ class Table:
         with open(path, "rb") as file:
             data = file.read(MAX_TABLE_BYTES + 1)
         try:
-            table = Table.from_bytes(data)
+            return guarded(Table.from_bytes(data), [path])
         except Error as error:
             raise type(error)(f"{os.fsdecode(path)}: {error}") from None
-        table.__dict__.update(_guards=guards_of([path]))
-        return table
 
     def _check_primer(self) -> None:
         """To check it is to load it, so the first message need not wait."""
@@ -190,8 +188,14 @@ def in_frame(data: Buffer) -> Table:
 
 
 def contents_of(table: Table) -> Contents:
-    """This and the next two are the package's own ways in. As attributes they would be public for good."""
+    """This and the next three are the package's own ways in. As attributes they would be public for good."""
     return table._contents
+
+
+def guarded(new: Table, files: Iterable[str | os.PathLike[str]]) -> Table:
+    """The same table, now as private as these files. A copy would have to load its primer again."""
+    new.__dict__.update(_guards=guards_of(files))
+    return new
 
 
 def guards_for(table: Table) -> Guards:

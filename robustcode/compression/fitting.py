@@ -11,7 +11,7 @@ from robustcode.codec.frames.codings import lines, prefix
 from robustcode.codec.frames.codings.adaptive import ADAPTIVE
 from robustcode.codec.frames.codings.zstd import ZSTD, quick_size
 from robustcode.codec.rht.contents import Contents
-from robustcode.codec.rht.opening import Opening, Style, write_openings
+from robustcode.codec.rht.opening import ONLY_OPENING, write_openings
 from robustcode.codec.rht.sections import Kind, unpacked_section, write_sections
 from robustcode.codec.table import Table, coder_of, contents_of
 from robustcode.compression.embedding import Embedder
@@ -109,7 +109,7 @@ def fit_table(text: bytes, passes: int = USUAL_PASSES) -> Table:
         passes -= 1
     sections = [
         unpacked_section(Kind.CODE, learn_code(text, fitting_rounds(passes))),
-        unpacked_section(Kind.OPENINGS, write_openings([Opening(0, Style.PLAIN, b"", 1)])),
+        unpacked_section(Kind.OPENINGS, write_openings([ONLY_OPENING])),
         unpacked_section(Kind.LABELS, b"tokens\n"),
     ]
     return Table(Contents(write_sections(sections)))

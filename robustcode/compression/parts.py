@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from robustcode.codec.rht.case import utf8
 from robustcode.codec.rht.code import Code, write_code
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening, write_openings
@@ -71,7 +72,7 @@ def part_of_characters(table: Table, characters: Iterable[bytes]) -> Table:
 
 def characters_of(text: bytes | memoryview) -> set[bytes]:
     """Each with its bytes too, which are the symbols of a table of bytes."""
-    found = {each.encode(errors="surrogateescape") for each in set(str(text, "utf-8", "surrogateescape"))}
+    found = {utf8(each) for each in set(str(text, "utf-8", "surrogateescape"))}
     return found | {bytes([byte]) for byte in set(b"".join(found))}
 
 

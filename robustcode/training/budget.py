@@ -30,7 +30,7 @@ def fit_budget(
     Also the limit that left symbols out, if the user can lift it.
     """
     # Finding the size takes many trials, and an exact solver would spend its time limit on each.
-    quick = replace(spec, solver=Solver(metric=spec.solver.metric)) if spec.solver.method == "milp" else spec
+    quick = for_trials(spec)
     whole = assemble(quick, symbols) if _few_enough(spec, symbols) else None
     if whole and whole.size <= size:
         return whole, None
@@ -61,6 +61,11 @@ def _turns(rankings: Sequence[Ranking]) -> Ints:
 
 def _code_sizes(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> list[int]:
     return [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
+
+
+def for_trials(spec: TableSpec) -> TableSpec:
+    """To learn a table's size, the quick method will do."""
+    return replace(spec, solver=Solver(metric=spec.solver.metric)) if spec.solver.method == "milp" else spec
 
 
 def _too_many_for_milp(spec: TableSpec, sizes: list[int]) -> bool:

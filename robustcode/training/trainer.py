@@ -11,15 +11,14 @@ from robustcode.codec.primed import size_of
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.image import write_image
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.table import Table, contents_of
+from robustcode.codec.table import Table, guarded
 from robustcode.compression.learner import learn_symbols, training_rounds
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
 from robustcode.inputs.sources import Limits, files_behind, open_files
 from robustcode.inputs.text import Progress
-from robustcode.privacy import guards_of
 from robustcode.training.assembly import TableSpec, assemble
-from robustcode.training.budget import Limit, fit_budget
+from robustcode.training.budget import Limit, fit_budget, for_trials
 from robustcode.training.copies import with_recitals, without_copies
 from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
 from robustcode.training.holdout import HeldOut, hold_out
@@ -100,7 +99,7 @@ def train(
     )
     sources = by_name(scenarios)
     table = train_table(read_for_training(scenarios, options, encoding=encoding), options).table
-    return Table(contents_of(table), guards_of([*files_behind(sources), *open_files(sources)]))
+    return guarded(table, [*files_behind(sources), *open_files(sources)])
 
 
 def input_limits(alphabet: str | None, scenarios: int = MAX_SCENARIOS) -> Limits:
@@ -138,10 +137,8 @@ def train_table(
     monitor: milp.Monitor | None = None,
 ) -> Training:
     """`progress` is told the steps that are done, and how many there are. `monitor` is that of `solve`."""
-    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values(), options))
+    scenarios, options = _prepared(scenarios, options)
     held_out: HeldOut = {}
-    if options.alphabet == "tokens":
-        scenarios = _for_tokens(scenarios, options)
     is_slow = options.alphabet == "tokens" or options.is_primed
     if is_slow and sum(size_of(scenario.rows) for scenario in scenarios.values()) >= _AMPLE_BYTES:
         scenarios, held_out = hold_out(scenarios, _SPARE_ONE_IN)
@@ -152,11 +149,9 @@ def train_trial(
     real: Training, scenarios: Mapping[str, Scenario], options: TrainingOptions
 ) -> Training | None:
     """A table like the real one, for when that held nothing out. None if there are too few rows."""
-    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values(), options))
+    scenarios, options = _prepared(scenarios, options)
     if options.method == "milp":
         options = replace(options, method="refined", time_limit=None, gap=None)
-    if options.alphabet == "tokens":
-        scenarios = _for_tokens(scenarios, options)
     scenarios, held_out = hold_out(scenarios, _TRIAL_ONE_IN)
     weights = real.solution.weights if real.solution else None
     try:
@@ -165,11 +160,15 @@ def train_trial(
         return None
 
 
-def _for_tokens(scenarios: Mapping[str, Scenario], options: TrainingOptions) -> Mapping[str, Scenario]:
-    """Copies of a row mislead the learner of tokens. But a primer must know how often a row recurs."""
-    if options.is_primed:
-        return scenarios
-    return {name: without_copies(scenario) for name, scenario in scenarios.items()}
+def _prepared(
+    scenarios: Mapping[str, Scenario], options: TrainingOptions
+) -> tuple[Mapping[str, Scenario], TrainingOptions]:
+    """The scenarios as training takes them, and the options with their alphabet settled."""
+    options = replace(options, alphabet=options.alphabet or _default_alphabet(scenarios.values(), options))
+    # Copies of a row mislead the learner of tokens. But a primer must know how often a row recurs.
+    if options.alphabet == "tokens" and not options.is_primed:
+        scenarios = {name: without_copies(scenario) for name, scenario in scenarios.items()}
+    return scenarios, options
 
 
 def _build(
@@ -194,7 +193,7 @@ def _build(
 
     priming, budget = None, options.budget
     if options.is_primed:
-        characters = assemble(spec, {corpus.name: set(corpus.counts) for corpus in spec.corpora})
+        characters = assemble(for_trials(spec), {corpus.name: set(corpus.counts) for corpus in spec.corpora})
         spare = min((budget - least_size) // _CODE_SHARE, max(characters.size - least.size, 0))
         priming = prime(_rows_of(scenarios), budget - least.size - spare, step_done)
         budget -= priming.size

@@ -13,9 +13,8 @@ import numpy as np
 from robustcode.analysis.comparison.parts import Alphabet, Integers
 from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_TREE_SYMBOLS
+from robustcode.codec.primed import coder_for
 from robustcode.codec.rht.code import Code, write_code
-from robustcode.codec.rht.opening import Opening, Style, write_openings
-from robustcode.errors import CorruptError
 from robustcode.training.portable import Floats
 from robustcode.trees import huffman_levels
 
@@ -23,7 +22,6 @@ _FIRST_SYMBOL = 9  # the leaves before it are marks, as in docs/format.md
 _CODE_POINT_BITS = 21
 # Eight times the room that -9 takes, so that contexts rarely collide. The kernel allows no more than 22.
 _SPARE_BITS, _MOST_SIZE_BITS, _LEAST_SIZE_BITS = 3, 22, 14
-_OPENINGS = write_openings([Opening(0, Style.PLAIN, b"", 1)])
 
 
 def model_bits(alphabet: Alphabet, counts: Integers, parts: Iterable[Integers]) -> Floats:
@@ -52,8 +50,7 @@ def model_bits(alphabet: Alphabet, counts: Integers, parts: Iterable[Integers]) 
 
 
 def _new_model(code: Code, characters: int) -> _kernel.Model:
-    content = write_code(code)
-    coder = _kernel.Coder(1, _OPENINGS, lambda _: content, CorruptError)
+    coder = coder_for(write_code(code))
     size_bits = min(max(characters.bit_length() + _SPARE_BITS, _LEAST_SIZE_BITS), _MOST_SIZE_BITS)
     model = _kernel.Model(coder, size_bits, True)  # with the contexts for characters
     model.prime(_FIRST_SYMBOL.to_bytes(2, "little"))  # a run opens with the number of its code

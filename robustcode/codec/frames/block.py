@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from xxhash import xxh3_64_intdigest
 
 from robustcode.codec.limits import MAX_BLOCK_BYTES
+from robustcode.errors import CorruptError
 
 # The one flag that all codings share: the block needs the one before it.
 CONTINUES = 1
@@ -69,3 +70,15 @@ def seal(fields: bytes) -> bytes:
 def unseal(sealed: bytes | memoryview) -> bytes | None:
     """The fields, if their checksum holds."""
     return fields if seal(fields := bytes(sealed[:-4])) == sealed else None
+
+
+def run_decoder(decode: Callable[[bytes | memoryview, int], bytes], complaint: str) -> Decoder:
+    """For a run of the kernel, which takes its blocks in order, and gives no bytes after an error."""
+
+    def decode_blocks(blocks: Sequence[Block]) -> bytes:
+        texts = [decode(block.payload, block.size) for block in blocks]
+        if not all(texts):
+            raise CorruptError(complaint)
+        return b"".join(texts)
+
+    return decode_blocks

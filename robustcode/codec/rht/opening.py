@@ -48,6 +48,9 @@ class Opening:
         return swap_all(text) if self.style == Style.CAPITALS else text
 
 
+ONLY_OPENING = Opening(0, Style.PLAIN, b"", 1)  # of a table with one code, whose texts are never styled
+
+
 def check_openings(openings: Sequence[Opening], codes: int) -> None:
     keys = [(opening.code, opening.style, opening.ending) for opening in openings]
     if keys != sorted(set(keys)):

@@ -14,6 +14,7 @@ from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_TREE_SYMBOLS
 from robustcode.codec.messages.coder import SHORT_BYTES
 from robustcode.codec.primed import coder_for
+from robustcode.codec.rht.case import characters, utf8
 from robustcode.codec.rht.code import Code, write_code
 from robustcode.codec.rht.primer import Design
 from robustcode.codec.table import Table, coder_of, contents_of
@@ -44,13 +45,13 @@ def token_design(samples: Sequence[Rows], most_symbols: int = MAX_TREE_SYMBOLS) 
 
     A symbol's weight is half what the built-in table says, and half how often the rows use it.
     """
-    characters = dict(_characters(samples).most_common(most_symbols * 3 // 4))
+    kept = dict(_characters(samples).most_common(most_symbols * 3 // 4))
     known = Weights()
     for rows in samples:
         for code, percent in _codes_of(rows):
             known.update({symbol: weight * percent // 100 for symbol, weight in _weights_of(code).items()})
-    tokens = [symbol for symbol, _ in known.most_common() if symbol not in characters]
-    symbols = sorted([*characters, *tokens[: most_symbols - len(characters)]])
+    tokens = [symbol for symbol, _ in known.most_common() if symbol not in kept]
+    symbols = sorted([*kept, *tokens[: most_symbols - len(kept)]])
     weights = Weights({symbol: known[symbol] + 1 for symbol in symbols})
     model = _kernel.Model(coder_for(_section(weights, most_symbols)), 10)
     for rows in samples:
@@ -76,9 +77,9 @@ def _characters(samples: Sequence[Rows]) -> Weights:
     """A byte that is not UTF-8 counts as a character."""
     weights = Weights(dict.fromkeys(_ASCII, _WHOLE >> 20))
     for rows in samples:
-        text = b"".join(rows).decode(errors="surrogateescape")
+        text = characters(b"".join(rows))
         for character, count in Counter(text).items():
-            weights[character.encode(errors="surrogateescape")] += _WHOLE * count // len(text)
+            weights[utf8(character)] += _WHOLE * count // len(text)
     return weights
 
 

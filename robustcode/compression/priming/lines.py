@@ -10,7 +10,7 @@ from robustcode.codec.frames.codings import lines
 from robustcode.codec.primed import make_primer, size_of
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import Contents, Labels, write_contents
-from robustcode.codec.rht.opening import Opening, Style
+from robustcode.codec.rht.opening import ONLY_OPENING
 from robustcode.codec.rht.primer import MAX_EXPANSION, Design, write_primer
 from robustcode.codec.rht.sections import Kind
 from robustcode.codec.table import Table
@@ -88,7 +88,5 @@ def _designs(options: Options, rows: Sequence[bytes]) -> Iterator[Design]:
 
 def _table_of(section: bytes) -> Table:
     """Its prefix code has no symbols."""
-    bare = write_contents(
-        [Code((), b"", escape=1)], [Opening(0, Style.PLAIN, b"", 1)], Labels("chars", ((),))
-    )
+    bare = write_contents([Code((), b"", escape=1)], [ONLY_OPENING], Labels("chars", ((),)))
     return Table(Contents(bare).with_section(Kind.PRIMER, section, quick=True))

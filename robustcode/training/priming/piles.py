@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xxhash import xxh3_64_intdigest
 
 from robustcode.codec import _kernel
-from robustcode.codec.rht.case import character_start
+from robustcode.codec.rht.case import character_start, characters
 
 _ROW_BYTES = 1 << 13  # a longer row counts as several, so that even one long row can fill all the piles
 _ASIDE = 10  # each of the two small piles has at most one row in so many
@@ -36,7 +36,7 @@ class Aside:
 
     @cached_property
     def characters(self) -> int:
-        return sum(len(text.decode(errors="surrogateescape")) for text in self.texts)
+        return sum(len(characters(text)) for text in self.texts)
 
     def bits_under(self, model: _kernel.Model) -> float:
         """Per character. A message has whole bytes, and that counts too."""

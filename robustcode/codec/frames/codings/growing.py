@@ -3,27 +3,11 @@
 So it needs no table in the frame. It is for a text that is flushed or short, where a table would not pay.
 """
 
-from collections.abc import Sequence
-
 from robustcode.codec import _kernel
-from robustcode.codec.frames.block import Block, Coding
-from robustcode.errors import CorruptError
+from robustcode.codec.frames.block import Coding, run_decoder
 
 # Of a decoder's memory. A byte of text can be a new symbol, and a run has at most 65,536 of those.
 _START_BYTES, _SYMBOL_BYTES, _MOST_BYTES = 1 << 16, 64, 1 << 22
-
-
-class _RunDecoder:
-    """Takes the blocks of one run in order. After an error the rest of the run is lost."""
-
-    def __init__(self, _: None) -> None:
-        self._run = _kernel.GrowingRun()
-
-    def __call__(self, blocks: Sequence[Block]) -> bytes:
-        texts = [self._run.convert(block.payload, block.size) for block in blocks]
-        if not all(texts):
-            raise CorruptError("damaged block of a growing code")
-        return b"".join(texts)
 
 
 GROWING = Coding(
@@ -31,7 +15,7 @@ GROWING = Coding(
     "table",
     version=4,
     number=12,
-    decoder=_RunDecoder,
+    decoder=lambda _: run_decoder(_kernel.GrowingRun().convert, "damaged block of a growing code"),
     flag_values=2,
     slack=16,
     run_blocks=1 << 16,
