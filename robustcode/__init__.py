@@ -33,7 +33,7 @@ if _TYPE_CHECKING:
     from robustcode.lines.sequence import Lines
     from robustcode.training.trainer import train
 
-__version__ = "1.2.0"
+__version__ = "2.0.0"
 
 __all__ = ["Table", "Tables", "pack", "unpack"]
 __all__ += ["Compressor", "Decompressor", "Lines", "compress", "decompress", "open"]

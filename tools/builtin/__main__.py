@@ -14,7 +14,7 @@ from tools.builtin.recipe import build
 def main(data: Path, output: str) -> None:
     """Build a table like v2 from the folders train, train-more, train-chat and words in DATA.
 
-    It is as good as v2, but not the same. Release 1.2.0 rebuilds v2 byte for byte.
+    It is about as good as v2, but has other symbols and another hash.
     """
     try:
         table = build(data)
