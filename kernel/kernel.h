@@ -66,6 +66,8 @@ static inline size_t entry_count(const Code *code) { return code->count + 1 + co
 
 /* One allocation. DAMAGED for exactly the contents that read_code refuses. */
 Status code_read(Bytes content, Code **code);
+/* Write the symbols' shapes, and then their suffixes. Returns the end, or NULL if a symbol has no shape. */
+uint8_t *front_code(const Bytes *symbols, size_t count, uint8_t *shapes);
 /* The section of a code with no switch; the escape's length follows the symbols'. The caller frees its data. */
 Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, Bytes *content);
 

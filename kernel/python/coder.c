@@ -293,6 +293,7 @@ static PyMethodDef methods[] = {
     {"decode_lines", decode_body, METH_VARARGS, NULL},
     {"decode_line", (PyCFunction)(void (*)(void))decode_one_line, METH_FASTCALL, NULL},
     {"spans", spans, METH_VARARGS, NULL},
+    {"coded_texts", coded_texts, METH_O, NULL},
     {"usage", usage_of, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

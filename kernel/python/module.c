@@ -27,6 +27,24 @@ static PyObject *count_symbols(PyObject *module, PyObject *args)
     return result;
 }
 
+static PyObject *front_coded(PyObject *module, PyObject *iterable)
+{
+    (void)module;
+    Views views;
+    PyObject *result = NULL;
+    if (views_open(&views, iterable)) {
+        uint8_t *out = PyMem_Malloc(views.count * (1 + MAX_SYMBOL_BYTES));
+        const uint8_t *end = out ? front_code(views.items, views.count, out) : NULL;
+        if (end)
+            result = PyBytes_FromStringAndSize((const char *)out, end - out);
+        else
+            PyErr_SetString(out ? PyExc_ValueError : PyExc_MemoryError, "the symbols cannot be written");
+        PyMem_Free(out);
+    }
+    views_release(&views);
+    return result;
+}
+
 static PyObject *style_of_text(PyObject *module, PyObject *object)
 {
     (void)module;
@@ -119,6 +137,7 @@ static int add_types(PyObject *module)
 
 static PyMethodDef functions[] = {
     {"count_symbols", count_symbols, METH_VARARGS, NULL},
+    {"front_coded", front_coded, METH_O, NULL},
     {"style_of", style_of_text, METH_O, NULL},
     {"fingerprints", fingerprints_of_text, METH_O, NULL},
     {"learn_code", learn, METH_VARARGS, NULL},

@@ -64,6 +64,11 @@ bool call_end(Call *call, Status status);
 /* False, with an exception, unless the status is OK. */
 bool succeeded(const Coder *coder, Status status);
 
+/* parser.c */
+
+/* A method of Coder. */
+PyObject *coded_texts(PyObject *coder, PyObject *iterable);
+
 /* module.c. `_kernel.pyi` gives the signatures of the types. */
 
 extern PyType_Spec coder_spec, growing_spec, lz_spec, model_spec, parser_spec;

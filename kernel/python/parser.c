@@ -1,6 +1,6 @@
-/* _kernel.Parser: greedy parsing alone, for training and for reports. */
+/* What training and reports ask of the encoder: greedy parsing alone, and the text that it would parse. */
 #include "module.h"
-#include "../prefix/parse.h"
+#include "../prefix/symbols.h"
 
 typedef struct {
     PyObject_HEAD
@@ -121,3 +121,42 @@ static PyType_Slot slots[] = {
 };
 
 PyType_Spec parser_spec = {"robustcode.codec._kernel.Parser", sizeof(Parser), 0, Py_TPFLAGS_DEFAULT, slots};
+
+/* A short text, as its opening leaves it. The table has one code, so the text has one part. */
+static Status coded_text(Table *table, Bytes text, Bytes *coded)
+{
+    *coded = text;
+    if (!text.size || text.size > SHORT_BYTES)
+        return OK;
+    Plan plan;
+    const EncodeTable *lookup;
+    Status status = plan_text(table, text, &plan);
+    if (!status)
+        status = get_encode_table(table, BASE, &lookup);
+    if (!status) {
+        const Parse *parse = parse_part(table->workspace, lookup, plan.spans[0].opening, text);
+        *coded = (Bytes){parse->text, parse->size};
+    }
+    plan_free(&plan);
+    return status;
+}
+
+PyObject *coded_texts(PyObject *coder, PyObject *iterable)
+{
+    Views views;
+    PyObject *list = views_open(&views, iterable) ? PyList_New((Py_ssize_t)views.count) : NULL;
+    for (size_t i = 0; list && i < views.count; i++) {
+        Call call;
+        Bytes coded;
+        uint8_t copy[SHORT_BYTES + 1]; /* the workspace is ours only during the call */
+        const Status status = coded_text(call_begin(&call, coder, 0), views.items[i], &coded);
+        if (coded.size <= sizeof copy)
+            coded.data = memcpy(copy, coded.data, coded.size);
+        PyObject *text =
+            call_end(&call, status) ? PyBytes_FromStringAndSize((const char *)coded.data, (Py_ssize_t)coded.size) : NULL;
+        if (!text || PyList_SetItem(list, (Py_ssize_t)i, text) < 0)
+            Py_CLEAR(list);
+    }
+    views_release(&views);
+    return list;
+}

@@ -59,6 +59,20 @@ Status code_read(Bytes content, Code **result)
     return *result ? OK : DAMAGED;
 }
 
+uint8_t *front_code(const Bytes *symbols, size_t count, uint8_t *shapes)
+{
+    uint8_t *suffixes = shapes + count;
+    for (size_t i = 0; i < count; i++) {
+        const size_t shared = i ? shared_bytes(symbols[i - 1], symbols[i]) : 0, added = symbols[i].size - shared;
+        if (!added || symbols[i].size > MAX_SYMBOL_BYTES)
+            return NULL;
+        shapes[i] = (uint8_t)(shared << 4 | (added - 1));
+        memcpy(suffixes, symbols[i].data + shared, added);
+        suffixes += added;
+    }
+    return suffixes;
+}
+
 Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, Bytes *content)
 {
     uint8_t *out = malloc(COUNT_AT + MAX_VARINT_BYTES + (size_t)count * (2 + MAX_SYMBOL_BYTES));
@@ -69,13 +83,6 @@ Status code_write(const Bytes *symbols, const uint8_t *lengths, uint32_t count, 
     uint8_t *at = write_varint(out + COUNT_AT, count);
 
     memcpy(at, lengths, count);
-    uint8_t *shapes = at + count, *suffixes = shapes + count;
-    for (uint32_t i = 0; i < count; i++) {
-        const size_t shared = i ? shared_bytes(symbols[i - 1], symbols[i]) : 0, added = symbols[i].size - shared;
-        shapes[i] = (uint8_t)(shared << 4 | (added - 1));
-        memcpy(suffixes, symbols[i].data + shared, added);
-        suffixes += added;
-    }
-    *content = (Bytes){out, (size_t)(suffixes - out)};
+    *content = (Bytes){out, (size_t)(front_code(symbols, count, at + count) - out)};
     return OK;
 }

@@ -11,6 +11,9 @@ _Column = tuple[ReadableBuffer, ReadableBuffer]
 def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
     """Of a code's section; or None if that breaks a rule."""
 
+def front_coded(symbols: Iterable[bytes], /) -> bytes:
+    """The shapes and then the suffixes of a code's symbols."""
+
 def style_of(text: ReadableBuffer, /) -> int:
     """The `Style` that suits the text, if its code has an opening in that style."""
 
@@ -120,6 +123,9 @@ class Coder:
 
     def spans(self, text: bytes, is_block: bool, /) -> list[tuple[int, int, int, int]]:
         """The plan: each span's start, its end, the number of its opening or -1, and its gap."""
+
+    def coded_texts(self, texts: Iterable[ReadableBuffer], /) -> list[bytes]:
+        """What the symbols of each text would spell, in a table of one code."""
 
     def usage(
         self, texts: Iterable[ReadableBuffer], are_lines: bool, /

@@ -7,13 +7,17 @@ import marshal
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from math import isnan
 from typing import Any
 
+from robustcode.codec.primed import size_of
 from robustcode.errors import InputError
 from robustcode.inputs.spool import Spool
 from robustcode.inputs.text import BLOCK
 
+_STEP_ROWS, _STEP_BYTES = 512, BLOCK // 4  # that are taken from a source at once
+_BUFFERS = (bytearray, memoryview)  # a generator may fill the same one again and again
 _GAP_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")  # of Python, pandas and numpy
 
 
@@ -29,12 +33,16 @@ class Rows:
         if isinstance(self.source, Spool):
             yield from map(marshal.loads, self.source.blocks())
             return
-        batch, size = [], 0
-        for number, value in enumerate(self.source):
-            row = value.encode() if type(value) is str else self._row(number, value)
-            if row is not None:
-                batch.append(row)
-                size += len(row) + 1
+        source = _values(self.source)
+        batch: list[bytes] = []
+        number, size, count = 0, 0, 1
+        while values := list(islice(source, count)):
+            rows = self._rows(number, values)
+            batch += rows
+            added = size_of(rows)
+            number, size = number + len(values), size + added
+            # Many at a time, which is fast. But rows may be large, so their number grows with care.
+            count = min(2 * count, count * _STEP_BYTES // (added + 1) + 1, _STEP_ROWS)
             if size >= BLOCK:
                 yield batch
                 batch, size = [], 0
@@ -49,6 +57,15 @@ class Rows:
         if isinstance(self.source, Sequence):
             return self
         return replace(self, source=Spool(map(marshal.dumps, self.batches())))
+
+    def _rows(self, first: int, values: list[Any]) -> list[bytes]:
+        types = set(map(type, values))
+        if types == {str}:
+            return list(map(str.encode, values))
+        if types == {bytes} and self.encoding is None:
+            return values
+        rows = (self._row(number, value) for number, value in enumerate(values, first))
+        return [row for row in rows if row is not None]
 
     def _row(self, number: int, value: Any) -> bytes | None:
         if hasattr(value, "as_py"):  # a scalar of Arrow
@@ -90,6 +107,18 @@ def rows_of(label: str, source: object, encoding: str | None, binary: bool) -> R
 
 def as_lines(rows: Iterable[bytes]) -> bytes:
     return b"\n".join([*rows, b""])
+
+
+def _values(source: Any) -> Iterator[Any]:
+    """The values of a source, which stay as they are while the next ones are taken."""
+    if isinstance(source, list | tuple):
+        return iter(source)
+    if type(source).__module__ == "pyarrow.lib" and hasattr(source, "to_pylist"):
+        # its iterator makes a scalar of each value, which is slow
+        chunks = getattr(source, "chunks", [source])
+        parts = (chunk[at : at + _STEP_ROWS] for chunk in chunks for at in range(0, len(chunk), _STEP_ROWS))
+        return chain.from_iterable(part.to_pylist() for part in parts)
+    return (bytes(value) if isinstance(value, _BUFFERS) else value for value in source)
 
 
 def _names_file(row: object) -> bool:

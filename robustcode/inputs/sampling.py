@@ -6,9 +6,10 @@ All of it is in integers and depends on the rows alone, so every machine draws t
 """
 
 import heapq
-from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import chain, pairwise
+
+import numpy as np
 
 from robustcode.codec.primed import size_of
 
@@ -24,6 +25,12 @@ def rank(number: int) -> int:
     return number * _STEP % _RANKS
 
 
+def spread(count: int, among: int) -> set[int]:
+    """So many of the numbers below `among`, evenly spread: those whose successors have the lowest ranks."""
+    ranks = np.arange(1, among + 1, dtype=np.uint64) * np.uint64(_STEP)
+    return set(np.argpartition(ranks, count - 1)[:count].tolist()) if count else set()
+
+
 class Sampler:
     """It keeps `budget` bytes of rows at most, or else only one passage."""
 
@@ -37,28 +44,28 @@ class Sampler:
 
     @property
     def rows(self) -> tuple[bytes, ...]:
-        return tuple(row for passage in self._passages.values() for row in passage)
+        return tuple(chain.from_iterable(self._passages.values()))
 
     @property
     def is_whole(self) -> bool:
         return self._kept == self._seen
 
     def add(self, rows: Sequence[bytes]) -> None:
-        starts = list(accumulate([len(row) + 1 for row in rows], initial=self._seen))
-        self._seen = starts.pop()
-        first = 0
-        while first < len(rows):
-            number = starts[first] // self._passage_bytes
-            end = bisect_left(starts, (number + 1) * self._passage_bytes, first)
+        sizes = np.fromiter(map(len, rows), np.int64, len(rows)) + 1
+        starts = self._seen + np.concatenate([[0], np.cumsum(sizes)])
+        self._seen = int(starts[-1])
+        numbers = starts[:-1] // self._passage_bytes
+        firsts = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
+        for first, end in pairwise([*firsts, len(rows)]):
+            number = int(numbers[first])
             if rank(number) < self._refused:
-                self._keep(number, rows[first:end])
-            first = end
+                self._keep(number, rows[first:end], int(starts[end] - starts[first]))
 
-    def _keep(self, number: int, rows: Sequence[bytes]) -> None:
+    def _keep(self, number: int, rows: Sequence[bytes], size: int) -> None:
         if number not in self._passages:
             heapq.heappush(self._worst_first, (-rank(number), number))
         self._passages.setdefault(number, []).extend(rows)
-        self._kept += size_of(rows)
+        self._kept += size
         while self._kept > self._budget and len(self._passages) > 1:
             _, worst = heapq.heappop(self._worst_first)
             self._refused = rank(worst)

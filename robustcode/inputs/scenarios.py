@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +67,10 @@ class Scenario:
 
     def without(self, numbers: Set[int]) -> "Scenario":
         """As if the source lacked these rows of the sample. This is for training: `pieces` still has them."""
-        rows = tuple(row for number, row in enumerate(self.rows) if number not in numbers)
+        stays = [True] * len(self.rows)
+        for number in numbers:
+            stays[number] = False
+        rows = tuple(compress(self.rows, stays))
         gone = [self.rows[number] for number in numbers]
         counter = TextCounter(binary=any(document.binary for document in self.documents))
         counter.add(as_lines(gone))
@@ -75,7 +78,7 @@ class Scenario:
             self,
             counts=Counter(self.counts) - Counter(counter.counts),
             rows=rows,
-            repeats={row: self.repeats[row] for row in rows if row in self.repeats},
+            repeats={row: self.repeats[row] for row in filter(self.repeats.__contains__, rows)},
             crlfs=self.crlfs and self.crlfs - _count_crlfs(gone),
         )
 
@@ -290,10 +293,13 @@ class _Reading:
         longest, binary = self._options.sample_bytes, self._options.binary
         if isinstance(document, Rows):
             for index, rows in enumerate(document.batches()):
-                self._count(as_lines(rows), is_first=index == 0)
-                self.crlfs += 0 if binary else _count_crlfs(rows)
+                block = as_lines(rows)
+                self._count(block, is_first=index == 0)
+                if not binary and b"\r" in block:
+                    self.crlfs += _count_crlfs(rows)
                 if longest:
-                    self.sampler.add(cutting.short_rows(rows, longest, binary=binary))
+                    fit = len(block) <= longest
+                    self.sampler.add(rows if fit else cutting.short_rows(rows, longest, binary=binary))
         elif longest:
             for rows in cutting.lines(self._counted(document), longest, binary=binary):
                 self.sampler.add(rows)

@@ -6,14 +6,17 @@ products. So they are also **recited**: they get long tokens of their own, which
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from robustcode.codec.limits import MAX_SYMBOL_BYTES
 from robustcode.codec.messages.lookup import DirectLookup
 from robustcode.inputs.scenarios import Scenario
 from robustcode.training.assembly import TableSpec
 from robustcode.training.corpus import Corpus
+from robustcode.training.portable import Ints
 
 # With so many copies of a whole corpus, the next row is as likely to be one of them as to be new. A guess.
 _EVEN_ODDS = 40
@@ -26,37 +29,41 @@ _MAX_RECITED_BYTES = 1 << 18  # more would fill the table
 def without_copies(scenario: Scenario) -> Scenario:
     """A row that is common within one copy of the corpus stays common."""
     times = Counter(scenario.rows)
-    copies = _count_copies(sorted(times.values()))
-    if copies > _FEW_TIMES and max(map(len, times)) <= _VALUE_BYTES:
-        return scenario  # a column whose values are equally common
+    if len(times) == len(scenario.rows):
+        return scenario
+    copies = _count_copies(np.sort(np.fromiter(times.values(), np.int64, len(times))))
+    if max(map(len, times)) <= _VALUE_BYTES and not 1 < copies <= _FEW_TIMES:
+        return scenario  # a column of values, which may be equally common
     wanted, repeats = {}, {}
-    for row, count in times.items():
+    for row, count in [item for item in times.items() if item[1] > 1]:
         in_one = max((count + copies // 2) // copies, 1)
-        wanted[row] = 1 if len(row) > _VALUE_BYTES and in_one <= _FEW_TIMES else in_one
-        if wanted[row] < count:
-            repeats[row] = (in_one - wanted[row]) * _STRAY_WEIGHT + (count - in_one) / _EVEN_ODDS
+        kept = 1 if len(row) > _VALUE_BYTES and in_one <= _FEW_TIMES else in_one
+        if kept < count:
+            wanted[row] = kept
+            repeats[row] = (in_one - kept) * _STRAY_WEIGHT + (count - in_one) / _EVEN_ODDS
     if not repeats:
         return scenario
     surplus = set()
     for number, row in enumerate(scenario.rows):
-        wanted[row] -= 1
-        if wanted[row] < 0:
-            surplus.add(number)
+        if row in wanted:
+            wanted[row] -= 1
+            if wanted[row] < 0:
+                surplus.add(number)
     if sum(map(len, repeats)) > _MAX_RECITED_BYTES:
         repeats = {}
     return replace(scenario.without(surplus), repeats=repeats)
 
 
-def _count_copies(times: Sequence[int]) -> int:
+def _count_copies(times: Ints) -> int:
     """From how often each distinct row occurs, in rising order. Copies are more even than chance can be.
 
     Rows that are drawn at random, as in a column of cities, have a variance at least near their mean.
     """
     usual = times[: len(times) - len(times) // 4]  # without those that one copy repeats, such as a blank line
-    count, total = len(usual), sum(usual)
-    spread = count * sum(each * each for each in usual) - total * total
+    count, total = len(usual), int(usual.sum())
+    spread = count * int(usual @ usual) - total * total
     is_even = 4 * spread < count * (total - count)  # variance < (mean - 1) / 4
-    return usual[count // 2] if is_even else 1
+    return int(usual[count // 2]) if is_even else 1
 
 
 def with_recitals(

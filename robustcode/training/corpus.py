@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress, cycle
 
 import numpy as np
 
@@ -23,6 +24,7 @@ PLAIN_FORM: Form = (Style.PLAIN, b"")
 SEPARATOR = b"\xff"
 
 _STOPS = tuple(stop.encode() for stop in ".?!。？！।؟۔።։။។།")
+_LONGEST_LINE = 2 * SHORT_BYTES
 _RUN_LINES = 4  # joined into one longer text, so that tokens form across their ends
 _PIECE_BYTES = 4096  # long enough to parse fast
 _LEAST_PIECES = 48  # so that even a small corpus can hold some out
@@ -59,7 +61,7 @@ class Pieces:
 class Corpus:
     name: str
     counts: Mapping[bytes, float]  # of its characters
-    lines: Sequence[bytes] = ()  # to recognise it by, as it was written
+    lines: Sequence[bytes] = ()  # to recognise it by, as they were written; without their ends
     text: Pieces | None = None  # to learn tokens from, as the parser will meet it
     forms: Mapping[Form, float] = field(default_factory=lambda: {PLAIN_FORM: 1.0})  # shares of its messages
     # These two are for copies.py: how often texts are expected to come again, and the counts of their tokens.
@@ -67,17 +69,19 @@ class Corpus:
     recited: Mapping[bytes, float] = field(default_factory=dict)
 
 
-def to_lines(rows: Iterable[bytes]) -> list[bytes]:
-    """Each row with a line end. One too long for a short message is cut, at a space if it has any."""
+def to_lines(rows: Sequence[bytes]) -> Sequence[bytes]:
+    """The rows. One that is far too long for a short message is cut, at a space if it has any."""
+    if max(map(len, rows), default=0) <= _LONGEST_LINE:
+        return rows
     lines = []
     for row in rows:
-        line, start = row + b"\n", 0
-        while len(line) - start > 2 * SHORT_BYTES:
-            limit = start + 2 * SHORT_BYTES
-            end = max(line.rfind(b" ", limit - SHORT_BYTES // 2, limit), 0) or character_start(line, limit)
-            lines.append(line[start:end])
+        start = 0
+        while len(row) - start > _LONGEST_LINE:
+            limit = start + _LONGEST_LINE
+            end = max(row.rfind(b" ", limit - SHORT_BYTES // 2, limit), 0) or character_start(row, limit)
+            lines.append(row[start:end])
             start = end
-        lines.append(line[start:])
+        lines.append(row[start:])
     return lines
 
 
@@ -95,8 +99,8 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
         if seen[Style.SPACED] / len(messages) < _UNCASED_SHARE or joined.isascii():
             styles = {s: share + _CAREFUL * seen[s] / len(messages) for s, share in _CARELESS.items()}
 
-    stops = Counter(next((stop for stop in _STOPS if message.endswith(stop)), b"") for message in messages)
-    del stops[b""]
+    stopped = (message for message in messages if message.endswith(_STOPS))
+    stops = Counter(next(filter(message.endswith, _STOPS)) for message in stopped)
     usual = [(stop, n) for stop, n in stops.most_common(3) if n / len(messages) > _LEAST_STOP_SHARE]
     endings = {stop: _RARE_FORM + _STOPS_KEPT * n / len(messages) for stop, n in usual}
     endings[b""] = 1 - sum(endings.values())
@@ -106,7 +110,7 @@ def message_forms(lines: Sequence[bytes]) -> dict[Form, float]:
 
 
 def _some_messages(lines: Sequence[bytes]) -> list[bytes]:
-    return [line.removesuffix(b"\n") for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
+    return [line for line in lines[:: len(lines) // _FORM_LINES + 1] if line.strip()]
 
 
 def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
@@ -132,13 +136,9 @@ def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
 
 def _in_both_forms(rows: Mapping[bytes, float], forms: Mapping[Form, float]) -> dict[bytes, float]:
     """Half of each row's count is for a line within a longer text, and half for a message."""
-    planner = _planner(forms)
     lines = {row + b"\n": count / 2 for row, count in rows.items()}
-    return lines | {
-        _coded(planner, row) if len(row) <= SHORT_BYTES else row: count / 2
-        for row, count in rows.items()
-        if row
-    }
+    coded = zip(_planner(forms).coded_texts(rows), rows.values(), strict=True)
+    return lines | {text: count / 2 for text, count in coded if text}
 
 
 def _harmful_styles(messages: Sequence[bytes]) -> Iterator[Style]:
@@ -160,15 +160,11 @@ def as_parsed(
 
     The lines of a longer text are joined by each of `joints` in turn.
     """
-    planner = _planner(forms)
-    texts = []
-    for number, start in enumerate(range(0, len(lines), _RUN_LINES)):
-        run = lines[start : start + _RUN_LINES]
-        if number % running == 0 or max(map(len, run)) > SHORT_BYTES:
-            texts.append(b"".join(run).replace(b"\n", joints[number // running % len(joints)], len(run) - 1))
-        else:
-            messages = (line.removesuffix(b"\n") for line in run)
-            texts += [_coded(planner, message) for message in messages]
+    starts = range(0, len(lines), _RUN_LINES * running)
+    runs = (lines[start : start + _RUN_LINES] for start in starts)
+    texts = [joint.join(run) + b"\n" for joint, run in zip(cycle(joints), runs)]
+    is_message = [False] * _RUN_LINES + [True] * (starts.step - _RUN_LINES)
+    texts += _planner(forms).coded_texts(compress(lines, cycle(is_message)))
     # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
     count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
     return [SEPARATOR.join(texts[first::count]) for first in range(count)]
@@ -178,9 +174,3 @@ def _planner(forms: Iterable[Form]) -> Coder:
     """A coder with these openings and no symbols. It opens a message as the trained table will."""
     openings = [Opening(0, *form, length=MAX_CODEWORD_BITS) for form in sorted({PLAIN_FORM, *forms})]
     return Coder(Contents(write_contents([Code((), b"", escape=1)], openings, Labels("tokens", ((),)))))
-
-
-def _coded(planner: Coder, message: bytes) -> bytes:
-    (span,) = planner.plan(message)
-    assert span.opening
-    return span.opening.coded(message)

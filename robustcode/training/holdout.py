@@ -1,10 +1,9 @@
 """Keeping some rows out of training, so that a table can be measured on text that it has not seen."""
 
 from collections.abc import Mapping
-from heapq import nsmallest
 
 from robustcode.codec.primed import size_of
-from robustcode.inputs.sampling import rank
+from robustcode.inputs.sampling import spread
 from robustcode.inputs.scenarios import Scenario
 
 HeldOut = Mapping[str, tuple[bytes, ...]]
@@ -21,7 +20,7 @@ def hold_out(scenarios: Mapping[str, Scenario], one_in: int) -> tuple[dict[str, 
         room = min(size // one_in, _ENOUGH_BYTES)
         # Rows are chosen by place alone. To take those that fit would favour the short ones.
         count = max(len(rows) * room // max(size, 1), len(rows) >= one_in)
-        numbers = set(nsmallest(count, range(len(rows)), key=lambda number: rank(number + 1)))
+        numbers = spread(count, len(rows))
         if any(rows[number] for number in numbers):
             kept[name] = scenario.without(numbers)
             held[name] = tuple(rows[number] for number in sorted(numbers))

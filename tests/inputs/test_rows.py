@@ -48,6 +48,16 @@ def test_lines_are_rows(tmp_path):
         assert rc.train(lines) == rc.train(ROWS)
 
 
+def test_a_generator_may_fill_one_buffer_again_and_again():
+    def refilled():
+        buffer = bytearray()
+        for row in ROWS:
+            buffer[:] = row.encode()
+            yield buffer
+
+    assert rc.train(refilled()) == rc.train(ROWS)
+
+
 def test_a_set_is_read_in_order():
     rows = [f"row {number**3}" for number in range(300)]
     assert rc.train(set(rows)) == rc.train(sorted(rows))

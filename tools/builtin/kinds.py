@@ -81,7 +81,7 @@ def _learned(name: str, lines: Sequence[str], bits: int, price: float) -> Materi
         encoded[::3] = [line.upper() for line in encoded[::3]]
         styles = zip(_STYLES, _WORDY[name], strict=True)
         forms = {PLAIN_FORM: 0.01} | {(style, b""): share for style, share in styles}
-        pieces = as_parsed(encoded, forms, len(encoded))
+        pieces = as_parsed([line[:-1] for line in encoded], forms, len(encoded))
     elif name in _ALSO_IN_CAPITALS:
         forms[Style.CAPITALS, b""] = _ALSO_IN_CAPITALS[name]
     extras = shares(PRINTABLE, 13) | shares(["\n", " "], 8) | shares(["@", ".com", ".org", ".net"], 11)

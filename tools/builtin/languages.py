@@ -122,9 +122,9 @@ def _material(
         if lender != name and lender in lenders
     ]
     # Heavy texts count more here too.
-    forms = message_forms([line for text in own for line in list(text.pieces) * round(text.weight + 0.4)])
+    forms = message_forms([line for text in own for line in _rows(text) * round(text.weight + 0.4)])
     joints = (b" ", b"\n") if len({style for style, _ in forms}) > 1 else (b"", b"\n")
-    texts = [Pieces(as_parsed(text.pieces, forms, _RUNNING, joints), text.weight) for text in own + borrowed]
+    texts = [Pieces(as_parsed(_rows(text), forms, _RUNNING, joints), text.weight) for text in own + borrowed]
     counts = count_characters(texts)
     listed = _WORD_LIST_OF.get(name, name)
     words = checked_words(listed, languages) if listed in languages else {}
@@ -182,6 +182,10 @@ def _own_text(name: str, language: Language) -> list[Pieces]:
 
 def _pieces(lines: Lines, weight: float) -> Pieces:
     return Pieces([line.encode() for line in lines], weight)
+
+
+def _rows(text: Pieces) -> list[bytes]:
+    return [line.removesuffix(b"\n") for line in text.pieces]
 
 
 def _carelessly(lines: Lines, script: str) -> Lines:

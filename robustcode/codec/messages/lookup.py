@@ -2,7 +2,7 @@
 
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from robustcode.canonical import children
@@ -14,9 +14,9 @@ from robustcode.codec.rht.case import characters, utf8
 RECORD_BYTES = MAX_SYMBOL_BYTES + 1
 
 
-def as_records(symbols: Iterable[bytes]) -> bytes:
+def as_records(symbols: Sequence[bytes]) -> bytes:
     """The symbols as the kernel's parser takes them."""
-    return b"".join(symbol.ljust(MAX_SYMBOL_BYTES, b"\0") + bytes([len(symbol)]) for symbol in symbols)
+    return b"".join(map(struct.Struct(f"{MAX_SYMBOL_BYTES}sB").pack, symbols, map(len, symbols)))
 
 
 class Lookup(ABC):

@@ -1,9 +1,9 @@
 """A code: symbols, and the lengths of their codewords."""
 
 import operator
-from collections.abc import Sequence
 from dataclasses import dataclass
 
+from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_CODE_SYMBOLS, MAX_CODEWORD_BITS, MAX_SYMBOL_BYTES
 from robustcode.codec.wire import BufferCursor, varint
 from robustcode.errors import LimitError, TableError
@@ -54,24 +54,9 @@ def kraft_sum(lengths: bytes) -> int:
     return total
 
 
-def front_coded(symbols: Sequence[bytes]) -> tuple[bytes, list[bytes]]:
-    """Each symbol's shape, and its suffix: what it adds to a prefix of the symbol before it."""
-    shapes, suffixes, previous, previous_size = bytearray(), [], 0, 0
-    width = max(map(len, symbols), default=0)
-    for symbol in symbols:
-        # As numbers, two symbols share the bytes above their highest differing bit.
-        size, number = len(symbol), int.from_bytes(symbol.ljust(width, b"\0"))
-        shared = min(width - ((number ^ previous).bit_length() + 7 >> 3), previous_size)
-        shapes.append(shared << 4 | size - shared - 1)
-        suffixes.append(symbol[shared:])
-        previous, previous_size = number, size
-    return bytes(shapes), suffixes
-
-
 def write_code(code: Code) -> bytes:
-    shapes, suffixes = front_coded(code.symbols)
     head = bytes([code.escape, code.switch]) + varint(len(code.symbols))
-    return head + code.lengths + shapes + b"".join(suffixes)
+    return head + code.lengths + _kernel.front_coded(code.symbols)
 
 
 def read_code(content: bytes) -> Code:

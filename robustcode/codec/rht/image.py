@@ -9,11 +9,13 @@ from binascii import crc32  # the same as zlib's, and every Python has it
 from collections.abc import Collection, Iterable, Sequence
 from itertools import accumulate
 
+from robustcode.codec import _kernel
 from robustcode.codec.limits import MAX_CODEWORD_BITS, MAX_ENDING_BYTES
-from robustcode.codec.rht.code import Code, front_coded
+from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.opening import Opening
 from robustcode.codec.rht.sections import Kind
+from robustcode.codec.wire import BufferCursor
 
 MAGIC = b"\x89RHI"
 # A reader scans at most this many symbols, or lengths, from the place that an index gives it.
@@ -52,7 +54,9 @@ def _code_section(code: Code, first_opening: int) -> bytes:
 
 
 def _block(symbols: Sequence[bytes]) -> bytes:
-    return b"".join(bytes([shape]) + suffix for shape, suffix in zip(*front_coded(symbols), strict=True))
+    """Here each shape stands right before its suffix."""
+    cursor = BufferCursor(_kernel.front_coded(symbols))
+    return b"".join(bytes([shape, *cursor.take((shape & 15) + 1)]) for shape in cursor.take(len(symbols)))
 
 
 def _prefix_code(lengths: bytes) -> bytes:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from robustcode.codec.rht.case import characters
 from robustcode.codec.rht.router import FOLD, MULTIPLIER, PAGE_BITS, PAGES, SPACE
+from robustcode.inputs.rows import as_lines
 from robustcode.training.corpus import Corpus
 from robustcode.training.portable import Ints, total
 
@@ -18,7 +19,7 @@ _SCRAMBLED_CHARACTERS = 1 << 17
 
 def corpus_points(corpus: Corpus) -> Points:
     """The corpus's text as folded code points. Without text, its characters in a scrambled order."""
-    return folded_points(b"".join(corpus.lines)) if corpus.lines else _scrambled(corpus.counts)
+    return folded_points(as_lines(corpus.lines)) if corpus.lines else _scrambled(corpus.counts)
 
 
 def hashes(points: Points, order: int) -> NDArray[np.uint64]:
