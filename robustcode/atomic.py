@@ -6,13 +6,13 @@ import os
 import stat
 import sys
 from contextlib import suppress
-from functools import partial
 
 from robustcode.privacy import Guards, allowed_mode
 
 _WINDOWS = os.name == "nt"
 _MAX_LINKS = 40  # as many as Linux follows in one path
 _PRIVATE = 0o600
+_CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
 # The temporary name does not hold the target's name, which may already be as long as a name can be.
 TEMPORARY_PREFIX, TEMPORARY_SUFFIX = ".robustcode-", ".part"
 
@@ -45,15 +45,16 @@ class AtomicFile:
 
     def __enter__(self) -> io.FileIO:
         try:
-            is_file = os.path.isfile(self._path) and not os.path.islink(self._path)
-            self._old = os.lstat(self._path) if is_file else None
+            self._old = _regular_file(self._path)
             model = self._like or self._old
             # A new file shows what the umask allows. To ask os.umask would change it for other threads.
             mode = _PRIVATE if model else 0o666
-            self._file = io.FileIO(self._temporary, "x", opener=partial(os.open, mode=mode))
-            self._model = model or os.fstat(self._file.fileno())
-            with suppress(OSError):
-                os.chmod(self._temporary, _PRIVATE)
+            self._file = io.FileIO(os.open(self._temporary, _CREATE, mode), "w")
+            self._made = os.fstat(self._file.fileno())
+            self._model = model or self._made
+            if stat.S_IMODE(self._made.st_mode) != _PRIVATE:
+                with suppress(OSError):
+                    os.chmod(self._temporary, _PRIVATE)
         except BaseException as error:
             self.discard()
             self._hide_temporary_name(error)
@@ -84,7 +85,7 @@ class AtomicFile:
             with suppress(OSError):
                 _copy_attributes(self._path, self._temporary)
         with suppress(OSError):
-            _set_permissions(self._temporary, self._model, self._guards)
+            _set_permissions(self._temporary, self._made, self._model, self._guards)
         if self._durable or self._old:  # a crash must not take both the old file and the new one
             os.fsync(file.fileno())
         file.close()
@@ -168,15 +169,23 @@ def _copy_attributes(old: str, new: str) -> None:
                 os.setxattr(new, name, os.getxattr(old, name))
 
 
-def _set_permissions(path: str, like: os.stat_result, guards: Guards) -> None:
+def _regular_file(path: str) -> os.stat_result | None:
+    try:
+        status = os.lstat(path)
+    except OSError:
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
+
+
+def _set_permissions(path: str, made: os.stat_result, like: os.stat_result, guards: Guards) -> None:
     mode = like.st_mode & 0o777
-    if hasattr(os, "chown"):
+    if sys.platform != "win32" and made.st_gid != like.st_gid:
         try:
             os.chown(path, -1, like.st_gid)
         except OSError:
             mode &= ~0o070 | (mode & 0o007) << 3  # another group gets no more than everyone had
     os.chmod(path, mode & allowed_mode(path, guards))
-    if hasattr(os, "chown"):
+    if sys.platform != "win32" and made.st_uid != like.st_uid:
         os.chown(path, like.st_uid, -1)  # last, since only root may
 
 

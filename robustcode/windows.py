@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+import time
 
 assert sys.platform == "win32"
 
@@ -13,6 +14,7 @@ _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 _kernel32.ReOpenFile.restype = ctypes.c_ssize_t
 _APPEND_ONLY = 0x00100084  # FILE_APPEND_DATA, FILE_READ_ATTRIBUTES and SYNCHRONIZE
 _SHARE_ALL, _INVALID_HANDLE = 7, -1
+_POLL_SECONDS = 0.0001
 
 
 def _handle(descriptor: int) -> wintypes.HANDLE:
@@ -22,6 +24,16 @@ def _handle(descriptor: int) -> wintypes.HANDLE:
 def is_console(descriptor: int) -> bool:
     """`os.isatty` is true of every character device, NUL too. Only a console has a mode."""
     return bool(_kernel32.GetConsoleMode(_handle(descriptor), ctypes.byref(wintypes.DWORD())))
+
+
+def is_readable(descriptor: int, seconds: float) -> bool:
+    """As `select` would say of a pipe, though it takes only sockets here. Anything else counts as ready."""
+    deadline, waiting = time.monotonic() + seconds, wintypes.DWORD()
+    while _kernel32.PeekNamedPipe(_handle(descriptor), None, 0, None, ctypes.byref(waiting), None):
+        if waiting.value or time.monotonic() >= deadline:
+            return bool(waiting.value)
+        time.sleep(_POLL_SECONDS)
+    return True
 
 
 def appending(descriptor: int) -> int:

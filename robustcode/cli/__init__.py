@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from robustcode.cli.conflicts import refuse_conflicts
 from robustcode.cli.files import may_exist
 from robustcode.cli.memory import is_out_of_memory
 from robustcode.cli.process import is_terminal, own_process
-from robustcode.cli.stderr import EXPECTED_ERRORS, note, report_error, visible
+from robustcode.cli.stderr import EXPECTED_ERRORS, report_error, visible, warnings_as_notes
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -95,8 +94,7 @@ class _Program(click.Group):
     def invoke(self, ctx: click.Context) -> None:
         # Errors are caught here, because click would report a truncated file, an EOFError, as "Aborted!".
         try:
-            with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_: note(str(message))
+            with warnings_as_notes():
                 super().invoke(ctx)
             sys.stdout.flush()
         except click.UsageError as error:

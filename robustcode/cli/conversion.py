@@ -1,9 +1,10 @@
 """What encode and decode do with each of their files, apart from the coding."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
+from typing import TypeVar
 
 import click
 
@@ -11,12 +12,11 @@ from robustcode import atomic
 from robustcode.cli.files import SUFFIX, select_compressed, select_plain
 from robustcode.cli.input import STDIO, FileId, InputFile, file_id, file_ids, input_name
 from robustcode.cli.output import OutputFile, Target, check_target, open_output
-from robustcode.cli.process import is_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about
 from robustcode.privacy import Guards
 
-Converter = Callable[[InputFile, OutputFile], None]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Conversion:
         several = len(self.files) > 1 or (self.recursive and any(map(os.path.isdir, self.files)))
         if self.output not in (None, STDIO) and several:
             raise click.UsageError("-o takes one input file; -c joins several")
-        if self.removes and (self.stdout or self.output == STDIO):
+        if self.removes and self.joins:
             raise click.UsageError(
                 "--rm needs an output file: what goes to standard output may still be lost"
             )
@@ -59,58 +59,61 @@ class Conversion:
     def removes(self) -> bool:
         return self.remove and not self.keep
 
+    @property
+    def joins(self) -> bool:
+        """Whether all inputs go to standard output."""
+        return self.stdout or self.output == STDIO
+
     def prints(self, path: str) -> bool:
         """Whether this input goes to standard output."""
-        return self.output == STDIO or (self.output is None and (self.stdout or path == STDIO))
+        return self.joins or (self.output is None and path == STDIO)
 
     def run(
         self,
-        convert: Converter,
+        convert: Callable[[InputFile, OutputFile, int], T],
+        report: Callable[[Outcome, T], None],
+        threads: int,
         *,
         tables: Sequence[str],
         corpora: Iterable[os.PathLike[str]] = (),
         guards: Guards = frozenset(),
-    ) -> Iterator[Outcome]:
-        """Convert each file. No output replaces a file, a table or a corpus, and --rm spares the tables."""
+        shared: bool = True,
+    ) -> None:
+        """Convert each file. No output replaces a file, a table or a corpus, and --rm spares the tables.
+
+        `convert` is told how many threads it may use, and `report` gets its result. If the files are
+        `shared`, workers may call both.
+        """
         if self.compressing:
             beside = self.output is None and not self.stdout
             selection = select_plain(self.files, recursive=self.recursive, beside=beside, force=self.force)
         else:
             selection = select_compressed(self.files, recursive=self.recursive)
         inputs, spared = file_ids([*selection.paths, *tables, *corpora]), file_ids(tables)
-        for _, outcome in selection.map(
-            lambda path: self._convert_file(path, convert, inputs, spared, guards)
-        ):
-            yield outcome
 
-    def _convert_file(
-        self,
-        path: str,
-        convert: Converter,
-        inputs: frozenset[FileId],
-        spared: frozenset[FileId],
-        guards: Guards,
-    ) -> Outcome:
-        with InputFile(path) as source:
-            output = self._output_for(path, source)
-            target = check_target(output, inputs, force=self.force, typed=self.output is not None)
+        def convert_file(path: str, threads: int) -> None:
+            with InputFile(path) as source:
+                output = self._output_for(path, source)
+                target = check_target(output, inputs, force=self.force, typed=self.output is not None)
+                if self.removes:
+                    _check_removable(source, target, spared, force=self.force)
+                like = source.status if source.is_named_file else None
+                # A bar would mix with what is being typed, and with text that may be on its way to a pager.
+                screen_is_free = (self.compressing or target.is_file) and not source.is_terminal
+                with (
+                    open_output(
+                        target, compressed=self.compressing, like=like, durable=self.removes, guards=guards
+                    ) as file,
+                    ProgressBar(input_name(path), source.size, wanted=screen_is_free) as bar,
+                    errors_about(input_name(path)),
+                ):
+                    source.on_read = bar.advance
+                    result = convert(source, file, threads)
             if self.removes:
-                _check_removable(source, target, spared, force=self.force)
-            like = source.status if source.is_named_file else None
-            # A bar would mix with what is being typed, and with text that may be on its way to a pager.
-            screen_is_free = (self.compressing or target.is_file) and not is_terminal(source.fileno())
-            with (
-                open_output(
-                    target, compressed=self.compressing, like=like, durable=self.removes, guards=guards
-                ) as file,
-                ProgressBar(input_name(path), source.size, wanted=screen_is_free) as bar,
-                errors_about(input_name(path)),
-            ):
-                source.on_read = bar.advance
-                convert(source, file)
-        if self.removes:
-            _remove_unless_changed(path, source.status)
-        return Outcome(input_name(path), source.bytes_read, target.name, file.bytes_written)
+                _remove_unless_changed(path, source.status)
+            report(Outcome(input_name(path), source.bytes_read, target.name, file.bytes_written), result)
+
+        selection.run(convert_file, threads, prints=self.joins, shared=shared)
 
     def _output_for(self, path: str, source: InputFile) -> str:
         if self.prints(path):

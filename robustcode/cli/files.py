@@ -1,19 +1,26 @@
 """From the FILE arguments to the files that a command works on, and the loop over those."""
 
 import os
+import stat
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from typing import TypeVar
 
 import click
 
-from robustcode.cli.input import STDIO, input_name
+from robustcode.cli.input import STDIO, FileId, file_id, input_name
+from robustcode.cli.process import handling_signals
 from robustcode.cli.shell import TAR
-from robustcode.cli.stderr import EXPECTED_ERRORS, errors_about, note, report_error
+from robustcode.cli.stderr import EXPECTED_ERRORS, errors_about, note, repeat_warnings, report_error
 from robustcode.codec.frames.fields import MAGIC
 from robustcode.inputs.walk import walk
 
 SUFFIX = ".rhc"
+# A file of up to this size has too few jobs or batches to keep threads busy.
+_SMALL_BYTES = 4 << 20
 
 T = TypeVar("T")
 
@@ -25,22 +32,84 @@ class Selection:
 
     def map(self, work: Callable[[str], T]) -> Iterator[tuple[str, T]]:
         """Each path with its result. A failure does not stop the rest, but makes the exit status 1."""
+        repeat_warnings()
         failed = not self.complete
         for path in self.paths:
-            try:
-                with errors_about(input_name(path)):
-                    if path != STDIO and os.path.isdir(path):
-                        raise OSError(f"is a folder; use -r for each file in it, or {TAR} for an archive")
-                    result = work(path)
-            except click.UsageError:
-                raise
-            except EXPECTED_ERRORS as error:
-                report_error(error)
-                failed = True
-            else:
-                yield path, result
+            results = _attempt(path, partial(work, path))
+            failed |= not results
+            yield from ((path, result) for result in results)
         if failed:
             raise click.exceptions.Exit(1)
+
+    def run(
+        self, work: Callable[[str, int], None], threads: int, *, prints: bool, shared: bool = True
+    ) -> None:
+        """The same, on several cores. `work` gets a path and the threads that it may use.
+
+        If the files are `shared`, workers do those that cannot affect each other. `prints` is for -c.
+        """
+
+        def attempt(path: str, threads: int) -> bool:
+            return bool(_attempt(path, partial(work, path, threads)))
+
+        repeat_warnings()
+        sizes = self._sizes_to_share(threads, prints) if shared else [None] * len(self.paths)
+        successes = [self.complete]
+        with handling_signals() if len(self.paths) > 1 and not prints else nullcontext():
+            for is_alone, run in groupby(zip(self.paths, sizes, strict=True), lambda file: file[1] is None):
+                if is_alone:
+                    successes += [attempt(path, threads) for path, _ in run]
+                else:
+                    from robustcode.cli.workers import File, share
+
+                    files = [File(path, size or 0) for path, size in run]
+                    successes += share(files, attempt, threads, prints=prints)
+        if not all(successes):
+            raise click.exceptions.Exit(1)
+
+    def _sizes_to_share(self, threads: int, prints: bool) -> list[int | None]:
+        """None for a file that is done alone: after all before it, and before all after it."""
+        if threads == 1 or len(self.paths) == 1:
+            return [None] * len(self.paths)
+        seen: set[FileId] = set()
+        sizes = [_size_if_independent(path, seen) for path in self.paths]
+        # A larger file would keep the other workers waiting.
+        most = _SMALL_BYTES if prints else max(_SMALL_BYTES, sum(filter(None, sizes)) // threads)
+        return [None if size is None or size > most else size for size in sizes]
+
+
+def _size_if_independent(path: str, seen: set[FileId]) -> int | None:
+    """Of a regular file that is named for the first time, and whose output is nobody else's file."""
+    try:
+        status = os.lstat(path)
+    except OSError:
+        return None
+    # a.RHC has the same output as a.rhc, and a.rhc.rhc has a.rhc as its output.
+    if path == STDIO or has_suffix(path.removesuffix(SUFFIX)) or not stat.S_ISREG(status.st_mode):
+        return None
+    if file_id(status) in seen:
+        return None
+    seen.add(file_id(status))
+    return status.st_size
+
+
+def _attempt(path: str, work: Callable[[], T]) -> list[T]:
+    """The result; or nothing, after an error has been reported."""
+    try:
+        with errors_about(input_name(path)):
+            try:
+                return [work()]
+            except OSError:  # for a folder, it depends on the system
+                if path != STDIO and os.path.isdir(path):
+                    raise OSError(
+                        f"is a folder; use -r for each file in it, or {TAR} for an archive"
+                    ) from None
+                raise
+    except click.UsageError:
+        raise
+    except EXPECTED_ERRORS as error:
+        report_error(error)
+        return []
 
 
 def has_suffix(path: str) -> bool:

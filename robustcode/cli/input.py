@@ -25,12 +25,13 @@ class InputFile(io.FileIO):
         self.status = os.fstat(self.fileno())
         self.size = self.status.st_size if stat.S_ISREG(self.status.st_mode) else None
         self.is_named_file = path != STDIO and self.size is not None and descriptor(path) is None
+        self.is_terminal = self.size is None and is_terminal(self.fileno())
         self.bytes_read = 0
         self.on_read: Callable[[int], None] | None = None
 
     def read(self, size: int | None = -1, /) -> bytes:
         data: bytes | None
-        if WINDOWS and self.path == STDIO and is_terminal(0):
+        if WINDOWS and self.path == STDIO and self.is_terminal:
             # Read as bytes, a console loses what its code page lacks. A character has up to 4 bytes.
             whole = size is None or size < 0
             typed = sys.stdin.read() if whole else sys.stdin.readline(max((size or 0) // 4, 1))
@@ -46,6 +47,18 @@ class InputFile(io.FileIO):
             self.on_read(len(data))
         return data
 
+    def is_ready(self, seconds: float) -> bool:
+        """Whether a read would return within so many seconds."""
+        if self.size is not None:
+            return True
+        if sys.platform == "win32":
+            from robustcode.windows import is_readable
+
+            return is_readable(self.fileno(), seconds)
+        import select
+
+        return bool(select.select([self], [], [], seconds)[0])
+
     def skip(self, size: int) -> None:
         if self.size is not None:
             self.seek(min(size, self.size - self.tell()), os.SEEK_CUR)
@@ -53,7 +66,7 @@ class InputFile(io.FileIO):
             size -= len(data)
 
     def refuse_terminal(self) -> None:
-        if is_terminal(self.fileno()):
+        if self.is_terminal:
             raise OSError("is a terminal, and compressed bytes are not read from there; name a file")
 
 

@@ -1,6 +1,5 @@
 """Arguments and options that several commands share."""
 
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -115,11 +114,6 @@ def _parse_size(_: click.Context, __: click.Parameter, size: str | None) -> int 
     return int(number) * _UNITS[unit.upper()]
 
 
-def _parse_threads(_: click.Context, __: click.Parameter, threads: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return threads or min(cores, MAX_THREADS)
-
-
 def _parse_gap(context: click.Context, parameter: click.Parameter, gap: str | None) -> float | None:
     if gap is None:
         return None
@@ -187,10 +181,9 @@ threads = click.option(
     "-T",
     "--threads",
     type=click.IntRange(0, MAX_THREADS),
-    default=1,
+    default=0,
     metavar="N",
-    callback=_parse_threads,
-    help="Use N threads. 0 means one for each core.",
+    help="Use N cores. The default, 0, uses all that fit in 2 GiB, and in a quarter of the memory.",
 )
 languages = partial(click.option, "--languages", metavar="de,en", multiple=True, callback=_parse_languages)
 size = partial(click.option, metavar="BYTES", callback=_parse_size)

@@ -2,19 +2,19 @@
 
 import io
 import os
-import signal
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from robustcode import atomic
 from robustcode.cli.input import STDIO, FileId, file_id, file_ids, holds_data
-from robustcode.cli.process import exit_by_signal, is_terminal, open_stream
-from robustcode.cli.stderr import errors_about
+from robustcode.cli.process import BeforeFatalSignal, alive, is_terminal, open_stream, widen_pipe
+from robustcode.cli.stderr import errors_about, relay
 from robustcode.privacy import Guards
 
-_FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGBREAK")
+STDOUT_NAME = "standard output"
+_NARROW_BYTES = 1 << 16  # what a pipe holds at first
 _EXISTS = "already exists; -f replaces it"
 _TERMINAL = "is a terminal, and compressed bytes are not written there; use -o, > or a pipe"
 
@@ -37,13 +37,20 @@ class Target:
 
 
 class OutputFile:
-    def __init__(self, file: io.FileIO, name: str) -> None:
-        self.file, self.name = file, name
+    def __init__(self, file: io.FileIO, name: str, *, is_new: bool = False) -> None:
+        self.file, self.name, self.is_new = file, name, is_new
         self.bytes_written = 0
 
     def write(self, data: bytes) -> None:
-        with errors_about(self.name):
-            atomic.write_all(self.file, data)
+        if not data:
+            return
+        if self.file.fileno() == 1 and (send := relay.get()):
+            send(data)
+        else:
+            if self.bytes_written <= _NARROW_BYTES < self.bytes_written + len(data):
+                widen_pipe(self.file.fileno())
+            with errors_about(self.name):
+                atomic.write_all(self.file, data)
         self.bytes_written += len(data)
 
 
@@ -53,7 +60,7 @@ def check_target(path: str, inputs: frozenset[FileId], *, force: bool, typed: bo
     A name that the user has not `typed`, such as FILE for FILE.rhc, always becomes a regular file. A stranger
     may have left a link or a pipe there, so that is replaced, and never written through.
     """
-    name = "standard output" if path == STDIO else path
+    name = STDOUT_NAME if path == STDIO else path
     with errors_about(name):
         number = 1 if path == STDIO else atomic.descriptor(path) if typed else None
         try:
@@ -70,10 +77,8 @@ def check_target(path: str, inputs: frozenset[FileId], *, force: bool, typed: bo
             raise OSError(_EXISTS)
         if target.is_file:
             folder = os.path.dirname(os.path.realpath(path) if typed else path) or os.curdir
-            if not os.path.isdir(folder):
-                raise OSError("its folder does not exist")
-            if not os.access(folder, os.W_OK | os.X_OK):
-                raise OSError("its folder is read-only")
+            if not os.access(folder + os.sep, os.W_OK | os.X_OK):
+                raise OSError(f"its folder {'is read-only' if os.path.isdir(folder) else 'does not exist'}")
     return target
 
 
@@ -97,9 +102,9 @@ def open_output(
         try:
             with ExitStack() as stack:
                 file = _open(target, like, durable, guards, stack)
-                if compressed and is_terminal(file.fileno()):
+                if compressed and not target.is_file and is_terminal(file.fileno()):
                     raise OSError(_TERMINAL)
-                yield OutputFile(file, target.name)
+                yield OutputFile(file, target.name, is_new=target.is_file)
         except FileExistsError:  # it appeared while we worked
             raise OSError(_EXISTS) from None
 
@@ -119,18 +124,6 @@ def _open(
         follow_links=target.typed,
         guards=guards,
     )
-    _before_fatal_signal(file.discard, stack)
-    return stack.enter_context(file)
-
-
-def _before_fatal_signal(clean_up: Callable[[], None], stack: ExitStack) -> None:
-    """This holds until `stack` closes. A signal that is ignored, as under nohup, stays ignored."""
-
-    def handle(number: int, _: object) -> None:
-        clean_up()
-        exit_by_signal(number)
-
-    for number in (getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)):
-        if signal.getsignal(number) == signal.SIG_DFL:
-            signal.signal(number, handle)
-            stack.callback(signal.signal, number, signal.SIG_DFL)
+    stack.enter_context(BeforeFatalSignal(file.discard))
+    with alive:
+        return stack.enter_context(file)

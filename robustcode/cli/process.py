@@ -8,8 +8,9 @@ import os
 import signal
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any, TextIO
 
@@ -17,6 +18,14 @@ from robustcode.cli.memory import ImportGuard
 from robustcode.cli.shell import WINDOWS
 
 _OBJECTS_PER_COLLECTION = 100_000
+_REUSED_BYTES = 8 << 20
+_PIPE_BYTES = 1 << 20  # the most that Linux allows by default
+_FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGBREAK")
+
+_clean_ups: list[Callable[[], None]] = []
+_handling = threading.Event()
+# Held from a fatal signal on. Whoever holds it knows that no clean-up has run yet.
+alive = threading.RLock()
 
 
 @contextmanager
@@ -35,6 +44,9 @@ def own_process() -> Iterator[None]:
     sys.meta_path.insert(0, ImportGuard())
     # Imports make many objects and no garbage. To search them, now and at exit, would take 30 ms.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    # glibc maps each large buffer anew, and pays for each of its pages, until it has seen a larger one freed.
+    with suppress(MemoryError):
+        bytes(_REUSED_BYTES)
     try:
         yield
     finally:
@@ -45,9 +57,43 @@ def own_process() -> Iterator[None]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+class BeforeFatalSignal:
+    """Within it, `clean_up` runs before a signal ends the process."""
+
+    def __init__(self, clean_up: Callable[[], None]) -> None:
+        self._clean_up = clean_up
+        self._stack = ExitStack()
+
+    def __enter__(self) -> None:
+        if not _handling.is_set():
+            self._stack.enter_context(handling_signals())
+        _clean_ups.append(self._clean_up)
+
+    def __exit__(self, *_: object) -> None:
+        _clean_ups.remove(self._clean_up)
+        self._stack.close()
+
+
+@contextmanager
+def handling_signals() -> Iterator[None]:
+    """For the main thread. A loop over files does this once. A signal that is ignored stays ignored."""
+    with ExitStack() as stack:
+        for number in (getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)):
+            if signal.getsignal(number) == signal.SIG_DFL:
+                signal.signal(number, lambda number, _: exit_by_signal(number))
+                stack.callback(signal.signal, number, signal.SIG_DFL)
+        _handling.set()
+        stack.callback(_handling.clear)
+        yield
+
+
 def exit_by_signal(number: int) -> None:
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
+    with alive:
+        for clean_up in list(_clean_ups):
+            clean_up()
+        with suppress(OSError):  # SIGKILL has no handler to take back
+            signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
 
 
 def is_terminal(descriptor: int) -> bool:
@@ -56,6 +102,16 @@ def is_terminal(descriptor: int) -> bool:
 
         return is_console(descriptor)
     return os.isatty(descriptor)
+
+
+def widen_pipe(descriptor: int) -> None:
+    """So that the program at the other end works on one batch while we make the next."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # it is no pipe, or the user has too many wide ones
+            if fcntl.fcntl(descriptor, fcntl.F_GETPIPE_SZ) < _PIPE_BYTES:
+                fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def open_stream(target: int | str) -> io.FileIO:

@@ -9,7 +9,7 @@ from threading import Event, Thread
 from typing import Self
 
 from robustcode.cli.process import is_terminal
-from robustcode.cli.stderr import is_quiet
+from robustcode.cli.stderr import is_quiet, relay
 
 _DELAY_SECONDS = 0.5
 _REFRESH_SECONDS = 0.1
@@ -21,19 +21,20 @@ class ProgressBar:
         self.done = 0
         self.total = total
         self.shown = False
-        self._wanted = wanted and is_terminal(2) and not is_quiet()
-        self._finished = Event()
-        self._thread = Thread(target=self._draw)
+        self._wanted = wanted and not relay.get() and is_terminal(2) and not is_quiet()
+        self._thread: Thread | None = None
 
     def __enter__(self) -> Self:
         if self._wanted:
+            self._finished = Event()
             with suppress(RuntimeError):  # no room for a thread, and the work can do without a bar
-                self._thread.start()
+                (thread := Thread(target=self._draw)).start()
+                self._thread = thread
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._finished.set()
-        if self._thread.is_alive():
+        if self._thread:
+            self._finished.set()
             self._thread.join()
 
     def advance(self, amount: int) -> None:

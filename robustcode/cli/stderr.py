@@ -5,8 +5,9 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 import click
 
@@ -18,10 +19,16 @@ from robustcode.errors import Error
 EXPECTED_ERRORS = (Error, OSError, MemoryError, click.ClickException)
 QUIET = "robustcode.quiet"  # the key under which -q is kept in click's context
 
+# In a worker, this takes what it would print: messages as `str`, and standard output as `bytes`.
+relay: ContextVar[Callable[[str | bytes], None] | None] = ContextVar("relay", default=None)
+_subject: ContextVar[str | None] = ContextVar("subject", default=None)
+
 
 def say(text: str) -> None:
     """One line, in which a file's name cannot act as a terminal's control codes."""
-    if sys.stderr:
+    if send := relay.get():
+        send(text)
+    elif sys.stderr:
         with suppress(OSError):  # there is nowhere left to report this
             print(visible(text), file=sys.stderr, flush=True)
 
@@ -48,34 +55,55 @@ def note(text: str) -> None:
 def report_error(error: BaseException) -> None:
     """A closed pipe is not reported. It ends the process quietly, as it would end `cat`."""
     if isinstance(error, BrokenPipeError):
+        if relay.get():  # the pipe is the worker's own
+            raise error
         if hasattr(signal, "SIGPIPE"):
             exit_by_signal(signal.SIGPIPE)
         sys.exit(1)
     say(f"robustcode: {_cause(error)}")
 
 
+class errors_about:
+    """Put a file's name on the errors that are raised within. The innermost name stays.
+
+    A class, since each file passes several of these, and a generator takes five times as long.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, Error | OSError | MemoryError) and not isinstance(error, BrokenPipeError):
+            prefix = f"{self._name}: "
+            raise click.ClickException(prefix + _cause(error).removeprefix(prefix)) from error
+
+
 @contextmanager
-def errors_about(name: str) -> Iterator[None]:
-    """Put a file's name on the errors that are raised within. The innermost name stays."""
-    try:
+def warnings_as_notes() -> Iterator[None]:
+    """For a whole command, since Python keeps these settings for all threads. It shows a warning once."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: note(
+            ": ".join(filter(None, [_subject.get(), str(message)]))
+        )
         yield
-    except BrokenPipeError:
-        raise
-    except (Error, OSError, MemoryError) as error:
-        raise click.ClickException(f"{name}: {_cause(error).removeprefix(f'{name}: ')}") from error
-    except RuntimeError as error:
-        if "can't start new thread" not in str(error):  # Python has no class of its own for this
-            raise
-        raise click.ClickException(f"{name}: the system allows no more threads; lower -T") from error
+
+
+def repeat_warnings() -> None:
+    """For a command that uses `notes_about`. Several files may get the same warning."""
+    warnings.simplefilter("always", UserWarning)
 
 
 @contextmanager
 def notes_about(name: str) -> Iterator[None]:
-    """Put a file's name on the warnings that are given within. Python would show each only once."""
-    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+    """Put a file's name on the warnings that are given within."""
+    token = _subject.set(name)
+    try:
         yield
-    for warning in caught:
-        note(f"{name}: {warning.message}")
+    finally:
+        _subject.reset(token)
 
 
 def _cause(error: BaseException) -> str:

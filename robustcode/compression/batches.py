@@ -98,7 +98,9 @@ def _batches(reader: FrameReader, cursor: Cursor, size: int, *, threaded: bool) 
             return
         cursor.mark(_PATIENCE_SECONDS * threaded)
         # A batch ends where the tables may change, so that it keeps few of them alive.
-        full = coded is None or held >= size or len(blocks) >= _BATCH_BLOCKS
+        # At an end mark it waits, since the last batch needs no other thread.
+        may_change = coded is None and not reader.state.after_end_mark
+        full = may_change or held >= size or len(blocks) >= _BATCH_BLOCKS
         in_run = bool(threaded and coded and coded.block.continues and not coded.block.sealed)
         # A long run is too much to hold. Each part of it is due at once, since the next needs its decoder.
         if blocks and full and (not in_run or held >= _RUN_BATCHES * size):

@@ -79,6 +79,14 @@ class FrameEncoder:
             output += self._encode(piece, End.NONE if self._ahead else end)
         return output
 
+    @property
+    def is_busy(self) -> bool:
+        return self._pipeline.is_busy
+
+    def finished(self) -> list[Record]:
+        blocks = list(chain.from_iterable(self._pipeline.finished()))
+        return self.writer.blocks(blocks) if self.writer else []
+
     def line(self, text: bytes) -> bytes:
         """A shorter way for a log frame that has just been flushed. It is `encode` with `End.BLOCK`."""
         coding, flags, payload = self._flushed.line(self._candidates, text)

@@ -57,6 +57,15 @@ class Stream:
         self.longest_line = encoder.longest_line if end == End.BLOCK else 0
         return output
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether threads have text of which nothing has come out yet."""
+        return self._encoder is not None and self._encoder.is_busy
+
+    def finished(self) -> bytes:
+        """What threads have finished meanwhile. It does not wait, and it changes no byte of the frame."""
+        return join(self._encoder.finished()) if self._encoder else b""
+
     def line(self, text: bytes) -> bytes:
         """A shorter way to flush a text of up to `longest_line` bytes. It gives one record."""
         assert self._encoder

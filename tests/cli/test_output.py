@@ -180,7 +180,7 @@ def test_under_nohup_a_hangup_is_ignored(start):
 
 def test_rm_keeps_the_source_when_there_is_no_room(shell, packed, snapshot):
     before = snapshot()
-    said = shell("ulimit -f 64; robustcode decode --rm a.rhc", status=1).stderr
+    said = shell("ulimit -f 64; PYTHONDONTWRITEBYTECODE=1 robustcode decode --rm a.rhc", status=1).stderr
     assert said == b"robustcode: a: File too large\n"
     assert snapshot() == before
 

@@ -123,8 +123,7 @@ def test_a_scenario_from_a_socket_which_some_programs_give_for_a_pipe(start):
 def test_a_memory_cap_with_no_room_for_a_thread(shell, terminal, text):
     capped = "ulimit -s 2000000 -v 1000000; robustcode encode --table t.rht -c"
     Path("long.txt").write_bytes(text * 1000)
-    said = shell(f"{capped} -T 2 long.txt", status=1).stderr
-    assert said == b"robustcode: long.txt: the system allows no more threads; lower -T\n"
+    assert rc.decompress(shell(f"{capped} -T 2 long.txt").stdout) == text * 1000
     assert rc.decompress(shell(f"{capped} en.txt", stderr=terminal.device).stdout) == text  # with no bar
 
 
@@ -160,9 +159,10 @@ def test_small_jobs_import_nothing_heavy(shell, table, line):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
-def test_memory_does_not_grow_with_a_stream(start, text):
-    encoder = start("robustcode encode --table t.rht")
-    decoder = start("robustcode -d", stdin=encoder.stdout, stdout=subprocess.DEVNULL)
+@pytest.mark.parametrize(("threads", "kilobytes"), [(1, 5000), (2, 20_000)])  # threads hold a few batches
+def test_memory_does_not_grow_with_a_stream(start, text, threads, kilobytes):
+    encoder = start(f"robustcode encode --table t.rht -T {threads}")
+    decoder = start(f"robustcode -d -T {threads}", stdin=encoder.stdout, stdout=subprocess.DEVNULL)
     peaks = []
     for megabytes in (16, 64):
         for _ in range(megabytes * 2**20 // len(text)):
@@ -171,7 +171,7 @@ def test_memory_does_not_grow_with_a_stream(start, text):
         peaks.append([int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) for status in statuses])
     encoder.stdin.close()
     assert (encoder.wait(60), decoder.wait(60)) == (0, 0)
-    assert all(late - early < 5000 for early, late in zip(*peaks, strict=True))
+    assert all(late - early < kilobytes for early, late in zip(*peaks, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ import click
 
 from robustcode.cli import options
 from robustcode.cli.commands.recover import suggesting_recovery
-from robustcode.cli.conversion import Conversion
+from robustcode.cli.conversion import Conversion, Outcome
+from robustcode.cli.cores import default_threads
 from robustcode.cli.files import select_compressed
 from robustcode.cli.input import InputFile, input_name
 from robustcode.cli.output import OutputFile
@@ -45,16 +46,19 @@ def decode(
       robustcode decode --table three.rht -c small.rhc | less
     """
     conversion = Conversion(**flags, compressing=False)
-    decoder = _Decoder(table_names, max_size, threads)
+    decoder = _Decoder(table_names, max_size)
 
-    def restore(source: InputFile, output: OutputFile) -> None:
+    def restore(source: InputFile, output: OutputFile, threads: int) -> None:
         copies_plain = conversion.force and conversion.prints(source.path)
-        if any(decoder.decode(source, output.write, copies_plain=copies_plain)) and conversion.removes:
+        gaps = decoder.decode(source, output.write, threads, copies_plain=copies_plain)
+        if any(gaps) and conversion.removes:
             raise CorruptError("may not be whole, so --rm does not take it; decode it without --rm")
 
-    for outcome in conversion.run(restore, tables=options.table_files(*table_names)):
+    def report(outcome: Outcome, _: None) -> None:
         if verbose:
             say(str(outcome))
+
+    conversion.run(restore, report, threads or default_threads(), tables=options.table_files(*table_names))
 
 
 @click.command(short_help="Check compressed files, and write nothing.")
@@ -64,7 +68,7 @@ def decode(
 @options.threads
 @options.frame_table
 @_max_size
-def test(files: tuple[str, ...], recursive: bool, verbose: bool, **choices: Any) -> None:
+def test(files: tuple[str, ...], recursive: bool, verbose: bool, threads: int, **choices: Any) -> None:
     """Decode each FILE and verify its checksums. The exit status is 0 if all the files are whole.
 
     \b
@@ -73,25 +77,26 @@ def test(files: tuple[str, ...], recursive: bool, verbose: bool, **choices: Any)
     """
     decoder = _Decoder(**choices)
 
-    def check(path: str) -> str:
+    def check(path: str, threads: int) -> None:
         sizes = []
         with InputFile(path) as source, ProgressBar(input_name(path), source.size) as bar:
             source.on_read = bar.advance
-            if decoder.decode(source, lambda text: sizes.append(len(text))).skipped:
+            if decoder.decode(source, lambda text: sizes.append(len(text)), threads).skipped:
                 raise CorruptError("is not whole, though all its other text can be decoded")
-        return f"{source.bytes_read:,} bytes -> {sum(sizes):,} bytes"
-
-    for path, sizes in select_compressed(files, recursive=recursive).map(check):
         if verbose:
-            say(f"{input_name(path)}: OK, {sizes}")
+            say(f"{input_name(path)}: OK, {source.bytes_read:,} bytes -> {sum(sizes):,} bytes")
+
+    select_compressed(files, recursive=recursive).run(check, threads or default_threads(), prints=False)
 
 
 class _Decoder:
-    def __init__(self, table_names: tuple[str, ...], max_size: int | None, threads: int) -> None:
+    def __init__(self, table_names: tuple[str, ...], max_size: int | None) -> None:
         self._table = options.load_tables(table_names)
-        self._max_size, self._threads = max_size, threads
+        self._max_size = max_size
 
-    def decode(self, source: InputFile, take: Callable[[bytes], None], *, copies_plain: bool = False) -> Gaps:
+    def decode(
+        self, source: InputFile, take: Callable[[bytes], None], threads: int, *, copies_plain: bool = False
+    ) -> Gaps:
         def report(gaps: str) -> None:
             note(f"{input_name(source.path)}: {gaps}")
 
@@ -101,7 +106,7 @@ class _Decoder:
             self._copy(cursor, take)
             return Gaps()
         with suggesting_recovery(source.path):
-            for text in read_text(reader, cursor, SIZES.batch, self._threads, report):
+            for text in read_text(reader, cursor, SIZES.batch, threads, report):
                 take(text)
         return reader.all_gaps()
 

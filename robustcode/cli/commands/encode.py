@@ -1,15 +1,19 @@
 """robustcode encode"""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
+from robustcode.cli.cores import default_threads
 from robustcode.cli.input import STDIO, InputFile, input_name
 from robustcode.cli.output import OutputFile
+from robustcode.cli.process import open_stream
 from robustcode.cli.shell import expand_names
 from robustcode.cli.stderr import errors_about, note, notes_about, say
 from robustcode.cli.views.codings import describe_codings
@@ -18,7 +22,7 @@ from robustcode.codec.tables import builtin_name
 from robustcode.compression.encoder import End
 from robustcode.compression.options import Lookup, Options
 from robustcode.compression.stream import Stream
-from robustcode.files.destination import destination_of
+from robustcode.files.destination import Destination, destination_of
 from robustcode.files.sink import Sink
 from robustcode.privacy import guards_of
 
@@ -26,6 +30,7 @@ if TYPE_CHECKING:  # training needs numpy
     from robustcode.training.options import Alphabet
 
 _READ_BYTES = 1 << 20
+_PATIENCE_SECONDS = 0.02  # how often a silent pipe lets out what threads have finished
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
 _USELESS_SHARE = 0.95
 _NOTABLE_BYTES = 1024
@@ -113,52 +118,59 @@ def encode(
         table = train_for_encode(corpora, alphabet, lookup == "bst", verbose)
         corpus_files = corpora.files
     with errors_about(table_name or "the table"), options.misuse():
-        chosen = Options(
-            table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup, threads=threads
-        )
-    text_bytes = Counter[Coding]()
+        chosen = Options(table=table, level=level, embed=embed, fit=fit, lines=lines, lookup=lookup)
+    on_threads = cache(lambda threads: replace(chosen, threads=threads))
 
-    def frame(source: InputFile, output: OutputFile) -> None:
-        text_bytes.clear()
-        send = _sender(output, chosen, text_bytes)
-        while text := source.read(_READ_BYTES):
-            with notes_about(input_name(source.path)):
-                send(text, End.NONE)
+    def frame(source: InputFile, output: OutputFile, threads: int) -> Counter[Coding]:
         with notes_about(input_name(source.path)):
-            send(b"", End.FRAME)
+            if not output.is_new and (destination := destination_of(output.file)).appends:
+                # There threads would hold text back while a pipe is silent.
+                return _append(source, output, destination, on_threads(threads if source.size else 1))
+            return _write(source, output, on_threads(threads))
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
     embedded_bytes = len(table.to_bytes()) if table and embed else 0
     tables = options.table_files(table_name)
     guards = guards_of([*tables, *corpus_files] if embed else [])  # a whole table has strings of its corpora
-    for outcome in conversion.run(frame, tables=tables, corpora=corpus_files, guards=guards):
+
+    def report(outcome: Outcome, text_bytes: Counter[Coding]) -> None:
         if verbose:
             _print_sizes(outcome, text_bytes, builtin)
         if table_flag:
             _explain_useless(outcome, table_flag, embedded_bytes, chosen.embeds_part or fit)
 
+    threads = threads or default_threads(best=chosen.effort.thorough)
+    shared = not (conversion.joins and destination_of(open_stream(1)).appends)  # a log's writer must see it
+    conversion.run(frame, report, threads, tables=tables, corpora=corpus_files, guards=guards, shared=shared)
 
-def _sender(output: OutputFile, chosen: Options, text_bytes: Counter[Coding]) -> Callable[[bytes, End], None]:
+
+def _write(source: InputFile, output: OutputFile, chosen: Options) -> Counter[Coding]:
+    stream = Stream(chosen)
+    while text := source.read(_READ_BYTES):
+        output.write(stream.encode(text))
+        while stream.is_busy and not source.is_ready(_PATIENCE_SECONDS):
+            output.write(stream.finished())
+    output.write(stream.encode(b"", End.FRAME))
+    return stream.text_bytes
+
+
+def _append(source: InputFile, output: OutputFile, log: Destination, chosen: Options) -> Counter[Coding]:
     """After the shell's >>, the output may be a log that has other writers."""
-    destination = destination_of(output.file)
-    if not destination.appends:
-        stream = Stream(chosen, text_bytes)
-        return lambda text, end: output.write(stream.encode(text, end))
-    sink = Sink(destination, chosen, text_bytes)
+    text_bytes = Counter[Coding]()
+    sink = Sink(log, chosen, text_bytes)
     sink.is_shared = True
-    rest = b""
-
-    def send(text: bytes, end: End) -> None:
-        nonlocal rest
+    rest, end = b"", End.NONE
+    while not end:
+        text = source.read(_READ_BYTES)
+        end = End.NONE if text else End.FRAME
         cut = text.rfind(b"\n") + 1 or len(text)  # so that no other writer comes within a line
         sink.waiting += rest, text[:cut]
         rest = text[cut:]
         with errors_about(output.name):
             sink.send(end)
-        output.bytes_written = sink.bytes_written
-
-    return send
+    output.bytes_written = sink.bytes_written
+    return text_bytes
 
 
 def _check_corpus(
