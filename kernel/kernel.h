@@ -268,6 +268,8 @@ static inline Span last_span(const Plan *plan) { return plan->spans[plan->count 
 Status plan_begin(Table *table, Plan *plan);
 Status plan_text(Table *table, Bytes text, Plan *plan);
 Status plan_line(Table *table, Bytes text, Plan *plan); /* of 1 to SHORT_BYTES bytes */
+/* How a part with this text opens, in this code. */
+const Opening *opening_for(const Openings *all, unsigned code, Bytes text);
 /* The code that a text will probably get, judged by a few of its bytes. */
 Status guess_code(Table *table, Bytes text, unsigned *code);
 size_t chunk_end(Bytes text, size_t start, size_t most);
@@ -298,6 +300,9 @@ Status encode_message(Table *table, Bytes text, uint8_t *out, size_t *size);
 /* The same for a block of a frame, whose bytes may change from release to release. */
 Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size);
 Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size);
+/* The messages of as many short rows as one parse holds, each after the id unless that is NO_ID. The table has no
+ * router. Each of the `done` rows gets the size of its result. `out` has room for `encode_room(CHUNK_BYTES)` bytes. */
+Status encode_together(Table *table, int id, Bytes *rows, size_t count, uint8_t *out, size_t *done);
 /* The plan that `encode_block` follows. It stops where the message passes the text's size. Call plan_free. */
 Status plan_block(Table *table, Bytes text, Plan *plan);
 

@@ -46,11 +46,27 @@ void swap_case(uint8_t *text, size_t size, Style style)
     }
 }
 
+/* How many of eight ASCII bytes are among the 26 letters from `first` on. No sum carries into the next byte. */
+static inline size_t count_letters(uint64_t bytes, uint8_t first)
+{
+    const uint64_t ones = UINT64_MAX / 0xFF, from = bytes + ones * (0x80u - first), past = from - ones * 26;
+    return (size_t)(((from & ~past) >> 7 & ones) * ones >> 56);
+}
+
 Style style_of(Bytes text)
 {
     size_t capitals = 0, small = 0;
     /* Stop once the bytes that are left could not outweigh the small letters so far. */
     for (size_t at = 0; at < text.size && capitals + (text.size - at) > 2 * small + 2;) {
+        uint64_t bytes = UINT64_MAX;
+        if (text.size - at >= sizeof bytes)
+            memcpy(&bytes, text.data + at, sizeof bytes);
+        if (!(bytes & UINT64_MAX / 0xFF * 0x80)) {
+            capitals += count_letters(bytes, 'A');
+            small += count_letters(bytes, 'a');
+            at += sizeof bytes;
+            continue;
+        }
         const Character character = read_character(text.data + at, text.size - at);
         capitals += is_capital(character.point);
         small += is_small(character.point);

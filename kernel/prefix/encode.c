@@ -130,6 +130,18 @@ Status plan_block(Table *table, Bytes text, Plan *plan)
     return status;
 }
 
+/* Pad the message that starts at `out`, or store the text instead if that is shorter. Returns its size. */
+static ALWAYS_INLINE size_t end_message(BitWriter *writer, Bytes text, uint8_t *out)
+{
+    const unsigned padding = -writer->held & 7;
+    put_bits(writer, (1u << padding) - 1, padding);
+    if (writer->at <= out + text.size)
+        return (size_t)(writer->at - out);
+    out[0] = STORED;
+    memcpy(out + 1, text.data, text.size);
+    return 1 + text.size;
+}
+
 static Status encode(Table *table, Bytes text, Status (*put)(Encoder *), uint8_t *out, size_t *size)
 {
     *size = 0;
@@ -139,15 +151,7 @@ static Status encode(Table *table, Bytes text, Status (*put)(Encoder *), uint8_t
     Encoder encoder = new_encoder(table, text, &plan, out);
     const Status status = put(&encoder);
     plan_free(&plan);
-
-    const unsigned padding = -encoder.writer.held & 7;
-    put_bits(&encoder.writer, (1u << padding) - 1, padding);
-    *size = (size_t)(encoder.writer.at - out);
-    if (overflowed(&encoder)) {
-        out[0] = STORED;
-        memcpy(out + 1, text.data, text.size);
-        *size = 1 + text.size;
-    }
+    *size = end_message(&encoder.writer, text, out);
     return status;
 }
 
@@ -164,4 +168,50 @@ Status encode_block(Table *table, Bytes text, uint8_t *out, size_t *size)
 Status encode_line(Table *table, Bytes text, uint8_t *out, size_t *size)
 {
     return encode(table, text, text.size <= SHORT_BYTES ? put_line : put_block, out, size);
+}
+
+/* The lanes are slow to start and to stop, so short rows share one parse. A zero follows each row. Hardly any symbol
+ * holds one, so a match seldom runs past its row, and `match_at` sees if it does. Returns the number of rows. */
+static size_t parse_rows(Table *table, const EncodeTable *lookup, const Bytes *rows, size_t count)
+{
+    Parse *parse = &table->workspace->parse;
+    size_t taken = 0, size = 0, room = MAX_PARSE_BYTES;
+    for (count = min_size(count, MAX_PARSED_ROWS); taken < count; taken++) {
+        const Bytes row = rows[taken];
+        /* A row adds a space and a zero to the parse, and an id and STORED to the output. */
+        if (row.size > SHORT_BYTES || row.size + 2 > room)
+            break;
+        room -= row.size + 2;
+        const Opening *opening = opening_for(table->openings, BASE, row);
+        size += copy_coded_text(parse->text + size, opening, row);
+        table->workspace->rows[taken] = (ParsedRow){opening, size};
+        parse->text[size++] = 0;
+    }
+    find_matches(parse, lookup->trie, size);
+    return taken;
+}
+
+Status encode_together(Table *table, int id, Bytes *rows, size_t count, uint8_t *out, size_t *done)
+{
+    Plan unused;
+    const EncodeTable *lookup;
+    TRY(plan_begin(table, &unused));
+    TRY(get_encode_table(table, BASE, &lookup));
+    *done = parse_rows(table, lookup, rows, count);
+    Parse *parse = &table->workspace->parse;
+    const size_t id_size = id != NO_ID;
+    for (size_t i = 0, start = 0; i < *done; i++) {
+        const ParsedRow row = table->workspace->rows[i];
+        *out = (uint8_t)id;
+        out += id_size;
+        BitWriter writer = {out, 0, 0};
+        put_codeword(&writer, row.opening->codeword);
+        end_parse(parse, row.end);
+        TRY(put_symbols(table, lookup, parse, start, &writer));
+        start = row.end + 1;
+        const size_t size = rows[i].size ? end_message(&writer, rows[i], out) : 0;
+        rows[i].size = id_size + size;
+        out += size;
+    }
+    return OK;
 }

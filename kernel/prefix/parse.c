@@ -90,4 +90,5 @@ void find_matches(Parse *parse, const Node *trie, size_t size)
     }
     for (size_t i = 0; i < LANES; i++)
         parse->matches[lanes[i].start] = 0; /* a longer one may follow */
+    end_parse(parse, size);
 }

@@ -76,6 +76,13 @@ Match longest_match(const Node *trie, Bytes text);
 /* Fill in the rest, once `parse->text` holds `size` bytes, at most MAX_PARSE_BYTES. */
 void find_matches(Parse *parse, const Node *trie, size_t size);
 
+/* Let the text end here. It may be any place up to the size that `find_matches` was given. */
+static inline void end_parse(Parse *parse, size_t size)
+{
+    parse->size = size;
+    parse->matches[size] = 0;
+}
+
 static inline Match match_at(const Parse *parse, size_t at)
 {
     /* Unless no lane has visited the place, or the match has run past the end. */

@@ -50,6 +50,12 @@ static const Opening *best_opening(const Openings *all, unsigned code, Bytes tex
     return best;
 }
 
+const Opening *opening_for(const Openings *all, unsigned code, Bytes text)
+{
+    const Opening *plain = plain_opening(all, code), *last = plain_opening(all, code + 1) - 1;
+    return last == plain ? plain : best_opening(all, code, text, last->style > SPACED ? style_of(text) : SPACED);
+}
+
 /* Give the span the cheapest of the candidates. With `bits` NULL, a lone candidate need not be measured. */
 static Status trial(Table *table, Bytes text, const Candidates *candidates, Span *span, size_t *bits)
 {
@@ -230,7 +236,7 @@ Status plan_line(Table *table, Bytes text, Plan *plan)
         const size_t end = i + 1 < route->count ? route->segments[i + 1].start : text.size;
         const unsigned gap = cut ? gap_at(text.data[cut]) : 0, code = route->segments[i].code;
         const Bytes piece = slice(text, cut + GAPS[gap].size, end);
-        const Opening *opening = best_opening(table->openings, code, piece, style_of(piece));
+        const Opening *opening = opening_for(table->openings, code, piece);
         TRY(plan_add(plan, (Span){end - piece.size, end, opening, code, gap}));
     }
     return OK;

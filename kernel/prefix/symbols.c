@@ -1,8 +1,6 @@
 /* From the text of a part to its codewords. */
 #include "symbols.h"
 
-#include "../text.h"
-
 _Static_assert(SHORT_BYTES + 1 <= MAX_PARSE_BYTES, "a style adds a space");
 
 static ALWAYS_INLINE uint32_t match_value(const EncodeTable *lookup, Match match)
@@ -31,8 +29,8 @@ Match whole_match(const EncodeTable *lookup, Bytes text)
 }
 
 /* Returns the size of the character. */
-static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, const Parse *parse, size_t at,
-                         BitWriter *writer)
+static NEVER_INLINE size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, const Parse *parse, size_t at,
+                                      BitWriter *writer)
 {
     const Bytes character = escaped_character(parse, at);
     put_codeword(writer, lookup->escape);
@@ -50,16 +48,16 @@ static size_t put_escape(const EncodeTable *lookup, const EncodeTable *base, con
 
 /* Codewords in pairs, as far as the lanes have found them and none is an escape. Returns where that is.
  * Invariant: `at` is the start of a symbol in the true parse, or the end of the text. */
-static ALWAYS_INLINE size_t put_fast_loop(const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out)
+static ALWAYS_INLINE size_t put_pairs(const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out)
 {
     BitWriter writer = *out; /* a copy, which the stores of bytes cannot alias */
     _Static_assert(2 * MAX_CODEWORD_BITS <= BITBUF_BITS, "two codewords go out in one store");
-    for (const size_t size = parse->size;;) {
+    for (const size_t size = parse->size; at < size;) {
         const Match left = parse->matches[at];
         const size_t middle = at + match_size(left);
-        const Match right = parse->matches[middle];
+        const Match right = parse->matches[middle]; /* 0 writes no bits */
         const size_t end = middle + match_size(right);
-        if (UNLIKELY(!is_symbol(left) || !is_symbol(right) || end > size))
+        if (UNLIKELY(!is_symbol(left) || (!is_symbol(right) & (right != 0)) || end > size))
             break;
         const uint64_t both = (uint64_t)match_value(lookup, left) << match_length(right) | match_value(lookup, right);
         put_bits(&writer, both, match_length(left) + match_length(right));
@@ -69,35 +67,10 @@ static ALWAYS_INLINE size_t put_fast_loop(const EncodeTable *lookup, const Parse
     return at;
 }
 
-FOR_EACH_CPU(size_t, put_fast, (const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *out),
-             (lookup, parse, at, out))
-
-/* The best of a part's trials is often the last, and then its parse is still there. */
-const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text)
+static ALWAYS_INLINE Status put_all_loop(Table *table, const EncodeTable *lookup, const Parse *parse, size_t at,
+                                         BitWriter *writer)
 {
-    Parse *parse = &workspace->parse;
-    const Bytes parsed = workspace->parsed_text;
-    if (opening == workspace->parsed_opening && text.data == parsed.data && text.size == parsed.size)
-        return parse;
-    workspace->parsed_opening = opening;
-    workspace->parsed_text = text;
-    const size_t spaces = opening->style != PLAIN, size = text.size - opening->ending_size;
-    parse->text[0] = ' ';
-    memcpy(parse->text + spaces, text.data, size);
-    swap_case(parse->text + spaces, size, (Style)opening->style);
-    find_matches(parse, lookup->trie, spaces + size);
-    return parse;
-}
-
-Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *writer)
-{
-    const EncodeTable *lookup;
-    TRY(get_encode_table(table, opening->code, &lookup));
-    const Parse *parse = parse_part(table->workspace, lookup, opening, text);
-    for (size_t at = 0;;) {
-        at = put_fast(lookup, parse, at, writer);
-        if (at == parse->size)
-            return OK;
+    while ((at = put_pairs(lookup, parse, at, writer)) < parse->size) {
         const Match match = match_at(parse, at);
         if (is_symbol(match)) {
             put_codeword(writer, match_codeword(lookup, match));
@@ -108,6 +81,36 @@ Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *wri
             at += put_escape(lookup, base, parse, at, writer);
         }
     }
+    return OK;
+}
+
+FOR_EACH_CPU(Status, put_all,
+             (Table *table, const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *writer),
+             (table, lookup, parse, at, writer))
+
+Status put_symbols(Table *table, const EncodeTable *lookup, const Parse *parse, size_t at, BitWriter *writer)
+{
+    return put_all(table, lookup, parse, at, writer);
+}
+
+/* The best of a part's trials is often the last, and then its parse is still there. */
+const Parse *parse_part(Workspace *workspace, const EncodeTable *lookup, const Opening *opening, Bytes text)
+{
+    Parse *parse = &workspace->parse;
+    const Bytes parsed = workspace->parsed_text;
+    if (opening == workspace->parsed_opening && text.data == parsed.data && text.size == parsed.size)
+        return parse;
+    workspace->parsed_opening = opening;
+    workspace->parsed_text = text;
+    find_matches(parse, lookup->trie, copy_coded_text(parse->text, opening, text));
+    return parse;
+}
+
+Status put_part(Table *table, const Opening *opening, Bytes text, BitWriter *writer)
+{
+    const EncodeTable *lookup;
+    TRY(get_encode_table(table, opening->code, &lookup));
+    return put_all(table, lookup, parse_part(table->workspace, lookup, opening, text), 0, writer);
 }
 
 Status part_bits(Table *table, const Opening *opening, Bytes text, size_t *bits)

@@ -100,8 +100,51 @@ static void warm(const Cache *cache, unsigned code, bool encodes)
         touch(decoding, (size_t)(decoding->sizes - (const uint8_t *)decoding) + decoding->entry_count);
 }
 
+/* Whether the rows get prefix messages, and all in the base code. */
+static Status has_one_route(Table *table, Convert *convert, bool *one)
+{
+    const Primer *primer = NULL;
+    *one = convert == encode_into || convert == encode_line_into;
+    if (convert == encode_into)
+        TRY(get_primer(table, &primer));
+    if (*one && !table->cache->router_known)
+        TRY(table->load(table, ROUTER, 0));
+    *one = *one && !primer && !table->cache->router;
+    return OK;
+}
+
+static Status encode_in_base_code(Table *table, Convert *convert, Batch *batch)
+{
+    Output *results = &batch->results;
+    const int id = convert == encode_into ? table->id : NO_ID;
+    results->size = 0;
+    for (size_t first = 0, count = 1; first < batch->count; first += count) {
+        Bytes *rows = batch->rows + first;
+        if (rows->size > SHORT_BYTES) {
+            const size_t start = results->size;
+            TRY(convert(table, *rows, results));
+            rows->size = results->size - start;
+            count = 1;
+            continue;
+        }
+        TRY(output_reserve(results, encode_room(CHUNK_BYTES)));
+        TRY(encode_together(table, id, rows, batch->count - first, results->data + results->size, &count));
+        for (size_t i = 0; i < count; i++)
+            results->size += rows[i].size;
+    }
+    const uint8_t *at = results->data;
+    for (size_t i = 0; i < batch->count; at += batch->rows[i++].size)
+        batch->rows[i].data = at;
+    batch->sorted = false;
+    return OK;
+}
+
 Status batch_convert(Table *table, Convert *convert, Batch *batch)
 {
+    bool one_route;
+    TRY(has_one_route(table, convert, &one_route));
+    if (one_route)
+        return encode_in_base_code(table, convert, batch);
     const bool encodes = convert != decode_into && convert != decode_bare_into;
     CodeOf *code_of = encodes ? guess_code : convert == decode_into ? code_after_id : first_code;
     TRY(is_mixed(table, code_of, batch, &batch->sorted));

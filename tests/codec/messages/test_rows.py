@@ -11,6 +11,7 @@ import robustcode as rc
 from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.table import coder_of
 from robustcode.codec.wire import BufferCursor, varint
+from tests.codec import fields as f
 from tests.codec.backends import outcome, table_on, using
 from tests.codec.generators import damage, random_table, random_text
 from tests.compression.texts import shuffled_lines
@@ -64,6 +65,18 @@ def test_a_column_is_its_rows_messages(seed):
         texts = outcome(table_on("bitarray", data).decode_many, damaged)
         result = converted(data, "decode_column", column(damaged), False)
         assert result == column(texts) if isinstance(texts, list) else result[0] is rc.CorruptError
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_that_share_a_parse_do_not_share_a_symbol(seed):
+    """The kernel puts a zero between such rows, and here that is part of most symbols."""
+    rng = random.Random(seed)
+    symbols = sorted([b"\0", b"\0a", b"a", b"a\0", b"a\0a", b"aa\0aa\0aa", b"b\0"])
+    data = f.table(f.code(symbols, [3] * len(symbols), escape=4))
+    sizes = [0, 1, 2, 3, 8] * 60 + [700, 1024, 1025] * seed
+    rows = [bytes(rng.choices(b"aaaaaaaa\0\0b\xff", k=size)) for size in rng.choices(sizes, k=900)]
+    table = table_on("native", data)
+    assert table.encode_many(rows) == [table.encode(row) for row in rows]
 
 
 @pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 2], [0, 1 << 62]])
