@@ -1,18 +1,17 @@
 """Size against speed, for our levels and other tools: `python -m benchmarks.levels [--data FOLDER]`."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import geometric_mean, mean
 
-import robustcode as rc
 from benchmarks import peers, timing
 from benchmarks.chart import Point, draw_speeds
 from benchmarks.data import SAMPLES, data_parser, print_table
-from benchmarks.files import at_level
+from benchmarks.speed.case import decoding, encoding
 from benchmarks.texts import read_all
 
-OURS = {f"robustcode -{level}": at_level(level) for level in (1, 3, 6, 8, 9)}
+SECONDS = 5  # for all the codecs on one book
+OURS = {f"robustcode -{level}": peers.frames(level=level) for level in (1, 3, 6, 8, 9)}
 PEERS = {
     "gzip -9": peers.GZIP,
     "zstd -3": peers.zstd(3),
@@ -24,23 +23,16 @@ PEERS = {
 }
 
 
-def measure(codec: peers.Codec, books: Sequence[bytes]) -> tuple[Point, list[float]]:
-    """Also how many times as fast as xz's encoding each direction is. That keeps pace with a busy machine."""
-    speeds, ratios = [], []
-    for work, inputs in ((codec.pack, books), (codec.unpack, list(map(codec.pack, books)))):
-        pairs = zip(inputs, books, strict=True)
-        races = [timing.race(partial(work, data), partial(peers.XZ.pack, book), 3) for data, book in pairs]
-        speeds.append(geometric_mean(len(b) / r.ours / 1e6 for b, r in zip(books, races, strict=True)))
-        ratios.append(geometric_mean(race.ratio for race in races))
-    return Point(mean(codec.share([book]) for book in books), *speeds), ratios
+def measure(codecs: Mapping[str, peers.Codec], books: Sequence[bytes]) -> dict[str, Point]:
+    """All the codecs take turns on a book, so that a busy machine slows them alike."""
 
+    def speeds(side: Callable[[peers.Codec, bytes], timing.Side]) -> Iterator[float]:
+        races = [timing.race([side(codec, book) for codec in codecs.values()], SECONDS) for book in books]
+        for times in zip(*races, strict=True):
+            yield geometric_mean(len(book) / time / 1e6 for book, time in zip(books, times, strict=True))
 
-def small_files(texts: Sequence[bytes]) -> Iterator[Sequence[object]]:
-    for kind, text in zip(("prose", "source code"), texts, strict=True):
-        race = timing.race(
-            partial(rc.compress, text, level=9), partial(rc.decompress, at_level(9).pack(text)), 51
-        )
-        yield f"2 kB of {kind}", f"{1000 * race.ours:.1f} ms", f"{1000 * race.theirs:.1f} ms"
+    shares = (mean(codec.share([book]) for book in books) for codec in codecs.values())
+    return dict(zip(codecs, map(Point, shares, speeds(encoding), speeds(decoding)), strict=True))
 
 
 def main() -> None:
@@ -52,30 +44,11 @@ def main() -> None:
     books = list(
         read_all(sorted(options.data.glob("prose/*") if options.data else SAMPLES.glob("*.txt"))).values()
     )
-    results = {name: measure(codec, books) for name, codec in (OURS | PEERS | peers.programs()).items()}
-    rows = (
-        (
-            name,
-            point.share,
-            f"{point.encoding:,.1f}",
-            f"{point.decoding:,.1f}",
-            *(f"{r:.2f}×" for r in ratios),
-        )
-        for name, (point, ratios) in results.items()
-    )
-    heads = [
-        "",
-        "size",
-        "encoding, MB/s",
-        "decoding, MB/s",
-        "encoding, over xz's",
-        "decoding, over xz's encoding",
-    ]
-    print_table(f"{len(books)} books, on one thread", heads, rows)
-    texts = books[0][:2000], Path(timing.__file__).with_name("peers.py").read_bytes()[:2000]
-    print_table("At level 9, once the codes are loaded", ["", "encoding", "decoding"], small_files(texts))
+    points = measure(OURS | PEERS | peers.programs(), books)
+    rows = ((name, at.share, f"{at.encoding:,.1f}", f"{at.decoding:,.1f}") for name, at in points.items())
+    print_table(f"{len(books)} books, on one thread", ["", "size", "encoding, MB/s", "decoding, MB/s"], rows)
     if options.chart:
-        draw_speeds({name: point for name, (point, _) in results.items()}, OURS, options.chart)
+        draw_speeds(points, OURS, options.chart)
 
 
 if __name__ == "__main__":

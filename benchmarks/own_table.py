@@ -1,16 +1,15 @@
-"""Files and streams under a table of five languages: `python -m benchmarks.own_table [--data FOLDER]`."""
+"""The sizes of files and streams under a table of five languages."""
 
 import random
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import robustcode as rc
-from benchmarks import peers, timing
+from benchmarks import peers
 from benchmarks.data import SAMPLES, data_parser, print_table
+from benchmarks.texts import own_table
 
-LANGUAGES = "de", "en", "es", "fi", "ru"
 WAYS: dict[str, dict[str, Any]] = {
     "default": {},
     "`--no-embed`": {"embed": False},
@@ -56,20 +55,13 @@ def excess_rows(text: bytes, table: rc.Table) -> Iterator[Sequence[object]]:
         yield name, *(size_of(pieces, table, **options) - stored for options in WAYS.values())
 
 
-def time_rows(text: bytes, table: rc.Table) -> Iterator[Sequence[object]]:
-    for name, options in WAYS.items():
-        encode = partial(rc.compress, text, table, **options)
-        race = timing.race(encode, partial(rc.decompress, encode(), table), 5)
-        yield name, f"{1000 * race.ours:.1f} ms", f"{1000 * race.theirs:.1f} ms"
-
-
 def main() -> None:
     data: Path | None = data_parser(__doc__).parse_args().data
     if data is None:
         print(
             "No --data: the checkout's samples serve for training and measuring, so the figures mean little."
         )
-    table = rc.train({name: data / "train" / name if data else SAMPLES / f"{name}.txt" for name in LANGUAGES})
+    table = own_table(data)
     paths = sorted(data.glob("prose/*") if data else SAMPLES.glob("*.txt"))
     books = {path.stem: path.read_bytes() for path in paths}
     print_table(
@@ -81,7 +73,6 @@ def main() -> None:
     print_table("Flushed after each line", ["", *WAYS], rows)
     book = next(iter(books.values()))
     print_table("Bytes more than stored blocks take", ["", *WAYS], excess_rows(book, table))
-    print_table(f"The first book, {len(book):,} bytes", ["", "encoding", "decoding"], time_rows(book, table))
 
 
 if __name__ == "__main__":

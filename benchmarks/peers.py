@@ -1,15 +1,21 @@
-"""The codecs that sizes are measured with. Every size is given only after its round trip has held."""
+"""The codecs that are measured. Every size is given only after its round trip has held."""
 
 import bz2
 import gzip
 import lzma
+import os
 import shutil
+import sqlite3
 import subprocess
 import tempfile
+import weakref
+from bisect import bisect
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +26,16 @@ import zstandard
 import robustcode as rc
 
 DICTIONARY_BYTES = 32 << 10
+GROUP_BYTES = 2000
 _ZSTD_HEADER = b"\x00\x50"  # no flags, and a window of 1 MiB
 
 
 @dataclass(frozen=True)
 class Codec:
-    pack: Callable[[bytes], bytes]
-    unpack: Callable[[bytes], bytes]
+    """Most take bytes. Those that are only timed may also take rows, columns or files."""
+
+    pack: Callable[[Any], Any]
+    unpack: Callable[[Any], Any]
 
     def size(self, text: bytes) -> int:
         packed = self.pack(text)
@@ -42,17 +51,25 @@ def messages(table: rc.Table) -> Codec:
     return Codec(table.encode, table.decode)
 
 
-def frames(table: rc.Table | None = None, *, fit: bool = False) -> Codec:
-    return Codec(partial(rc.compress, table=table, fit=fit), rc.decompress)
+def frames(table: rc.Table | None = None, **options: Any) -> Codec:
+    return Codec(partial(rc.compress, table=table, **options), partial(rc.decompress, table=table))
 
 
-def zstd(level: int) -> Codec:
-    return Codec(zstandard.ZstdCompressor(level).compress, zstandard.ZstdDecompressor().decompress)
+def zstd(level: int, *, checksum: bool = False) -> Codec:
+    """Each call starts anew, as `rc.compress` does."""
+    return Codec(
+        lambda text: zstandard.ZstdCompressor(level, write_checksum=checksum).compress(text),
+        zstandard.decompress,
+    )
+
+
+def train_dictionary(training: Sequence[bytes], level: int = 3) -> zstandard.ZstdCompressionDict:
+    return zstandard.train_dictionary(DICTIONARY_BYTES, list(training), level=level)
 
 
 def bare_zstd(training: Sequence[bytes] = ()) -> Codec:
     """Level 19 with no frame, and a dictionary if there is training text. One byte holds the block's type."""
-    dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training)) if training else None
+    dictionary = train_dictionary(training) if training else None
     bare = zstandard.FORMAT_ZSTD1_MAGICLESS
     options = zstandard.ZstdCompressionParameters.from_level(
         19, source_size=DICTIONARY_BYTES, format=bare, write_content_size=False, write_dict_id=False
@@ -77,7 +94,7 @@ XZ = Codec(lzma.compress, lzma.decompress)
 BROTLI = Codec(brotli.compress, brotli.decompress)
 # Variant I, as in zip files. Its size counts no header and no checksum.
 _PPMD: dict[str, Any] = {"max_order": 6, "mem_size": 64 << 20}
-PPMD = Codec(partial(pyppmd.compress, **_PPMD), partial(pyppmd.decompress, **_PPMD))  # type: ignore[arg-type]
+PPMD = Codec(partial(pyppmd.compress, **_PPMD), partial(pyppmd.decompress, **_PPMD))
 
 
 def _filter(command: str, data: bytes) -> bytes:
@@ -114,8 +131,39 @@ def unishox2() -> dict[str, Codec]:
     return {"Unishox2": codec}
 
 
-def dictionary_zstd(training: Sequence[bytes]) -> Codec:
-    """The default level, with a dictionary and with nothing between the caller and the library."""
-    dictionary = zstandard.train_dictionary(DICTIONARY_BYTES, list(training))
-    packer = zstandard.ZstdCompressor(dict_data=dictionary, write_dict_id=False)
-    return Codec(packer.compress, zstandard.ZstdDecompressor(dict_data=dictionary).decompress)
+def dictionary_zstd(training: Sequence[bytes], level: int = 3) -> Codec:
+    """With nothing between the caller and the library."""
+    dictionary = train_dictionary(training, level)
+    packer = zstandard.ZstdCompressor(level, dictionary, write_dict_id=False)
+    return Codec(packer.compress, zstandard.ZstdDecompressor(dictionary).decompress)
+
+
+def zstd_groups(rows: Sequence[bytes], path: Path) -> Callable[[int], str]:
+    """Writes rows to a file, and returns the function that reads one by its number.
+
+    The file has a dictionary, groups of rows with their checksums, and 4 bytes of index for each.
+    """
+    ends = list(accumulate(len(row) + 1 for row in rows))
+    firsts = sorted({bisect(ends, start) for start in range(0, ends[-1], GROUP_BYTES)} | {len(rows)})
+    groups = [b"\n".join(rows[first:stop]) for first, stop in pairwise(firsts)]
+    dictionary = zstandard.train_dictionary(min(ends[-1] // 30, 110_000), list(groups))
+    compressor = zstandard.ZstdCompressor(9, dictionary, write_checksum=True, write_dict_id=False)
+    frames, decompressor = list(map(compressor.compress, groups)), zstandard.ZstdDecompressor(dictionary)
+    path.write_bytes(b"".join(frames) + dictionary.as_bytes() + bytes(4 * len(frames)))
+    starts, descriptor = [0, *accumulate(map(len, frames))], os.open(path, os.O_RDONLY)
+
+    def read(number: int) -> str:
+        at = bisect(firsts, number) - 1
+        group = decompressor.decompress(os.pread(descriptor, starts[at + 1] - starts[at], starts[at]))
+        return group.split(b"\n")[number - firsts[at]].decode()
+
+    weakref.finalize(read, os.close, descriptor)
+    return read
+
+
+def write_sqlite(rows: Sequence[bytes], path: Path) -> None:
+    """A new database, with a row of plain text for each line."""
+    path.unlink(missing_ok=True)
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("CREATE TABLE lines (id INTEGER PRIMARY KEY, text TEXT)")
+        db.executemany("INSERT INTO lines VALUES (?, ?)", enumerate(map(bytes.decode, rows)))

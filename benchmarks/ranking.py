@@ -1,14 +1,8 @@
-"""Whether the ranking of `compare` can be trusted: the checks of docs/comparing.md, and its time."""
+"""Whether the ranking of `compare` can be trusted: the checks of docs/comparing.md."""
 
 import random
-import resource
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from math import hypot
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
@@ -26,7 +20,6 @@ _PPMD_ORDERS = (4, 6, 8, 16)  # in bytes. Its default is 6, which sees two chara
 _FREEDOM = {"model_share": 5, "model_ratio": 6, "own": 7, "regret": 7}  # of each interval
 _SETS, _SET_SIZE = 1000, 32  # random sets of languages, as many as a study may have
 _SCRIPTS = {"two bytes": 0x410, "three bytes": 0x905}  # Cyrillic and Devanagari
-_TIMED_BYTES = 100_000
 
 
 def compare(
@@ -121,29 +114,6 @@ def script_effects(lines: list[bytes]) -> Iterator[float]:
     return ((rows[script].model_bytes or 0) / (rows["own"].model_bytes or 1) for script in _SCRIPTS)
 
 
-def seconds(*arguments: str | Path) -> tuple[float, float]:
-    """The least time on the clock, and on the processors, in three runs."""
-    runs = []
-    for _ in range(3):
-        began, spent = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        command = [sys.executable, "-m", "robustcode", "compare", *arguments]
-        subprocess.run(command, capture_output=True, check=True)
-        runs.append(
-            (time.perf_counter() - began, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - spent)
-        )
-    return min(clock for clock, _ in runs), min(processors for _, processors in runs)
-
-
-def times(news: Path) -> Iterator[tuple[str, float, float]]:
-    with tempfile.TemporaryDirectory() as folder:
-        for path in news.glob("*.txt"):
-            text = (2 * path.read_bytes())[:_TIMED_BYTES]
-            (Path(folder) / path.name).write_bytes(text[: text.rindex(b"\n") + 1])
-        for flags in ([], ["--csv"]):
-            yield " ".join(["100 kB of each", *flags]), *seconds(folder, *flags)
-            yield " ".join(["test/news --parallel", *flags]), *seconds(news, "--parallel", *flags)
-
-
 def main() -> None:
     parser = data_parser(__doc__)
     data = parser.parse_args().data or parser.error("this needs --data")
@@ -168,9 +138,6 @@ def main() -> None:
 
     rows = ([name, *script_effects(news[name])] for name in ("en", "fi", "sw"))
     print_table("The same text in other letters, over its own size", ["text", *_SCRIPTS], rows)
-    print_table(
-        f"Seconds for {len(news)} languages", ["", "clock", "processors"], times(data / "test" / "news")
-    )
 
 
 if __name__ == "__main__":

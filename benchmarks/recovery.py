@@ -3,7 +3,6 @@
 import argparse
 import io
 import random
-import time
 from collections.abc import Callable, Iterator
 
 import robustcode as rc
@@ -55,9 +54,9 @@ def recovery_rows(megabytes: int) -> Iterator[list[str]]:
         data, text_size = compressed_log(megabytes * 10**6, flushed=flushed)
         row = ["each line" if flushed else "never"]
         for damage in DAMAGE.values():
-            file, began = io.BytesIO(damage(data)), time.perf_counter()
+            file = io.BytesIO(damage(data))
             saved = sum(len(piece) for piece in recover(file) if isinstance(piece, bytes))
-            row.append(f"{time.perf_counter() - began:.2f} s, {saved / text_size:.0%}")
+            row.append(f"{saved / text_size:.0%}")
         yield row
 
 
@@ -66,7 +65,7 @@ def main() -> None:
     parser.add_argument("--megabytes", type=int, default=10, help="the size of the .rhc")
     megabytes = parser.parse_args().megabytes
     heads = ["flushed", *DAMAGE]
-    print_table("The time of `recover`, and how much of the text it saves", heads, recovery_rows(megabytes))
+    print_table("How much of the text `recover` saves", heads, recovery_rows(megabytes))
 
 
 if __name__ == "__main__":

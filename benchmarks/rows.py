@@ -1,23 +1,16 @@
-"""Rows under a trained table, beside zstd's dictionaries: `python -m benchmarks.rows --data DATA`."""
+"""The sizes of rows beside zstd's dictionaries: `python -m benchmarks.rows --data DATA`."""
 
-import gzip
-import io
 import json
 import random
-import time
 from collections.abc import Iterator, Sequence
-from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
-from timeit import repeat
-from typing import NamedTuple
 
 import zstandard
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, print_table, read_lines
-from benchmarks.texts import read_all, server_log, shuffled_lines, standard_library
-from benchmarks.timing import race
+from benchmarks.texts import Split, by_quarters, server_log, standard_library
 from robustcode.training.priming.sharing import prime
 
 Rows = Sequence[bytes]
@@ -25,17 +18,6 @@ DICTIONARY_SIZES = (4 << 10, 16 << 10, 64 << 10, 110 << 10)
 ZSTD_HEAD_BYTES = 5  # a frame's header without the magic, and a block's
 NEWS = ("de", "en", "ru", "zh")
 LONG_ROW_BYTES = 3000
-READS = 2000
-
-
-class Split(NamedTuple):
-    training: Rows
-    measured: Rows
-
-
-def by_quarters(rows: Rows) -> Split:
-    cut = len(rows) * 3 // 4
-    return Split(rows[:cut], rows[cut:])
 
 
 def shuffled(rows: Rows) -> Rows:
@@ -99,23 +81,14 @@ def messages_size(table: rc.Table, rows: Rows) -> int:
 
 def measure(split: Split) -> tuple[float, list[object]]:
     """Our size over zstd's, and the cells of a row."""
-    stored = rc.train(split.training, level=9, bare=True).to_bytes()
-    began = time.perf_counter()
-    table = rc.Table.from_bytes(stored)
-    table.encode(b"")
-    loading = time.perf_counter() - began
-
+    table = rc.train(split.training, level=9, bare=True)
     rows, text_size = split.measured, sum(map(len, split.measured))
     primed, theirs = messages_size(table, rows), zstd_size(split)
     prefix = messages_size(rc.train(split.training, bare=True), rows)
-    text = b"\n".join([*split.training, *rows])
-    messages, file = table.encode_many(rows), rc.compress(text, level=9)
-    decoding = race(lambda: table.decode_many(messages), lambda: rc.decompress(file), 5)
     return primed / theirs, [
         *(size / text_size for size in (theirs, prefix, primed)),
         f"{primed / theirs:.2f}",
-        f"{len(stored) / 1000:.0f} kB, {1000 * loading:.0f} ms",
-        f"{text_size / decoding.ours / 1e6:.0f}; {len(text) / decoding.theirs / 1e6:.0f}",
+        f"{len(table.to_bytes()) / 1000:.0f} kB",
     ]
 
 
@@ -126,7 +99,7 @@ def size_rows(groups: dict[str, dict[str, Split]]) -> Iterator[list[object]]:
             ratio, cells = measure(split)
             ratios.append(ratio)
             yield [name, *cells]
-        yield [f"**{group}, geometric mean**", "", "", "", f"**{geometric_mean(ratios):.2f}**", "", ""]
+        yield [f"**{group}, geometric mean**", "", "", "", f"**{geometric_mean(ratios):.2f}**", ""]
 
 
 def sharing_rows(scenarios: dict[str, Rows]) -> Iterator[list[object]]:
@@ -136,40 +109,19 @@ def sharing_rows(scenarios: dict[str, Rows]) -> Iterator[list[object]]:
         yield [f"{budget // 1000} kB", f"{equal:.2f}", f"{max(cost.regret for cost in costs):.2f}"]
 
 
-def line_rows(texts: dict[str, bytes]) -> Iterator[list[object]]:
-    for name, text in texts.items():
-        files = [rc.compress(text, lines=True, level=level) for level in (6, 9)]
-        assert rc.decompress(files[1]) == text
-        lines = rc.Lines(io.BytesIO(files[1]))
-        numbers = random.Random(0).choices(range(len(lines)), k=READS)
-        reading = min(repeat(partial(list_of, lines, numbers), number=1, repeat=3)) / READS
-        sizes = [f"{len(file) / len(gzip.compress(text, 6)):.2f}" for file in files]
-        yield [name, *sizes, f"{1e6 * reading:.0f} µs"]
-
-
-def list_of(lines: Sequence[str], numbers: Sequence[int]) -> list[object]:
-    return [lines[number] for number in numbers]
-
-
 def main() -> None:
     data = data_parser(__doc__).parse_args().data
     groups = public_sets(data) if data else own_sets()
     sets = {name: split for group in groups.values() for name, split in group.items()}
     log = next(iter(groups["logs"].values()))
     groups["long rows"] = long_sets([*log.training, *log.measured])
-    heads = ["", "zstd", "`train`", "`train -9`", "over zstd", "table, and its loading", "MB/s; a file"]
+    heads = ["", "zstd", "`train`", "`train -9`", "over zstd", "table"]
     print_table("Sizes over the text's" + ("" if data else ", on made-up text"), heads, size_rows(groups))
 
     names = ("Spark", "yago", "location", "chat, Latin", "news, de", "news, ru") if data else sets
     scenarios = {name: sets[name].training for name in names}
     heads = ["primer", "equal shares", "our shares"]
     print_table(f"The worst regret of {'; '.join(scenarios)}", heads, sharing_rows(scenarios))
-
-    texts = read_all(sorted(data.glob("logs/*.log"))) if data else {"a made-up log": server_log(300_000)}
-    paths = [*data.glob("test/news/*.txt"), *data.glob("test/short/*.txt")] if data else SAMPLES.glob("*.txt")
-    texts |= {f"shuffled languages, {form}": text for form, text in shuffled_lines(sorted(paths)).items()}
-    heads = ["", "`--lines`", "`--lines -9`", "a random line"]
-    print_table("Sizes over gzip's", heads, line_rows(texts))
 
 
 if __name__ == "__main__":

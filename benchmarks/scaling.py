@@ -10,10 +10,10 @@ from pathlib import Path
 
 import robustcode as rc
 from benchmarks.data import SAMPLES, data_parser, lines_by_language, print_table
-from benchmarks.speed import SAMPLE_BOOKS, shuffled_book
-from benchmarks.texts import server_log
+from benchmarks.texts import server_log, shuffled_book
 from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN
 
+SAMPLE_BOOKS = ("de", "en", "ja", "ru", "zh")
 TEN_LANGUAGES = ("da", "nl", "en", "fi", "fr", "de", "it", "pt", "es", "sv")
 # The process reads its own peak, since the one that wait4 reports includes that of the parent before exec.
 _REPORT_PEAK = """import atexit, re, sys
@@ -115,22 +115,6 @@ for path in sys.argv[3:]:
             yield f"`{builtin}`, {label}", *cells
 
 
-def calls(training: bytes, english: bytes) -> Iterator[Row]:
-    texts = [english[at % (len(english) - 10) :][:10] for at in range(0, 700_000, 7)]
-    own = rc.train({"en": training}, alphabet="chars"), rc.train({"en": training}, alphabet="tokens")
-    for table in (*own, rc.Table.builtin(NEWEST_BUILTIN)):
-        cells = []
-        for call, inputs in ((table.encode, texts), (table.decode, table.encode_many(texts))):
-            times = []
-            for _ in range(9):
-                began = time.perf_counter()
-                for item in inputs:
-                    call(item)
-                times.append(time.perf_counter() - began)
-            cells.append(f"{min(times) / len(inputs) * 1e6:.2f} µs")
-        yield f"{len(table.to_bytes()):,} bytes", len(table.groups), *cells
-
-
 def main() -> None:
     data = data_parser(__doc__).parse_args().data
     if data:
@@ -158,8 +142,6 @@ def main() -> None:
         print_table("Corpora", ["", "ten languages", "ten times the text"], corpora(texts, folder))
         print_table("Keys", ["three scenarios", "300 keys", "3,000 keys"], keys(folder))
         print_table("A built-in table", ["in use", "encoding", "decoding"], builtin_memory(lines, folder))
-    heads = ["table", "codes", "`encode`", "`decode`"]
-    print_table("A call on ten bytes", heads, calls(texts["en"], b"\n".join(lines["en"])))
 
 
 if __name__ == "__main__":

@@ -1,18 +1,52 @@
-"""Texts that the benchmarks of files gather or make up."""
+"""Texts that the benchmarks gather or make up, and what several of them do with texts."""
 
 import base64
+import codecs
 import json
 import random
+import re
 import sysconfig
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from benchmarks.data import read_lines
+import robustcode as rc
+from benchmarks.data import SAMPLES, read_lines
 
 SOURCE_FILES = 30
 MEGABYTE = 10**6
+LANGUAGES_OF_OWN_TABLE = "de", "en", "es", "fi", "ru"
+
+Opener = Callable[..., Any]  # such as rc.open and gzip.open
+
+
+class Split(NamedTuple):
+    training: Sequence[bytes]
+    measured: Sequence[bytes]
+
+
+def by_quarters(rows: Sequence[bytes]) -> Split:
+    cut = len(rows) * 3 // 4
+    return Split(rows[:cut], rows[cut:])
+
+
+def lines_of(text: bytes) -> list[bytes]:
+    """As `rc.Lines` reads them."""
+    return text.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").removesuffix(b"\n").split(b"\n")
+
+
+def write_flushed(opener: Opener, path: Path, lines: Sequence[str]) -> None:
+    with opener(path, "at", encoding="utf-8", newline="") as file:
+        for line in lines:
+            file.write(line)
+            file.flush()
+
+
+def own_table(data: Path | None) -> rc.Table:
+    names = LANGUAGES_OF_OWN_TABLE
+    return rc.train({name: data / "train" / name if data else SAMPLES / f"{name}.txt" for name in names})
 
 
 def read_all(paths: Sequence[Path]) -> dict[str, bytes]:
@@ -48,6 +82,12 @@ def server_log(size: int) -> bytes:
     return "".join(lines).encode()
 
 
+def shuffled_book(sample: Path, length: int = 200_000) -> bytes:
+    """So many words of a sample in random order, or its characters if its script has no spaces."""
+    words = re.findall(r"[\u3000-\u9fff]|[^\s\u3000-\u9fff]+\s*", sample.read_text("utf-8"))
+    return "".join(random.Random(0).choices(words, k=length)).encode()
+
+
 def shuffled_lines(paths: Sequence[Path]) -> dict[str, bytes]:
     """The lines of files that are each named for their language."""
     rows = [{"lang": path.stem, "text": line.decode()} for path in paths for line in read_lines(path)]
@@ -60,14 +100,14 @@ def shuffled_lines(paths: Sequence[Path]) -> dict[str, bytes]:
     }
 
 
-def wordless() -> dict[str, bytes]:
-    """A megabyte of each kind of text on which a search for repeats is slow and finds little."""
+def wordless(size: int = MEGABYTE) -> dict[str, bytes]:
+    """Each kind of text on which a search for repeats is slow and finds little."""
     draw = random.Random(0)
-    uuids = (uuid.UUID(bytes=draw.randbytes(16), version=4) for _ in range(MEGABYTE // 36))
+    uuids = (uuid.UUID(bytes=draw.randbytes(16), version=4) for _ in range(size // 36))
     texts = {
-        "hex": draw.randbytes(MEGABYTE).hex().encode(),
+        "hex": draw.randbytes(size).hex().encode(),
         "UUIDs": "".join(f"{value}\n" for value in uuids).encode(),
-        "base64": base64.encodebytes(draw.randbytes(MEGABYTE)),
-        "seq": "".join(f"{number}\n" for number in range(1, MEGABYTE // 5)).encode(),
+        "base64": base64.encodebytes(draw.randbytes(size)),
+        "seq": "".join(f"{number}\n" for number in range(1, size // 5)).encode(),
     }
-    return {name: text[:MEGABYTE] for name, text in texts.items()}
+    return {name: text[:size] for name, text in texts.items()}

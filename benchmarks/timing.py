@@ -1,25 +1,42 @@
-"""Timing two pieces of work in turn, so that a busy machine slows both."""
+"""Timing pieces of work in turn, so that a busy machine slows them all."""
 
 import time
-from collections.abc import Callable
-from statistics import median
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-Work = Callable[[], object]
-
-
-class Race(NamedTuple):
-    ratio: float
-    ours: float  # seconds
-    theirs: float
+MOST_ROUNDS = 15
 
 
-def race(ours: Work, theirs: Work, pairs: int) -> Race:
-    def seconds(work: Work) -> float:
+@dataclass(frozen=True)
+class Side:
+    """Only `run` is timed. `is_right` gets its first result, and `reset` comes before each run."""
+
+    run: Callable[[], Any]
+    is_right: Callable[[Any], bool]
+    reset: Callable[[], object] = lambda: None
+
+
+class WrongResultError(Exception):
+    """A side's check failed, so its time means nothing."""
+
+
+def race(sides: Sequence[Side], seconds: float) -> list[float]:
+    """The least time on the clock for each side, from as many rounds as start within `seconds`.
+
+    The first round is checked. It also loads tables and warms caches, so it does not use up the time.
+    """
+
+    def time_of(side: Side, *, checked: bool) -> float:
+        side.reset()
         began = time.perf_counter()
-        work()
-        return time.perf_counter() - began
+        result = side.run()
+        spent = time.perf_counter() - began
+        if checked and not side.is_right(result):
+            raise WrongResultError(f"side {sides.index(side) + 1} gave a wrong result")
+        return spent
 
-    ours(), theirs()  # load tables and warm the caches
-    times = [(seconds(ours), seconds(theirs)) for _ in range(pairs)]
-    return Race(*(median(column) for column in zip(*((b / a, a, b) for a, b in times), strict=True)))
+    rounds = [[time_of(side, checked=True) for side in sides]]
+    while len(rounds) < MOST_ROUNDS and sum(map(sum, rounds[1:])) < seconds:
+        rounds.append([time_of(side, checked=False) for side in sides])
+    return [min(times) for times in zip(*rounds, strict=True)]
