@@ -1,27 +1,18 @@
 """robustcode decode, and robustcode test, which decodes without writing."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from robustcode.cli import options
-from robustcode.cli.commands.recover import suggesting_recovery
 from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.cores import default_threads
 from robustcode.cli.files import select_compressed
 from robustcode.cli.input import InputFile, input_name
 from robustcode.cli.output import OutputFile
 from robustcode.cli.progress import ProgressBar
-from robustcode.cli.stderr import note, say
-from robustcode.codec.frames.fields import MAGIC
-from robustcode.codec.frames.gaps import Bridge
-from robustcode.codec.frames.log import VOID_MAGIC
-from robustcode.codec.frames.reader import FrameReader, Gaps, Place, ReaderState
-from robustcode.compression.batches import read_text
-from robustcode.compression.sizes import SIZES
-from robustcode.errors import CorruptError, LimitError
-from robustcode.files.cursor import FileCursor
+from robustcode.cli.stderr import say
+from robustcode.errors import CorruptError
 
 _max_size = options.max_size(help="Refuse a file whose text is longer than this, such as 100M.")
 
@@ -45,8 +36,10 @@ def decode(
       robustcode decode notes.txt.rhc -o copy.txt
       robustcode decode --table three.rht -c small.rhc | less
     """
+    from robustcode.cli.decoding import Decoder
+
     conversion = Conversion(**flags, compressing=False)
-    decoder = _Decoder(table_names, max_size)
+    decoder = Decoder(table_names, max_size)
 
     def restore(source: InputFile, output: OutputFile, threads: int) -> None:
         copies_plain = conversion.force and conversion.prints(source.path)
@@ -75,7 +68,9 @@ def test(files: tuple[str, ...], recursive: bool, verbose: bool, threads: int, *
     Example:
       robustcode test -v notes.txt.rhc
     """
-    decoder = _Decoder(**choices)
+    from robustcode.cli.decoding import Decoder
+
+    decoder = Decoder(**choices)
 
     def check(path: str, threads: int) -> None:
         sizes = []
@@ -87,42 +82,3 @@ def test(files: tuple[str, ...], recursive: bool, verbose: bool, threads: int, *
             say(f"{input_name(path)}: OK, {source.bytes_read:,} bytes -> {sum(sizes):,} bytes")
 
     select_compressed(files, recursive=recursive).run(check, threads or default_threads(), prints=False)
-
-
-class _Decoder:
-    def __init__(self, table_names: tuple[str, ...], max_size: int | None) -> None:
-        self._table = options.load_tables(table_names)
-        self._max_size = max_size
-
-    def decode(
-        self, source: InputFile, take: Callable[[bytes], None], threads: int, *, copies_plain: bool = False
-    ) -> Gaps:
-        def report(gaps: str) -> None:
-            note(f"{input_name(source.path)}: {gaps}")
-
-        source.refuse_terminal()
-        reader, cursor = FrameReader(self._table, self._max_size), FileCursor(source)
-        if copies_plain and _is_plain(cursor):
-            self._copy(cursor, take)
-            return Gaps()
-        with suggesting_recovery(source.path):
-            for text in read_text(reader, cursor, SIZES.batch, threads, report):
-                take(text)
-        return reader.all_gaps()
-
-    def _copy(self, cursor: FileCursor, take: Callable[[bytes], None]) -> None:
-        while data := bytes(cursor.ahead(SIZES.batch) if cursor.seekable else cursor.peek()):
-            cursor.skip(len(data))
-            cursor.release(cursor.position)
-            if self._max_size is not None and cursor.position > self._max_size:
-                raise LimitError(f"is longer than the limit of {self._max_size:,} bytes")
-            take(data)
-
-
-def _is_plain(cursor: FileCursor) -> bool:
-    """Whether it is not a `.rhc`, nor a log that starts with what a stopped writer has left."""
-    if cursor.ahead(len(MAGIC)) in (MAGIC, VOID_MAGIC):
-        return False
-    is_log = Bridge(FrameReader(), cursor).cross(Place(0, ReaderState()))
-    cursor.position = 0
-    return not is_log

@@ -11,26 +11,19 @@ import click
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.cores import default_threads
-from robustcode.cli.input import STDIO, InputFile, input_name
+from robustcode.cli.input import STDIO, InputFile
 from robustcode.cli.output import OutputFile
-from robustcode.cli.process import open_stream
 from robustcode.cli.shell import expand_names
-from robustcode.cli.stderr import errors_about, note, notes_about, say
+from robustcode.cli.stderr import errors_about, note, say
 from robustcode.cli.views.codings import describe_codings
 from robustcode.codec.frames.block import Coding
 from robustcode.codec.tables import builtin_name
-from robustcode.compression.encoder import End
-from robustcode.compression.options import Lookup, Options
-from robustcode.compression.stream import Stream
-from robustcode.files.destination import Destination, destination_of
-from robustcode.files.sink import Sink
 from robustcode.privacy import guards_of
 
-if TYPE_CHECKING:  # training needs numpy
+if TYPE_CHECKING:
+    from robustcode.compression.options import Lookup
     from robustcode.training.options import Alphabet
 
-_READ_BYTES = 1 << 20
-_PATIENCE_SECONDS = 0.02  # how often a silent pipe lets out what threads have finished
 # An output of this share of its input gets a note. A tiny one does not: any format's header makes those grow.
 _USELESS_SHARE = 0.95
 _NOTABLE_BYTES = 1024
@@ -80,7 +73,7 @@ def encode(
     alphabet: "Alphabet | None",
     fit: bool,
     embed: bool | None,
-    lookup: Lookup,
+    lookup: "Lookup",
     encoding: str | None,
     **flags: Any,
 ) -> None:
@@ -99,6 +92,9 @@ def encode(
       robustcode encode --table three.rht --no-embed -c notes.txt > small.rhc
       robustcode encode --corpus en.txt --corpus fi.txt -v notes.txt
     """
+    from robustcode.cli.encoding import stdout_appends, write_frame
+    from robustcode.compression.options import Options
+
     table_name = options.only_table(table_names)
     conversion = Conversion(**flags, compressing=True)
     if corpus:
@@ -122,11 +118,7 @@ def encode(
     on_threads = cache(lambda threads: replace(chosen, threads=threads))
 
     def frame(source: InputFile, output: OutputFile, threads: int) -> Counter[Coding]:
-        with notes_about(input_name(source.path)):
-            if not output.is_new and (destination := destination_of(output.file)).appends:
-                # There threads would hold text back while a pipe is silent.
-                return _append(source, output, destination, on_threads(threads if source.size else 1))
-            return _write(source, output, on_threads(threads))
+        return write_frame(source, output, on_threads(threads))
 
     table_flag = "--fit" if fit else "--corpus" if corpus else "--table" if table else None
     builtin = table is None or builtin_name(table.hash) is not None
@@ -141,36 +133,8 @@ def encode(
             _explain_useless(outcome, table_flag, embedded_bytes, chosen.embeds_part or fit)
 
     threads = threads or default_threads(best=chosen.effort.thorough)
-    shared = not (conversion.joins and destination_of(open_stream(1)).appends)  # a log's writer must see it
+    shared = not (conversion.joins and stdout_appends())  # a log's writer must see it
     conversion.run(frame, report, threads, tables=tables, corpora=corpus_files, guards=guards, shared=shared)
-
-
-def _write(source: InputFile, output: OutputFile, chosen: Options) -> Counter[Coding]:
-    stream = Stream(chosen)
-    while text := source.read(_READ_BYTES):
-        output.write(stream.encode(text))
-        while stream.is_busy and not source.is_ready(_PATIENCE_SECONDS):
-            output.write(stream.finished())
-    output.write(stream.encode(b"", End.FRAME))
-    return stream.text_bytes
-
-
-def _append(source: InputFile, output: OutputFile, log: Destination, chosen: Options) -> Counter[Coding]:
-    """After the shell's >>, the output may be a log that has other writers."""
-    text_bytes = Counter[Coding]()
-    sink = Sink(log, chosen, text_bytes)
-    sink.is_shared = True
-    rest, end = b"", End.NONE
-    while not end:
-        text = source.read(_READ_BYTES)
-        end = End.NONE if text else End.FRAME
-        cut = text.rfind(b"\n") + 1 or len(text)  # so that no other writer comes within a line
-        sink.waiting += rest, text[:cut]
-        rest = text[cut:]
-        with errors_about(output.name):
-            sink.send(end)
-    output.bytes_written = sink.bytes_written
-    return text_bytes
 
 
 def _check_corpus(

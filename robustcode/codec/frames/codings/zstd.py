@@ -4,6 +4,7 @@ The payloads hold no zstd frame header. The decoder supplies its own, so no file
 """
 
 import sys
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
@@ -29,6 +30,8 @@ _LAST = 1
 _RAW, _RLE, _COMPRESSED = range(3)
 # Up to here zstd may start from a primer that it has indexed once. That index is too small for longer texts.
 _SHORT_RUN_BYTES = 1 << 15
+# For short runs, by their level. To make one takes as long as to compress 2 kB.
+_spare_compressors: defaultdict[int, list[library.ZstdCompressor]] = defaultdict(list)
 
 
 @cache
@@ -47,27 +50,37 @@ class RunEncoder:
     """One run of at most `room` bytes. Each block must be written, in order."""
 
     def __init__(self, level: int, room: int = MAX_RUN_BYTES, *, primed: bool = True) -> None:
-        start = primer().as_digested_dict if room < _SHORT_RUN_BYTES else primer().as_prefix
-        key = library.CompressionParameter
-        options: dict[int, int] = {key.compression_level: level, key.content_size_flag: 0}
-        if level == 1 and room >= _SHORT_RUN_BYTES:  # alone, it misses even long repeats from far back
-            options |= {
-                key.enable_long_distance_matching: 1,
-                key.ldm_min_match: 512,
-                key.window_log: _WINDOW_LOG,
-            }
-        self._zstd = library.ZstdCompressor(options=options, zstd_dict=start if primed else None)
+        is_short = room < _SHORT_RUN_BYTES
+        self._spare = _spare_compressors[level] if primed and is_short else []
+        try:
+            self._zstd = self._spare.pop()
+        except IndexError:
+            self._zstd = _new_compressor(level, primed=primed, is_short=is_short)
         self._zstd.set_pledged_input_size(room)  # which sizes its tables, and its window
+        self._room = room if primed and is_short else None
         self._has_begun = False
 
     def encode(self, text: bytes | memoryview, offset: int) -> Block:
         """If the payload comes out longer than the text, it may not be written, and the run must end."""
         continues, self._has_begun = self._has_begun, True
         payload = self._zstd.compress(text, library.ZstdCompressor.FLUSH_BLOCK)
+        if not continues and len(text) == self._room:  # the run is full
+            self._zstd.flush()
+            self._spare.append(self._zstd)
+            del self._zstd
         payload = payload if continues else payload[FRAME_HEADER_BYTES:]
         content = payload[_BLOCK_HEADER_BYTES:]
         bare = payload.startswith(_implied_header(len(content), len(text)))
         return ZSTD.block(text, offset, content if bare else payload, CONTINUES * continues + _BARE * bare)
+
+
+def _new_compressor(level: int, *, primed: bool, is_short: bool) -> library.ZstdCompressor:
+    start = primer().as_digested_dict if is_short else primer().as_prefix
+    key = library.CompressionParameter
+    options: dict[int, int] = {key.compression_level: level, key.content_size_flag: 0}
+    if level == 1 and not is_short:  # alone, it misses even long repeats from far back
+        options |= {key.enable_long_distance_matching: 1, key.ldm_min_match: 512, key.window_log: _WINDOW_LOG}
+    return library.ZstdCompressor(options=options, zstd_dict=start if primed else None)
 
 
 class RunDecoder:
