@@ -45,7 +45,7 @@ class AtomicFile:
 
     def __enter__(self) -> io.FileIO:
         try:
-            self._old = _regular_file(self._path)
+            self._old = regular_file(self._path)
             model = self._like or self._old
             # A new file shows what the umask allows. To ask os.umask would change it for other threads.
             mode = _PRIVATE if model else 0o666
@@ -169,7 +169,8 @@ def _copy_attributes(old: str, new: str) -> None:
                 os.setxattr(new, name, os.getxattr(old, name))
 
 
-def _regular_file(path: str) -> os.stat_result | None:
+def regular_file(path: str) -> os.stat_result | None:
+    """Its status. None for a link too."""
     try:
         status = os.lstat(path)
     except OSError:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import click
 
@@ -19,8 +19,7 @@ from robustcode.privacy import Guards
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """One file, once its output is whole."""
 
     input_name: str
@@ -89,7 +88,7 @@ class Conversion:
             selection = select_plain(self.files, recursive=self.recursive, beside=beside, force=self.force)
         else:
             selection = select_compressed(self.files, recursive=self.recursive)
-        inputs, spared = file_ids([*selection.paths, *tables, *corpora]), file_ids(tables)
+        inputs, spared = selection.ids() | file_ids([*tables, *corpora]), file_ids(tables)
 
         def convert_file(path: str, threads: int) -> None:
             with InputFile(path) as source:

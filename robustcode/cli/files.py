@@ -1,17 +1,17 @@
 """From the FILE arguments to the files that a command works on, and the loop over those."""
 
 import os
-import stat
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from typing import TypeVar
 
 import click
 
-from robustcode.cli.input import STDIO, FileId, file_id, input_name
+from robustcode.atomic import regular_file
+from robustcode.cli.input import STDIO, FileId, file_id, file_ids, input_name
 from robustcode.cli.process import handling_signals
 from robustcode.cli.shell import TAR
 from robustcode.cli.stderr import EXPECTED_ERRORS, errors_about, note, repeat_warnings, report_error
@@ -29,6 +29,15 @@ T = TypeVar("T")
 class Selection:
     paths: list[str]
     complete: bool  # false if a folder could not be read
+
+    @cached_property
+    def _regular(self) -> list[os.stat_result | None]:
+        """The status of each path that is itself a regular file, before anything is written."""
+        return [None if path == STDIO else regular_file(path) for path in self.paths]
+
+    def ids(self) -> frozenset[FileId]:
+        others = (path for path, status in zip(self.paths, self._regular, strict=True) if not status)
+        return file_ids(others).union(map(file_id, filter(None, self._regular)))
 
     def map(self, work: Callable[[str], T]) -> Iterator[tuple[str, T]]:
         """Each path with its result. A failure does not stop the rest, but makes the exit status 1."""
@@ -72,22 +81,16 @@ class Selection:
         if threads == 1 or len(self.paths) == 1:
             return [None] * len(self.paths)
         seen: set[FileId] = set()
-        sizes = [_size_if_independent(path, seen) for path in self.paths]
+        sizes = list(map(partial(_size_if_independent, seen), self.paths, self._regular))
         # A larger file would keep the other workers waiting.
         most = _SMALL_BYTES if prints else max(_SMALL_BYTES, sum(filter(None, sizes)) // threads)
         return [None if size is None or size > most else size for size in sizes]
 
 
-def _size_if_independent(path: str, seen: set[FileId]) -> int | None:
+def _size_if_independent(seen: set[FileId], path: str, status: os.stat_result | None) -> int | None:
     """Of a regular file that is named for the first time, and whose output is nobody else's file."""
-    try:
-        status = os.lstat(path)
-    except OSError:
-        return None
     # a.RHC has the same output as a.rhc, and a.rhc.rhc has a.rhc as its output.
-    if path == STDIO or has_suffix(path.removesuffix(SUFFIX)) or not stat.S_ISREG(status.st_mode):
-        return None
-    if file_id(status) in seen:
+    if not status or file_id(status) in seen or has_suffix(path.removesuffix(SUFFIX)):
         return None
     seen.add(file_id(status))
     return status.st_size

@@ -4,8 +4,8 @@ import io
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager
+from typing import NamedTuple
 
 from robustcode import atomic
 from robustcode.cli.input import STDIO, FileId, file_id, file_ids, holds_data
@@ -19,8 +19,7 @@ _EXISTS = "already exists; -f replaces it"
 _TERMINAL = "is a terminal, and compressed bytes are not written there; use -o, > or a pipe"
 
 
-@dataclass(frozen=True)
-class Target:
+class Target(NamedTuple):
     """A place that may be written, as `check_target` found it."""
 
     path: str
@@ -54,6 +53,12 @@ class OutputFile:
         self.bytes_written += len(data)
 
 
+class _NewFile(atomic.AtomicFile):
+    def __enter__(self) -> io.FileIO:
+        with alive:  # a worker's thread must not make one after a signal's clean-up
+            return super().__enter__()
+
+
 def check_target(path: str, inputs: frozenset[FileId], *, force: bool, typed: bool = True) -> Target:
     """Refuse, before any work is done, an output that cannot be written or would destroy something.
 
@@ -72,7 +77,7 @@ def check_target(path: str, inputs: frozenset[FileId], *, force: bool, typed: bo
             raise OSError("is a folder; name the file to write" if path else "the output has no name")
         if status and inputs & (file_ids([path]) if stat.S_ISLNK(status.st_mode) else {file_id(status)}):
             raise OSError("is also an input, and will not be overwritten")
-        occupied = (holds_data(status) or not typed) if status else os.path.islink(path)
+        occupied = (holds_data(status) or not typed) if status else typed and os.path.islink(path)
         if occupied and number is None and not force:
             raise OSError(_EXISTS)
         if target.is_file:
@@ -99,31 +104,22 @@ def open_output(
 ) -> Iterator[OutputFile]:
     """A regular file is an `AtomicFile`, with the last three options. Anything else is written as it is."""
     with errors_about(target.name):
-        try:
-            with ExitStack() as stack:
-                file = _open(target, like, durable, guards, stack)
-                if compressed and not target.is_file and is_terminal(file.fileno()):
+        if not target.is_file:
+            with open_stream(target.path if target.descriptor is None else target.descriptor) as stream:
+                if compressed and is_terminal(stream.fileno()):
                     raise OSError(_TERMINAL)
-                yield OutputFile(file, target.name, is_new=target.is_file)
+                yield OutputFile(stream, target.name)
+            return
+        new = _NewFile(
+            target.path,
+            like=like,
+            overwrite=target.force,
+            durable=durable,
+            follow_links=target.typed,
+            guards=guards,
+        )
+        try:
+            with BeforeFatalSignal(new.discard), new as file:
+                yield OutputFile(file, target.name, is_new=True)
         except FileExistsError:  # it appeared while we worked
             raise OSError(_EXISTS) from None
-
-
-def _open(
-    target: Target, like: os.stat_result | None, durable: bool, guards: Guards, stack: ExitStack
-) -> io.FileIO:
-    if not target.is_file:
-        return stack.enter_context(
-            open_stream(target.path if target.descriptor is None else target.descriptor)
-        )
-    file = atomic.AtomicFile(
-        target.path,
-        like=like,
-        overwrite=target.force,
-        durable=durable,
-        follow_links=target.typed,
-        guards=guards,
-    )
-    stack.enter_context(BeforeFatalSignal(file.discard))
-    with alive:
-        return stack.enter_context(file)

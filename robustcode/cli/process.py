@@ -24,8 +24,7 @@ _FATAL_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGBREAK
 
 _clean_ups: list[Callable[[], None]] = []
 _handling = threading.Event()
-# Held from a fatal signal on. Whoever holds it knows that no clean-up has run yet.
-alive = threading.RLock()
+alive = threading.RLock()  # whoever holds it knows that no clean-up has run yet
 
 
 @contextmanager
@@ -62,29 +61,27 @@ class BeforeFatalSignal:
 
     def __init__(self, clean_up: Callable[[], None]) -> None:
         self._clean_up = clean_up
-        self._stack = ExitStack()
 
     def __enter__(self) -> None:
-        if not _handling.is_set():
-            self._stack.enter_context(handling_signals())
+        self._handlers = None if _handling.is_set() else handling_signals()
         _clean_ups.append(self._clean_up)
 
     def __exit__(self, *_: object) -> None:
         _clean_ups.remove(self._clean_up)
-        self._stack.close()
+        if self._handlers:
+            self._handlers.close()
 
 
-@contextmanager
-def handling_signals() -> Iterator[None]:
+def handling_signals() -> ExitStack:
     """For the main thread. A loop over files does this once. A signal that is ignored stays ignored."""
-    with ExitStack() as stack:
-        for number in (getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)):
-            if signal.getsignal(number) == signal.SIG_DFL:
-                signal.signal(number, lambda number, _: exit_by_signal(number))
-                stack.callback(signal.signal, number, signal.SIG_DFL)
-        _handling.set()
-        stack.callback(_handling.clear)
-        yield
+    stack = ExitStack()
+    for number in (getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda number, _: exit_by_signal(number))
+            stack.callback(signal.signal, number, signal.SIG_DFL)
+    _handling.set()
+    stack.callback(_handling.clear)
+    return stack
 
 
 def exit_by_signal(number: int) -> None:

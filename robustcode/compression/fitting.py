@@ -78,6 +78,7 @@ class Fitter:
             return Fit(window.blocks()) if is_too_dear else fit
         if not self._has_turn(window, is_whole):
             return None
+        window.begin_trials()  # whatever is decided, they are needed
         material = _material(window)
         if not (material and _is_promising(window, material)):
             return None

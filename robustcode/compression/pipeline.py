@@ -65,12 +65,16 @@ class Pipeline(Generic[T]):
         while self._futures:
             yield self._futures.popleft().result()
 
+    def begin(self, task: Callable[[], R]) -> Callable[[], R]:
+        """Start a task that is outside the order. Call the result to get its own, once."""
+        future = self._start(task)
+        return future.result if future else task
+
     def run_all(self, tasks: Sequence[Callable[[], R]]) -> list[R]:
         """The results of these tasks alone. Those that were submitted go on meanwhile."""
         if len(tasks) == 1:  # to hand it to a thread would only take longer
             return [tasks[0]()]
-        futures = [self._start(task) for task in tasks]
-        return [future.result() if future else task() for future, task in zip(futures, tasks, strict=True)]
+        return [result() for result in list(map(self.begin, tasks))]
 
     def _start(self, task: Callable[[], R]) -> Future[R] | None:
         """None if the caller must run it."""

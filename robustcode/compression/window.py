@@ -44,6 +44,10 @@ def _packed(section: Section) -> Section:
     return make_section(Kind(section.kind), section.content(), quick=True)
 
 
+def _retry(candidates: Candidates, trials: list[Trial]) -> list[Trial]:
+    return [try_new_table(candidates, trial) for trial in trials]
+
+
 class Window:
     """A text under some candidates. It keeps what it has worked out, so that fitting repeats no work."""
 
@@ -53,6 +57,7 @@ class Window:
         self._sizes = candidates.options.sizes
         self._pipeline = pipeline
         self._trials: dict[int, list[Trial]] = {}  # by the offset of their job
+        self._begun: dict[int, Callable[[], list[Trial]]] = {}  # the same, while threads make them
         self._blocks: list[Block] | None = None
 
     def tasks(self) -> list[Callable[[], list[Block]]]:
@@ -76,10 +81,23 @@ class Window:
         """What the best offers that need no run add up to."""
         return sum(trial.best_plain.size for trial in self._all_trials())
 
+    def begin_trials(self) -> None:
+        """Threads can make them while the caller does something else."""
+        jobs = list(self.piece.cut(self._sizes.job))
+        if len(jobs) > 1 and not (self._begun or self._trials):
+            self._begun = {
+                job.offset: self._pipeline.begin(partial(try_job, self.candidates, job)) for job in jobs
+            }
+
+    def _trials_of(self, job: Piece) -> list[Trial]:
+        if begun := self._begun.pop(job.offset, None):
+            return begun()
+        return self._trials.get(job.offset) or try_job(self.candidates, job)
+
     def _all_trials(self) -> Iterable[Trial]:
         if not self._trials:
-            jobs = self.piece.cut(self._sizes.job)
-            self._trials = {job.offset: try_job(self.candidates, job) for job in jobs}
+            self.begin_trials()
+            self._trials = {job.offset: self._trials_of(job) for job in self.piece.cut(self._sizes.job)}
         return chain.from_iterable(self._trials.values())
 
     def under(self, candidates: Candidates) -> Window:
@@ -88,8 +106,8 @@ class Window:
     def with_embedded(self, table: Table) -> Window:
         candidates = self.candidates.with_embedded(table)
         window = Window(candidates, self.piece, self._pipeline)
-        for offset, trials in self._trials.items():
-            window._trials[offset] = [try_new_table(candidates, trial) for trial in trials]
+        tasks = [partial(_retry, candidates, trials) for trials in self._trials.values()]
+        window._trials = dict(zip(self._trials, self._pipeline.run_all(tasks), strict=True))
         return window
 
     def _choose(self, piece: Piece) -> list[Block]:
@@ -98,6 +116,5 @@ class Window:
             model.expect(piece.end)
         blocks = []
         for job in piece.cut(self._sizes.job):
-            trials = self._trials.get(job.offset) or try_job(self.candidates, job)
-            blocks += choose(self.candidates, trials, model)
+            blocks += choose(self.candidates, self._trials_of(job), model)
         return blocks
