@@ -8,6 +8,7 @@ struct Codec {
     Openings *openings;
     Fetch *fetch;
     void *host;
+    BuildEncodeTable *build;
     Output results[2]; /* used in turn, since one call's result may be the next one's input */
     bool turn;
 };
@@ -64,8 +65,13 @@ Status codec_load(Codec *codec, CacheItem item, unsigned number)
         return BAD_TABLE;
     }
     Cache *cache = &codec->cache;
-    if (item == ENCODE_TABLE && !cache->encode_tables[number])
-        cache->encode_tables[number] = encode_table_new(code);
+    if (item == ENCODE_TABLE && !cache->encode_tables[number]) {
+        EncodeTable *made = codec->build(code);
+        if (cache->encode_tables[number]) /* another thread was quicker */
+            encode_table_free(made);
+        else
+            cache->encode_tables[number] = made;
+    }
     if (item == DECODE_TABLE && !cache->decode_tables[number])
         cache->decode_tables[number] = decode_table_new(code);
     if (item == TREE && !cache->trees[number])
@@ -81,6 +87,8 @@ static Status load(Table *table, CacheItem item, unsigned number) { return codec
 
 Table *codec_table(Codec *codec) { return &codec->table; }
 
+void codec_build_with(Codec *codec, BuildEncodeTable *build) { codec->build = build; }
+
 Status codec_open(Codec **result, unsigned code_count, int id, Bytes openings, Fetch *fetch, void *host)
 {
     Codec *codec = calloc(1, sizeof(Codec));
@@ -93,6 +101,7 @@ Status codec_open(Codec **result, unsigned code_count, int id, Bytes openings, F
     codec->table = (Table){.id = id, .openings = codec->openings, .cache = &codec->cache, .load = load};
     codec->fetch = fetch;
     codec->host = host;
+    codec->build = encode_table_new;
     output_begin(&codec->results[codec->turn], 0);
     return OK;
 }

@@ -216,6 +216,9 @@ typedef enum { ENCODE_TABLE, DECODE_TABLE, TREE, ROUTER, PRIMER } CacheItem;
 
 /* Fetch a section, and build the item from it, unless another thread has done so meanwhile. */
 Status codec_load(Codec *codec, CacheItem item, unsigned number);
+/* For a host whose other threads may go on meanwhile, as during a Fetch. It must call `encode_table_new`. */
+typedef EncodeTable *BuildEncodeTable(const Code *code);
+void codec_build_with(Codec *codec, BuildEncodeTable *build);
 
 typedef struct Workspace Workspace; /* prefix/symbols.h */
 typedef struct Overlay Overlay;     /* adaptive/recall.h */

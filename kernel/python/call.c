@@ -7,7 +7,7 @@
 #include "module.h"
 
 /* Below this, handing the GIL over costs more than the work. */
-enum { DETACH_BYTES = 16384 };
+enum { DETACH_BYTES = 16384, DETACH_SYMBOLS = 1024 };
 
 static Table *shared_table(const Call *call) { return codec_table(call->coder->codec); }
 
@@ -19,6 +19,15 @@ Status fetch_section(void *host, int section, Bytes *content)
     coder->fetched = object ? view_bytes(object, content) : NULL;
     Py_XDECREF(object);
     return coder->fetched ? OK : LOAD_FAILED;
+}
+
+EncodeTable *build_detached(const Code *code)
+{
+    PyThreadState *detached = code->count >= DETACH_SYMBOLS ? PyEval_SaveThread() : NULL;
+    EncodeTable *made = encode_table_new(code);
+    if (detached)
+        PyEval_RestoreThread(detached);
+    return made;
 }
 
 static Status load(Table *table, CacheItem item, unsigned number)

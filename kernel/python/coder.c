@@ -265,8 +265,10 @@ static PyObject *coder_new(PyTypeObject *type, PyObject *args, PyObject *keyword
     self->load_section = Py_NewRef(load_section);
     self->corrupt_error = Py_NewRef(corrupt_error);
     const Bytes openings = {(const uint8_t *)content, (size_t)size};
-    if (succeeded(self, codec_open(&self->codec, code_count, id, openings, fetch_section, self)))
+    if (succeeded(self, codec_open(&self->codec, code_count, id, openings, fetch_section, self))) {
+        codec_build_with(self->codec, build_detached);
         return (PyObject *)self;
+    }
     Py_DECREF((PyObject *)self);
     return NULL;
 }

@@ -46,6 +46,7 @@ typedef struct {
 
 /* Its host is a Coder. */
 Fetch fetch_section;
+BuildEncodeTable build_detached;
 
 typedef struct {
     Table table; /* first, so that `load` can find the call */
