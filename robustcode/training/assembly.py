@@ -1,5 +1,6 @@
 """Putting a table together from groups of corpora and each corpus's symbols."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -88,6 +89,9 @@ def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[d
         # that were never seen will be about as common as those that were seen once (Good-Turing).
         counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
+        for shares in corpus.blocks:
+            if together := math.fsum(row.get(block, 0) for block in shares):
+                row |= {block: share * together for block, share in shares.items()}
         # Text of another kind has few of the tokens. It is spelled in characters, so those get more still.
         unit = _SPELLED * len(corpus.counts) / sum(corpus.counts.values())
         row |= {s: row[s] + unit * n for s, n in corpus.counts.items() if s in row}
@@ -113,7 +117,8 @@ def _forms(group: Sequence[Corpus]) -> dict[Form, float]:
         _, ending = form
         return bool(ending), -shares[form], form
 
-    return {form: shares[form] for form in sorted(shares, key=rank)[:_MAX_FORMS]}
+    most = max(_MAX_FORMS, *(len(corpus.forms) for corpus in group))
+    return {form: shares[form] for form in sorted(shares, key=rank)[:most]}
 
 
 def _index(codes: Sequence[Code], rows: Sequence[Mapping[bytes, float]], solver: Solver) -> tuple[int, ...]:

@@ -67,6 +67,8 @@ class Corpus:
     # These two are for copies.py: how often texts are expected to come again, and the counts of their tokens.
     repeats: Mapping[bytes, float] = field(default_factory=dict)
     recited: Mapping[bytes, float] = field(default_factory=dict)
+    # For blocks.py: kinds of symbols, and the share of its kind's count that each one gets.
+    blocks: Sequence[Mapping[bytes, float]] = ()
 
 
 def to_lines(rows: Sequence[bytes]) -> Sequence[bytes]:

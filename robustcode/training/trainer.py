@@ -18,6 +18,7 @@ from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_s
 from robustcode.inputs.sources import Limits, files_behind, open_files
 from robustcode.inputs.text import Progress
 from robustcode.training.assembly import TableSpec, assemble
+from robustcode.training.blocks import with_blocks
 from robustcode.training.budget import Limit, fit_budget, for_trials
 from robustcode.training.copies import with_recitals, without_copies
 from robustcode.training.corpus import SEPARATOR, Corpus, to_lines, with_messages
@@ -207,6 +208,8 @@ def _build(
         exact = assemble(spec, assembly.symbols)
         if exact.size <= budget:
             assembly = exact
+    if not options.is_primed:
+        assembly = with_blocks(spec, assembly, budget)
     data = assembly.data
     if priming:
         data = bytes(Contents(data).with_section(Kind.PRIMER, priming.section, quick=True).data)
