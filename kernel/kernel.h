@@ -171,15 +171,21 @@ typedef enum { PLAIN, SPACED, SENTENCE, CAPITALS } Style;
 typedef struct {
     uint8_t code, style, ending_size, ending[MAX_ENDING_BYTES];
     Codeword codeword;
+    uint64_t key; /* `opening_key` */
 } Opening;
 
-enum { OPENING_CELL_BITS = 12 };
+/* An opening's shape is STYLE_SHAPES * its style + the size of its ending. */
+enum { OPENING_CELL_BITS = 12, OPENING_SLOT_BITS = 13, STYLE_SHAPES = 8 };
+
+_Static_assert(MAX_OPENINGS < 1 << OPENING_SLOT_BITS, "a search ends at an empty slot");
 
 typedef struct {
     unsigned code_count;
     uint16_t first[MAX_CODES + 1]; /* each code's first opening, which is its plain one */
     uint16_t by_rank[MAX_OPENINGS];
     uint16_t cells[1 << OPENING_CELL_BITS]; /* 1 + the opening whose whole codeword these bits start with, or 0 */
+    uint32_t shapes[MAX_CODES];             /* a bit for each that the code has */
+    uint16_t slots[1 << OPENING_SLOT_BITS]; /* a hash table: 1 + an opening, or 0 */
     Canonical canonical;
     Opening openings[];
 } Openings;
@@ -190,6 +196,25 @@ Status openings_read(Bytes content, unsigned code_count, Openings **all);
 static inline const Opening *plain_opening(const Openings *all, unsigned code)
 {
     return &all->openings[all->first[code]];
+}
+
+static inline uint32_t shapes_of(Style style) { return ((1u << STYLE_SHAPES) - 1) << STYLE_SHAPES * style; }
+
+static inline uint64_t opening_key(unsigned code, unsigned shape, Bytes ending)
+{
+    uint32_t bytes = 0;
+    for (size_t i = 0; i < ending.size; i++)
+        bytes = bytes << 8 | ending.data[i];
+    return (uint64_t)(code << 8 | shape) << 32 | bytes;
+}
+
+/* The slot that has this key, or else the empty one where it belongs. */
+static inline size_t opening_slot(const Openings *all, uint64_t key)
+{
+    size_t slot = (size_t)(key * 0x9E3779B97F4A7C15u >> (64 - OPENING_SLOT_BITS));
+    while (all->slots[slot] && all->openings[all->slots[slot] - 1].key != key)
+        slot = (slot + 1) % (1 << OPENING_SLOT_BITS);
+    return slot;
 }
 
 extern const Bytes GAPS[1 << GAP_BITS];

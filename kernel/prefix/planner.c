@@ -29,25 +29,20 @@ void plan_free(Plan *plan)
         free(plan->spans);
 }
 
-static bool ends_with(Bytes text, const Opening *opening)
-{
-    const size_t size = opening->ending_size;
-    for (size_t i = 1; i <= size; i++)
-        if (i > text.size || text.data[text.size - i] != opening->ending[size - i])
-            return false;
-    return true;
-}
-
 /* Of one code's openings, the nearest to the text's style, and then the one with the longest ending. */
 static const Opening *best_opening(const Openings *all, unsigned code, Bytes text, Style style)
 {
-    const Opening *best = plain_opening(all, code), *end = plain_opening(all, code + 1);
-    /* They ascend by style, and the first always fits. */
-    for (const Opening *opening = best + 1; opening < end; opening++)
-        if ((opening->style <= SPACED || opening->style == style) && ends_with(text, opening) &&
-            (opening->style > best->style || opening->ending_size > best->ending_size))
-            best = opening;
-    return best;
+    uint32_t shapes = all->shapes[code] & (shapes_of(PLAIN) | shapes_of(SPACED) | shapes_of(style));
+    /* The lowest bit is for the plain opening, which always fits. */
+    for (unsigned shape; (shape = highest_bit(shapes)); shapes ^= 1u << shape) {
+        const size_t size = shape % STYLE_SHAPES;
+        if (size > text.size)
+            continue;
+        const size_t slot = opening_slot(all, opening_key(code, shape, slice(text, text.size - size, text.size)));
+        if (all->slots[slot])
+            return &all->openings[all->slots[slot] - 1];
+    }
+    return plain_opening(all, code);
 }
 
 const Opening *opening_for(const Openings *all, unsigned code, Bytes text)

@@ -12,6 +12,20 @@ static bool openings_ascend(const Opening *a, const Opening *b)
     return a->code < b->code || a->style < b->style || (a->style == b->style && ascend(endings[0], endings[1]));
 }
 
+/* So that the encoder finds one among hundreds as fast as among a few. */
+static void index_openings(Openings *all, uint16_t count)
+{
+    memset(all->shapes, 0, sizeof all->shapes);
+    memset(all->slots, 0, sizeof all->slots);
+    for (uint16_t i = 0; i < count; i++) {
+        Opening *opening = &all->openings[i];
+        const unsigned shape = (unsigned)(STYLE_SHAPES * opening->style + opening->ending_size);
+        opening->key = opening_key(opening->code, shape, (Bytes){opening->ending, opening->ending_size});
+        all->shapes[opening->code] |= 1u << shape;
+        all->slots[opening_slot(all, opening->key)] = (uint16_t)(i + 1);
+    }
+}
+
 static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codeword *codewords)
 {
     uint16_t count = 0;
@@ -39,6 +53,7 @@ static bool read_openings(Openings *all, Bytes content, uint8_t *lengths, Codewo
         return false;
     if (all->canonical.limit[MAX_CODEWORD_BITS] > (uint32_t)STORED << (MAX_CODEWORD_BITS - 8))
         return false;
+    index_openings(all, count);
     memset(all->cells, 0, sizeof all->cells);
     for (uint16_t i = 0; i < count; i++) {
         const int spare = OPENING_CELL_BITS - lengths[i];
