@@ -146,12 +146,11 @@ def main() -> None:
       robustcode notes.txt              writes notes.txt.rhc
       robustcode -dc notes.txt.rhc      prints the text again
       robustcode -r logs                compresses each file in the folder
-      robustcode train en.txt fi.txt --alphabet tokens -o two.rht
+      robustcode train en.txt fi.txt -o two.rht
       tar -I robustcode -cf texts.tar.rhc texts
 
     \b
-    With no command it works like gzip, but it keeps the input files.
-    With no FILE, or with -, it reads standard input.
+    With no command it works like gzip. No FILE, or -, is standard input.
       -d, --decompress   Restore each FILE.rhc to FILE.
       -t, --test         Check each file, and write nothing.
       -l, --list         List each file's sizes.
@@ -164,6 +163,7 @@ def main() -> None:
       -1, --fast         Compress faster. -2 to -8 lie between; -6 is the default.
       -9, --best         Compress best. It decodes as slowly as it encodes.
           --lines        Add an index, so that any line can be read at once.
+      -T, --threads N    Use N cores. By default all, within 2 GiB of memory.
       -q, --quiet        Print errors only.
       -v, --verbose      Print each file's sizes.
       -V, --version      Show the version and the backend.

@@ -183,7 +183,7 @@ threads = click.option(
     type=click.IntRange(0, MAX_THREADS),
     default=0,
     metavar="N",
-    help="Use N cores. The default, 0, uses all that fit in 2 GiB, and in a quarter of the memory.",
+    help="Use N cores. The default, 0, uses all, within 2 GiB and a quarter of the memory.",
 )
 languages = partial(click.option, "--languages", metavar="de,en", multiple=True, callback=_parse_languages)
 size = partial(click.option, metavar="BYTES", callback=_parse_size)
@@ -201,7 +201,7 @@ time_limit = partial(click.option, "--time-limit", type=float, metavar="SECONDS"
 gap = click.option(
     "--gap", metavar="SHARE", callback=_parse_gap, help="Stop milp this close to its bound: 0.5% or 0.005."
 )
-encoding = click.option("--encoding", metavar="NAME", help="The scenarios' encoding, if it is not UTF-8.")
+encoding = click.option("--encoding", metavar="NAME", help="The encoding of each SCENARIO, if not UTF-8.")
 as_json = _flag("--json", "as_json", help="Print JSON.")
 as_csv = _flag("--csv", "as_csv", help="Print CSV, with one row for each scenario.")
 

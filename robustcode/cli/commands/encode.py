@@ -49,18 +49,18 @@ _SHORT_BYTES = 1 << 14  # a longer text that suits a table pays for the symbols 
 @click.option(
     "--fit",
     is_flag=True,
-    help="Learn a table from the first 4 MiB of each file. A longer file may also use the built-in table.",
+    help="Learn a table from each file's first 4 MiB. Later text may use the built-in one.",
 )
 @click.option(
     "--embed/--no-embed",
     default=None,
-    help="Put all of the table in the output, or only its hash. By default, the symbols that a file uses.",
+    help="Store the whole table, or its hash. By default, the part in use, or a built-in table's hash.",
 )
 @click.option(
     "--lookup",
     type=click.Choice(["direct", "bst"]),
     default="direct",
-    help="bst finds symbols in the table's search tree. The output is the same, but it is slower.",
+    help="bst uses the table's search tree: the same output, more slowly.",
 )
 @options.encoding
 def encode(
@@ -79,10 +79,8 @@ def encode(
 ) -> None:
     """Compress each FILE to FILE.rhc. With no FILE, read standard input and write to standard output.
 
-    With no table option, each part of a file gets the coding that suits it: the newest built-in table,
-    a table fitted to the file, zstd, or at -9 an adaptive model.
-    With --table, --corpus or --fit, only that table is used: its prefix code, or at -9 a model over it.
-    Any bytes come back exactly, under any table.
+    Each part of a file gets what suits it: the built-in table, a table fitted to the file, zstd, or at -9
+    an adaptive model. --table, --corpus, --fit and --lines rule out zstd. Any bytes come back exactly.
 
     \b
     Examples:

@@ -28,7 +28,7 @@ _BYTES_PER_LINE = 20
 def export(table_name: str, languages: list[str] | None, output: str, force: bool) -> None:
     """Write a table as an image, which c/robustcode.c uses straight from flash, and print its size.
 
-    A name that ends in .h gets a C header: chat.h defines the array chat_image. Any other name gets the
+    A name that ends in .h or .hpp gets a C header: chat.h defines the array chat_image. Any other gets the
     bare bytes. With --languages, the full table can still decode every message from the device.
     To write for the device, give `pack` the same --languages.
 

@@ -25,7 +25,7 @@ from robustcode.cli.stderr import errors_about, note
 @options.gap
 @options.encoding
 @click.option("--draw", is_flag=True, help="Draw the tree.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the level and codeword of every key.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with each key's level, and any codeword.")
 def solve(
     arguments: tuple[str, ...], encoding: str | None, draw: bool, as_json: bool, **choices: Any
 ) -> None:

@@ -69,9 +69,9 @@ def train(
 ) -> None:
     """Train one table that is good for every SCENARIO.
 
-    A scenario is usually one language. Give it as a text file, a .csv of symbols and counts, a folder of
-    such files, or NAME=PATH. If you give only one folder, each entry is a scenario. If you give only one
-    .csv, each column is a scenario. A large scenario has no more weight than a small one.
+    A SCENARIO is usually one language: a text file, a .csv of symbols and counts, a folder of such files, or
+    NAME=PATH. If you give only one folder, each entry is a scenario. If you give only one .csv, each column
+    is. A large scenario has no more weight than a small one.
 
     The report shows each scenario's regret: how many more bits per symbol it needs with this table than
     with a code of its own. Then it shows the size of lines that were held out of training.
