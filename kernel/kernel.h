@@ -59,7 +59,7 @@ typedef struct {
     uint32_t count;
     bool has_switch;
     const uint8_t *lengths; /* the symbols', then the escape's and the switch's */
-    Bytes symbols[];
+    Bytes symbols[]; /* each has a slot of MAX_SYMBOL_BYTES */
 } Code;
 
 static inline size_t entry_count(const Code *code) { return code->count + 1 + code->has_switch; }
@@ -107,16 +107,17 @@ typedef struct {
     Codeword escape, switch_;
 } EncodeTable;
 
-enum { CELL_BITS = 11, MAX_CELL_CODEWORD_BITS = 19 };
+enum { CELL_BITS = 11, CELLS = 1 << CELL_BITS, MAX_CELL_CODEWORD_BITS = 19 };
 
 /* The next CELL_BITS bits nearly always tell a codeword's length, however long it is, and the length
- * gives its rank. Where they hold several codewords, the cell stands for them all, under a rank of its own. */
+ * gives its rank. Where they hold several codewords, the cell stands for them all, under a rank of its own.
+ * A cell is a stop, with no bits and no text, where they may be anything but symbols of one length. */
 typedef struct {
-    uint8_t cell_bits[1 << CELL_BITS], cell_shift[1 << CELL_BITS]; /* they add up to 64 */
-    uint32_t cell_offset[1 << CELL_BITS];
+    uint8_t cell_bits[CELLS], cell_shift[CELLS]; /* they add up to 64, except in a stop */
+    uint32_t cell_offset[CELLS];
     Canonical canonical;
     uint32_t entry_count, escape_rank;
-    uint8_t *sizes; /* by rank: 0 for the escape, the switch, and cells that cannot tell */
+    uint8_t *sizes; /* by rank: 0 for the escape, the switch and the stops */
     /* As aligned as malloc's result, so that no text straddles two lines of the cache. */
     _Alignas(2 * sizeof(void *)) uint8_t texts[][MAX_SYMBOL_BYTES];
 } DecodeTable;

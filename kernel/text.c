@@ -86,17 +86,17 @@ static ALWAYS_INLINE bool is_misplaced(uint8_t b3, uint8_t b2, uint8_t b1, uint8
     return (must_continue != continues) | overlong | no_character;
 }
 
-enum { CONTEXT_BYTES = MAX_CHARACTER_BYTES - 1, VECTOR_BYTES = 32, WINDOW_BYTES = CONTEXT_BYTES + VECTOR_BYTES };
+enum { CONTEXT_BYTES = MAX_CHARACTER_BYTES - 1, NARROW_BYTES = 32, WIDE_BYTES = 256 };
 
-static ALWAYS_INLINE bool has_misplaced(const uint8_t *window)
+/* Among the `size` bytes that follow the context. */
+static ALWAYS_INLINE bool has_misplaced(const uint8_t *window, size_t size)
 {
-    uint64_t words[VECTOR_BYTES / sizeof(uint64_t) + 1];
-    memcpy(words, window + CONTEXT_BYTES, VECTOR_BYTES);
-    memcpy(words + 4, window, sizeof *words);
-    if (!((words[0] | words[1] | words[2] | words[3] | words[4]) & (UINT64_MAX / 0xFF * 0x80)))
+    uint8_t all = window[0] | window[1] | window[2], found = 0;
+    for (size_t at = 0; at < size; at++)
+        all |= window[CONTEXT_BYTES + at];
+    if (all < 0x80)
         return false; /* ASCII */
-    uint8_t found = 0;
-    for (size_t at = 0; at < VECTOR_BYTES; at++)
+    for (size_t at = 0; at < size; at++)
         found |= is_misplaced(window[at], window[at + 1], window[at + 2], window[at + 3]);
     return found;
 }
@@ -104,16 +104,14 @@ static ALWAYS_INLINE bool has_misplaced(const uint8_t *window)
 /* At its two ends, the text is copied between zeros. One that follows shows a character that is cut short. */
 static ALWAYS_INLINE bool check_utf8_loop(Bytes text)
 {
-    for (size_t at = 0; at <= text.size; at += VECTOR_BYTES) {
-        const size_t before = at ? CONTEXT_BYTES : 0, size = before + min_size(text.size - at, VECTOR_BYTES);
-        const uint8_t *window = text.data + at - before;
-        uint8_t padded[WINDOW_BYTES];
-        if (size < WINDOW_BYTES) {
-            memset(padded, 0, sizeof padded);
-            memcpy(padded + CONTEXT_BYTES - before, window, size);
-            window = padded;
-        }
-        if (has_misplaced(window))
+    for (size_t at = 0; at <= text.size; at += NARROW_BYTES) {
+        for (; at && text.size - at >= WIDE_BYTES; at += WIDE_BYTES)
+            if (has_misplaced(text.data + at - CONTEXT_BYTES, WIDE_BYTES))
+                return false;
+        const size_t before = at ? CONTEXT_BYTES : 0, size = before + min_size(text.size - at, NARROW_BYTES);
+        uint8_t padded[CONTEXT_BYTES + NARROW_BYTES] = {0};
+        memcpy(padded + CONTEXT_BYTES - before, text.data + at - before, size);
+        if (has_misplaced(padded, NARROW_BYTES))
             return false;
     }
     return true;

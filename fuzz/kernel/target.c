@@ -94,12 +94,28 @@ static void note_size(void *last, Step step, unsigned code, size_t bits, size_t 
     *(size_t *)last = size;
 }
 
+/* Three copies as the rows of a batch. A slot may read on into the next row, but not past the last. */
+static void check_together(Table *table, Bytes message, Status status, Bytes text)
+{
+    uint8_t *rows = malloc(3 * message.size + !message.size);
+    Batch *batch = batch_new(3, SIZE_MAX);
+    batch->readable_end = rows + 3 * message.size;
+    for (size_t i = 0; i < 3; i++)
+        batch_add(batch, (Bytes){memcpy(rows + i * message.size, message.data, message.size), message.size});
+    assert(batch_convert(table, decode_bare_into, batch) == status);
+    for (size_t i = 0; i < 3 && status == OK; i++)
+        assert(batch->rows[i].size == text.size && !memcmp(batch->rows[i].data, text.data, text.size));
+    batch_free(batch);
+    free(rows);
+}
+
 static void check_decode(Table *table, Bytes message)
 {
     size_t size = MAX_EXPANSION * message.size;
     uint8_t *out = malloc(size);
     const Status status = decode_message(table, message, out, size, &size);
     assert(status == OK || status == DAMAGED);
+    check_together(table, message, status, (Bytes){out, size});
     size_t traced = 0;
     assert(trace_message(table, message, note_size, &traced) <= status);
     assert(status || traced == size || message.data[0] == STORED);

@@ -1,46 +1,25 @@
 /* From the bits of a message to its text.
  *
  * `decode_checked` reads one entry with every check, and defines the result. `decode_fast` reads only symbols, as
- * far as margins worked out beforehand allow, and stops at anything else.
+ * far as margins worked out beforehand allow, and stops at anything else. decode.h has its round.
  */
-#include "../bits.h"
+#include "decode.h"
+
 #include "../text.h"
 
 enum {
-    /* One round of the fast loop loads 64 bits and looks up this many cells in them. */
-    ROUND_CELLS = BITBUF_BITS / MAX_CELL_CODEWORD_BITS,
-    ROUND_BITS = ROUND_CELLS * MAX_CELL_CODEWORD_BITS,
-    ROUND_BYTES = ROUND_CELLS * MAX_SYMBOL_BYTES,
     /* Two streams hide each other's waits and still fit in the registers. More were no faster. */
     STREAMS = 2,
     /* For a shorter message, entering and leaving the fast loop costs more than it gains. */
     MIN_FAST_BYTES = 64,
 };
 
-/* All that the fast loop needs. It works on a copy, which the stores of text cannot alias. */
-typedef struct {
-    const DecodeTable *lookup;
-    const uint8_t *in;
-    uint64_t at; /* in bits */
-    uint8_t *out;
-} Position;
-
-/* One message that is being decoded. */
-typedef struct {
-    Position now;
-    uint64_t bits;
-    uint8_t *out_end;
-    const Opening *opening;
-    uint8_t *part; /* where the text of the part starts */
-    bool done;
-} Stream;
-
 typedef uint8_t Literal[1 + MAX_SYMBOL_BYTES]; /* a whole slot, also after a leading space */
 
 static uint64_t bits_left(const Stream *stream) { return stream->bits - stream->now.at; }
 static size_t room_left(const Stream *stream) { return (size_t)(stream->out_end - stream->now.out); }
 
-/* The next bits, and zeros beyond the end. */
+/* The next bits, and ones beyond the end. */
 static inline uint64_t peek(const Stream *stream)
 {
     const uint8_t *in = stream->now.in;
@@ -49,12 +28,12 @@ static inline uint64_t peek(const Stream *stream)
     if (size >= 8) {
         const size_t from = min_size(byte, size - 8); /* no branch: where the end begins is hard to predict */
         const uint64_t used = at - 8 * (uint64_t)from;
-        return load_big_endian(in + from) << used / 2 << (used - used / 2); /* in two steps, as it may be all 64 */
+        return ~(~load_big_endian(in + from) << used / 2 << (used - used / 2)); /* in two steps: it may be all 64 */
     }
-    uint64_t bitbuf = 0;
+    uint64_t inverse = 0;
     for (size_t i = byte; i < size; i++)
-        bitbuf |= (uint64_t)in[i] << (56 - 8 * (i - byte));
-    return bitbuf << (at & 7);
+        inverse |= (uint64_t)(uint8_t)~in[i] << (56 - 8 * (i - byte));
+    return ~(inverse << (at & 7));
 }
 
 static Status read_bits(Stream *stream, unsigned count, uint32_t *value)
@@ -76,13 +55,6 @@ static Status read_rank(Stream *stream, const Canonical *canonical, uint32_t *ra
     return OK;
 }
 
-static ALWAYS_INLINE size_t cell_of(uint64_t bitbuf) { return (size_t)(bitbuf >> (64 - CELL_BITS)); }
-
-static ALWAYS_INLINE uint32_t cell_rank(const DecodeTable *lookup, uint64_t bitbuf)
-{
-    return (uint32_t)(bitbuf >> lookup->cell_shift[cell_of(bitbuf)]) + lookup->cell_offset[cell_of(bitbuf)];
-}
-
 /* The same as `read_rank`, and faster where the cell stands for one entry. */
 static inline Status read_entry(Stream *stream, const DecodeTable *lookup, uint32_t *rank)
 {
@@ -97,8 +69,7 @@ static inline Status read_entry(Stream *stream, const DecodeTable *lookup, uint3
 
 static bool at_padding(const Stream *stream)
 {
-    const uint64_t left = bits_left(stream);
-    return left < 8 && !(~peek(stream) >> 56 >> (8 - left));
+    return bits_left(stream) < 8 && !~peek(stream);
 }
 
 static Status emit(Stream *stream, const uint8_t *text, size_t size)
@@ -169,6 +140,14 @@ static ALWAYS_INLINE Status open_part(Table *table, Stream *stream)
     return first.size && first.data[0] == ' ' ? emit_slot(stream, first.data + 1, first.size - 1) : DAMAGED;
 }
 
+Status decode_rare_symbol(Table *table, Stream *stream)
+{
+    Literal literal = {0};
+    Bytes symbol;
+    TRY(read_symbol(table, stream, literal, &symbol));
+    return symbol.size ? emit_slot(stream, symbol.data, symbol.size) : DAMAGED;
+}
+
 static Status close_part(Stream *stream)
 {
     swap_case(stream->part, (size_t)(stream->now.out - stream->part), (Style)stream->opening->style);
@@ -202,45 +181,12 @@ static ALWAYS_INLINE Status open_stream(Table *table, Stream *stream, Bytes mess
     return message.size ? emit(stream, message.data + 1, message.size - 1) : OK;
 }
 
-/* Copy what the top of `bitbuf` stands for, as a whole slot, and shift it out. False if it needs `decode_checked`. */
-static ALWAYS_INLINE bool decode_cell(Position *now, uint64_t *bitbuf)
-{
-    const DecodeTable *lookup = now->lookup;
-    const size_t bits = lookup->cell_bits[cell_of(*bitbuf)], rank = cell_rank(lookup, *bitbuf);
-    const size_t size = lookup->sizes[rank];
-    if (UNLIKELY(!size))
-        return false;
-    memcpy(now->out, lookup->texts[rank], MAX_SYMBOL_BYTES);
-    now->out += size;
-    now->at += bits;
-    *bitbuf <<= bits;
-    return true;
-}
-
-static ALWAYS_INLINE uint64_t load_bitbuf(const Position *now)
-{
-    return load_big_endian(now->in + (now->at >> 3)) << (now->at & 7);
-}
-
 /* How many rounds the stream can take without a look at either end. */
 static size_t safe_rounds(const Stream *stream)
 {
     const uint64_t by_input = stream->done || bits_left(stream) < 64 ? 0 : (bits_left(stream) - 64) / ROUND_BITS;
     const size_t by_output = room_left(stream) / ROUND_BYTES;
     return by_input < by_output ? (size_t)by_input : by_output;
-}
-
-/* One round of each stream, cell by cell in turn. Returns the first that needs `decode_checked`, or else `count`. */
-static ALWAYS_INLINE size_t decode_round(Position *now, size_t count)
-{
-    uint64_t bitbufs[STREAMS];
-    for (size_t i = 0; i < count; i++)
-        bitbufs[i] = load_bitbuf(&now[i]);
-    UNROLL
-    for (size_t turn = 0; turn < ROUND_CELLS * count; turn++)
-        if (!decode_cell(&now[turn % count], &bitbufs[turn % count]))
-            return turn % count;
-    return count;
 }
 
 /* Invariant: for each round that is left, each stream has ROUND_BITS to read and ROUND_BYTES of room. */
@@ -250,8 +196,14 @@ static ALWAYS_INLINE size_t decode_rounds(Stream *streams, size_t count, size_t 
     for (size_t i = 0; i < count; i++)
         now[i] = streams[i].now;
     size_t stopped = count;
-    for (; rounds && stopped == count; rounds--)
-        stopped = decode_round(now, count);
+    for (; rounds && stopped == count; rounds--) {
+        UNROLL
+        for (size_t i = 0; i < count; i++)
+            if (UNLIKELY(!decode_round(&now[i], load_bitbuf(&now[i])))) {
+                stopped = i;
+                break;
+            }
+    }
     for (size_t i = 0; i < count; i++)
         streams[i].now = now[i];
     return stopped;
@@ -265,16 +217,11 @@ static ALWAYS_INLINE size_t decode_fast_loop(Stream *streams, size_t count, size
 
 FOR_EACH_CPU(size_t, decode_fast, (Stream *streams, size_t count, size_t rounds), (streams, count, rounds))
 
-/* Like the fast loop, but it looks at the end of the input before each cell. */
+/* The ones beyond the end are a stop. Only a codeword that is cut short takes the position past the end. */
 static ALWAYS_INLINE Position decode_near_end(Stream copy)
 {
-    while (room_left(&copy) >= ROUND_BYTES) {
-        uint64_t bitbuf = peek(&copy);
-        UNROLL
-        for (size_t turn = 0; turn < ROUND_CELLS; turn++)
-            if (copy.now.lookup->cell_bits[cell_of(bitbuf)] > bits_left(&copy) || !decode_cell(&copy.now, &bitbuf))
-                return copy.now;
-    }
+    while (room_left(&copy) >= ROUND_BYTES && decode_round(&copy.now, peek(&copy)) && copy.now.at < copy.bits)
+        continue;
     return copy.now;
 }
 
@@ -283,6 +230,8 @@ static ALWAYS_INLINE Status decode_tail_loop(Table *table, Stream *stream)
 {
     while (!stream->done) {
         stream->now = decode_near_end(*stream);
+        if (stream->now.at > stream->bits)
+            return DAMAGED;
         TRY(decode_checked(table, stream));
     }
     return OK;

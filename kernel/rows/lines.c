@@ -61,6 +61,7 @@ Status encode_lines(Table *table, bool primed, Bytes text, size_t share, Output 
 
 static Status decode_batches(Table *table, Convert *convert, Bytes body, Batch *batch, Output *text)
 {
+    batch->readable_end = body.data + body.size;
     for (size_t done = 0; body.size;) {
         Bytes message;
         for (batch_clear(batch); body.size && batch_has_room(batch); batch_add(batch, message))

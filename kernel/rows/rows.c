@@ -20,6 +20,8 @@ Batch *batch_new(size_t rows, size_t most)
     batch->starts = (size_t *)(batch->rows + rows);
     batch->order = (uint16_t *)(batch->starts + rows);
     batch->codes = (uint8_t *)(batch->order + rows);
+    batch->readable_end = NULL;
+    batch->slots = NULL;
     batch_clear(batch);
     output_begin(&batch->results, most);
     return batch;
@@ -27,8 +29,10 @@ Batch *batch_new(size_t rows, size_t most)
 
 void batch_free(Batch *batch)
 {
-    if (batch)
+    if (batch) {
         output_free(&batch->results);
+        free(batch->slots);
+    }
     free(batch);
 }
 
@@ -100,6 +104,46 @@ static void warm(const Cache *cache, unsigned code, bool encodes)
         touch(decoding, (size_t)(decoding->sizes - (const uint8_t *)decoding) + decoding->entry_count);
 }
 
+/* For results that lie in the order of their rows, which have their sizes. */
+static void point_at_results(Batch *batch)
+{
+    const uint8_t *at = batch->results.data;
+    for (Bytes *row = batch->rows, *const last = row + batch->count; row < last; at += row++->size)
+        row->data = at;
+}
+
+static Status decode_in_order(Table *table, Convert *convert, Batch *batch)
+{
+    for (size_t first = 0; first < batch->count; first += GROUP_ROWS)
+        TRY(decode_together(table, convert, batch, batch->rows + first, min_size(batch->count - first, GROUP_ROWS)));
+    point_at_results(batch);
+    return OK;
+}
+
+static Status decode_sorted(Table *table, Convert *convert, Batch *batch)
+{
+    for (size_t first = 0; first < batch->count; first += GROUP_ROWS) {
+        const size_t count = min_size(batch->count - first, GROUP_ROWS);
+        const uint16_t *order = batch->order + first;
+        Bytes group[GROUP_ROWS];
+        for (size_t i = 0; i < count; i++) {
+            group[i] = batch->rows[order[i]];
+            PREFETCH(group[i].data);
+            if (starts_long_run(batch, first + i))
+                warm(table->cache, batch->codes[order[i]], false);
+        }
+        size_t start = batch->results.size;
+        TRY(decode_together(table, convert, batch, group, count));
+        for (size_t i = 0; i < count; start += group[i++].size) {
+            batch->starts[order[i]] = start;
+            batch->rows[order[i]].size = group[i].size;
+        }
+    }
+    for (size_t i = 0; i < batch->count; i++)
+        batch->rows[i].data = batch->results.data + batch->starts[i];
+    return OK;
+}
+
 /* Whether the rows get prefix messages, and all in the base code. */
 static Status has_one_route(Table *table, Convert *convert, bool *one)
 {
@@ -132,9 +176,7 @@ static Status encode_in_base_code(Table *table, Convert *convert, Batch *batch)
         for (size_t i = 0; i < count; i++)
             results->size += rows[i].size;
     }
-    const uint8_t *at = results->data;
-    for (size_t i = 0; i < batch->count; at += batch->rows[i++].size)
-        batch->rows[i].data = at;
+    point_at_results(batch);
     batch->sorted = false;
     return OK;
 }
@@ -153,6 +195,11 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
         TRY(sort_by_code(table, code_of, batch));
     Output *results = &batch->results;
     results->size = 0;
+    const Primer *primer = NULL;
+    if (convert == decode_into)
+        TRY(get_primer(table, &primer));
+    if (!encodes && !primer)
+        return mixed ? decode_sorted(table, convert, batch) : decode_in_order(table, convert, batch);
     for (size_t turn = 0; turn < batch->count; turn++) {
         const size_t i = mixed ? batch->order[turn] : turn;
         if (mixed && starts_long_run(batch, turn))

@@ -51,6 +51,8 @@ enum { BATCH_ROWS = 1 << 15, BATCH_BYTES = 1 << 21 };
 typedef struct {
     size_t count, capacity, bytes;
     Output results;
+    const uint8_t *readable_end; /* of one buffer that holds all the rows, or NULL */
+    void *slots;                 /* `decode_together` allocates them */
     bool sorted;    /* whether they lie in another order than the rows */
     size_t *starts; /* of each row's result */
     uint16_t *order;
@@ -76,6 +78,14 @@ static inline void batch_add(Batch *batch, Bytes row)
     batch->rows[batch->count++] = row;
     batch->bytes += row.size;
 }
+
+/* together.c */
+
+enum { GROUP_ROWS = 128 };
+
+/* For up to GROUP_ROWS of the batch's prefix messages, the same as `convert`: `decode_into` or `decode_bare_into`.
+ * It adds their texts to the results, and gives each row the size of its text. */
+Status decode_together(Table *table, Convert *convert, Batch *batch, Bytes *rows, size_t count);
 
 /* columns.c */
 

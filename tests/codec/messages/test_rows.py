@@ -12,8 +12,8 @@ from robustcode.codec.limits import MAX_BLOCK_BYTES
 from robustcode.codec.table import coder_of
 from robustcode.codec.wire import BufferCursor, varint
 from tests.codec import fields as f
-from tests.codec.backends import outcome, table_on, using
-from tests.codec.generators import damage, random_table, random_text
+from tests.codec.backends import minimal_table, outcome, table_on, using
+from tests.codec.generators import damage, random_message, random_table, random_text
 from tests.compression.texts import shuffled_lines
 
 
@@ -43,8 +43,8 @@ def convert(coder, method, source, *utf8, room=1 << 16):
     return bytes(data[: offsets[rows]]), offsets[: rows + 1].tobytes()
 
 
-def converted(data, *arguments):
-    return outcome(convert, coder_of(table_on("native", data)), *arguments)
+def converted(data, *arguments, room=1 << 16):
+    return outcome(partial(convert, room=room), coder_of(table_on("native", data)), *arguments)
 
 
 def random_rows(rng, words):
@@ -79,6 +79,40 @@ def test_rows_that_share_a_parse_do_not_share_a_symbol(seed):
     assert table.encode_many(rows) == [table.encode(row) for row in rows]
 
 
+def assert_decode_together_as_alone(data, messages):
+    """The bitarray coder judges. Each bad message is tried between two good ones."""
+    results = {message: outcome(table_on("bitarray", data).decode, message) for message in messages}
+    good = [message for message in messages if isinstance(results[message], bytes)]
+    texts = [results[message] for message in good]
+    for _ in range(2):  # the first call loads the codes
+        assert called(data, "decode_many", good) == texts
+    assert converted(data, "decode_column", column(good), False, room=1 << 22) == column(texts)
+    for bad in results.keys() - good:
+        assert converted(data, "decode_column", column([good[0], bad, good[-1]]), False)[0] is rc.CorruptError
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_messages_that_no_encoder_writes_decode_together(seed):
+    rng, (data, _) = random.Random(seed), random_table(seed)
+    messages = [random_message(rng, minimal_table(data), rng.choice([1, 2, 3, 6, 20])) for _ in range(30)]
+    assert_decode_together_as_alone(data, messages * 5 + [damage(rng, message) for message in messages])
+
+
+@pytest.mark.parametrize("lengths", [[1, 3, 4, 5, 6, 7, 8, 8], [1, 3, 4, 5, 6, 7, 8, 9], [1, *[5] * 7]])
+def test_padding_is_told_from_codewords_of_ones(lengths):
+    """In the first code a symbol has only ones. The others have bits that start no codeword."""
+    data = f.table(f.code([bytes([letter]) for letter in b"abcdefgh"], lengths, escape=2))
+    ends = [bytes([last]) for last in range(256)]
+    starts = [b"", b"\x00", b"\x01", b"\x0f", b"\x3f", b"\x7f", bytes(8) + b"\x03"]
+    assert_decode_together_as_alone(data, [start + end for start in starts for end in ends])
+
+
+@pytest.mark.parametrize("symbol", [b"a", b"0123456789abcdef"])
+def test_rows_around_the_sizes_that_decode_together(symbol):
+    """Each zero is a symbol, so the text of a short message can be longer than the room for it."""
+    assert_decode_together_as_alone(f.table(f.code([symbol])), [bytes(size) for size in range(200)])
+
+
 @pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 2], [0, 1 << 62]])
 def test_offsets_outside_the_data_are_refused(offsets):
     assert converted(None, "encode_column", (b"abc", array("q", offsets)))[0] is rc.CorruptError
@@ -93,14 +127,14 @@ def test_a_column_that_does_not_fit_is_left_for_the_next_call():
 EDGE_BYTES = bytes.fromhex("00 7f 80 8f 90 9f a0 bf c0 c1 c2 df e0 e1 ed ef f0 f1 f4 f5 ff")
 
 
-@pytest.mark.parametrize("before", [b"", b"a" * 29, b"a" * 31])
+@pytest.mark.parametrize("before", [b"", b"a" * 29, b"a" * 31, b"a" * 286])
 def test_utf8_is_judged_as_by_python(before):
     """The bytes stand at the start of a column, or where the kernel's vectors meet."""
     coder, rng = coder_of(table_on("native")), random.Random(0)
     texts = [bytes(text) for size in (1, 2, 3) for text in product(EDGE_BYTES, repeat=size)]
     texts += [bytes([lead, *rng.choices(EDGE_BYTES[1:9], k=3)]) for lead in EDGE_BYTES[-6:] * 300]
     for text in (before + text + after for text in texts for after in {b"", before}):
-        result = outcome(partial(convert, room=99), coder, "decode_column", column([b"\xff" + text]), True)
+        result = outcome(partial(convert, room=999), coder, "decode_column", column([b"\xff" + text]), True)
         assert (result[0] == text) == (text.decode(errors="ignore").encode() == text)
 
 
