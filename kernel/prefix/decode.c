@@ -8,8 +8,8 @@
 #include "../text.h"
 
 enum {
-    /* Two streams hide each other's waits and still fit in the registers. More were no faster. */
-    STREAMS = 2,
+    /* Streams hide each other's waits. */
+    STREAMS = 4,
     /* For a shorter message, entering and leaving the fast loop costs more than it gains. */
     MIN_FAST_BYTES = 64,
 };
@@ -211,8 +211,17 @@ static ALWAYS_INLINE size_t decode_rounds(Stream *streams, size_t count, size_t 
 
 static ALWAYS_INLINE size_t decode_fast_loop(Stream *streams, size_t count, size_t rounds)
 {
-    _Static_assert(STREAMS == 2, "each count is a constant, so that the positions stay in registers");
-    return count == 1 ? decode_rounds(streams, 1, rounds) : decode_rounds(streams, 2, rounds);
+    _Static_assert(STREAMS == 4, "each count is a constant, so that the positions stay in registers");
+    switch (count) {
+    case 1:
+        return decode_rounds(streams, 1, rounds);
+    case 2:
+        return decode_rounds(streams, 2, rounds);
+    case 3:
+        return decode_rounds(streams, 3, rounds);
+    default:
+        return decode_rounds(streams, 4, rounds);
+    }
 }
 
 FOR_EACH_CPU(size_t, decode_fast, (Stream *streams, size_t count, size_t rounds), (streams, count, rounds))
