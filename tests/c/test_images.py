@@ -40,6 +40,13 @@ def test_frozen_images(device, path):
     assert bool(missing) == bool(without)
 
 
+@pytest.mark.parametrize("path", sorted(FROZEN.glob("images/refused/*.bin")), ids=lambda path: path.stem)
+def test_frozen_images_that_must_be_refused(device, path):
+    assert device.open(path.read_bytes()) == (
+        Failure.VERSION if path.stem == "version-255" else Failure.IMAGE
+    )
+
+
 def test_the_writer_still_gives_the_example_of_the_format():
     assert write_image(contents_of(rc.Table.load(FROZEN / "tables" / "example.rht"))) == EXAMPLE
 

@@ -113,7 +113,10 @@ def check_frozen_messages(device, path):
         assert device.decode(bytes.fromhex(case["message"])) == expected, case["what"]
 
 
-@pytest.mark.parametrize("path", sorted(FROZEN.glob("tables/*.rht")), ids=lambda path: path.stem)
+UNPRIMED = [path for path in sorted(FROZEN.glob("tables/*.rht")) if not path.name.startswith("primed-")]
+
+
+@pytest.mark.parametrize("path", UNPRIMED, ids=lambda path: path.stem)
 def test_frozen_tables(device, path):
     table = rc.Table.load(path)
     device.load(table)

@@ -33,7 +33,7 @@ def table_on(name, data=None):
     """The table in `data`, or the built-in one, bound to a backend."""
     with using(name):
         table = rc.Table.from_bytes(data) if data else rc.Table.builtin("v1")
-        table.decode(b"")
+        table.decode(table.encode(b""))
     return table
 
 

@@ -1,7 +1,7 @@
 """A second decoder, written from docs/format.md alone. It shares no code with robustcode and is not fast.
 
 Bits are strings of "0" and "1". Whatever breaks a rule raises Invalid. The router, index and labels are
-skipped, as the format allows. Adaptive blocks are in minimal_adaptive.py.
+skipped, as the format allows. The other minimal_*.py files have the longer codings, gaps and images.
 """
 
 import lzma
@@ -20,8 +20,8 @@ ESCAPE, SWITCH = "escape", "switch"
 GAPS = [b"", b" ", b"\n", b"\t"]
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
 
-LANDMARK = b"\x89RHL"
-INDEX = "index"
+MAGIC, LANDMARK, LOG_MARK = b"\x89RHC", b"\x89RHL", b"\x89RHS"
+HEADER, NEW_TABLE, INDEX, END = "header", "new table", "index", "end mark"
 SHORT_TAGS = [  # the first and the last value of "low", the coding, and the flags
     (16, 31, 9, 1),
     (50, 55, 10, 1),
@@ -118,6 +118,12 @@ def read_table(data):
     )
 
 
+def check_table(data):
+    """For one that stands alone. `read_table` leaves the primer until it is needed."""
+    if (table := read_table(data)).primer:
+        decode_message(table, table.id)
+
+
 def read_sections(data):
     """A table's hash, the contents of its codes, and by kind those of the other sections in the hash."""
     data = Cursor(data)
@@ -196,6 +202,7 @@ def read_openings(content, codes):
 
 def decode_message(table, message):
     require(message.startswith(table.id), "a message starts with its table's id")
+    require(table.primer[1:2] != b"\0", "a primer with the codes of v2 serves only frames")
     return (decode_primed if table.primer else decode_bare)(table, message[len(table.id) :])
 
 
@@ -220,6 +227,7 @@ def decode_bare(table, message):
 
 def read_part(bits, codes, number):
     """The coded text, and whether a switch ended it."""
+    require(codes[number] is not None, "the image leaves that code out")
     coded = bytearray()
     while bits.left() >= 8 or "0" in bits.data[bits.at :]:
         entry = bits.entry(codes[number])
@@ -266,29 +274,77 @@ SWAP = SMALL | {small: capital for capital, small in SMALL.items()}
 
 def decode_file(data, known=()):
     """The text of a file with no gaps. `known` holds the tables it may name, besides the built-in ones."""
-    data, text, logs = Cursor(data), b"", {}
-    while logs or not data.at or any(data.data[data.at :]):
-        if logs and not data.data.startswith(b"\x89RHC", data.at):
-            text += read_log_record(data, logs)
-        elif (frame := Frame(data, known)).link is None:
-            text += read_frame(data, frame)
+    return b"".join(record.frame.decode(record) for record in read_records(data, known))
+
+
+def read_records(data, known=()):
+    data, file = Cursor(data), File(known)
+    while file.frame or file.logs or not data.at or any(data.data[data.at :]):
+        yield file.read_record(data)
+
+
+class Record(NamedTuple):
+    """Its coding is a block's number, or HEADER, NEW_TABLE, INDEX or END."""
+
+    frame: "Frame"
+    coding: int | str
+    size: int = 0
+    flags: int = 0
+    low: int = 0
+    payload: bytes = b""
+    checksum: bytes = b""  # of a block outside a log frame
+    mark: bytes = b""  # the magic of a landmark, or of a log's long record
+    span: int = 0  # all its bytes in the file
+
+
+class File:
+    """The frames that are open: the log frames by their ids, and at most one other."""
+
+    def __init__(self, known):
+        self.known, self.frame, self.logs = known, None, {}
+
+    def read_record(self, data):
+        """Nothing is decoded, and nothing changes if it fails."""
+        start = data.at
+        if self.frame:
+            record = read_plain_record(data, self.frame)
+        elif data.data.startswith(MAGIC, start):
+            record = Record(Frame(data, self.known), HEADER)
         else:
-            logs[frame.link >> 4] = frame
-    return text
+            record, link = read_log_record(data)
+            frame = self.logs.get(link >> 4)
+            require(frame and frame.link == link, "a seal")
+            frame.link = link - link % 16 + (link + 1) % 16
+            record = record._replace(frame=frame)
+
+        frame = record.frame
+        frame.offset += record.size if isinstance(record.coding, int) else 0
+        frame.blocks += isinstance(record.coding, int)
+        if frame.link is None:
+            self.frame = None if record.coding == END else frame
+        elif record.coding == END:
+            del self.logs[frame.link >> 4]
+        else:
+            self.logs[frame.link >> 4] = frame
+        return record._replace(span=data.at - start)
 
 
 class Frame:
-    """Its header, and what its blocks have left so far."""
+    """Its header, and what its records have left so far."""
 
     def __init__(self, data, known):
         start = data.at
-        require(data.take(4) == b"\x89RHC", "magic")
-        self.version, flags = data.unsigned(1), data.unsigned(1)
-        require(1 <= self.version <= 4, "version")
-        require(flags <= (7 if self.version == 4 else 3) and (flags or self.version > 1), "flags")
-        self.tables, self.size, self.link, self.run, self.run_coding = {}, 0, None, None, None
+        require(data.take(4) == MAGIC, "magic")
+        self.version, self.flags = version, flags = data.take(2)
+        require(1 <= version <= 4, "version")
+        require(flags <= (7 if version == 4 else 3) and (flags or version > 1), "flags")
+        self.tables, self.link, self.run, self.run_coding = {}, None, None, None
+        self.offset = self.blocks = self.chain = self.position = 0
+        self.table_place, self.entries, self.last_index = None, [], 0
         if flags & 1:
-            self.tables[2] = read_table(data.take(data.varint()))
+            size = data.varint()
+            self.table_place = data.at - start, size
+            self.tables[2] = read_table(data.take(size))
         if flags & 2:
             self.name = data.take(8)
             self.tables[3] = next((table for table in known if table.hash == self.name), None)
@@ -297,25 +353,54 @@ class Frame:
             self.link = data.unsigned(4)
             require(check(data.data[start : data.at], 0) == data.unsigned(4), "a header's checksum")
 
-    def take(self, size, coding, flags, payload):
-        """The text of a block, a new table or a record of the index."""
-        run, self.run, text = self.run, None, b""
-        if coding == 0:
-            self.tables[2] = read_table(payload)
-        elif coding == INDEX:
-            read_index(payload)
+    def decode(self, record):
+        """The text of the record that was read last."""
+        run, self.run = self.run, None
+        self.position += record.span
+        if record.coding == NEW_TABLE:
+            self.tables[2] = read_table(record.payload)
+            self.table_place = self.position - record.size, record.size
+        elif record.coding == INDEX:
+            self.check_index(record.payload)
+        elif record.coding == END:
+            require(record.size == self.offset, "total")
+            require(not record.checksum or int.from_bytes(record.checksum, "little") == self.chain, "chain")
+        elif record.coding != HEADER:
+            return self.decode_block(record, run)
+        return b""
+
+    def decode_block(self, record, run):
+        coding, size, flags, payload = record.coding, record.size, record.flags, record.payload
+        if coding == 1:
+            text = payload
+        elif coding in (2, 3):
+            text = decode_bare(self.table_of(coding), payload)
+        elif coding in (6, 7):
+            text = decode_lines(self.table_of(coding), payload)
+            self.note_lines(coding, payload)
         else:
-            if coding in (4, 5, 8, 9, 10, 11, 12):
-                require(not flags & 1 or (run and self.run_coding == coding), "there is no run to continue")
-                self.run, self.run_coding = run if flags & 1 else self.new_run(coding), coding
-                text = self.run.decode(payload, size, flags)
-            elif coding == 1:
-                text = payload
-            else:
-                text = (decode_lines if coding in (6, 7) else decode_bare)(self.table_of(coding), payload)
-            require(len(text) == size, "a block's size")
-        self.size += len(text)
+            require(not flags & 1 or (run and self.run_coding == coding), "there is no run to continue")
+            self.run, self.run_coding = run if flags & 1 else self.new_run(coding), coding
+            text = self.run.decode(payload, size, flags)
+        require(len(text) == size, "a block's size")
+        if self.link is None:
+            checksum = int.from_bytes(record.checksum, "little")
+            require(check(text, self.offset - size) == checksum, "a block's checksum")
+            self.chain = check(record.checksum, self.chain)
         return text
+
+    def note_lines(self, coding, payload):
+        """What the index must say of this block."""
+        table = self.table_place if coding == 6 else (int.from_bytes(self.name), 0)
+        feeds = read_trailer(payload)[0][0] + (self.entries[-1][3] if self.entries else 0)
+        self.entries.append((self.position, *table, feeds, int.from_bytes(payload[-4:], "little")))
+
+    def check_index(self, payload):
+        (start, previous, _, feeds, _, _), entries = read_index(payload)
+        require(entries == self.entries, "the index's entries")
+        require(feeds == (entries[-1][3] if entries else 0), "the index's line feeds")
+        require((start, previous) == (self.position - len(payload), self.last_index), "the index's positions")
+        self.entries, self.last_index = [], self.position
 
     def table_of(self, coding):
         require(coding % 4 in self.tables, "a block's table")
@@ -333,44 +418,34 @@ class Frame:
         return {4: Run, 5: AdaptiveRun, 9: LzRun, 12: GrowingRun}[coding]()
 
 
-def read_frame(data, frame):
-    text, chain, blocks = b"", 0, 0
-    while head := read_head(data, frame.version, len(text)):
-        size, coding, _ = head
-        if coding in (0, INDEX):
-            frame.take(*head, data.take(size))
-            continue
-        payload_size, checksum = read_payload_size(data, size, coding), data.take(4)
-        block = frame.take(*head, data.take(payload_size))
-        require(check(block, len(text)) == int.from_bytes(checksum, "little"), "a block's checksum")
-        text, chain, blocks = text + block, check(checksum, chain), blocks + 1
-    require(data.varint() == len(text), "total")
-    require(blocks < 2 or data.unsigned(4) == chain, "chain")
-    return text
+def read_plain_record(data, frame):
+    if mark := data.take(4) if frame.version >= 3 and data.data.startswith(LANDMARK, data.at) else b"":
+        require(0 < data.varint() == frame.offset, "a landmark's offset")
+    record = read_tag(data, frame.version)._replace(frame=frame, mark=mark)
+    require(not mark or isinstance(record.coding, int), "a landmark belongs to a block")
+    if record.coding == END:
+        return record._replace(size=data.varint(), checksum=data.take(4 if frame.blocks >= 2 else 0))
+    payload_size = read_payload_size(data, record.size, record.coding)
+    checksum = data.take(4 if isinstance(record.coding, int) else 0)
+    return record._replace(checksum=checksum, payload=data.take(payload_size))
 
 
-def read_log_record(data, logs):
+def read_log_record(data):
+    """It, still without its frame, and the link that its seal gives."""
     start = data.at
-    if is_long := data.data.startswith(b"\x89RHS", start):
-        data.take(4)
-    require(not data.data.startswith(LANDMARK, data.at), "a log frame has no landmarks")
-    head = read_head(data, 4, None)
-    total = None if head else data.varint()
-    payload_size = read_payload_size(data, *head[:2]) if head else 0
-    require(is_long == (payload_size >= 1024), "the mark of a long record")
+    mark = data.take(4) if data.data.startswith(LOG_MARK, start) else b""
+    record = read_tag(data, 4)
+    if record.coding == END:
+        record, payload_size = record._replace(size=data.varint()), 0
+    else:
+        payload_size = read_payload_size(data, record.size, record.coding)
+    require(bool(mark) == (payload_size >= 1024), "the mark of a long record")
     before, seal, payload = data.data[start : data.at], data.unsigned(4), data.take(payload_size)
-    link = seal ^ check(before + payload, 0)
-    frame = logs.get(link >> 4)
-    require(frame and frame.link == link, "a seal")
-    frame.link = link - link % 16 + (link + 1) % 16
-    if head:
-        return frame.take(*head, payload)
-    require(logs.pop(link >> 4).size == total, "total")
-    return b""
+    return record._replace(mark=mark, payload=payload), seal ^ check(before + payload, 0)
 
 
 def read_payload_size(data, size, coding):
-    if coding in (0, 1, INDEX):
+    if coding in (1, NEW_TABLE, INDEX):
         return size
     payload_size = data.varint()
     slack = {5: 16, 6: 1 << 20, 7: 1 << 20, 8: 4096, 9: 16, 10: 16, 11: 16, 12: 16}.get(coding, 0)
@@ -383,20 +458,13 @@ def built_in(name):
     return read_table(BUILT_IN[name.hex()].read_bytes())
 
 
-def read_head(data, version, offset):
-    """(size, coding, flags) of a block, with the coding 0 for a new table. None at the end mark."""
-    landmark = version >= 3 and data.data.startswith(LANDMARK, data.at)
-    if landmark:
-        data.take(4)
-        require(data.varint() == offset, "a landmark's offset")
+def read_tag(data, version):
     size, low = divmod(data.varint(), {1: 4, 2: 8}.get(version, 128))
     if low == 0:
-        require(not landmark, "a landmark belongs to a block")
         require(version > 1 or not size, "a new table in version 1")
-        return (size, 0, 0) if size else None
+        return Record(None, NEW_TABLE if size else END, size)
     if version >= 3 and low == 1:
-        require(not landmark, "a landmark belongs to a block")
-        return size, INDEX, 0
+        return Record(None, INDEX, size, low=low)
     coding, flags = divmod(low, 8) if version >= 3 else (min(low, 4), max(low - 4, 0))
     if version == 4 and low == 7:
         size, (coding, flags) = size // 256, divmod(size % 256, 8)
@@ -407,7 +475,7 @@ def read_head(data, version, offset):
     flag_values = {1: 1, 2: 1, 3: 1, 4: 4, 5: 8, 6: 1, 7: 1}
     flag_values |= {8: 2, 9: 2, 10: 8, 11: 8, 12: 2} if version == 4 else {}
     require(1 <= size <= 1 << 20 and flags < flag_values.get(coding, 0), "a block's tag")
-    return size, coding, flags
+    return Record(None, coding, size, flags, low)
 
 
 def read_trailer(payload):

@@ -136,7 +136,7 @@ def test_half_a_surrogate_pair_is_refused_and_not_changed():
         rc.pack("\udcc3\udca9")
 
 
-@pytest.mark.parametrize("path", sorted(FROZEN.glob("packed/*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(FROZEN.glob("packed/**/*.json")), ids=lambda path: path.name)
 def test_frozen_words(path):
     frozen = json.loads(path.read_bytes())
     own = rc.Table.load(FROZEN / frozen["table"]) if "table" in frozen else None

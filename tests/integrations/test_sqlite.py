@@ -110,6 +110,17 @@ def test_a_unique_column_of_release_1_0_still_refuses_every_text_that_it_holds(o
             old_db.execute("INSERT INTO notes (body) VALUES (?)", (body,))
 
 
+def test_rows_and_indexes_under_tables_with_ids_and_a_primer():
+    with closing(sqlite3.connect(":memory:")) as db:
+        db.deserialize((ROOT / "tests/frozen/databases/with-ids-and-a-primer.db").read_bytes())
+        tables = {prefix: rc.Table.from_bytes(data) for prefix, data in db.execute("SELECT * FROM tables")}
+        for prefix, table in tables.items():
+            register(db, table, prefix=prefix)
+        register(db, rc.Tables(list(tables.values())))
+        assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        assert db.execute("SELECT count(*) FROM notes WHERE rc_unpack(packed) = body").fetchone() == (41,)
+
+
 def test_the_old_database_would_show_a_tuned_encoder(old_db):
     coder = coder_of(rc.Table.builtin("v1"))
     old_db.create_function("rc_pack", 1, lambda text: coder.encode_block(text.encode()), deterministic=True)
