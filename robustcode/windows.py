@@ -14,7 +14,7 @@ _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 _kernel32.ReOpenFile.restype = ctypes.c_ssize_t
 _APPEND_ONLY = 0x00100084  # FILE_APPEND_DATA, FILE_READ_ATTRIBUTES and SYNCHRONIZE
 _SHARE_ALL, _INVALID_HANDLE = 7, -1
-_POLL_SECONDS = 0.0001
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.00005, 0.005  # in seconds
 
 
 def _handle(descriptor: int) -> wintypes.HANDLE:
@@ -28,11 +28,11 @@ def is_console(descriptor: int) -> bool:
 
 def is_readable(descriptor: int, seconds: float) -> bool:
     """As `select` would say of a pipe, though it takes only sockets here. Anything else counts as ready."""
-    deadline, waiting = time.monotonic() + seconds, wintypes.DWORD()
+    deadline, pause, waiting = time.monotonic() + seconds, _FIRST_PAUSE, wintypes.DWORD()
     while _kernel32.PeekNamedPipe(_handle(descriptor), None, 0, None, ctypes.byref(waiting), None):
         if waiting.value or time.monotonic() >= deadline:
             return bool(waiting.value)
-        time.sleep(_POLL_SECONDS)
+        time.sleep(pause := min(2 * pause, _LONGEST_PAUSE))
     return True
 
 

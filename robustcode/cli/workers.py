@@ -7,6 +7,7 @@ Where there is no fork, it is a thread. Both cost next to nothing to start, unli
 
 import io
 import marshal
+import math
 import os
 import signal
 import sys
@@ -14,13 +15,14 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import click
 
 from robustcode.cli.output import STDOUT_NAME, OutputFile
 from robustcode.cli.process import BeforeFatalSignal, exit_by_signal, open_stream
 from robustcode.cli.progress import ProgressBar
+from robustcode.cli.shell import WINDOWS
 from robustcode.cli.stderr import EXPECTED_ERRORS, relay, report_error, say
 
 # Does one file on so many threads, reports any error, and returns whether there was none.
@@ -92,9 +94,19 @@ def _work(batches: list[list[str]], attempt: Attempt, threads: int, descriptor: 
             pipe.flush()
 
 
+class _WindowsPipe(io.FileIO):
+    def readinto(self, buffer: Any, /) -> int:
+        """Ctrl-C does not interrupt a read there, and a worker may be silent for minutes."""
+        if sys.platform == "win32":
+            from robustcode.windows import is_readable
+
+            is_readable(self.fileno(), math.inf)
+        return super().readinto(buffer) or 0
+
+
 class _Worker:
     def __init__(self, descriptor: int) -> None:
-        self.pipe = io.BufferedReader(io.FileIO(descriptor))
+        self.pipe = io.BufferedReader((_WindowsPipe if WINDOWS else io.FileIO)(descriptor))
         self.pid: int | None = None  # of a process that has not been waited for
 
     def receive(self) -> str | bytes | bool:

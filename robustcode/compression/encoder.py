@@ -14,13 +14,15 @@ from robustcode.codec.frames.writer import FrameWriter, IndexedWriter, LogRecord
 from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
 from robustcode.compression.candidates import first_candidates
-from robustcode.compression.fitting import Fitter
+from robustcode.compression.choice import choose
+from robustcode.compression.fitting import LEAST_FITTED_BYTES, Fitter
 from robustcode.compression.flushed import flushed_coder
 from robustcode.compression.line_offers import warn_unless_utf8
 from robustcode.compression.long_runs import WINDOWS_AHEAD, LongRuns
 from robustcode.compression.options import Options
 from robustcode.compression.pieces import Piece
 from robustcode.compression.pipeline import Pipeline
+from robustcode.compression.trials import try_job
 from robustcode.compression.window import Window
 
 _LINE_BYTES = 1 << 10
@@ -40,6 +42,22 @@ class _Coded(NamedTuple):
     earlier: list[Block]  # from the threads
     table: bytes  # a newly fitted one, or nothing
     blocks: list[Block]
+
+
+def longest_short_frame(options: Options) -> int:
+    """A whole text of up to this size has one block, and no use for a new table, a run or a thread."""
+    if options.only_tables or options.allows_model:
+        return 0
+    return min(LEAST_FITTED_BYTES - 1, options.sizes.block)
+
+
+def short_frame(options: Options, text: memoryview, text_bytes: Counter[Coding]) -> list[Record]:
+    """What a `FrameEncoder` makes of such a text, without the third of the time that it takes to set up."""
+    candidates = first_candidates(options)
+    (block,) = choose(candidates, try_job(candidates, Piece(text, 0)))
+    named = candidates.named.hash if candidates.named and block.coding.table else None
+    writer = FrameWriter(header_for([block.coding], None, named), text_bytes)
+    return writer.blocks([block]) + writer.end()
 
 
 class FrameEncoder:

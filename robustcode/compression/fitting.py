@@ -25,7 +25,8 @@ from robustcode.compression.priming.lines import fit_another_primer, fit_primer
 from robustcode.compression.trials import QUICK_LEVEL, REPETITIVE
 from robustcode.compression.window import Fit, Window, packed
 
-_FITTED_SAMPLE_BYTES = 1 << 15  # less than half of this seldom pays for a table
+_FITTED_SAMPLE_BYTES = 1 << 15
+LEAST_FITTED_BYTES = _FITTED_SAMPLE_BYTES // 2  # less seldom pays for a table
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
@@ -93,7 +94,7 @@ class Fitter:
         # A few words in no known language suit a fitted table better, until the model has seen much of them.
         if options.allows_model and not is_whole:
             return False
-        return window.piece.offset >= self._next_turn and 2 * len(window.piece.text) >= _FITTED_SAMPLE_BYTES
+        return window.piece.offset >= self._next_turn and len(window.piece.text) >= LEAST_FITTED_BYTES
 
     def _plan_next_turn(self, window: Window, *, paid: bool) -> None:
         if paid:

@@ -9,7 +9,7 @@ from robustcode.codec.frames.codings.zstd import primer
 from robustcode.codec.frames.writer import Record, join
 from robustcode.codec.table import Table
 from robustcode.codec.tables import NEWEST_BUILTIN
-from robustcode.compression.encoder import End, FrameEncoder
+from robustcode.compression.encoder import End, FrameEncoder, longest_short_frame, short_frame
 from robustcode.compression.options import Options
 
 
@@ -36,8 +36,16 @@ class Stream:
 
         With `is_log`, a frame whose header goes out now is a log frame, unless it also ends now.
         """
-        if not (data or (end and (self._encoder or self.owes_frame))):
+        if not (data or (end and (self._encoder or self._waiting or self.owes_frame))):
             return []
+        is_short = 0 < len(self._waiting) + len(data) <= longest_short_frame(self._options)
+        if is_short and not (self._encoder or is_log or end == End.BLOCK):
+            self._waiting += data
+            self.link = 0
+            if not end:
+                return []
+            whole, self._waiting, self.owes_frame = self._waiting, bytearray(), False
+            return short_frame(self._options, memoryview(whole), self.text_bytes)
         encoder = self._encoder = self._encoder or FrameEncoder(self._options, self.text_bytes)
         encoder.is_log = is_log
         text = data if isinstance(data, memoryview) else memoryview(data)

@@ -1,5 +1,7 @@
 """The contracts of Compressor and Decompressor."""
 
+import random
+
 import pytest
 
 import robustcode as rc
@@ -39,6 +41,15 @@ def test_flush_ends_the_frame_and_more_text_starts_another(table):
 def test_an_unknown_flush_mode_is_refused(table):
     with pytest.raises(ValueError, match="FLUSH_BLOCK"):
         rc.Compressor(table).flush(0)
+
+
+@pytest.mark.parametrize("options", [{}, {"level": 1}, {"level": 8}, {"embed": False}])
+def test_the_way_for_short_frames_gives_the_same_bytes(monkeypatch, options):
+    kinds = prose(16_384), bytes(range(256)) * 64, random.Random(0).randbytes(16_384)
+    texts = [text[:size] for text in kinds for size in (0, 1, 30, 2000, 16_383, 16_384)]
+    frames = [rc.compress(text, **options) for text in texts]
+    monkeypatch.setattr("robustcode.compression.stream.longest_short_frame", lambda _: 0)
+    assert frames == [rc.compress(text, **options) for text in texts]
 
 
 @pytest.mark.parametrize("threads", [1, 3])
