@@ -152,10 +152,10 @@ enum { TRELLIS_BYTES = 16 * SHORT_BYTES };
 
 /* What the router notes about a text. */
 typedef struct {
-    size_t count;
+    size_t count, capitals;
     uint16_t starts[CHUNK_BYTES];         /* of each word, in bytes */
     uint16_t first_rows[CHUNK_BYTES + 1]; /* and in `rows` */
-    uint32_t rows[CHUNK_BYTES];           /* of each character */
+    uint32_t rows[CHUNK_BYTES];           /* of each character, in bytes from the first row */
     uint8_t trellis[TRELLIS_BYTES];
 } Words;
 

@@ -57,7 +57,7 @@ Style style_of(Bytes text)
 {
     size_t capitals = 0, small = 0;
     /* Stop once the bytes that are left could not outweigh the small letters so far. */
-    for (size_t at = 0; at < text.size && capitals + (text.size - at) > 2 * small + 2;) {
+    for (size_t at = 0; at < text.size && capitals + (text.size - at) > 2 * small + FEW_CAPITALS;) {
         uint64_t bytes = UINT64_MAX;
         if (text.size - at >= sizeof bytes)
             memcpy(&bytes, text.data + at, sizeof bytes);
@@ -72,8 +72,11 @@ Style style_of(Bytes text)
         small += is_small(character.point);
         at += character.size;
     }
-    if (capitals > 2 * small + 2)
-        return CAPITALS;
+    return capitals > 2 * small + FEW_CAPITALS ? CAPITALS : style_of_start(text);
+}
+
+Style style_of_start(Bytes text)
+{
     return text.size && is_capital(read_character(text.data, text.size).point) ? SENTENCE : SPACED;
 }
 

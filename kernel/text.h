@@ -4,7 +4,7 @@
 
 #include "kernel.h"
 
-enum { CASED_POINTS = 0x2000, MAX_CHARACTER_BYTES = 4 };
+enum { CASED_POINTS = 0x2000, MAX_CHARACTER_BYTES = 4, FEW_CAPITALS = 2 };
 
 typedef struct {
     uint32_t point;
@@ -46,5 +46,7 @@ static inline Character read_character(const uint8_t *p, size_t left)
 void swap_case(uint8_t *text, size_t size, Style style);
 /* CAPITALS if most of its letters are; else SENTENCE if it starts with one; else SPACED. */
 Style style_of(Bytes text);
+/* The same for a text that has at most FEW_CAPITALS. */
+Style style_of_start(Bytes text);
 
 #endif

@@ -6,7 +6,14 @@
  */
 #include "parse.h"
 
-enum { MIN_LANES_BYTES = 8 }; /* a shorter text is faster in one walk */
+enum {
+    MIN_LANES_BYTES = 8, /* a shorter text is faster in one walk */
+    /* A text up to this size is too short to bring its trie into the cache, so most of its time goes to waiting. */
+    MAX_COLD_BYTES = 256,
+    /* The trie is built depth first, so the nodes below a node mostly lie in these lines of the cache around it. */
+    LINES_BEFORE = 1,
+    LINES_AFTER = 4,
+};
 
 Match longest_match(const Node *trie, Bytes text)
 {
@@ -20,49 +27,76 @@ Match longest_match(const Node *trie, Bytes text)
     return node_match(node);
 }
 
-/* Invariant: `node` is where the text from `start` on leads, after as many bytes as its depth. */
+/* Invariant: `node` is where the text before `at` leads, from as many bytes back as its depth. */
 typedef struct {
-    size_t start;
+    size_t at;
     Node node;
 } Lane;
 
-/* `down` if its node is the child for `byte`, or else `again`. Compilers would make a branch of a plain choice. */
-static ALWAYS_INLINE Lane choose(size_t byte, Lane down, Lane again)
+static inline size_t lane_start(Lane lane) { return lane.at - node_depth(lane.node); }
+
+/* `down` if its node is the child for `byte`; and then the match is not yet known, so its `place` becomes one that
+ * is never read. Otherwise `again`. Compilers would make a branch of a plain choice. */
+static ALWAYS_INLINE Lane choose(size_t byte, Lane down, Lane again, size_t *place)
 {
+    static const size_t nowhere = PARSE_SPACE - 1;
 #ifdef TUNED_FOR_X86_64
-    __asm__("cmpb %b[byte], %b[node]; cmovne %[other_start], %[start]; cmovne %[other_node], %[node]"
-            : [start] "+&r"(down.start), [node] "+&r"(down.node)
-            : [byte] "r"(byte), [other_start] "r"(again.start), [other_node] "rm"(again.node)
+    __asm__("cmpb %b[byte], %b[node]; cmovne %[other_at], %[at]; cmovne %[other_node], %[node];"
+            "cmove %[nowhere], %[place]"
+            : [at] "+&r"(down.at), [node] "+&r"(down.node), [place] "+&r"(*place)
+            : [byte] "r"(byte), [other_at] "r"(again.at), [other_node] "rm"(again.node), [nowhere] "m"(nowhere)
             : "cc");
 #else
     const uint64_t ended = -(uint64_t)(node_label(down.node) != byte); /* all ones, or 0 */
-    down.start += (again.start - down.start) & (size_t)ended;
+    down.at += (again.at - down.at) & (size_t)ended;
     down.node ^= (again.node ^ down.node) & ended;
+    *place = nowhere + ((*place - nowhere) & (size_t)ended);
 #endif
     return down;
 }
 
-/* One byte further: the lane either goes one node down, or starts again behind its match. */
-static ALWAYS_INLINE Lane advance(Lane lane, const Node *trie, Parse *parse)
+static ALWAYS_INLINE void prefetch_around(const Node *node)
+{
+    const uintptr_t first = (uintptr_t)node - LINES_BEFORE * CACHE_LINE; /* it may lie outside the trie */
+    UNROLL
+    for (size_t line = 0; line <= LINES_BEFORE + LINES_AFTER; line++)
+        if (line != LINES_BEFORE)
+            PREFETCH((const void *)(first + line * CACHE_LINE));
+}
+
+/* One byte further: the lane either goes one node down, or notes its match and starts again behind it. */
+static ALWAYS_INLINE Lane advance(Lane lane, const Node *trie, Parse *parse, bool cold)
 {
     const Match match = node_match(lane.node);
-    parse->matches[lane.start] = match;
-    const size_t byte = parse->text[lane.start + node_depth(lane.node)];
-    const size_t next = lane.start + match_size(match);
-    return choose(byte, (Lane){lane.start, trie[node_base(lane.node) + byte]}, (Lane){next, trie[parse->text[next]]});
+    size_t place = lane_start(lane);
+    const size_t byte = parse->text[lane.at], next = place + match_size(match);
+    const Node *child = &trie[node_base(lane.node) + byte];
+    lane = choose(byte, (Lane){lane.at, *child}, (Lane){next, trie[parse->text[next]]}, &place);
+    if (cold)
+        prefetch_around(child);
+    parse->matches[place] = match;
+    return (Lane){lane.at + 1, lane.node};
 }
 
 /* Invariant: a step takes a lane at most one byte further. */
-static NEVER_INLINE void run_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps)
+static ALWAYS_INLINE void step_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps, bool cold)
 {
     Lane copy[LANES]; /* in registers */
     memcpy(copy, lanes, sizeof copy);
     for (; steps; steps--) {
         UNROLL
         for (size_t i = 0; i < LANES; i++)
-            copy[i] = advance(copy[i], trie, parse);
+            copy[i] = advance(copy[i], trie, parse, cold);
     }
     memcpy(lanes, copy, sizeof copy);
+}
+
+static NEVER_INLINE void run_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps)
+{
+    if (parse->size <= MAX_COLD_BYTES)
+        step_lanes(lanes, trie, parse, steps, true);
+    else
+        step_lanes(lanes, trie, parse, steps, false);
 }
 
 void find_matches(Parse *parse, const Node *trie, size_t size)
@@ -78,17 +112,15 @@ void find_matches(Parse *parse, const Node *trie, size_t size)
 
     Lane lanes[LANES];
     for (size_t i = 0; i < LANES; i++)
-        lanes[i] = (Lane){i * share, trie[parse->text[i * share]]};
+        lanes[i] = (Lane){i * share + 1, trie[parse->text[i * share]]};
     /* Going back after a failed walk takes steps too, so run again for as far as the slowest lane is behind. */
     for (size_t steps = share + OVERLAP_BYTES; steps;) {
         run_lanes(lanes, trie, parse, steps);
         budget -= steps;
         size_t least = share;
         for (size_t i = 0; i < LANES; i++)
-            least = min_size(least, lanes[i].start - i * share);
+            least = min_size(least, lane_start(lanes[i]) - i * share);
         steps = least + OVERLAP_BYTES < share ? min_size(budget, share - least + OVERLAP_BYTES) : 0;
     }
-    for (size_t i = 0; i < LANES; i++)
-        parse->matches[lanes[i].start] = 0; /* a longer one may follow */
     end_parse(parse, size);
 }

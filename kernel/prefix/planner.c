@@ -51,11 +51,12 @@ const Opening *opening_for(const Openings *all, unsigned code, Bytes text)
     return last == plain ? plain : best_opening(all, code, text, last->style > SPACED ? style_of(text) : SPACED);
 }
 
-/* Give the span the cheapest of the candidates. With `bits` NULL, a lone candidate need not be measured. */
+/* Give the span the cheapest of the candidates, which the router has just named for it.
+ * With `bits` NULL, a lone candidate need not be measured. */
 static Status trial(Table *table, Bytes text, const Candidates *candidates, Span *span, size_t *bits)
 {
     const Bytes piece = slice(text, span->start, span->end);
-    const Style style = style_of(piece);
+    const Style style = table->workspace->words.capitals <= FEW_CAPITALS ? style_of_start(piece) : style_of(piece);
     size_t least = SIZE_MAX;
     for (size_t i = candidates->count; i-- > 0;) { /* the likeliest comes last, and wins a tie */
         const Opening *opening = best_opening(table->openings, candidates->codes[i], piece, style);
@@ -103,11 +104,12 @@ static Status plan_parts(Table *table, Bytes text, const Route *route, Plan *pla
 /* Every bit counts in a short text, so the router only names candidates, and real sizes decide. */
 static Status plan_short(Table *table, Bytes text, Route *route, Plan *plan)
 {
-    Candidates candidates = {1, {BASE}};
+    if (!table->cache->router || !text.size)
+        return plan_add(plan, (Span){.end = text.size, .opening = opening_for(table->openings, BASE, text)});
+    Candidates candidates;
     Span whole = {.end = text.size};
     size_t whole_bits = 0, parts_bits = 0;
-    if (table->cache->router && text.size)
-        TRY(route_short(table->cache->router, &table->workspace->words, text, &candidates, route));
+    TRY(route_short(table->cache->router, &table->workspace->words, text, &candidates, route));
     const bool mixed = route->count > 1;
     TRY(trial(table, text, &candidates, &whole, mixed ? &whole_bits : NULL));
     if (mixed)

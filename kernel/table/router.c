@@ -22,6 +22,7 @@ enum {
     COST_BITS = 4,
     WIDTH_STEP = 64,
     MAX_WIDTH = 256,
+    ASCII_POINTS = 0x80,
 };
 
 enum { MARGIN_AT, SHORT_PENALTY_AT, LONG_PENALTY_AT, REGION_COUNT_AT, HEAD_BYTES = REGION_COUNT_AT + 2 };
@@ -40,10 +41,16 @@ struct Router {
     unsigned codes, width;
     uint8_t margin, short_penalty, long_penalty;
     uint8_t priors[MAX_WIDTH];
+    uint8_t folded[ASCII_POINTS];
     Region pages[PAGES];
     uint8_t *rows; /* aligned, within `space` */
     uint8_t space[];
 };
+
+static uint8_t fold_ascii(unsigned point)
+{
+    return (uint8_t)(is_capital(point) ? small_of[point] : point < ' ' ? ' ' : point - '0' < 10 ? '0' : point);
+}
 
 static unsigned read_u16(const uint8_t *p) { return p[0] | (unsigned)p[1] << 8; }
 
@@ -110,6 +117,8 @@ static Status read_router(Bytes content, unsigned codes, Region *regions, size_t
     router->long_penalty = content.data[LONG_PENALTY_AT];
     for (size_t page = 0; page < PAGES; page++)
         router->pages[page] = regions[read_u16(content.data + pages_at + 2 * page)];
+    for (unsigned point = 0; point < ASCII_POINTS; point++)
+        router->folded[point] = fold_ascii(point);
     router->rows = router->space + (-(uintptr_t)router->space & (CACHE_LINE - 1));
     read_costs(router, content.data + costs_at, rows);
     return OK;
@@ -124,39 +133,56 @@ Status router_read(Bytes content, unsigned codes, Router **router)
     return status;
 }
 
-static inline uint32_t fold(uint32_t point)
+/* A character as the router sees it. */
+typedef struct {
+    size_t size, page;
+    uint16_t point; /* its low bits */
+    bool is_space, is_capital;
+} Folded;
+
+static ALWAYS_INLINE Folded read_folded(const Router *router, Bytes text, size_t at)
 {
-    if (point < CASED_POINTS && small_of[point])
-        return small_of[point];
-    return point < ' ' ? ' ' : point - '0' < 10 ? '0' : point;
+    const uint8_t lead = text.data[at];
+    if (lead < ASCII_POINTS) {
+        const uint8_t point = router->folded[lead];
+        return (Folded){1, point >> PAGE_BITS, point, point == ' ', lead - (unsigned)'A' <= 'Z' - 'A'};
+    }
+    const Character character = read_character(text.data + at, text.size - at);
+    const bool capital = is_capital(character.point);
+    const uint32_t point = capital ? small_of[character.point] : character.point;
+    return (Folded){character.size, min_size(point >> PAGE_BITS, PAGES - 1), (uint16_t)point, false, capital};
 }
 
-/* Invariant: `history` holds the last MAX_ORDER characters, and `in_word` counts those of the open word. */
+/* Invariant: `history` holds the last MAX_ORDER characters, and the open word is full at `word_end` of them. */
 static ALWAYS_INLINE void read_words(const Router *router, Bytes text, size_t width, Words *words)
 {
-    Region region = router->pages[0];
+    const uint8_t *const rows = router->rows;
+    const uint32_t row_bytes = (uint32_t)width / 2;
     uint64_t history = ' ';
-    size_t count = 0, characters = 0, in_word = WORD_CHARACTERS;
+    size_t count = 0, characters = 0, word_end = 0, page = 0, capitals = 0;
     for (size_t at = 0; at < text.size; characters++) {
-        const Character character = read_character(text.data + at, text.size - at);
-        const uint32_t point = fold(character.point);
         /* Written every time and kept only sometimes: where words end is too hard to predict. */
-        const bool starts_word = (in_word == WORD_CHARACTERS) | (point == ' ');
         words->starts[count] = (uint16_t)at;
         words->first_rows[count] = (uint16_t)characters;
-        count += starts_word;
-        in_word = (in_word & ((size_t)starts_word - 1)) + 1;
-        const Region *own = &router->pages[min_size(point >> PAGE_BITS, PAGES - 1)];
-        region = point >> PAGE_BITS ? *own : region; /* digits, spaces and stops belong to the script around them */
-        history = history << POINT_BITS | (point & 0xFFFF);
-        const uint64_t hash = (history << region.history_shift >> region.history_shift) * MULTIPLIER;
-        const uint32_t row = region.first_row + (uint32_t)(hash >> (64 - MAX_ROW_BITS) >> region.row_shift);
-        words->rows[characters] = row;
-        PREFETCH(router->rows + (size_t)row * (width / 2));
+        const Folded character = read_folded(router, text, at);
         at += character.size;
+        capitals += character.is_capital;
+        const size_t starts_word = (characters == word_end) | character.is_space;
+        count += starts_word;
+        word_end += (characters + WORD_CHARACTERS - word_end) & -starts_word;
+        /* Digits, spaces and stops are in page 0, and belong to the script around them. */
+        page = character.page | (page & -(size_t)!character.page);
+        const Region *region = &router->pages[page];
+        history = history << POINT_BITS | character.point;
+        const uint64_t hash = (history << region->history_shift >> region->history_shift) * MULTIPLIER;
+        const uint32_t row = region->first_row + (uint32_t)(hash >> (64 - MAX_ROW_BITS) >> region->row_shift);
+        words->rows[characters] = row * row_bytes;
+        PREFETCH(rows + row * row_bytes);
+        PREFETCH(rows + row * row_bytes + row_bytes - 1);
     }
     words->first_rows[count] = (uint16_t)characters;
     words->count = count;
+    words->capitals = capitals;
 }
 
 /* No byte of a word's cost can carry, so any integer or vector adds as many codes as it has bytes. */
@@ -166,22 +192,31 @@ typedef uint64_t Sums __attribute__((vector_size(WIDTH_STEP / 2)));
 typedef uint64_t Sums;
 #endif
 
+/* A union, since GCC would copy the sums in halves, and a processor is slow to read those back as one. */
+typedef union {
+    Sums sums[MAX_WIDTH / sizeof(Sums)];
+    uint8_t of_code[MAX_WIDTH];
+} Costs;
+
+/* The sum of the low halves is that of the whole bytes, less that of the high halves. The carries cancel. */
 static ALWAYS_INLINE void cost_of_word(const Router *router, const Words *words, size_t word, size_t width,
-                                     uint8_t *restrict costs)
+                                       Costs *costs)
 {
     const uint64_t low_bits = UINT64_MAX / 0xFF * MAX_COST;
     const size_t parts = width / 2 / sizeof(Sums);
-    Sums sums[MAX_WIDTH / sizeof(Sums)], both;
-    for (size_t part = 0; part < 2 * parts; part++)
-        sums[part] = (Sums){0};
+    Sums wholes[MAX_WIDTH / 2 / sizeof(Sums)], highs[MAX_WIDTH / 2 / sizeof(Sums)], both;
+    for (size_t part = 0; part < parts; part++)
+        wholes[part] = highs[part] = (Sums){0};
     for (size_t i = words->first_rows[word]; i < words->first_rows[word + 1]; i++)
         for (size_t part = 0; part < parts; part++) {
-            memcpy(&both, router->rows + (words->rows[i] * parts + part) * sizeof both, sizeof both);
-            sums[part] += both & low_bits;
-            sums[parts + part] += both >> COST_BITS & low_bits;
+            memcpy(&both, router->rows + words->rows[i] + part * sizeof both, sizeof both);
+            wholes[part] += both;
+            highs[part] += both >> COST_BITS & low_bits;
         }
-    for (size_t part = 0; part < 2 * parts; part++)
-        memcpy(costs + part * sizeof(Sums), &sums[part], sizeof(Sums));
+    for (size_t part = 0; part < parts; part++) {
+        costs->sums[part] = wholes[part] - (highs[part] << COST_BITS);
+        costs->sums[parts + part] = highs[part];
+    }
 }
 
 /* One step of Viterbi: how far each code is behind the best, after one more word. */
@@ -259,7 +294,7 @@ static ALWAYS_INLINE Status search_width(const Router *router, const Query *quer
 {
     Words *words = query->words;
     read_words(router, query->text, width, words);
-    uint8_t costs[MAX_WIDTH];
+    Costs costs;
     const size_t trellis_bytes = query->route ? (words->count + 1) * width : 0;
     uint8_t *trellis = trellis_bytes <= sizeof words->trellis ? words->trellis : malloc(trellis_bytes);
     if (!trellis)
@@ -273,12 +308,12 @@ static ALWAYS_INLINE Status search_width(const Router *router, const Query *quer
         trellis[query->current] = 0;
     }
     for (size_t word = 0; word < words->count; word++) {
-        cost_of_word(router, words, word, width, costs);
+        cost_of_word(router, words, word, width, &costs);
         if (query->candidates)
             for (size_t code = 0; code < width; code++)
-                totals[code] = (int16_t)(totals[code] + costs[code]);
+                totals[code] = (int16_t)(totals[code] + costs.of_code[code]);
         if (query->route)
-            relax(trellis + word * width, costs, query->penalty, width, trellis + (word + 1) * width);
+            relax(trellis + word * width, costs.of_code, query->penalty, width, trellis + (word + 1) * width);
     }
     if (query->candidates)
         pick_candidates(router, totals, width, query->candidates);
