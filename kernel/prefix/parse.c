@@ -27,7 +27,7 @@ Match longest_match(const Node *trie, Bytes text)
     return node_match(node);
 }
 
-/* Invariant: `node` is where the text before `at` leads, from as many bytes back as its depth. */
+/* Invariant: `node` is where the text up to and with `at` leads, from as many bytes before that as its depth. */
 typedef struct {
     size_t at;
     Node node;
@@ -69,13 +69,13 @@ static ALWAYS_INLINE Lane advance(Lane lane, const Node *trie, Parse *parse, boo
 {
     const Match match = node_match(lane.node);
     size_t place = lane_start(lane);
-    const size_t byte = parse->text[lane.at], next = place + match_size(match);
+    const size_t byte = parse->text[lane.at + 1], next = place + match_size(match);
     const Node *child = &trie[node_base(lane.node) + byte];
-    lane = choose(byte, (Lane){lane.at, *child}, (Lane){next, trie[parse->text[next]]}, &place);
+    lane = choose(byte, (Lane){lane.at + 1, *child}, (Lane){next, trie[parse->text[next]]}, &place);
     if (cold)
         prefetch_around(child);
     parse->matches[place] = match;
-    return (Lane){lane.at + 1, lane.node};
+    return lane;
 }
 
 /* Invariant: a step takes a lane at most one byte further. */
@@ -112,7 +112,7 @@ void find_matches(Parse *parse, const Node *trie, size_t size)
 
     Lane lanes[LANES];
     for (size_t i = 0; i < LANES; i++)
-        lanes[i] = (Lane){i * share + 1, trie[parse->text[i * share]]};
+        lanes[i] = (Lane){i * share, trie[parse->text[i * share]]};
     /* Going back after a failed walk takes steps too, so run again for as far as the slowest lane is behind. */
     for (size_t steps = share + OVERLAP_BYTES; steps;) {
         run_lanes(lanes, trie, parse, steps);

@@ -10,8 +10,8 @@
 #include "../bits.h"
 
 /* From the low end: the size of the text, the length of its codeword, an index, and the depth of its node.
- * The index counts from the first codeword of that length, so the encoder needs no second look-up by symbol.
- * A byte that starts no symbol has length 0, and is its own index. */
+ * The nodes of the first byte have depth 0. The index counts from the first codeword of that length, so the encoder
+ * needs no second look-up by symbol. A byte that starts no symbol has length 0, and is its own index. */
 typedef uint32_t Match;
 
 enum {
@@ -24,7 +24,7 @@ enum {
 };
 
 _Static_assert(MAX_SYMBOL_BYTES < 1 << SIZE_BITS && MAX_CODE_SYMBOLS <= 1 << INDEX_BITS, "a match holds any symbol");
-_Static_assert(MAX_SYMBOL_BYTES <= 1 << (32 - DEPTH_SHIFT), "and any depth but the greatest, which only leaves have");
+_Static_assert(MAX_SYMBOL_BYTES <= 1 << (32 - DEPTH_SHIFT), "and any depth");
 
 static inline Match make_match(size_t size, unsigned length, uint32_t index)
 {

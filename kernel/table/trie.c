@@ -83,7 +83,7 @@ static bool add_node(Builder *builder, size_t slot, uint32_t first, uint32_t end
     const size_t base = count ? claim_base(builder, builder->labels, count) : 0;
     if (count && !base)
         return false;
-    builder->nodes[slot] = make_node(node_label(builder->nodes[slot]), base, match, depth);
+    builder->nodes[slot] = make_node(node_label(builder->nodes[slot]), base, match, depth - 1);
     for (uint32_t next; first < end; first = next) {
         const uint8_t byte = symbols[first].data[depth];
         next = skip_byte(symbols, first, end, depth, byte);
