@@ -44,6 +44,15 @@ def test_a_missing_peer_is_a_note(run, monkeypatch):
     assert "skipped: give --fsst" in notes
 
 
+def test_a_failed_case_stops_no_other_and_fails_the_run(run, monkeypatch, capsys):
+    monkeypatch.setattr("robustcode.unpack", str)
+    with pytest.raises(SystemExit, match="decode a word"):
+        run("^decode (a word|a row)")
+    table = capsys.readouterr().out
+    assert "decode a row" in table
+    assert "decode a word" not in table
+
+
 @pytest.mark.parametrize("direction", [0, 1])
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_wrong_round_trip_on_either_side_gets_no_time(direction, order):

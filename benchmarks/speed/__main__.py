@@ -8,14 +8,18 @@ import json
 import re
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from subprocess import CalledProcessError
 
+import robustcode as rc
 from benchmarks import fsst
 from benchmarks.data import data_parser, print_table
 from benchmarks.speed import arrow, command, files, javascript, lines, messages, sqlite, streams
 from benchmarks.speed.case import Case, MissingError, Per, Result, measure
 from benchmarks.speed.inputs import Inputs
+from benchmarks.timing import WrongResultError
 
 FAMILIES = messages, files, streams, lines, arrow, sqlite, javascript, command
 SECONDS = 0.5
@@ -26,17 +30,22 @@ def label(case: Case) -> str:
     return f"{case.work} | {case.interface} | {case.peer}"
 
 
-def results_of(cases: Iterable[Case], seconds: float) -> Iterator[Result]:
-    """Progress and notes go to standard error."""
+def measure_all(cases: Iterable[Case], seconds: float) -> tuple[list[Result], list[Case]]:
+    """The results, worst first, and the cases that failed. Progress and notes go to standard error."""
+    note, results, failed = partial(print, file=sys.stderr, flush=True), [], []
     for case in cases:
-        print(f"{label(case)}: ", end="", file=sys.stderr, flush=True)
+        note(f"{label(case)}: ", end="")
         try:
-            result = measure(case, seconds)
+            results.append(measure(case, seconds))
         except MissingError as error:
-            print(f"skipped: {error}", file=sys.stderr)
+            note(f"skipped: {error}")
+        except (WrongResultError, CalledProcessError, rc.Error) as error:
+            note(f"FAILED: {error}")
+            failed.append(case)
         else:
-            print(figure(result.ratio), file=sys.stderr)
-            yield result
+            trials = results[-1].trials.items()
+            note(", ".join(f"{figure(theirs / ours)} ({name})" for name, (ours, theirs) in trials))
+    return sorted(results, key=lambda result: result.ratio), failed
 
 
 def figure(number: float) -> str:
@@ -104,7 +113,7 @@ def main() -> None:
         ]
         if not cases:
             parser.error(f"no case matches {options.only}")
-        results = sorted(results_of(cases, seconds), key=lambda result: result.ratio)
+        results, failed = measure_all(cases, seconds)
     print_table(
         "The peer's time over ours. A time is for one row, line or small file, if there are many.",
         HEADS,
@@ -112,6 +121,8 @@ def main() -> None:
     )
     if options.json:
         options.json.write_text(json.dumps(list(map(record, results)), indent=1), "utf-8")
+    if failed:
+        sys.exit("These cases failed:\n" + "\n".join(map(label, failed)))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def peer_named(name: str) -> Codec:
 
 @dataclass(frozen=True)
 class File:
-    """One file through the command, and through a peer for each direction. `None` leaves a direction out."""
+    """One file through the command, and through a peer for each direction. `None` leaves decoding out."""
 
     what: str
     text: Callable[[], bytes]
@@ -199,7 +199,7 @@ def cases(inputs: Inputs) -> Iterator[Case]:
     for file in (
         File("2 kB: start-up", note, robustcode(), "python -m gzip", "python -m gzip", "run"),
         File("the longest book", book, robustcode(), "bzip2", "xz"),
-        File("the longest book at `-9`", book, robustcode("-9"), "xz", "bzip2"),
+        File("the longest book at `-9`", book, robustcode("-9"), "bzip2", "bzip2"),
         File(
             "the longest book on bitarray",
             book,
@@ -222,7 +222,7 @@ def cases(inputs: Inputs) -> Iterator[Case]:
             "with `--lines -9`, 3 MB of JSON",
             mixed("as JSON Lines", 3 * MB),
             robustcode("--lines -9"),
-            "xz",
+            "bzip2",
             "bzip2",
         ),
     ):
