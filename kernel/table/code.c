@@ -3,19 +3,37 @@
 
 enum { ESCAPE_AT, SWITCH_AT, COUNT_AT, PADDING_BITS = 7 };
 
+/* The first `shared` bytes of the slot before, then the suffix. All the slot is written, which takes no branch.
+ * So MAX_SYMBOL_BYTES on both sides of the suffix's start are read. */
+static inline void fill_slot(uint8_t *slot, const uint8_t *before, size_t shared, const uint8_t *suffix)
+{
+    static const uint8_t MASKS[2 * MAX_SYMBOL_BYTES] = {255, 255, 255, 255, 255, 255, 255, 255,
+                                                        255, 255, 255, 255, 255, 255, 255, 255};
+    for (size_t at = 0; at < MAX_SYMBOL_BYTES; at += sizeof(uint64_t)) {
+        uint64_t old, added, kept;
+        memcpy(&old, before + at, sizeof old);
+        memcpy(&added, suffix - shared + at, sizeof added);
+        memcpy(&kept, MASKS + MAX_SYMBOL_BYTES - shared + at, sizeof kept);
+        const uint64_t word = (old & kept) | (added & ~kept);
+        memcpy(slot + at, &word, sizeof word);
+    }
+}
+
 /* Undo the front coding, into a slot of `texts` for each symbol. */
 static bool read_symbols(Code *code, const uint8_t *shapes, Bytes suffixes, uint8_t *texts)
 {
-    Bytes before = {texts, 0};
+    static const uint8_t NO_SYMBOL[MAX_SYMBOL_BYTES];
+    Bytes before = {NO_SYMBOL, 0};
     for (uint32_t i = 0; i < code->count; i++, texts += MAX_SYMBOL_BYTES) {
         const size_t shared = shapes[i] >> 4, added = (shapes[i] & 15u) + 1;
         if (shared > before.size || shared + added > MAX_SYMBOL_BYTES || added > suffixes.size)
             return false;
         const Bytes suffix = slice(suffixes, 0, added);
-        if (!ascend(slice(before, shared, before.size), suffix))
+        /* A writer shares all that it can, and then one byte decides. */
+        const int replaced = before.data[shared] | -(shared == before.size); /* or -1 */
+        if (UNLIKELY(replaced >= suffix.data[0]) && !ascend(slice(before, shared, before.size), suffix))
             return false;
-        memmove(texts, before.data, MAX_SYMBOL_BYTES); /* a fixed size is faster */
-        memcpy(texts + shared, suffix.data, added);
+        fill_slot(texts, before.data, shared, suffix.data);
         suffixes = slice(suffixes, added, suffixes.size);
         before = code->symbols[i] = (Bytes){texts, shared + added};
     }
@@ -43,15 +61,21 @@ Status code_read(Bytes content, Code **result)
     if (!read_varint(content, &at, &claimed) || claimed > MAX_CODE_SYMBOLS || 2 * claimed > content.size - at)
         return DAMAGED;
     const size_t count = (size_t)claimed;
-    Code *code = malloc(sizeof(Code) + count * (sizeof(Bytes) + MAX_SYMBOL_BYTES + 1) + 2);
+    const Bytes stored = slice(content, at + 2 * count, content.size);
+    if (stored.size > count * MAX_SYMBOL_BYTES)
+        return DAMAGED;
+    const size_t margins = 2 * MAX_SYMBOL_BYTES;
+    Code *code = malloc(sizeof(Code) + count * (sizeof(Bytes) + MAX_SYMBOL_BYTES + 1) + 2 + stored.size + margins);
     if (!code)
         return NO_MEMORY;
     uint8_t *texts = (uint8_t *)(code->symbols + count), *lengths = texts + count * MAX_SYMBOL_BYTES;
+    uint8_t *copy = lengths + count + 2 + MAX_SYMBOL_BYTES; /* with the margins that `fill_slot` needs */
+    memset(copy - MAX_SYMBOL_BYTES, 0, stored.size + margins);
     memcpy(lengths, content.data + at, count);
     lengths[count] = content.data[ESCAPE_AT];
     lengths[count + 1] = content.data[SWITCH_AT];
     *code = (Code){.count = (uint32_t)count, .has_switch = content.data[SWITCH_AT], .lengths = lengths};
-    const Bytes suffixes = slice(content, at + 2 * count, content.size);
+    const Bytes suffixes = {memcpy(copy, stored.data, stored.size), stored.size};
     if (lengths_are_sound(lengths, entry_count(code)) && read_symbols(code, content.data + at + count, suffixes, texts))
         *result = code;
     else
