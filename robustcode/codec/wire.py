@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 else:
     Buffer = bytes | bytearray | memoryview  # or any other; Python 3.11 has no name for them all
 
-_MAX_VARINT_BYTES = 9
+_VARINT_SHIFTS = tuple(range(0, 63, 7))  # it has at most 9 bytes
 
 
 def varint(value: int) -> bytes:
@@ -78,13 +78,16 @@ class Cursor:
     def skip(self, size: int) -> None:
         self.take(size)
 
+    def byte(self) -> int:
+        return self.take(1)[0]
+
     def integer(self, size: int) -> int:
         return int.from_bytes(self.take(size), "little")
 
     def varint(self) -> int:
         value = 0
-        for shift in range(0, 7 * _MAX_VARINT_BYTES, 7):
-            byte = self.take(1)[0]
+        for shift in _VARINT_SHIFTS:
+            byte = self.byte()
             value |= (byte & 0x7F) << shift
             if byte < 0x80:
                 return value
@@ -93,9 +96,10 @@ class Cursor:
     def preamble(self, magic: bytes, complaint: str, newest: int) -> int:
         """Check the magic that opens a table or a frame, and return the version that follows it."""
         # Byte by byte, so that short junk is called junk and not a truncated file.
-        if any(self.take(1)[0] != byte for byte in magic):
-            raise CorruptError(complaint)
-        version = self.integer(1)
+        for byte in magic:
+            if self.byte() != byte:
+                raise CorruptError(complaint)
+        version = self.byte()
         if not 1 <= version <= newest:
             raise VersionError(f"written in format version {version}; this robustcode reads up to {newest}")
         return version
@@ -116,6 +120,14 @@ class BufferCursor(Cursor):
             raise truncated()
         self.position = end
         return self._data[start:end]
+
+    def byte(self) -> int:
+        try:
+            byte = self._data[self.position]
+        except IndexError:
+            raise truncated() from None
+        self.position += 1
+        return byte
 
     def rest(self) -> memoryview:
         return self.take(len(self._data) - self.position)

@@ -123,14 +123,15 @@ def write_header(header: Header) -> bytes:
 def read_header(cursor: Cursor) -> Header:
     complaint = TRAILING_GARBAGE if cursor.position else NOT_A_FRAME
     version = cursor.preamble(MAGIC, complaint, NEWEST_VERSION)
-    flags = cursor.integer(1)
+    flags = cursor.byte()
     known = _EMBEDS_TABLE | _NAMES_TABLE | _IS_LOG * (version >= LOG_VERSION)
     if flags > known or (version < _FREE_TABLES and not flags):
         raise CorruptError("damaged: the frame's header has unknown flags")
-    header = Header(version, None, None, bool(flags & _IS_LOG))
-    if flags & _EMBEDS_TABLE:
-        header = with_table(header, read_table(cursor, cursor.varint()), cursor.position)
-    return header._replace(named=cursor.take(8).hex()) if flags & _NAMES_TABLE else header
+    embedded = read_table(cursor, cursor.varint()) if flags & _EMBEDS_TABLE else None
+    end = cursor.position
+    named = cursor.take(8).hex() if flags & _NAMES_TABLE else None
+    header = Header(version, None, named, bool(flags & _IS_LOG))
+    return with_table(header, embedded, end) if embedded else header
 
 
 def with_table(header: Header, table: bytes, end: int) -> Header:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -78,7 +78,6 @@ class FrameReader:
         self._max_size = max_size
         self._last_embedded: Table | None = None
         self._decoder: Decoder | None = None
-        self.decoders = Decoders()
         self.voids = Voids()
         self.state = ReaderState()
         self.logs: dict[int, LogFrame] = {}  # by their ids
@@ -86,10 +85,15 @@ class FrameReader:
         self.frames = 0  # that have begun
         self.gaps = Gaps()
 
+    @cached_property
+    def decoders(self) -> Decoders:
+        """Only log frames need them."""
+        return Decoders()
+
     def copy(self) -> FrameReader:
         """It can go on from here, unless that is inside a run of a frame that is no log frame."""
         other = copy(self)
-        vars(other).update(logs=dict(self.logs), voids=Voids(), _decoder=None)
+        vars(other).update(decoders=self.decoders, logs=dict(self.logs), voids=Voids(), _decoder=None)
         return other
 
     def go_back(self, place: Place) -> int:
@@ -241,7 +245,7 @@ class FrameReader:
 
 
 def named_table(wanted: str, given: Table | Tables | None) -> Table:
-    by_hash = {table.hash: table for table in tables_in(given)}
+    by_hash = {table.hash: table for table in tables_in(given)} if given else {}
     if wanted in by_hash:
         return by_hash[wanted]
     if name := builtin_name(wanted):

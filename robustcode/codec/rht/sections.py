@@ -104,7 +104,7 @@ def _read_directory(cursor: Cursor, version: int) -> list[tuple[int, int, int, i
     count = cursor.varint()
     if count >= MAX_CODES + _LAST_KINDS[version]:
         raise LimitError(f"the table has too many sections; the limit is {MAX_CODES} codes")
-    return [(cursor.integer(1), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)]
+    return [(cursor.byte(), cursor.varint(), cursor.varint(), cursor.integer(8)) for _ in range(count)]
 
 
 def table_size(cursor: Cursor) -> int:
