@@ -140,6 +140,8 @@ static PyMethodDef functions[] = {
     {"front_coded", front_coded, METH_O, NULL},
     {"style_of", style_of_text, METH_O, NULL},
     {"fingerprints", fingerprints_of_text, METH_O, NULL},
+    {"write_words", words_of_messages, METH_VARARGS, NULL},
+    {"read_words", messages_of_words, METH_O, NULL},
     {"learn_code", learn, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -70,6 +70,11 @@ bool succeeded(const Coder *coder, Status status);
 /* A method of Coder. */
 PyObject *coded_texts(PyObject *coder, PyObject *iterable);
 
+/* words.c */
+
+PyObject *words_of_messages(PyObject *module, PyObject *args);
+PyObject *messages_of_words(PyObject *module, PyObject *words);
+
 /* module.c. `_kernel.pyi` gives the signatures of the types. */
 
 extern PyType_Spec coder_spec, growing_spec, lz_spec, model_spec, parser_spec;

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 
@@ -19,19 +20,21 @@ from robustcode.errors import Error, InputError
 _READ_BYTES = 1 << 16
 
 Convert = Callable[[bytes], bytes]
+# The same for many lines at once. If it gives None or raises an `Error`, they are converted one by one.
+ConvertAll = Callable[[list[bytes]], list[bytes] | None]
 
 
 def run_filter(
     argument: str | None,
     convert: Convert,
     lines: bool,
+    convert_all: ConvertAll | None,
     *,
-    batched: bool = True,
     exact: bool = False,
 ) -> None:
     """Convert the argument, or else standard input, to standard output.
 
-    Unless `batched`, each line is written on its own, so that it follows what -v says about it.
+    Without `convert_all`, each line is written on its own, so that it follows what -v says about it.
     Unless `exact`, standard input is text, which may have a byte order mark.
     """
     if lines and argument and not argument.endswith("\n"):
@@ -41,9 +44,7 @@ def run_filter(
         chunks = _standard_input(exact) if argument is None else [os.fsencode(argument)]
         name = input_name(STDIO) if argument is None else "the argument"
         if lines:
-            batches = _line_batches(chunks)
-            singles = ([line] for batch in batches for line in batch)
-            last = _convert_lines(batches if batched else singles, convert, output, name)
+            last = _convert_lines(_whole_lines(chunks), convert, convert_all, output, name)
         else:
             data = b"".join(chunks)
             with errors_about(name):
@@ -79,35 +80,52 @@ def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
     yield from chunks
 
 
-def _convert_lines(batches: Iterable[list[bytes]], convert: Convert, output: OutputFile, name: str) -> bytes:
-    """Write each batch before the next is read, which may wait. Return the last line written."""
-    number = 0
+def _convert_lines(
+    batches: Iterable[bytes], convert: Convert, convert_all: ConvertAll | None, output: OutputFile, name: str
+) -> bytes:
+    """Write each batch before the next is read, which may wait. Return what was written last."""
+    done = 0
     last = b""
     for batch in batches:
-        ready = []
+        ending = b"\n" if batch.endswith(b"\n") else b""
+        lines = batch.replace(b"\r\n", b"\n").removesuffix(ending).split(b"\n")
         try:
-            for line in batch:
-                number += 1
-                if line.endswith(b"\n"):
-                    last = convert(line[:-1].removesuffix(b"\r")) + b"\n"
-                else:
-                    last = convert(line)
-                ready.append(last)
+            for results in _results(lines, convert, convert_all):
+                output.write(last := b"\n".join(results) + ending)
+                done += len(results)
         except Error as error:
-            raise click.ClickException(f"{name}: line {number}: {error}") from error
-        finally:
-            output.write(b"".join(ready))
+            raise click.ClickException(f"{name}: line {done + 1}: {error}") from error
     return last
 
 
-def _line_batches(chunks: Iterable[bytes]) -> Iterator[list[bytes]]:
-    """The lines that each chunk completes, with their line feeds. The very last line may have none."""
+def _results(lines: list[bytes], convert: Convert, convert_all: ConvertAll | None) -> Iterator[list[bytes]]:
+    """All at once if that works. Otherwise one by one, so that the lines before a bad one are written."""
+    if not convert_all:
+        yield from ([convert(line)] for line in lines)
+        return
+    results = None
+    with suppress(Error):
+        results = convert_all(lines)
+    if results is None:
+        results = []
+        try:
+            for line in lines:
+                results.append(convert(line))
+        except Error:
+            if results:
+                yield results
+            raise
+    yield results
+
+
+def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The lines that each chunk completes, with their line feeds. A last line with none comes alone."""
     pending = bytearray()
     for chunk in chunks:
-        pending += chunk
-        if b"\n" in chunk:
-            *whole, rest = bytes(pending).split(b"\n")
-            yield [line + b"\n" for line in whole]
-            pending = bytearray(rest)
+        head, line_feed, rest = chunk.rpartition(b"\n")
+        if line_feed:
+            yield b"".join((pending, head, line_feed))
+            pending.clear()
+        pending += rest
     if pending:
-        yield [bytes(pending)]
+        yield bytes(pending)

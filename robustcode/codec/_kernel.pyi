@@ -20,6 +20,10 @@ def style_of(text: ReadableBuffer, /) -> int:
 def fingerprints(text: ReadableBuffer, /) -> bytes:
     """A uint32 for about one in 2,048 of the text's stretches of 48 bytes: the same ones in every copy."""
 
+def write_words(messages: Iterable[ReadableBuffer], mark: str, table_hash: int, /) -> list[bytes]: ...
+def read_words(words: Iterable[ReadableBuffer], /) -> list[bytes]:
+    """Their messages, unchecked. A word is sound if `write_words` gives it again."""
+
 def learn_code(text: bytes, rounds: tuple[tuple[int, ...], ...], separator: int, /) -> bytes: ...
 
 class Parser:

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import warnings
+from binascii import hexlify, unhexlify
 
 import click
 
@@ -12,7 +13,7 @@ from robustcode.cli.filtering import run_filter
 from robustcode.cli.input import STDIO
 from robustcode.cli.process import is_terminal
 from robustcode.cli.stderr import note
-from robustcode.codec.packed import read_packed, write_packed
+from robustcode.codec.packed import read_packed, unpack_words, write_words
 from robustcode.codec.table import Table
 from robustcode.codec.table_set import Tables, tables_in
 from robustcode.codec.tables import NEWEST_BUILTIN
@@ -65,19 +66,24 @@ def pack(
     if text and os.path.isfile(text):
         note(f"this packs the name {text}; to pack the text in that file, put < before the name")
 
-    def convert(text: bytes) -> bytes:
+    def convert_all(texts: list[bytes]) -> list[bytes]:
+        messages = table.encode_many(texts)
         if form == "text":
-            _warn_unless_utf8(text)
-        message = table.encode(text)
-        packed = _write_message(message, table, form)
+            _warn_unless_utf8(b"\n".join(texts))
+            return write_words(messages, table)
+        return list(map(hexlify, messages)) if form == "hex" else messages
+
+    def convert(text: bytes) -> bytes:
+        [packed] = convert_all([text])
         if verbose:
             from robustcode.cli.views.message import show
             from robustcode.cli.views.terminal import make_console
 
-            show(table, text, message, len(packed) if form == "text" else None, make_console(stderr=True))
+            word_size = len(packed) if form == "text" else None
+            show(table, text, table.encode(text), word_size, make_console(stderr=True))
         return packed if lines or form == "raw" else packed + b"\n"
 
-    run_filter(text, convert, lines, batched=not verbose, exact=not lines)
+    run_filter(text, convert, lines, None if verbose else convert_all, exact=not lines)
 
 
 @click.command(short_help="Restore a message from its word.")
@@ -111,7 +117,17 @@ def unpack(packed: str | None, lines: bool, table_names: tuple[str, ...], form: 
         text = table.decode(message)
         return _for_terminal(text) if to_terminal else text
 
-    run_filter(None if packed == STDIO else packed, convert, lines, exact=form == "raw")
+    def convert_all(batch: list[bytes]) -> list[bytes] | None:
+        if to_terminal or not all(batch):
+            return None
+        if own and form == "hex":
+            try:
+                return own.decode_many(map(unhexlify, batch))
+            except ValueError:
+                return None
+        return unpack_words(batch, tables_in(own))
+
+    run_filter(None if packed == STDIO else packed, convert, lines, convert_all, exact=form == "raw")
 
 
 def _check_format(form: str, lines: bool, *, has_table: bool) -> None:
@@ -134,12 +150,6 @@ def _warn_unless_utf8(text: bytes) -> None:
             "refuse its word. For them, convert the text first",
             stacklevel=1,
         )
-
-
-def _write_message(message: bytes, table: Table, form: str) -> bytes:
-    if form == "raw":
-        return message
-    return (message.hex() if form == "hex" else write_packed(message, table)).encode()
 
 
 def _read_message(data: bytes, own: Tables | None, form: str) -> tuple[bytes, Table | Tables]:

@@ -105,6 +105,15 @@ def test_a_line_is_answered_while_the_input_waits(start, command):
         assert process.stdout.read(1000) == f"{answer}\n".encode()
 
 
+def test_words_of_several_tables_and_reads_keep_their_lines(shell):
+    plain = [rc.pack("Hello")] * 30_000
+    odd = [rc.pack("old", rc.Table.builtin("v1")), "", f" {rc.pack('spaced')}"]
+    Path("words").write_text("\n".join([*plain, *odd, *plain, plain[0][:-1], *plain]))
+    done = shell("robustcode unpack --lines < words", status=1)
+    assert done.stdout == b"Hello\n" * 30_000 + b"old\n\nspaced\n" + b"Hello\n" * 30_000
+    assert b"line 60004: the word fails its check" in done.stderr
+
+
 def test_a_damaged_line_is_named_after_the_good_ones_are_written(run):
     word = rc.pack("Hello")
     done = run("unpack --lines", f"{word}\n{word[:-1]}\n{word}", status=1)
