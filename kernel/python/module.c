@@ -27,6 +27,28 @@ static PyObject *count_symbols(PyObject *module, PyObject *args)
     return result;
 }
 
+static PyObject *list_symbols(PyObject *module, PyObject *args)
+{
+    (void)module;
+    const uint8_t *content;
+    Py_ssize_t size;
+    if (!PyArg_ParseTuple(args, "y#", &content, &size))
+        return NULL;
+    Code *code;
+    const Status status = code_read((Bytes){content, (size_t)size}, &code);
+    if (status)
+        return status == NO_MEMORY ? PyErr_NoMemory() : PyErr_Format(PyExc_ValueError, "the code breaks a rule");
+    PyObject *list = PyList_New((Py_ssize_t)code->count);
+    for (uint32_t i = 0; list && i < code->count; i++) {
+        const Bytes symbol = code->symbols[i];
+        PyObject *item = PyBytes_FromStringAndSize((const char *)symbol.data, (Py_ssize_t)symbol.size);
+        if (!item || PyList_SetItem(list, (Py_ssize_t)i, item) < 0)
+            Py_CLEAR(list);
+    }
+    free(code);
+    return list;
+}
+
 static PyObject *front_coded(PyObject *module, PyObject *iterable)
 {
     (void)module;
@@ -137,6 +159,7 @@ static int add_types(PyObject *module)
 
 static PyMethodDef functions[] = {
     {"count_symbols", count_symbols, METH_VARARGS, NULL},
+    {"list_symbols", list_symbols, METH_VARARGS, NULL},
     {"front_coded", front_coded, METH_O, NULL},
     {"style_of", style_of_text, METH_O, NULL},
     {"fingerprints", fingerprints_of_text, METH_O, NULL},

@@ -11,6 +11,9 @@ _Column = tuple[ReadableBuffer, ReadableBuffer]
 def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
     """Of a code's section; or None if that breaks a rule."""
 
+def list_symbols(content: bytes, /) -> list[bytes]:
+    """Of a code's section that is known to be sound."""
+
 def front_coded(symbols: Iterable[bytes], /) -> bytes:
     """The shapes and then the suffixes of a code's symbols."""
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from robustcode.codec import _kernel
-from robustcode.codec.rht.code import read_code
 
 NEVER = (1 << 32) - 1  # a price that nothing is worth
 _NO_SEPARATOR = -1
@@ -41,10 +40,10 @@ def learn_code(text: bytes, rounds: Sequence[Round]) -> bytes:
     return _kernel.learn_code(text, tuple(rounds), _NO_SEPARATOR)
 
 
-def learn_symbols(text: bytes, rounds: Sequence[Round], separator: bytes) -> set[bytes]:
-    """The symbols of a code for many texts, between which stands the byte `separator`."""
+def learn_symbols(text: bytes, rounds: Sequence[Round], separator: bytes) -> list[bytes]:
+    """The symbols of a code, in order, for many texts between which stands the byte `separator`."""
     section = _kernel.learn_code(text, tuple(rounds), ord(separator))
-    return set(read_code(section).symbols) - {separator}
+    return [symbol for symbol in _kernel.list_symbols(section) if symbol != separator]
 
 
 def fitting_rounds(passes: int) -> list[Round]:

@@ -25,5 +25,5 @@ class TextCounter:
     def counts(self) -> dict[bytes, int]:
         return {
             bytes([point]) if self._binary else utf8(chr(point)): int(self._totals[point])
-            for point in map(int, np.flatnonzero(self._totals))
+            for point in map(int, np.flatnonzero(self._totals > 0))
         }

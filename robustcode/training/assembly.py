@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 from robustcode.codec.rht.code import Code
 from robustcode.codec.rht.contents import Labels, write_contents
 from robustcode.codec.rht.router import Router
 from robustcode.training.corpus import PLAIN_FORM, SEPARATOR, Corpus, Form
 from robustcode.training.lengths import Solver, frequency_matrix, make_code, make_openings
-from robustcode.training.vocabulary.symbols import Symbols
+from robustcode.training.vocabulary.symbols import Symbols, union
 from robustcode.training.vocabulary.tokenized import Tokenized
 from robustcode.trees import Method, Solution, solve
 
@@ -29,7 +30,7 @@ class Assembly:
 
     data: bytes
     solution: Solution | None
-    symbols: Mapping[str, set[bytes]]  # that it was assembled from
+    symbols: Mapping[str, Set[bytes]]  # that it was assembled from
     size: int  # by the spec's measure
 
 
@@ -49,13 +50,13 @@ class TableSpec:
         return [corpus for group in self.groups for corpus in group]
 
 
-def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
+def assemble(spec: TableSpec, symbols: Mapping[str, Set[bytes]]) -> Assembly:
     several = len(spec.groups) > 1
     is_text = spec.alphabet != "bytes"
     codes, solution = [], None
     emitted: list[Mapping[bytes, float]] = []
     for group in spec.groups:
-        shared = set().union(*(symbols[corpus.name] for corpus in group))
+        shared = union(*(symbols[corpus.name] for corpus in group))
         expected = [_frequencies(corpus, symbols[corpus.name], shared) for corpus in group]
         rows = [row for row, _ in expected]
         escapes = max(escaped for _, escaped in expected)
@@ -77,17 +78,24 @@ def assemble(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> Assembly:
     return Assembly(data, None if several else solution, symbols, spec.measure(data))
 
 
-def _counts_of(corpus: Corpus, symbols: set[bytes]) -> dict[bytes, float]:
+def least_table(spec: TableSpec) -> Assembly:
+    """With no symbols."""
+    return assemble(spec, {corpus.name: set() for corpus in spec.corpora})
+
+
+def _counts_of(corpus: Corpus, symbols: Set[bytes]) -> dict[bytes, float]:
     return {symbol: count for symbol, count in corpus.counts.items() if symbol in symbols}
 
 
-def _frequencies(corpus: Corpus, own: set[bytes], shared: set[bytes]) -> tuple[dict[bytes, float], float]:
+def _frequencies(corpus: Corpus, own: Set[bytes], shared: Set[bytes]) -> tuple[dict[bytes, float], float]:
     """How often the corpus will emit each of its group's symbols, and the share that it will escape."""
     if corpus.text:
-        parse = Tokenized(Symbols.of(shared.difference(corpus.recited, [SEPARATOR])), [corpus.text])
+        unparsed = {*corpus.recited, SEPARATOR}
+        parsed = sorted(filterfalse(unparsed.__contains__, shared))
+        parse = Tokenized(Symbols.of(parsed), [corpus.text])
         # New text is not the training text: each symbol counts once more than it was seen, and characters
         # that were never seen will be about as common as those that were seen once (Good-Turing).
-        counted = zip(parse.symbols.to_list(), parse.counts.tolist(), strict=True)
+        counted = zip(parsed, parse.counts.tolist(), strict=True)
         row = {s: n + 1 for s, n in counted if n or (s in own and s in corpus.counts)}
         for shares in corpus.blocks:
             if together := math.fsum(row.get(block, 0) for block in shares):

@@ -13,7 +13,7 @@ lengths. So a few such tables are made, and their real sizes on other rows decid
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import product
 
@@ -29,7 +29,7 @@ from robustcode.training.assembly import Assembly, TableSpec, assemble
 from robustcode.training.budget import for_trials
 from robustcode.training.corpus import PLAIN_FORM, Corpus, Form, Pieces, as_parsed
 from robustcode.training.portable import bincount, log2, total
-from robustcode.training.vocabulary.symbols import Symbols
+from robustcode.training.vocabulary.symbols import Symbols, union
 
 Shares = Mapping[bytes, float]
 
@@ -64,7 +64,7 @@ def with_blocks(spec: TableSpec, usual: Assembly, budget: int) -> Assembly:
         return usual
 
     for candidate in _candidates(corpus, counted, alphabet):
-        symbols = {corpus.name: learned.union(*candidate.blocks)}
+        symbols = {corpus.name: union(learned, *candidate.blocks)}
         trial = assemble(replace(for_trials(spec), groups=[[candidate]]), symbols)
         messages, text = _sizes(trial, measured)
         # A longer text may get larger, but by less than half of what the messages gain.
@@ -88,7 +88,7 @@ def _two_samples(rows: Sequence[bytes]) -> tuple[list[bytes], list[bytes]]:
     return [rows[number] for number in sorted(measured)], [rows[number] for number in sorted(counted)]
 
 
-def _random_characters(rows: Sequence[bytes], learned: set[bytes]) -> tuple[Shares, int]:
+def _random_characters(rows: Sequence[bytes], learned: Set[bytes]) -> tuple[Shares, int]:
     """The characters that no token has taken, if they are most of the symbols and about equally common.
 
     Also the bytes that the rows would take, if each symbol cost its entropy and the opening nothing.

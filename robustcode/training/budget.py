@@ -1,12 +1,12 @@
 """Spending a table's bytes: each next symbol goes to the scenario furthest from a table of its own."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from robustcode.training.assembly import Assembly, TableSpec, assemble
+from robustcode.training.assembly import Assembly, TableSpec, assemble, least_table
 from robustcode.training.lengths import Solver
 from robustcode.training.portable import Ints
 from robustcode.training.vocabulary.ranking import Ranking, rank_symbols
@@ -23,7 +23,7 @@ _MAX_TRIALS = 12
 
 
 def fit_budget(
-    spec: TableSpec, symbols: Mapping[str, set[bytes]], least: Assembly, size: int
+    spec: TableSpec, symbols: Mapping[str, Set[bytes]], size: int
 ) -> tuple[Assembly, Limit | None]:
     """The table of all the symbols if it fits in `size`, or else of those that the scenarios miss most.
 
@@ -37,7 +37,7 @@ def fit_budget(
     rankings = {corpus.name: rank_symbols(corpus, symbols[corpus.name]) for corpus in spec.corpora}
     turns = _turns(list(rankings.values()))
 
-    def chosen(count: int) -> dict[str, set[bytes]]:
+    def chosen(count: int) -> dict[str, Set[bytes]]:
         """Each scenario's symbols after so many turns."""
         shares = np.bincount(turns[:count], minlength=len(rankings)).tolist()
         return {name: set(rankings[name].symbols[:n]) for name, n in zip(rankings, shares, strict=True)}
@@ -48,6 +48,7 @@ def fit_budget(
     whole = whole or assemble(quick, chosen(most))
     if whole.size <= size:
         return whole, "milp" if _too_many_for_milp(spec, _code_sizes(spec, symbols)) else None
+    least = least_table(spec)
     fitted = _largest_within(size, lambda count: assemble(quick, chosen(count)), least, most, whole.size)
     return fitted, "size"
 
@@ -59,7 +60,7 @@ def _turns(rankings: Sequence[Ranking]) -> Ints:
     return owners[np.argsort(-losses, kind="stable")]
 
 
-def _code_sizes(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> list[int]:
+def _code_sizes(spec: TableSpec, symbols: Mapping[str, Set[bytes]]) -> list[int]:
     return [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
 
 
@@ -72,7 +73,7 @@ def _too_many_for_milp(spec: TableSpec, sizes: list[int]) -> bool:
     return spec.solver.method == "milp" and max(sizes) > limits.MAX_MILP_HUFFMAN_KEYS
 
 
-def _few_enough(spec: TableSpec, symbols: Mapping[str, set[bytes]]) -> bool:
+def _few_enough(spec: TableSpec, symbols: Mapping[str, Set[bytes]]) -> bool:
     sizes = _code_sizes(spec, symbols)
     if _too_many_for_milp(spec, sizes):
         return False

@@ -6,7 +6,7 @@ products. So they are also **recited**: they get long tokens of their own, which
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from robustcode.inputs.scenarios import Scenario
 from robustcode.training.assembly import TableSpec
 from robustcode.training.corpus import Corpus
 from robustcode.training.portable import Ints
+from robustcode.training.vocabulary.symbols import union
 
 # With so many copies of a whole corpus, the next row is as likely to be one of them as to be new. A guess.
 _EVEN_ODDS = 40
@@ -67,17 +68,19 @@ def _count_copies(times: Ints) -> int:
 
 
 def with_recitals(
-    spec: TableSpec, symbols: Mapping[str, set[bytes]]
-) -> tuple[TableSpec, dict[str, set[bytes]]]:
+    spec: TableSpec, symbols: Mapping[str, Set[bytes]]
+) -> tuple[TableSpec, Mapping[str, Set[bytes]]]:
     """The same plan and symbols, with the recited tokens of each corpus that has copies."""
+    if not any(corpus.repeats for corpus in spec.corpora):
+        return spec, symbols
     groups = [
         [replace(each, recited=_recite(each, symbols[each.name])) for each in group] for group in spec.groups
     ]
     spec = replace(spec, groups=groups)
-    return spec, {corpus.name: {*symbols[corpus.name], *corpus.recited} for corpus in spec.corpora}
+    return spec, {corpus.name: union(symbols[corpus.name], corpus.recited) for corpus in spec.corpora}
 
 
-def _recite(corpus: Corpus, symbols: set[bytes]) -> dict[bytes, float]:
+def _recite(corpus: Corpus, symbols: Set[bytes]) -> dict[bytes, float]:
     """New tokens and their counts, commonest first."""
     if not corpus.repeats:
         return {}

@@ -1,5 +1,6 @@
 """From frequencies to a `Code`: the robust tree first, then room for all that the format adds to it."""
 
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -13,6 +14,7 @@ from robustcode.codec.rht.opening import OPENINGS_KRAFT, Opening
 from robustcode.inputs.scenarios import CRLF
 from robustcode.training.corpus import Form
 from robustcode.training.portable import Floats, log2, total
+from robustcode.training.vocabulary.symbols import union
 from robustcode.trees import Method, Metric, Solution, huffman_levels, make_room, solve
 from robustcode.trees.milp import Stopping, improve
 from robustcode.trees.problem import make_problem
@@ -34,10 +36,11 @@ class Solver:
 
 
 def frequency_matrix(rows: Sequence[Mapping[bytes, float]], symbols: Sequence[bytes]) -> Floats:
-    columns = {symbol: column for column, symbol in enumerate(symbols)}
+    columns = dict(zip(symbols, range(len(symbols)), strict=True))
     matrix = np.zeros((len(rows), len(symbols)))
     for line, row in zip(matrix, rows, strict=True):
-        line[[columns[symbol] for symbol in row]] = list(row.values())
+        places = np.fromiter(map(columns.__getitem__, row), np.intp, len(row))
+        line[places] = np.fromiter(row.values(), np.float64, len(row))
     return matrix
 
 
@@ -54,25 +57,26 @@ def make_code(
 
     `escapes` is the share of symbols that are expected to be missing from it.
     """
-    symbols = sorted(set().union(*rows))
+    symbols = sorted(union(*rows))
     ideal_escape = int(np.rint(-log2(max(escapes, 1e-9))))
     escape = min(max(ideal_escape, _SHORTEST_ESCAPE), _LONGEST_ESCAPE)
     switches = [SWITCH_BITS] if switch else []
-    lengths = {CRLF: CRLF_BITS} if text and CRLF not in symbols else {}
+    added = [CRLF_BITS] if text and not any(CRLF in row for row in rows) else []
+    levels: list[int] = []
     solution = None
     if symbols:
         frequencies = frequency_matrix([row for row in rows if row], symbols)
-        reserved = Fraction(kraft_sum(bytes([escape, *switches, *lengths.values()])), KRAFT_ONE)
+        reserved = Fraction(kraft_sum(bytes([escape, *switches, *added])), KRAFT_ONE)
         if solver.weights is not None and len(solver.weights) == len(frequencies):
             mixture = sum(w * row / total(row) for w, row in zip(solver.weights, frequencies, strict=True))
             frequencies, solver = np.array([mixture]), Solver()
         levels, solution = _solve_with_room(frequencies, solver, reserved, max_bits)
-        lengths.update(zip(symbols, levels, strict=True))
 
-    escape = _shortened_escape(escape, [*lengths.values(), *switches])
-    symbols = sorted(lengths)
-    in_order = bytes(lengths[symbol] for symbol in symbols)
-    return Code(tuple(symbols), in_order, escape, SWITCH_BITS if switch else 0), solution
+    if added:
+        place = bisect(symbols, CRLF)
+        symbols[place:place], levels[place:place] = [CRLF], added
+    escape = _shortened_escape(escape, [*levels, *switches])
+    return Code(tuple(symbols), bytes(levels), escape, SWITCH_BITS if switch else 0), solution
 
 
 def _shortened_escape(escape: int, other_lengths: Sequence[int]) -> int:

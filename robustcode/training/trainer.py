@@ -1,6 +1,6 @@
 """`train`: from scenarios to a table, one step after another."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
@@ -17,7 +17,7 @@ from robustcode.errors import InputError
 from robustcode.inputs.scenarios import CRLF, Scenario, Sources, by_name, read_scenarios
 from robustcode.inputs.sources import Limits, files_behind, open_files
 from robustcode.inputs.text import Progress
-from robustcode.training.assembly import TableSpec, assemble
+from robustcode.training.assembly import TableSpec, assemble, least_table
 from robustcode.training.blocks import with_blocks
 from robustcode.training.budget import Limit, fit_budget, for_trials
 from robustcode.training.copies import with_recitals, without_copies
@@ -29,6 +29,7 @@ from robustcode.training.options import Alphabet, Codes, TrainingOptions
 from robustcode.training.priming.sharing import LEAST_PRIMER_BYTES, Priming, count_steps, prime
 from robustcode.training.routing.costs import train_router
 from robustcode.training.routing.grouping import group_corpora
+from robustcode.training.vocabulary.symbols import union
 from robustcode.trees import Method, Metric, Solution, milp
 from robustcode.trees import limits as tree_limits
 from robustcode.trees.limits import check_limit
@@ -181,10 +182,8 @@ def _build(
 ) -> Training:
     spec = _plan(scenarios, options, monitor)
     spec = replace(spec, solver=replace(spec.solver, weights=weights))
-    least = assemble(spec, {corpus.name: set() for corpus in spec.corpora})
-    least_size = least.size + LEAST_PRIMER_BYTES * options.is_primed
-    if least_size > options.budget:
-        raise InputError(f"no such table fits in {options.budget:,} bytes; the minimum is {least_size} bytes")
+    if options.max_size is not None or options.max_image_size is not None:
+        _check_budget(spec, options)
 
     steps, done = len(scenarios) + 1 + count_steps(len(scenarios)) * options.is_primed, count(1)
 
@@ -194,16 +193,17 @@ def _build(
 
     priming, budget = None, options.budget
     if options.is_primed:
+        least = least_table(spec).size
         characters = assemble(for_trials(spec), {corpus.name: set(corpus.counts) for corpus in spec.corpora})
-        spare = min((budget - least_size) // _CODE_SHARE, max(characters.size - least.size, 0))
-        priming = prime(_rows_of(scenarios), budget - least.size - spare, step_done)
+        spare = min((budget - least - LEAST_PRIMER_BYTES) // _CODE_SHARE, max(characters.size - least, 0))
+        priming = prime(_rows_of(scenarios), budget - least - spare, step_done)
         budget -= priming.size
-    symbols: dict[str, set[bytes]] = {}
+    own: dict[str, Set[bytes]] = {}
     for corpus in spec.corpora:
-        symbols[corpus.name] = _own_symbols(corpus)
+        own[corpus.name] = _own_symbols(corpus)
         step_done()
-    spec, symbols = with_recitals(spec, symbols)
-    assembly, limited_by = fit_budget(spec, symbols, least, budget)
+    spec, symbols = with_recitals(spec, own)
+    assembly, limited_by = fit_budget(spec, symbols, budget)
     if options.method == "milp":  # the budget's trials have used the quick method
         exact = assemble(spec, assembly.symbols)
         if exact.size <= budget:
@@ -218,6 +218,12 @@ def _build(
     return Training(Table.from_bytes(_finished(data, options).data), assembly.solution, limited_by, priming)
 
 
+def _check_budget(spec: TableSpec, options: TrainingOptions) -> None:
+    least = least_table(spec).size + LEAST_PRIMER_BYTES * options.is_primed
+    if least > options.budget:
+        raise InputError(f"no such table fits in {options.budget:,} bytes; the minimum is {least} bytes")
+
+
 def _rows_of(scenarios: Mapping[str, Scenario]) -> dict[str, Sequence[bytes]]:
     for name, scenario in scenarios.items():
         if not scenario.rows:
@@ -225,14 +231,15 @@ def _rows_of(scenarios: Mapping[str, Scenario]) -> dict[str, Sequence[bytes]]:
     return {name: scenarios[name].rows for name in sorted(scenarios)}
 
 
-def _own_symbols(corpus: Corpus) -> set[bytes]:
+def _own_symbols(corpus: Corpus) -> Set[bytes]:
     """Its characters, and the tokens that it would have in a table of its own."""
     if not corpus.text:
         return set(corpus.counts)
     text = SEPARATOR.join(corpus.text.pieces)
+    learned = learn_symbols(text, training_rounds(len(text)), SEPARATOR)
     # Openings add a space and swap case, so the parser meets characters that the corpus may lack.
-    met = {character.encode() for character in set(text.decode(errors="ignore"))}
-    return {*corpus.counts, *met, b" ", *learn_symbols(text, training_rounds(len(text)), SEPARATOR)}
+    met = map(str.encode, set(SEPARATOR.join(learned).decode(errors="ignore")))
+    return union(learned, corpus.counts, met, [b" "])
 
 
 def _plan(

@@ -40,7 +40,7 @@ def checked(values: ArrayLike, dimensions: int, what: str = "frequencies") -> Fl
 
 def total(values: Floats) -> float:
     """The correctly rounded sum."""
-    return math.fsum(values[values != 0].tolist())
+    return math.fsum(values[values != 0].data)
 
 
 def normalised(values: Floats) -> Floats:

@@ -60,8 +60,7 @@ class Problem:
         return tuple(values[np.argsort(self.order)].tolist())
 
 
-def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
-    """Check the frequencies, and find each scenario's own optimum."""
+def checked_frequencies(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Floats:
     check_choice("tree", tree, get_args(Tree))
     check_choice("metric", metric, get_args(Metric))
     given = checked(frequencies, 2)
@@ -69,7 +68,12 @@ def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
     for index, row in enumerate(given):
         if not row.any():
             raise InputError(f"the frequencies of scenario {index} (counting from 0) are all zero")
+    return given
 
+
+def make_problem(frequencies: ArrayLike, tree: Tree, metric: Metric) -> Problem:
+    """Check the frequencies, and find each scenario's own optimum."""
+    given = checked_frequencies(frequencies, tree, metric)
     shares = np.array([normalised(row) for row in given])
     order = sorted(range(len(shares)), key=lambda index: shares[index].astype(">f8").tobytes())
     shares = shares[order]

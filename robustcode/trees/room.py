@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustcode.errors import LimitError
-from robustcode.trees.arrays import Ints
+from robustcode.trees.arrays import Ints, fixed_point, normalised
 from robustcode.trees.huffman import is_prefix_code
 from robustcode.trees.mixtures import search
-from robustcode.trees.problem import Metric, make_problem
+from robustcode.trees.problem import SCORE_BITS, Metric, checked_frequencies, make_problem
 
 _ROUNDS = 60
 _DEEPEST = 62  # code space is counted in an int64
@@ -33,8 +33,8 @@ def make_room(
         raise ValueError(f"reserved must be at least 0 and less than 1, not {reserved}")
     if not 1 <= max_level <= _DEEPEST:
         raise ValueError(f"max_level must be from 1 to {_DEEPEST}, not {max_level}")
-    problem = make_problem(frequencies, "huffman", metric)
-    k, n = problem.rows.shape
+    rows = checked_frequencies(frequencies, "huffman", metric)
+    k, n = rows.shape
     given = np.asarray(levels)
     if given.shape != (n,) or given.dtype.kind not in "iu" or not is_prefix_code(given.tolist()):
         raise ValueError(f"levels must be the {n:,} codeword lengths of a prefix code")
@@ -44,7 +44,8 @@ def make_room(
 
     ones, longest = np.ones(n, dtype=np.int64), np.full(n, max_level, dtype=np.int64)
     if k == 1:
-        return _cheapest(problem.rows[0], ones, longest, space, max_level)
+        return _cheapest(fixed_point(normalised(rows[0]), SCORE_BITS), ones, longest, space, max_level)
+    problem = make_problem(frequencies, "huffman", metric)
     clamped = np.minimum(given.astype(np.int64), max_level)
 
     def fit(mixture: Ints) -> Ints:

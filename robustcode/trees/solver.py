@@ -118,7 +118,8 @@ def solve(
     if tree == "bst":
         start = rbst_levels(problem.own_levels)
     elif len(problem.rows) == 1:
-        start = huffman_levels(np.asarray(frequencies)[0])
+        own = problem.own_levels[0]  # 0 for a key that it does not use
+        start = own if own.all() else huffman_levels(np.asarray(frequencies)[0])
     else:
         start = rht_levels(problem.own_levels, problem.rows.sum(axis=0))
     levels, bound, weights = METHODS[tree][method](problem, start, stopping)

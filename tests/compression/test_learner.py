@@ -14,7 +14,7 @@ SEPARATOR = b"\xff"
 
 def learned(rows, rounds=None):
     text = SEPARATOR.join(rows)
-    return learn_symbols(text, rounds or training_rounds(len(text)), SEPARATOR)
+    return set(learn_symbols(text, rounds or training_rounds(len(text)), SEPARATOR))
 
 
 @settings(max_examples=40)

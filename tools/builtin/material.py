@@ -107,7 +107,7 @@ def _candidates(texts: Sequence[Pieces], price: float) -> set[bytes]:
     joined = SEPARATOR.join(pieces)
     word_price = max(_WORD_BYTES * price, _LEAST_WORD_BITS)
     phrase_price = max(_PHRASE_BYTES * price, _LEAST_PHRASE_BITS)
-    return learn_symbols(joined, falling_rounds(len(joined), word_price, phrase_price), SEPARATOR)
+    return set(learn_symbols(joined, falling_rounds(len(joined), word_price, phrase_price), SEPARATOR))
 
 
 def _pruned(symbols: Symbols, characters: set[bytes], texts: Sequence[Pieces], price: float) -> Symbols:

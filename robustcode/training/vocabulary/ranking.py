@@ -1,6 +1,6 @@
 """In what order a scenario would give up its symbols, and what it would lose by that."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,10 +23,10 @@ class Ranking:
     losses: Floats  # how much larger, as a share, the text gets without this symbol and all after it
 
 
-def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
+def rank_symbols(corpus: Corpus, symbols: Set[bytes]) -> Ranking:
     if not corpus.text:
         return _rank_characters(corpus)
-    learned = _rank_tokens(corpus.text, symbols.difference(corpus.recited))
+    learned = _rank_tokens(corpus.text, symbols - corpus.recited.keys())
     if not corpus.recited:
         return learned
     # Recited tokens are given up first. Each is taken to lose about as many bytes as it has.
@@ -35,7 +35,7 @@ def rank_symbols(corpus: Corpus, symbols: set[bytes]) -> Ranking:
     return Ranking([*learned.symbols, *corpus.recited], np.concatenate([learned.losses + losses[0], losses]))
 
 
-def _rank_tokens(text: Pieces, symbols: set[bytes]) -> Ranking:
+def _rank_tokens(text: Pieces, symbols: Set[bytes]) -> Ranking:
     """Give up the least valuable symbols, a quarter at a time, and see what a part of the text then costs."""
     measured = Pieces(text.pieces[_MEASURED_EVERY - 1 :: _MEASURED_EVERY] or text.pieces)
     kept = Symbols.of(symbols)

@@ -1,8 +1,9 @@
 """A set of symbols as one array, so that counting and valuing them has no loop over them in Python."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,11 @@ from robustcode.training.portable import Ints
 Numbers = NDArray[np.uint32]
 
 _RECORD = f"S{RECORD_BYTES}"
+
+
+def union(*collections: Iterable[bytes]) -> Set[bytes]:
+    """It keeps their order. Most symbols come sorted, and then to sort them again takes next to no time."""
+    return dict.fromkeys(chain(*collections)).keys()
 
 
 @dataclass(frozen=True)
