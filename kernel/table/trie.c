@@ -3,6 +3,8 @@
 
 /* How far behind the last used slot the builder still looks for holes. */
 enum { SEARCH_SLOTS = 256 };
+/* It tries so many bases at once. */
+enum { WINDOW = 32 };
 
 /* No base is one less than a multiple of 256. So a slot with this label is nobody's child. */
 static uint8_t orphan_label(size_t slot) { return (uint8_t)(slot + 1); }
@@ -11,50 +13,74 @@ typedef struct {
     const Bytes *symbols;
     const Match *matches;
     Node *nodes;
-    uint8_t *base_taken;
+    uint8_t *slot_taken, *base_taken; /* a bit for each, from the highest down */
     size_t capacity, used, first_hole;
     uint8_t labels[BYTE_VALUES]; /* of one node's children */
 } Builder;
 
-static bool is_vacant(const Builder *builder, size_t slot) { return !node_match(builder->nodes[slot]); }
+static void set_bit(uint8_t *bits, size_t at) { bits[at / 8] |= (uint8_t)(0x80 >> at % 8); }
+
+/* The WINDOW bits from `at` on, the first one highest. */
+static uint32_t bits_from(const uint8_t *bits, size_t at)
+{
+    return (uint32_t)(load_big_endian(bits + at / 8) << at % 8 >> WINDOW);
+}
+
+static bool grow_bits(uint8_t **bits, size_t old_count, size_t count)
+{
+    uint8_t *grown = realloc(*bits, count / 8);
+    if (!grown)
+        return false;
+    memset(grown + old_count / 8, 0, (count - old_count) / 8);
+    *bits = grown;
+    return true;
+}
 
 static bool reserve(Builder *builder, size_t slots)
 {
     if (slots <= builder->capacity)
         return true;
-    const size_t capacity = slots + slots / 16;
+    const size_t capacity = (slots + slots / 16 + 7) / 8 * 8;
     Node *nodes = slots <= 1 << BASE_BITS ? realloc(builder->nodes, capacity * sizeof(Node)) : NULL;
     if (!nodes)
         return false;
     builder->nodes = nodes;
-    uint8_t *base_taken = realloc(builder->base_taken, capacity);
-    if (!base_taken)
+    if (!grow_bits(&builder->slot_taken, builder->capacity, capacity) ||
+        !grow_bits(&builder->base_taken, builder->capacity, capacity))
         return false;
-    builder->base_taken = base_taken;
     for (size_t slot = builder->capacity; slot < capacity; slot++) {
         nodes[slot] = make_node(orphan_label(slot), 0, 0, 0);
-        base_taken[slot] = orphan_label(slot) == 0;
+        if (orphan_label(slot) == 0)
+            set_bit(builder->base_taken, slot);
     }
     builder->capacity = capacity;
     return true;
 }
 
-/* Claim a base at which all the labels find vacant slots. 0 if memory runs out. */
+/* Claim the first base at which all the labels find vacant slots. 0 if memory runs out. */
 static size_t claim_base(Builder *builder, const uint8_t *labels, size_t count)
 {
     if (!reserve(builder, builder->used + 3 * BYTE_VALUES))
         return 0;
-    while (!is_vacant(builder, builder->first_hole) || builder->first_hole + SEARCH_SLOTS < builder->used)
-        builder->first_hole++;
-    for (size_t base = builder->first_hole - labels[0];; base++) {
-        size_t fitting = 0;
-        while (fitting < count && is_vacant(builder, base + labels[fitting]))
-            fitting++;
-        if (fitting < count || builder->base_taken[base])
+    if (builder->first_hole + SEARCH_SLOTS < builder->used)
+        builder->first_hole = builder->used - SEARCH_SLOTS;
+    uint32_t vacant;
+    while (!(vacant = ~bits_from(builder->slot_taken, builder->first_hole)))
+        builder->first_hole += WINDOW;
+    builder->first_hole += WINDOW - 1 - highest_bit(vacant);
+
+    for (size_t base = builder->first_hole - labels[0];; base += WINDOW) {
+        uint32_t fitting = ~bits_from(builder->base_taken, base);
+        for (size_t i = 0; i < count && fitting; i++)
+            fitting &= ~bits_from(builder->slot_taken, base + labels[i]);
+        if (!fitting)
             continue;
-        builder->base_taken[base] = true;
-        for (size_t i = 0; i < count; i++)
-            builder->nodes[base + labels[i]] = make_node(labels[i], 0, UINT8_MAX, 0); /* any match, until add_node */
+        base += WINDOW - 1 - highest_bit(fitting);
+        set_bit(builder->base_taken, base);
+        for (size_t i = 0; i < count; i++) {
+            set_bit(builder->slot_taken, base + labels[i]);
+            builder->nodes[base + labels[i]] = make_node(labels[i], 0, 0, 0); /* until add_node */
+        }
         if (builder->used <= base + labels[count - 1])
             builder->used = base + labels[count - 1] + 1;
         return base;
@@ -108,6 +134,7 @@ Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count, size_
         end = skip_byte(symbols, first, count, 0, byte);
         built = add_node(&builder, byte, first, end, 1, make_match(1, 0, byte));
     }
+    free(builder.slot_taken);
     free(builder.base_taken);
     /* Any base plus any byte must stay inside. */
     Node *trie = built ? realloc(builder.nodes, (builder.used + BYTE_VALUES) * sizeof(Node)) : NULL;
