@@ -43,6 +43,7 @@ typedef struct {
     uint32_t ends[MAX_SYMBOLS];     /* of each symbol's followers */
     uint32_t tally[MAX_SYMBOLS];    /* how often each follows one symbol; all zero between two uses */
     uint32_t thefts[MAX_SYMBOLS];   /* the same, for the longer symbols that start with each */
+    uint32_t repeated[MAX_SYMBOLS]; /* those that follow it more than once */
     bool dropped[MAX_SYMBOLS];
     Bytes texts[MAX_SYMBOLS];
     Match matches[MAX_SYMBOLS];
@@ -184,7 +185,26 @@ static bool is_phrase(const Symbol *symbol)
     return false;
 }
 
-static void consider_pair(Learner *self, uint32_t left, uint32_t right)
+/* The different symbols that follow one symbol. `tally` says how often. */
+typedef struct {
+    const uint32_t *numbers;
+    uint32_t count;
+    bool thefts_are_counted;
+} Followers;
+
+/* A pair would also match where a longer symbol follows, if that starts with the pair's right one. */
+static uint32_t thefts_of(Learner *self, Followers *followers, uint32_t right)
+{
+    for (uint32_t i = 0; !followers->thefts_are_counted && i < followers->count; i++) {
+        const uint32_t longer = followers->numbers[i];
+        for (uint32_t prefix = self->prefixes[longer]; prefix != NO_PREFIX; prefix = self->prefixes[prefix])
+            self->thefts[prefix] += self->tally[prefix] ? self->tally[longer] : 0;
+    }
+    followers->thefts_are_counted = true;
+    return self->thefts[right];
+}
+
+static void consider_pair(Learner *self, uint32_t left, uint32_t right, Followers *followers)
 {
     const Round *round = &self->round;
     const Symbol *head = &self->symbols[left], *tail = &self->symbols[right];
@@ -200,17 +220,14 @@ static void consider_pair(Learner *self, uint32_t left, uint32_t right)
     Symbol joined = *head;
     memcpy(joined.text + head->size, tail->text, tail->size);
     joined.size += tail->size;
-    if (!is_phrase(&joined) || pays(saved, round->phrase_price + (int64_t)round->theft_price * self->thefts[right]))
-        propose(self, joined);
-}
-
-/* A pair would also match where a longer symbol follows, if that starts with the pair's right one. */
-static void count_thefts(Learner *self, const uint32_t *followers, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        for (uint32_t prefix = self->prefixes[followers[i]]; prefix != NO_PREFIX; prefix = self->prefixes[prefix])
-            if (self->tally[prefix])
-                self->thefts[prefix] += self->tally[followers[i]];
+    if (is_phrase(&joined)) {
+        if (!pays(saved, round->phrase_price))
+            return;
+        const int64_t thefts = round->theft_price ? thefts_of(self, followers, right) : 0;
+        if (!pays(saved, round->phrase_price + round->theft_price * thefts))
+            return;
+    }
+    propose(self, joined);
 }
 
 /* Pairs are counted for one left symbol at a time, so they need no hash table. */
@@ -230,13 +247,16 @@ static void propose_joins(Learner *self)
             const uint32_t right = followers[distinct] = followers[i];
             distinct += !self->tally[right]++;
         }
-        if (self->round.theft_price)
-            count_thefts(self, followers, distinct);
+        uint32_t repeated = 0; /* they are picked out first, since a branch would guess wrong half of the time */
         for (uint32_t i = 0; i < distinct; i++) {
-            if (self->tally[followers[i]] > 1)
-                consider_pair(self, left, followers[i]);
-            self->tally[followers[i]] = self->thefts[followers[i]] = 0;
+            self->repeated[repeated] = followers[i];
+            repeated += self->tally[followers[i]] > 1;
         }
+        Followers all = {followers, distinct, false};
+        for (uint32_t i = 0; i < repeated; i++)
+            consider_pair(self, left, self->repeated[i], &all);
+        for (uint32_t i = 0; i < distinct; i++)
+            self->tally[followers[i]] = self->thefts[followers[i]] = 0;
     }
 }
 

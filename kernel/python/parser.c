@@ -126,7 +126,7 @@ PyType_Spec parser_spec = {"robustcode.codec._kernel.Parser", sizeof(Parser), 0,
 static Status coded_text(Table *table, Bytes text, Bytes *coded)
 {
     *coded = text;
-    if (!text.size || text.size > SHORT_BYTES)
+    if (text.size > SHORT_BYTES)
         return OK;
     Plan plan;
     const EncodeTable *lookup;

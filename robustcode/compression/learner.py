@@ -13,13 +13,14 @@ NEVER = (1 << 32) - 1  # a price that nothing is worth
 _NO_SEPARATOR = -1
 
 # For training. These were chosen on lines held out of the training text, and on made-up columns and logs.
-_FALLING_FACTORS = (550, 250, 113, 52, 23, 11, 6, 3, 2, 1)  # of the price of a word, in each round for words
-_PHRASE_ROUNDS = 3
+# Each round for words has a factor of their price, and a step: at a high price only common pairs count, and a
+# sample shows those. After them come so many rounds for phrases.
+_EARLY_ROUNDS = ((550, 91), (250, 41), (113, 18), (52, 8))
+_CAREFUL = (*_EARLY_ROUNDS, (23, 3), (11, 1), (6, 1), (3, 1), (2, 1), (1, 1)), 3
+_QUICK = (*_EARLY_ROUNDS, (23, 6), (11, 4), (5, 2), (2, 1), (1, 1)), 2
+_QUICK_BYTES = 1 << 19  # from here on, the quick rounds lose about 0.2% in size; on less text, up to 3%
 _WORD_PRICE, _PHRASE_PRICE, _THEFT_PRICE = 10, 32, 5
 _USUAL_BYTES = 1_500_000
-# At a high price only common pairs count, and a sample shows those. The price for the sample is at least
-# so many times the last price.
-_SAMPLED_FACTOR = 6
 _LEAST_SAMPLE_BYTES = 1 << 16
 
 
@@ -78,12 +79,13 @@ def falling_rounds(size: int, word_price: float, phrase_price: float) -> list[Ro
 
     With a low price from the start, pairs that met by chance would take the letters of better ones.
     """
+    word_rounds, phrase_rounds = _QUICK if size >= _QUICK_BYTES else _CAREFUL
     rounds = []
-    for factor in _FALLING_FACTORS:
-        step = max(min(factor // _SAMPLED_FACTOR, size // _LEAST_SAMPLE_BYTES), 1)
+    for factor, longest_step in word_rounds:
+        step = max(min(longest_step, size // _LEAST_SAMPLE_BYTES), 1)
         rounds.append(Round(step, word_price=_whole(word_price * factor / step)))
     phrases = Round(1, _whole(word_price), _whole(phrase_price), _THEFT_PRICE)
-    return [*rounds, *[phrases] * _PHRASE_ROUNDS, Round()]
+    return [*rounds, *[phrases] * phrase_rounds, Round()]
 
 
 def _whole(price: float) -> int:

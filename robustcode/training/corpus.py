@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, cycle
+from itertools import compress, cycle, islice
 
 import numpy as np
 
@@ -139,8 +139,9 @@ def with_messages(group: Sequence[Corpus]) -> list[Corpus]:
 def _in_both_forms(rows: Mapping[bytes, float], forms: Mapping[Form, float]) -> dict[bytes, float]:
     """Half of each row's count is for a line within a longer text, and half for a message."""
     lines = {row + b"\n": count / 2 for row, count in rows.items()}
-    coded = zip(_planner(forms).coded_texts(rows), rows.values(), strict=True)
-    return lines | {text: count / 2 for text, count in coded if text}
+    messages = [row for row in rows if row]
+    coded = zip(messages, _planner(forms).coded_texts(messages), strict=True)
+    return lines | {text: rows[row] / 2 for row, text in coded}
 
 
 def _harmful_styles(messages: Sequence[bytes]) -> Iterator[Style]:
@@ -162,11 +163,13 @@ def as_parsed(
 
     The lines of a longer text are joined by each of `joints` in turn.
     """
-    starts = range(0, len(lines), _RUN_LINES * running)
-    runs = (lines[start : start + _RUN_LINES] for start in starts)
-    texts = [joint.join(run) + b"\n" for joint, run in zip(cycle(joints), runs)]
-    is_message = [False] * _RUN_LINES + [True] * (starts.step - _RUN_LINES)
-    texts += _planner(forms).coded_texts(compress(lines, cycle(is_message)))
+    period = _RUN_LINES * running
+    is_message = [False] * _RUN_LINES + [True] * (period - _RUN_LINES)
+    messages = iter(_planner(forms).coded_texts(compress(lines, cycle(is_message))))
+    texts = []
+    for start, joint in zip(range(0, len(lines), period), cycle(joints)):
+        texts.append(joint.join(lines[start : start + _RUN_LINES]) + b"\n")
+        texts += islice(messages, period - _RUN_LINES)
     # Many to a piece, which parses faster; and dealt like cards, so that each piece is a fair sample.
     count = min(len(texts), max(sum(map(len, texts)) // _PIECE_BYTES, _LEAST_PIECES))
     return [SEPARATOR.join(texts[first::count]) for first in range(count)]
