@@ -104,9 +104,8 @@ def _attempt(path: str, work: Callable[[], T]) -> list[T]:
                 return [work()]
             except OSError:  # for a folder, it depends on the system
                 if path != STDIO and os.path.isdir(path):
-                    raise OSError(
-                        f"is a folder; use -r for each file in it, or {TAR} for an archive"
-                    ) from None
+                    advice = f"use -r for each file in it, or {TAR} for an archive"
+                    raise OSError(f"is a folder; {advice}") from None
                 raise
     except click.UsageError:
         raise

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import click
 
+from robustcode.cli.memory import is_out_of_memory
 from robustcode.cli.output import STDOUT_NAME, OutputFile
 from robustcode.cli.process import BeforeFatalSignal, exit_by_signal, open_stream
 from robustcode.cli.progress import ProgressBar
@@ -29,6 +30,7 @@ from robustcode.cli.stderr import EXPECTED_ERRORS, relay, report_error, say
 Attempt = Callable[[str, int], bool]
 
 _CAN_FORK = hasattr(os, "fork")
+_MOST_WORKERS = 64  # each takes a descriptor, and macOS allows 256
 _FILE_COST = 8 << 10  # to open and close a file takes as long as to code so many bytes
 _WORKER_COST = 512 << 10  # less work does not pay for a worker
 _BATCH_COST = 256 << 10  # the main thread hears from a worker after about so much
@@ -47,7 +49,8 @@ class _Batch(NamedTuple):
 
 def share(files: Sequence[File], attempt: Attempt, threads: int, *, prints: bool) -> Iterator[bool]:
     """Whether each file went well. None of them may depend on another."""
-    count = min(threads, len(files), sum(_FILE_COST + file.size for file in files) // _WORKER_COST)
+    cost = sum(_FILE_COST + file.size for file in files)
+    count = min(threads, len(files), cost // _WORKER_COST, _MOST_WORKERS)
     if count < 2:
         yield from (attempt(file.path, threads) for file in files)
         return
@@ -165,10 +168,8 @@ def _started(work: Callable[[int], None], others: Sequence[_Worker]) -> Iterator
             finally:
                 os.close(writing)
         else:
-            thread = threading.Thread(
-                target=_be_thread, args=(partial(work, writing), click.get_current_context())
-            )
-            thread.start()
+            context = click.get_current_context()
+            threading.Thread(target=_be_thread, args=(partial(work, writing), context)).start()
         yield worker
 
 
@@ -178,8 +179,12 @@ def _be_child(work: Callable[[], None], workers: Sequence[_Worker]) -> NoReturn:
             worker.pid = None
             worker.pipe.close()
         work()
-    except BaseException:
-        sys.excepthook(*sys.exc_info())
+    except BaseException as error:
+        relay.set(None)
+        if isinstance(error, MemoryError) or is_out_of_memory(error):
+            report_error(MemoryError())
+        else:
+            sys.excepthook(*sys.exc_info())
     finally:
         os._exit(0)
 
