@@ -160,7 +160,7 @@ def _started(work: Callable[[int], None], others: Sequence[_Worker]) -> Iterator
         stack.enter_context(BeforeFatalSignal(worker.stop))
         stack.callback(worker.stop)
         stack.enter_context(worker.pipe)
-        if _CAN_FORK:
+        if sys.platform != "win32" and _CAN_FORK:
             try:
                 worker.pid = os.fork()
                 if not worker.pid:
