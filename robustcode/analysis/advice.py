@@ -19,6 +19,10 @@ def advise(training: Training, report: Report, scenarios: Mapping[str, Scenario]
     sampled = [name for name, scenario in scenarios.items() if scenario.sampled]
     if sampled and table.alphabet == "tokens":
         yield f"Tokens were learned from an even sample of {_listed(sampled)}."
+    counted = [name for name, scenario in scenarios.items() if not scenario.is_all_text]
+    if table.alphabet == "chars" and 0 < len(counted) < len(scenarios):
+        cure = f"For tokens, give text for {_listed(counted)}."
+        yield f"Counts have no tokens, so the texts got none either. {cure}"
     if training.limited_by == "milp":
         yield f"milp takes at most {limits.MAX_MILP_HUFFMAN_KEYS:,} symbols, so the rarer ones were left out."
     # With a primer, the prefix code is small on purpose, and writes no rows.

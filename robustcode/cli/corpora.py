@@ -9,8 +9,9 @@ import click
 
 from robustcode.analysis.regret import Report, read_for_report, report_training
 from robustcode.analysis.solutions import frequencies_of
-from robustcode.cli.input import STDIO
+from robustcode.cli.input import STDIO, file_ids
 from robustcode.cli.monitor import monitoring
+from robustcode.cli.output import Target, check_target
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.table import Table
@@ -37,6 +38,14 @@ class Corpora:
         self.sources = find_scenarios(arguments, encoding=encoding)
         self.encoding, self.limits = encoding, limits
         self.files = files_behind(self.sources)  # no output may replace these
+
+    def check_output(self, path: str, *other_inputs: str, force: bool) -> Target:
+        """In `-o *.txt`, the shell makes the first corpus the output. Even -f must not replace that."""
+        output = Path(path)
+        is_alike = output.suffix and any(file.suffix == output.suffix for file in self.files)
+        if is_alike and output not in self.files and output.is_file():
+            raise OSError(f"{path}: looks like one more corpus, so it is kept; name a new file to write")
+        return check_target(path, file_ids([*self.files, *other_inputs]), force=force)
 
     def read_for(self, table: Table | None) -> dict[str, Scenario]:
         return self._read(partial(read_for_report, table, limits=self.limits))

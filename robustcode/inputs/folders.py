@@ -28,6 +28,11 @@ def is_visible(name: str) -> bool:
     return not name.startswith((".", "~$")) and name.lower() not in _CLUTTER
 
 
+def is_compressed_copy(path: Path) -> bool:
+    """`robustcode FILE` leaves FILE.rhc beside FILE. To read both would count the text twice."""
+    return path.suffix == ".rhc" and path.is_file() and path.with_suffix("").is_file()
+
+
 def is_special(path: Path) -> bool:
     """Whether it is a pipe or a device. These may never end, so they are read only if they are named."""
     return path.exists() and not path.is_file() and not path.is_dir()
@@ -50,7 +55,9 @@ def entries(root: Path, notes: Notes, link_folders: tuple[Path, ...] = ()) -> It
     for name, kind in walk(str(root), is_visible):
         path = Path(name)
         real = real_root / path.relative_to(root)
-        if kind == "file":
+        if is_compressed_copy(path):
+            notes["a .rhc beside its original was skipped"] = None
+        elif kind == "file":
             yield Entry(path, real, linked)
         elif is_special(path):
             notes[f"{path} is not a regular file and was skipped"] = None

@@ -13,7 +13,7 @@ from typing import Any
 from robustcode.errors import InputError, LimitError
 from robustcode.inputs.csv.figures import Number
 from robustcode.inputs.csv.frequencies import read_frequencies
-from robustcode.inputs.folders import entries, is_special, is_visible
+from robustcode.inputs.folders import entries, is_compressed_copy, is_special, is_visible
 from robustcode.inputs.text import STDIN, argument_path, is_csv, plain_name, printable
 from robustcode.lines.sequence import Lines, names_of
 
@@ -114,7 +114,7 @@ def _scenarios_in(folder: Path) -> list[Path]:
         raise InputError(f"{folder} holds no scenarios: the folder is empty, or has only hidden files")
     if special := next(filter(is_special, paths), None):
         raise InputError(f"{special} is not a regular file; remove it, or name each scenario")
-    return paths
+    return [path for path in paths if not is_compressed_copy(path)]
 
 
 def _split(argument: str) -> tuple[str | None, Path]:

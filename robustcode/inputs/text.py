@@ -15,6 +15,7 @@ from typing import BinaryIO
 
 import webencodings
 
+from robustcode.codec.rht.sections import MAGIC as TABLE_MAGIC
 from robustcode.errors import InputError, MissingTableError
 from robustcode.inputs import unpacking
 from robustcode.inputs.spool import Spool
@@ -67,6 +68,8 @@ class Document:
         stored = _reporting(_read(self.content), progress)
         head = next(stored, b"")
         blocks = chain([head], stored)
+        if head.startswith(TABLE_MAGIC) and not self.binary:
+            raise InputError(f"{self.label} is a table, not text. Give the texts that it was trained on")
         packing = unpacking.packing_of(head)
         if packing is None:
             yield from blocks
@@ -98,7 +101,8 @@ class Document:
                 raise InputError(
                     f"{self.label}, line {line}: byte 0x{error.object[error.start]:02X} at offset {offset} "
                     f"is not {decoder.encoding.name.upper()}; name the file's encoding with --encoding "
-                    f"(such as cp1252, cp1251 or shift_jis). {_IF_NOT_TEXT}"
+                    f"(such as cp1252, cp1251 or shift_jis). That holds for all files, so convert a mixture "
+                    f"to UTF-8 instead, for example with iconv. {_IF_NOT_TEXT}"
                 ) from None
             except UnicodeError as error:  # such as utf-16 for a file without a byte order mark
                 raise InputError(f"{self.label} cannot be read as {self.encoding}: {error}") from None

@@ -40,6 +40,10 @@ def test_ordinary_text_gets_no_advice():
     assert advice(TEXTS, "tokens") == advice(TEXTS, "chars") == ""
 
 
+def test_counts_that_cost_the_texts_their_tokens_are_named():
+    assert advice(TEXTS | {"fi": COUNTS["fi"]}, None).endswith("For tokens, give text for fi.")
+
+
 def test_a_limit_that_left_symbols_out_is_named(monkeypatch):
     said = advice(TEXTS, max_size=120)
     assert "To fit its size" in said

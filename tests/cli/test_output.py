@@ -288,3 +288,10 @@ def test_devices_and_fifos_are_written_as_they_are(shell, packed, text):
     assert Path("log").read_bytes() == text * 200
     assert os.stat("fifo").st_mode == before
     assert stat.S_ISCHR(os.stat("/dev/null").st_mode)
+
+
+@pytest.mark.parametrize("command", ["train -o", "compare --html"])
+def test_a_corpus_that_the_shell_made_the_output_is_kept(run, snapshot, command):
+    before = snapshot()
+    assert "looks like one more corpus" in run(f"{command} en.txt fi.txt -f", status=1).stderr
+    assert snapshot() == before

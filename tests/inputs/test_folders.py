@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import robustcode as rc
 from robustcode.errors import InputError
 from robustcode.inputs.scenarios import count, read_scenarios
 from robustcode.inputs.sources import find_scenarios
@@ -97,3 +98,12 @@ def test_a_pipe_in_a_folder_is_never_opened():
     assert notes.count("is not a regular file") == 2
     with pytest.raises(InputError, match="not a regular file"):
         read("c/en")
+
+
+def test_a_compressed_copy_beside_its_original_is_skipped():
+    for name in ("c/en/m.txt", "c/ru.txt", "c/fi/alone.txt"):
+        Path(f"{name}.rhc").write_bytes(rc.compress(b"z"))
+    texts, notes = read("c")
+    assert texts == {"en": "e", "fi": "zf", "ru": "r"}
+    assert "beside its original" in notes
+    assert read("c/ru.txt.rhc")[0] == {"ru": "z"}

@@ -127,13 +127,15 @@ def _other_texts(lines: Mapping[str, int], bits: Mapping[str, float]) -> list[st
 
     def is_other(name: str) -> bool:
         share = max(lines[name], 1) / max(usual, 1)
-        if line_for_line and _FEWEST_LINES_LEFT < share < 1:
+        if line_for_line and _FEWEST_LINES_LEFT < share < 1 - _SAME_LINES:
             return True
+        if name in similar:
+            return False
         # Other line breaks leave the size alone. Missing or added text moves it along with the lines.
         moved = math.log(bits[name] / usual_bits) * (1 if share > 1 else -1)
         return moved > max(abs(math.log(share)) / 2, math.log(_LANGUAGES_DIFFER))
 
-    return [name for name in lines if name not in similar and is_other(name)]
+    return list(filter(is_other, lines))
 
 
 def with_reading(row: ScenarioComparison, reading: Reading) -> ScenarioComparison:

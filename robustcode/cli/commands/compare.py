@@ -5,8 +5,7 @@ import json
 import click
 
 from robustcode.cli import options
-from robustcode.cli.input import file_ids
-from robustcode.cli.output import check_target, open_output
+from robustcode.cli.output import open_output
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 
@@ -56,7 +55,7 @@ def compare(
     \b
     Examples:
       robustcode compare en.txt fi.txt ru.txt
-      robustcode compare translations/ --parallel
+      robustcode compare translations/ --parallel --csv > sizes.csv
       robustcode compare corpora/samples --holdout 0.2 --html languages.html
     """
     options.only_one(json=as_json, csv=as_csv, html=page is not None)
@@ -70,8 +69,8 @@ def compare(
         measure.check_holdout(holdout)
     table = None if table_name is None else options.load_table(table_name)
     corpora = Corpora(arguments, encoding, measure.limits(table))
-    inputs = file_ids([*corpora.files, *options.table_files(table_name)])
-    target = None if page is None else check_target(page, inputs, force=force)
+    tables = options.table_files(table_name)
+    target = None if page is None else corpora.check_output(page, *tables, force=force)
     scenarios = corpora.read_for(table)
     in_full = details or as_json or as_csv or page is not None
     with ProgressBar("comparing"):

@@ -7,8 +7,7 @@ from typing import Any
 import click
 
 from robustcode.cli import options
-from robustcode.cli.input import file_ids
-from robustcode.cli.output import check_target, open_output, refuse_terminal
+from robustcode.cli.output import open_output, refuse_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import note
 from robustcode.codec.limits import MAX_CODES, MAX_ID
@@ -99,7 +98,7 @@ def train(
     except ValueError as misuse:
         raise click.UsageError(str(misuse)) from None
     corpora = Corpora(arguments, encoding, input_limits(chosen.alphabet))
-    target = check_target(output, file_ids(corpora.files), force=force)
+    target = corpora.check_output(output, force=force)
     refuse_terminal(target)
     to_stdout = target.descriptor == 1
     if as_json and to_stdout:
@@ -129,3 +128,5 @@ def train(
         if any(scenario.has_text for scenario in scenarios.values()):
             report_view.show_worth(worth, console)
         report_view.show_advice(advice, console)
+        if target.is_file and not priming:
+            report_view.show_next_step(target.name, console)

@@ -30,5 +30,6 @@ def show_primer(priming: Priming, console: Console) -> None:
         summary += f"; with equal shares, {figure(equal, 2)}"
     console.print("\nThe primer, which messages use:")
     console.print(table)
-    console.print("\nCost and alone (with a primer of its own) are bits per character, on new rows.")
+    console.print("\nShare is its part of the primer.")
+    console.print("Cost and alone (with a primer of its own) are bits per character, on new rows.")
     console.print(printable(summary, console.encoding), soft_wrap=True)

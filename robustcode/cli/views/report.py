@@ -1,6 +1,7 @@
 """A regret report, in the terminal and as CSV."""
 
 import math
+import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 
@@ -82,6 +83,11 @@ def show_saved(table: Table, name: str, console: Console) -> None:
     codes = len(table.groups)
     size = len(table.to_bytes())
     _line(console, f"{name}: {size:,} bytes, {codes} code{'s' * (codes > 1)}, {identity(table)}")
+
+
+def show_next_step(path: str, console: Console) -> None:
+    console.print()
+    _line(console, f"It compresses files best at level 9: robustcode -9 --table {shlex.quote(path)} FILE")
 
 
 def show_worth(worth: Worth | None, console: Console) -> None:

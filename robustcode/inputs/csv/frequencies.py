@@ -12,8 +12,8 @@ from robustcode.inputs.csv.rows import KEY_HEADING, Row, find_delimiter, read_ke
 from robustcode.inputs.text import Notes, plain_name
 
 _DELIMITERS = "\t;|, "  # the comma comes late, since it also splits a;1,5
-# A whole cell with a number: after a delimiter, or first in its line.
-_NUMBER_CELL = re.compile(r'([,;\t|]|" ) *"?\d[\d.%eE+-]*"? *($|[,;\t|]| \d)|^\d+[,;\t|]\S')
+# A whole cell with a number: after a delimiter, first in its line, or after a lone word.
+_NUMBER_CELL = re.compile(r'([,;\t|]|" ) *"?\d[\d.%eE+-]*"? *($|[,;\t|]| \d)|^\d+[,;\t|]\S|^\S+ \d+$')
 
 Figures = tuple[Number, ...]
 

@@ -141,6 +141,12 @@ def test_a_translation_that_lacks_many_lines_is_not_ranked():
     assert result.notes[1].startswith("Not ranked")
 
 
+def test_among_translations_that_go_line_for_line_a_few_missing_lines_count():
+    lines = sentences(100, 0)
+    rows = compared({"a": lines, "b": lines, "cut": lines[:95]}, parallel=True)
+    assert [rows[name].rank for name in ("a", "b", "cut")] == [1, 1, None]
+
+
 def test_a_wordy_translation_cannot_hide_its_missing_lines():
     lines = sentences(100, 0)
     wordy = [f"{line} {line[: len(line) // 5][::-1]}" for line in lines[:80]]

@@ -58,7 +58,7 @@ def test_a_page_replaces_a_file_only_when_forced(run):
         ("-f --html en.txt", 1, "is also an input"),
         ("-f --table t.rht --html t.rht", 1, "is also an input"),
         ("missing.txt -f --html fi.txt", 1, "missing.txt"),
-        ("--holdout 0.9999 -f --html fi.txt", 1, "'en' has too few lines"),
+        ("--holdout 0.9999 -f --html t.rht", 1, "'en' has too few lines"),
         ("--json --csv", 2, "only one of"),
         ("--holdout 20", 2, "less than 1"),
         ("--holdout nan", 2, "less than 1"),

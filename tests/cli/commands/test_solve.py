@@ -33,6 +33,12 @@ def test_json_for_example_2_2_whatever_the_order_of_rows(run):
     assert (result["lower_bound"], result["proven"]) == (0.25, True)
 
 
+def test_a_list_of_words_and_counts_may_have_any_name(tmp_path):
+    (tmp_path / "words.txt").write_text("you 28\nthe 22\nto 17\n")
+    result = CliRunner().invoke(solve, [str(tmp_path / "words.txt"), "--json"])
+    assert json.loads(result.stdout)["levels"] == {"you": 1, "the": 2, "to": 2}
+
+
 def test_codewords_are_listed_drawn_and_in_the_json(run):
     text = "key,x\nc,1\na,5\nb,2\nnever,0\n"
     words = {"a": "0", "b": "10", "c": "110", "never": "111"}

@@ -154,3 +154,13 @@ def test_a_table_is_as_private_as_its_most_private_corpus(run, file, folder, all
     rc.train({"en": Path("en.txt"), "secret": Path("d")}).save("saved.rht")
     for name, mode in (("new.rht", usual), ("saved.rht", usual), ("image.bin", usual), ("t.rht", 0o664)):
         assert os.stat(name).st_mode & 0o777 == mode & allowed, name
+
+
+def test_a_table_is_not_a_corpus(run):
+    assert "t.rht is a table, not text" in run("train t.rht en.txt -o new.rht", status=1).stderr
+
+
+def test_the_command_that_it_suggests_gives_a_smaller_file(run):
+    suggested = run("train en.txt -o new.rht").stdout.decode().split("robustcode ")[-1]
+    plain = run("-c --table new.rht fi.txt").stdout
+    assert len(run(suggested.replace("FILE", "-c fi.txt")).stdout) < len(plain)

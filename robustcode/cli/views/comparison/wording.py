@@ -17,7 +17,7 @@ _SIZE_LABELS = {"shared_code": "shared", "robustcode_default": "default", "robus
 MEANINGS = {
     "pooled": "one Huffman code for all the text together",
     "rht": "the paper's robust Huffman tree",
-    "refined": "the shared code that train makes",
+    "refined": "the shared code that train --alphabet chars makes",
     "table": "the given table",
 }
 
