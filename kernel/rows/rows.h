@@ -81,7 +81,7 @@ static inline void batch_add(Batch *batch, Bytes row)
 
 /* together.c */
 
-enum { GROUP_ROWS = 128 };
+enum { GROUP_ROWS = 64 };
 
 /* For up to GROUP_ROWS of the batch's prefix messages, the same as `convert`: `decode_into` or `decode_bare_into`.
  * It adds their texts to the results, and gives each row the size of its text. */
