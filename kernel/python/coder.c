@@ -68,21 +68,24 @@ static PyObject *convert_many(PyObject *self, Convert *convert, PyObject *iterab
     return list;
 }
 
-static Column column_of(const Py_buffer *data, const Py_buffer *offsets)
+static size_t offset_bytes(bool narrow) { return narrow ? sizeof(int32_t) : sizeof(int64_t); }
+
+static Column column_of(const Py_buffer *data, const Py_buffer *offsets, bool narrow)
 {
     uint8_t *bytes = data->len ? data->buf : offsets->buf; /* never NULL */
-    return (Column){bytes, offsets->buf, (size_t)data->len, (size_t)offsets->len / sizeof(uint64_t) - 1};
+    const size_t size = min_size((size_t)data->len, narrow ? INT32_MAX : SIZE_MAX);
+    return (Column){bytes, offsets->buf, size, (size_t)offsets->len / offset_bytes(narrow) - 1, narrow};
 }
 
 static PyObject *convert_buffers(PyObject *self, Convert *convert, PyObject *args)
 {
     Py_buffer buffers[4];
-    int utf8 = false;
-    if (!PyArg_ParseTuple(args, "(y*y*)(w*w*)|p", &buffers[0], &buffers[1], &buffers[2], &buffers[3], &utf8))
+    int utf8 = false, narrow = false;
+    if (!PyArg_ParseTuple(args, "(y*y*)(w*w*)|pp", &buffers[0], &buffers[1], &buffers[2], &buffers[3], &utf8, &narrow))
         return NULL;
     PyObject *result = NULL;
-    if (buffers[1].len == buffers[3].len && (size_t)buffers[1].len >= sizeof(uint64_t)) {
-        const Column in = column_of(&buffers[0], &buffers[1]), out = column_of(&buffers[2], &buffers[3]);
+    if (buffers[1].len == buffers[3].len && (size_t)buffers[1].len >= offset_bytes(narrow)) {
+        const Column in = column_of(&buffers[0], &buffers[1], narrow), out = column_of(&buffers[2], &buffers[3], narrow);
         Call call;
         size_t rows;
         Table *table = call_begin(&call, self, in.size + in.rows);

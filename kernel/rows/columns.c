@@ -5,11 +5,25 @@
 /* Under one code there is nothing to sort, and a small batch stays in the nearest caches. */
 enum { UNSORTED_ROWS = 1024 };
 
-static uint64_t offset_at(Column column, size_t row)
+static ALWAYS_INLINE uint64_t offset_at(Column column, size_t row)
 {
-    uint64_t offset;
-    memcpy(&offset, column.offsets + row * sizeof offset, sizeof offset);
-    return offset;
+    uint32_t narrow;
+    uint64_t wide;
+    if (column.narrow) {
+        memcpy(&narrow, column.offsets + row * sizeof narrow, sizeof narrow);
+        return narrow;
+    }
+    memcpy(&wide, column.offsets + row * sizeof wide, sizeof wide);
+    return wide;
+}
+
+static ALWAYS_INLINE void set_offset(Column column, size_t row, uint64_t wide)
+{
+    const uint32_t narrow = (uint32_t)wide;
+    if (column.narrow)
+        memcpy(column.offsets + row * sizeof narrow, &narrow, sizeof narrow);
+    else
+        memcpy(column.offsets + row * sizeof wide, &wide, sizeof wide);
 }
 
 /* Fill the batch, from this row on. */
@@ -31,25 +45,28 @@ static Status take_rows(Column in, size_t first, Batch *batch)
     return OK;
 }
 
-/* The results of a batch go to `out`, which has room for them, from this row on. */
-static Status put_results(const Batch *batch, bool utf8, Column out, size_t row)
+/* Whether each result is UTF-8. That is so if all of them together are, and none starts within a character. */
+static bool results_are_utf8(const Batch *batch)
 {
-    const Bytes all = {batch->results.data, batch->results.size};
-    if (utf8 && !is_utf8(all))
-        return DAMAGED;
-    uint64_t end = offset_at(out, row);
     bool cuts_character = false;
-    const bool sorted = batch->sorted;
-    if (!sorted)
-        memcpy(out.data + end, all.data, all.size);
-    for (const Bytes *result = batch->rows, *const last = result + batch->count; result < last; result++) {
-        if (sorted)
-            memcpy(out.data + end, result->data, result->size);
+    for (const Bytes *result = batch->rows; result < batch->rows + batch->count; result++)
         cuts_character |= result->size && is_continuation(result->data[0]);
-        end += result->size;
-        memcpy(out.offsets + ++row * sizeof end, &end, sizeof end);
-    }
-    return utf8 && cuts_character ? DAMAGED : OK;
+    return !cuts_character && is_utf8((Bytes){batch->results.data, batch->results.size});
+}
+
+/* The results of a batch go to `out`, which has room for them, from this row on. */
+static void put_results(const Batch *batch, Column out, size_t row)
+{
+    const Bytes *const first = batch->rows, *const last = first + batch->count;
+    uint64_t end = offset_at(out, row);
+    uint8_t *at = out.data + end;
+    if (batch->sorted)
+        for (const Bytes *result = first; result < last; at += result++->size)
+            memcpy(at, result->data, result->size);
+    else
+        memcpy(at, batch->results.data, batch->results.size);
+    for (const Bytes *result = first; result < last; result++)
+        set_offset(out, ++row, end += result->size);
 }
 
 static Status convert_batches(Table *table, Convert *convert, bool utf8, Column in, Column out, Batch *batch,
@@ -61,7 +78,9 @@ static Status convert_batches(Table *table, Convert *convert, bool utf8, Column 
         TRY(batch_convert(table, convert, batch));
         if (offset_at(out, *done) > out.size || batch->results.size > out.size - offset_at(out, *done))
             break;
-        TRY(put_results(batch, utf8, out, *done));
+        if (utf8 && !results_are_utf8(batch))
+            return DAMAGED;
+        put_results(batch, out, *done);
     }
     return OK;
 }

@@ -89,10 +89,11 @@ Status decode_together(Table *table, Convert *convert, Batch *batch, Bytes *rows
 
 /* columns.c */
 
-/* Its rows' bytes, and int64 offsets in the machine's byte order: one more than it has rows. */
+/* Its rows' bytes, and offsets in the machine's byte order: one more than it has rows. */
 typedef struct {
     uint8_t *data, *offsets;
     size_t size, rows;
+    bool narrow; /* the offsets are int32, and the size is at most INT32_MAX; or else they are int64 */
 } Column;
 
 /* Fill `out` from its first offset on, a batch at a time, for as long as the batches fit. It must have as many rows.

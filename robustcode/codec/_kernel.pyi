@@ -5,7 +5,7 @@ from typing import Self
 
 from _typeshed import ReadableBuffer
 
-# Its rows' bytes, and their offsets as int64: one more than it has rows.
+# Its rows' bytes, and their offsets as int64, or as int32 if they are `narrow`: one more than it has rows.
 _Column = tuple[ReadableBuffer, ReadableBuffer]
 
 def count_symbols(content: bytes, needs_switch: bool, /) -> int | None:
@@ -117,10 +117,10 @@ class Coder:
     def decode_blocks(self, messages: Sequence[ReadableBuffer], sizes: Sequence[int], /) -> bytes:
         """The texts of bare messages, joined. Each must have exactly its given size."""
 
-    def encode_column(self, source: _Column, target: _Column, /) -> int:
+    def encode_column(self, source: _Column, target: _Column, utf8: bool, narrow: bool, /) -> int:
         """Fill the target from its first offset on, and return how many rows fitted in it."""
 
-    def decode_column(self, source: _Column, target: _Column, utf8: bool, /) -> int: ...
+    def decode_column(self, source: _Column, target: _Column, utf8: bool, narrow: bool, /) -> int: ...
     def encode_lines(self, text: bytes, share: int, primed: bool = False, /) -> tuple[bytes, bytes]:
         """The body of a block with `share` lines in each message, and a uint32 for each message's end."""
 

@@ -20,8 +20,8 @@ except ImportError as error:
 
 __all__ = ["decode", "encode"]
 
-Convert = Callable[[Any], Any]  # from a plain array to one with offsets of 64 bits
-Fill = Callable[[Column, Column], int]  # the kernel's part of that
+Convert = Callable[[Any], Any]  # from a plain array to one of a `_Result`'s types
+Fill = Callable[[Column, Column, bool, bool], int]  # the kernel's part of that
 
 
 class _Result(NamedTuple):
@@ -40,7 +40,6 @@ _TRIAL_ROWS = 64
 _MARGIN = 2
 _USUAL_GROWTH = 6  # the size of a result over that of its input, until the first rows tell
 _MOST_GROWTH = 24
-_OFFSET_BYTES = 8
 _SMALL_BYTES = (1 << 31) - 1  # what offsets of 32 bits reach
 
 
@@ -62,10 +61,10 @@ def decode(array: Any, table: Table | Tables, *, binary: bool = False) -> Any:
     column = _column(array, _BINARY_INPUTS, "binary messages")
     result = _BINARY if binary else _TEXT
     if len(tables) == 1:
-        convert = partial(_decode_chunk, tables[0], result.large)
+        convert = partial(_decode_chunk, tables[0], result)
     else:
         check_ids(tables)
-        convert = partial(_decode_mixed_chunk, tables, result.large)
+        convert = partial(_decode_mixed_chunk, tables, result)
     try:
         return _convert(column, convert, result)
     except CorruptError:
@@ -74,27 +73,24 @@ def decode(array: Any, table: Table | Tables, *, binary: bool = False) -> Any:
 
 
 def _encode_chunk(table: Table, chunk: Any) -> Any:
-    return _convert_chunk(chunk, coder_of(table).encode_column, _BINARY.large, blank=b"")
+    return _convert_chunk(chunk, coder_of(table).encode_column, _BINARY, blank=b"")
 
 
-def _decode_chunk(table: Table, kind: Any, chunk: Any) -> Any:
-    def fill(source: Column, target: Column) -> int:
-        return coder_of(table).decode_column(source, target, kind == _TEXT.large)
-
-    return _convert_chunk(chunk, fill, kind, blank=table.encode(b""))
+def _decode_chunk(table: Table, result: _Result, chunk: Any) -> Any:
+    return _convert_chunk(chunk, coder_of(table).decode_column, result, blank=table.encode(b""))
 
 
-def _decode_mixed_chunk(tables: Sequence[Table], kind: Any, chunk: Any) -> Any:
+def _decode_mixed_chunk(tables: Sequence[Table], result: _Result, chunk: Any) -> Any:
     """Each table decodes the rows that start with its id."""
     import pyarrow.compute as pc
 
     rows = chunk.cast(pa.large_binary())
     ids = pc.binary_slice(rows, 0, 1)
-    texts = pa.nulls(len(rows), kind)
+    texts = pa.nulls(len(rows), result.large)
     for table in tables:
         is_own = pc.equal(ids, contents_of(table).content(Kind.ID)).fill_null(False)
         if is_own.true_count:
-            texts = pc.replace_with_mask(texts, is_own, _decode_chunk(table, kind, rows.filter(is_own)))
+            texts = pc.replace_with_mask(texts, is_own, _decode_chunk(table, result, rows.filter(is_own)))
     if texts.null_count > rows.null_count:
         raise CorruptError("a message is of none of the tables")
     return texts
@@ -128,7 +124,7 @@ def _convert_plain(sources: list[Any], old: Any, convert: Convert, result: _Resu
     was_large = old in (_TEXT.large, _BINARY.large)
     needs_large = any(chunk.buffers()[2].size > _SMALL_BYTES for chunk in chunks)
     kind = result.large if was_large or needs_large else result.small
-    return [chunk.cast(kind) for chunk in chunks], kind
+    return [chunk if chunk.type == kind else chunk.cast(kind) for chunk in chunks], kind
 
 
 def _convert_dictionaries(
@@ -165,24 +161,32 @@ def _take(values: Any, places: Any) -> Any:
     return (values.cast(pa.large_binary()) if is_view else values).take(places)
 
 
-def _convert_chunk(chunk: Any, fill: Fill, kind: Any, *, blank: bytes) -> Any:
+def _convert_chunk(chunk: Any, fill: Fill, result: _Result, *, blank: bytes) -> Any:
     """The kernel knows no nulls, so it gets `blank` for each."""
     if not len(chunk):  # it may have no buffers
-        return pa.array([], kind)
-    rows = chunk.cast(pa.large_binary())
+        return pa.array([], result.large)
+    # To widen the offsets and narrow them again is a third of the time for a thousand rows.
+    is_small = chunk.type in (_TEXT.small, _BINARY.small) and not chunk.null_count  # blanks need room
+    rows = chunk if is_small else chunk.cast(_BINARY.large)
     validity = None
     if rows.null_count:  # any bytes may lie under a null
         validity = pa.concat_arrays([rows.is_valid()]).buffers()[1]
         rows = rows.fill_null(blank)
-    return pa.Array.from_buffers(kind, len(rows), [validity, *_convert_rows(rows, fill)])
+    buffers = _convert_rows(rows, fill, utf8=result is _TEXT, is_small=is_small)
+    if buffers is None:
+        return _convert_chunk(chunk.cast(_BINARY.large), fill, result, blank=blank)
+    return pa.Array.from_buffers(result.small if is_small else result.large, len(rows), [validity, *buffers])
 
 
-def _convert_rows(rows: Any, fill: Fill) -> tuple[Any, Any]:
-    """The result's buffers: its offsets, and its data. The kernel stops where the data has no more room."""
+def _convert_rows(rows: Any, fill: Fill, *, utf8: bool, is_small: bool) -> tuple[Any, Any] | None:
+    """The result's buffers: its offsets, and its data. The kernel stops where the data has no more room.
+
+    The offsets are as wide as those of the rows. None if they are small, and might not reach.
+    """
     _, offsets, data = rows.buffers()
-    starts = _numbers(offsets.slice(_OFFSET_BYTES * rows.offset, _OFFSET_BYTES * (len(rows) + 1)))
+    starts = _numbers(offsets, is_small)[rows.offset : rows.offset + len(rows) + 1]
     new_offsets = pa.allocate_buffer(starts.nbytes)
-    new_starts = _numbers(new_offsets)
+    new_starts = _numbers(new_offsets, is_small)
     new_starts[0] = 0
     new_data = pa.allocate_buffer(0, resizable=True)
 
@@ -191,15 +195,20 @@ def _convert_rows(rows: Any, fill: Fill) -> tuple[Any, Any]:
         written, read = new_starts[done], starts[done] - starts[0]
         growth = min(_MARGIN * written / read, _MOST_GROWTH) if written and read else _USUAL_GROWTH
         while done < stop:
-            new_data.resize(2 * new_data.size + int(growth * (starts[stop] - starts[done])) + stop)
+            room = 2 * new_data.size + int(growth * (starts[stop] - starts[done])) + stop
+            if is_small and room > _SMALL_BYTES:
+                return None
+            new_data.resize(room)
             rest = slice(done, stop + 1)
-            done += fill((data or b"", starts[rest]), (new_data, new_starts[rest]))
+            done += fill((data or b"", starts[rest]), (new_data, new_starts[rest]), utf8, is_small)
     new_data.resize(new_starts[-1], shrink_to_fit=True)  # a slice would keep the spare room alive
     return new_offsets, new_data
 
 
-def _numbers(offsets: Any) -> memoryview:
-    return memoryview(offsets).cast("B").cast("q")
+def _numbers(offsets: Any, is_small: bool) -> memoryview:
+    """A buffer may be longer than its offsets, and by any number of bytes."""
+    view = memoryview(offsets).cast("B")
+    return view[: len(view) // 4 * 4].cast("i") if is_small else view[: len(view) // 8 * 8].cast("q")
 
 
 def _blame_row(column: Any, table: Table | Tables, *, text: bool) -> None:

@@ -17,7 +17,7 @@ SHORT_BYTES = 1024
 _OTHER_SECTIONS = {-1: Kind.ROUTER, -2: Kind.PRIMER}
 _NO_ID = -1
 
-# Its rows' bytes, and their offsets as int64: one more than it has rows.
+# Its rows' bytes, and their offsets as int32 or int64: one more than it has rows.
 Column = tuple[Buffer, Buffer]
 
 

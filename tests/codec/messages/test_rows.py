@@ -118,6 +118,12 @@ def test_offsets_outside_the_data_are_refused(offsets):
     assert converted(None, "encode_column", (b"abc", array("q", offsets)))[0] is rc.CorruptError
 
 
+@pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 2], [0, -1]])
+def test_narrow_offsets_outside_the_data_are_refused(offsets):
+    source, target = (b"abc", array("i", offsets)), (bytearray(99), array("i", [0, 0]))
+    assert called(None, "encode_column", source, target, False, True)[0] is rc.CorruptError
+
+
 def test_a_column_that_does_not_fit_is_left_for_the_next_call():
     coder, source = coder_of(table_on("native")), column([b"\xffabc"])
     assert convert(coder, "decode_column", source, False, room=3) == column([b"abc"])
