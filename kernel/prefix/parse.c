@@ -10,6 +10,7 @@ enum {
     MIN_LANES_BYTES = 8, /* a shorter text is faster in one walk */
     /* A text up to this size is too short to bring its trie into the cache, so most of its time goes to waiting. */
     MAX_COLD_BYTES = 256,
+    COLD_LANES = 5,
     /* The trie is built depth first, so the nodes below a node mostly lie in these lines of the cache around it. */
     LINES_BEFORE = 1,
     LINES_AFTER = 4,
@@ -32,6 +33,9 @@ typedef struct {
     size_t at;
     Node node;
 } Lane;
+
+/* Each lane runs on into the next one's share, and in a short text that is much of the work. */
+static inline size_t lane_count(bool cold) { return cold ? COLD_LANES : LANES; }
 
 static inline size_t lane_start(Lane lane) { return lane.at - node_depth(lane.node); }
 
@@ -81,46 +85,57 @@ static ALWAYS_INLINE Lane advance(Lane lane, const Node *trie, Parse *parse, boo
 /* Invariant: a step takes a lane at most one byte further. */
 static ALWAYS_INLINE void step_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps, bool cold)
 {
-    Lane copy[LANES]; /* in registers */
-    memcpy(copy, lanes, sizeof copy);
+    Lane copy[LANES]; /* in registers. With memcpy, wide loads would wait for the narrow stores before them. */
+    UNROLL
+    for (size_t i = 0; i < lane_count(cold); i++)
+        copy[i] = lanes[i];
     for (; steps; steps--) {
         UNROLL
-        for (size_t i = 0; i < LANES; i++)
+        for (size_t i = 0; i < lane_count(cold); i++)
             copy[i] = advance(copy[i], trie, parse, cold);
     }
-    memcpy(lanes, copy, sizeof copy);
+    UNROLL
+    for (size_t i = 0; i < lane_count(cold); i++)
+        lanes[i] = copy[i];
 }
 
 static NEVER_INLINE void run_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps)
 {
-    if (parse->size <= MAX_COLD_BYTES)
-        step_lanes(lanes, trie, parse, steps, true);
-    else
-        step_lanes(lanes, trie, parse, steps, false);
+    step_lanes(lanes, trie, parse, steps, false);
+}
+
+static NEVER_INLINE void run_cold_lanes(Lane *lanes, const Node *trie, Parse *parse, size_t steps)
+{
+    step_lanes(lanes, trie, parse, steps, true);
+}
+
+static ALWAYS_INLINE void walk_text(Parse *parse, const Node *trie, size_t size, bool cold)
+{
+    const size_t count = lane_count(cold), share = (size + count - 1) / count;
+    size_t budget = 2 * (share + OVERLAP_BYTES); /* of steps: it keeps the last lane within PARSE_SPACE */
+    memset(parse->text + size, 0, (count - 1) * share + budget + 2 - size);
+
+    Lane lanes[LANES];
+    for (size_t i = 0; i < count; i++)
+        lanes[i] = (Lane){i * share, trie[parse->text[i * share]]};
+    /* Going back after a failed walk takes steps too, so run again for as far as the slowest lane is behind. */
+    for (size_t steps = share + OVERLAP_BYTES; steps;) {
+        (cold ? run_cold_lanes : run_lanes)(lanes, trie, parse, steps);
+        budget -= steps;
+        size_t least = share;
+        for (size_t i = 0; i < count; i++)
+            least = min_size(least, lane_start(lanes[i]) - i * share);
+        steps = least + OVERLAP_BYTES < share ? min_size(budget, share - least + OVERLAP_BYTES) : 0;
+    }
 }
 
 void find_matches(Parse *parse, const Node *trie, size_t size)
 {
     parse->trie = trie;
-    parse->size = size;
     memset(parse->matches, 0, (size + MAX_SYMBOL_BYTES + 1) * sizeof(Match));
-    if (size < MIN_LANES_BYTES)
-        return;
-    const size_t share = (size + LANES - 1) / LANES;
-    size_t budget = 2 * (share + OVERLAP_BYTES); /* of steps: it keeps the last lane within PARSE_SPACE */
-    memset(parse->text + size, 0, (LANES - 1) * share + budget + 2 - size);
-
-    Lane lanes[LANES];
-    for (size_t i = 0; i < LANES; i++)
-        lanes[i] = (Lane){i * share, trie[parse->text[i * share]]};
-    /* Going back after a failed walk takes steps too, so run again for as far as the slowest lane is behind. */
-    for (size_t steps = share + OVERLAP_BYTES; steps;) {
-        run_lanes(lanes, trie, parse, steps);
-        budget -= steps;
-        size_t least = share;
-        for (size_t i = 0; i < LANES; i++)
-            least = min_size(least, lane_start(lanes[i]) - i * share);
-        steps = least + OVERLAP_BYTES < share ? min_size(budget, share - least + OVERLAP_BYTES) : 0;
-    }
+    if (size > MAX_COLD_BYTES)
+        walk_text(parse, trie, size, false);
+    else if (size >= MIN_LANES_BYTES)
+        walk_text(parse, trie, size, true);
     end_parse(parse, size);
 }

@@ -52,9 +52,9 @@ Node *trie_new(const Bytes *symbols, const Match *matches, uint32_t count, size_
 
 enum {
     /* Walks that take turns, so that each waits for memory while the others run. */
-    LANES = 6,
+    LANES = 7,
     /* A lane goes on this far into the share of the next, where it nearly always falls in step with that one. */
-    OVERLAP_BYTES = 8,
+    OVERLAP_BYTES = 10,
     MAX_PARSE_BYTES = CHUNK_BYTES,
     MAX_SHARE_BYTES = (MAX_PARSE_BYTES + LANES - 1) / LANES,
     /* The last lane may take twice the steps that its share should need, and a step looks one byte ahead. */
