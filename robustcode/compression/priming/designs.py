@@ -7,7 +7,7 @@ primer look so easy that the model trusts it too much.
 
 from array import array
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from robustcode.codec import _kernel
@@ -26,6 +26,7 @@ Weights = Counter[bytes]
 _FIRST_SYMBOL = 9  # the leaves before it are marks, as in docs/format.md
 _WHOLE = 1 << 40  # the weight of all the symbols of one scenario
 _ASCII = [bytes([byte]) for byte in b"\t\n\r" + bytes(range(32, 127))]  # new rows may have any of these
+_LIMITED = bytes(min(length, MAX_CODEWORD_BITS) for length in range(256))
 _PAYING_USES = 8
 _PLANNED_ROWS = 200
 _LEAST_CODE_PERCENT = 5  # of a scenario's text; a code that has less is not worth its symbols
@@ -46,13 +47,14 @@ def token_design(samples: Sequence[Rows], most_symbols: int = MAX_TREE_SYMBOLS) 
     A symbol's weight is half what the built-in table says, and half how often the rows use it.
     """
     kept = dict(_characters(samples).most_common(most_symbols * 3 // 4))
-    known = Weights()
+    known: dict[bytes, int] = {}
     for rows in samples:
         for code, percent in _codes_of(rows):
-            known.update({symbol: weight * percent // 100 for symbol, weight in _weights_of(code).items()})
-    tokens = [symbol for symbol, _ in known.most_common() if symbol not in kept]
-    symbols = sorted([*kept, *tokens[: most_symbols - len(kept)]])
-    weights = Weights({symbol: known[symbol] + 1 for symbol in symbols})
+            for symbol, weight in _weights_of(code):
+                known[symbol] = known.get(symbol, 0) + weight * percent // 100
+    tokens = {symbol: weight for symbol, weight in known.items() if symbol not in kept}
+    symbols = sorted([*_heaviest(tokens, most_symbols - len(kept)), *kept])
+    weights = {symbol: known.get(symbol, 0) + 1 for symbol in symbols}
     model = _kernel.Model(coder_for(_section(weights, most_symbols)), 10)
     for rows in samples:
         leaves = array("H", model.leaves(b"\n".join(rows)))[2:]  # the first two name the code
@@ -96,14 +98,21 @@ def _codes_of(rows: Rows) -> Iterator[tuple[int, int]]:
 
 
 @lru_cache(4)
-def _weights_of(number: int) -> dict[bytes, int]:
+def _weights_of(number: int) -> list[tuple[bytes, int]]:
     code = contents_of(Table.builtin("v2")).code(number, keep=False)
-    return {symbol: _WHOLE >> length for symbol, length in zip(code.symbols, code.lengths, strict=True)}
+    return [(symbol, _WHOLE >> length) for symbol, length in zip(code.symbols, code.lengths, strict=True)]
+
+
+def _heaviest(weights: Mapping[bytes, int], count: int) -> Iterable[bytes]:
+    """Of equal ones, the first."""
+    if len(weights) <= count:
+        return weights
+    return sorted(weights, key=weights.__getitem__, reverse=True)[:count]
 
 
 def _section(weights: Mapping[bytes, int], most_symbols: int) -> bytes:
     """A tree needs only the ratios of the weights, so the code need not be full."""
-    symbols = sorted(symbol for symbol, _ in Counter(weights).most_common(most_symbols))
+    symbols = sorted(_heaviest(weights, most_symbols))
     scale = sum(weights.values()) * 181 // 128  # by the root of 2, so that a logarithm rounds to the nearest
-    lengths = (min((scale // weights[symbol]).bit_length(), MAX_CODEWORD_BITS) for symbol in symbols)
-    return write_code(Code(tuple(symbols), bytes(lengths), MAX_CODEWORD_BITS))
+    lengths = bytes([(scale // weights[symbol]).bit_length() for symbol in symbols]).translate(_LIMITED)
+    return write_code(Code(tuple(symbols), lengths, MAX_CODEWORD_BITS))
