@@ -45,7 +45,7 @@ _WEIGHT = 1 << 17  # the rows count as so many, since blocks need no smoothing
 _LEFT_OVER = (
     1 / 4
 )  # of its share, for a shorter block: the few rows that need one should not lengthen the rest
-_LEAST_GAIN = 0.03  # it must pay for a larger table
+_LEAST_GAIN = 0.04  # it must pay for a larger table, and for the time of the trials
 
 
 def with_blocks(spec: TableSpec, usual: Assembly, budget: int) -> Assembly:
@@ -102,7 +102,7 @@ def _random_characters(rows: Sequence[bytes], learned: Set[bytes]) -> tuple[Shar
     ideal_size = int(np.ceil((row_bits - _NOISE_BITS) / 8).sum())
 
     counted = zip(symbols.to_list(), counts.tolist(), strict=False)
-    singles = {symbol: count for symbol, count in counted if len(symbol) == 1 and count}
+    singles = {symbol: count for symbol, count in counted if len(symbol) == 1 and symbol.isascii() and count}
     least = _STRAY_SHARE * sum(singles.values()) / max(len(singles), 1)
     singles = {symbol: count for symbol, count in singles.items() if count >= least}
     if len(singles) < 2 or 2 * sum(singles.values()) < counts.sum():

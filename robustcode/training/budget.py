@@ -10,6 +10,7 @@ from robustcode.training.assembly import Assembly, TableSpec, assemble, least_ta
 from robustcode.training.lengths import Solver
 from robustcode.training.portable import Ints
 from robustcode.training.vocabulary.ranking import Ranking, rank_symbols
+from robustcode.training.vocabulary.symbols import union
 from robustcode.trees import limits
 
 Limit = Literal["size", "milp"]
@@ -61,7 +62,7 @@ def _turns(rankings: Sequence[Ranking]) -> Ints:
 
 
 def _code_sizes(spec: TableSpec, symbols: Mapping[str, Set[bytes]]) -> list[int]:
-    return [len(set().union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
+    return [len(union(*(symbols[corpus.name] for corpus in group))) for group in spec.groups]
 
 
 def for_trials(spec: TableSpec) -> TableSpec:

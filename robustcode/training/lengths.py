@@ -57,7 +57,7 @@ def make_code(
 
     `escapes` is the share of symbols that are expected to be missing from it.
     """
-    symbols = sorted(union(*rows))
+    symbols = sorted(union(*(row.keys() for row in rows)))
     ideal_escape = int(np.rint(-log2(max(escapes, 1e-9))))
     escape = min(max(ideal_escape, _SHORTEST_ESCAPE), _LONGEST_ESCAPE)
     switches = [SWITCH_BITS] if switch else []

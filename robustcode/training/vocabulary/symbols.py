@@ -19,6 +19,8 @@ _RECORD = f"S{RECORD_BYTES}"
 
 def union(*collections: Iterable[bytes]) -> Set[bytes]:
     """It keeps their order. Most symbols come sorted, and then to sort them again takes next to no time."""
+    if len(collections) == 1 and isinstance(collections[0], Set):
+        return collections[0]
     return dict.fromkeys(chain(*collections)).keys()
 
 
