@@ -40,7 +40,7 @@ _MOST_BLOCKS, _MOST_ENDINGS = 1024, 256
 _STRAY_SHARE = 1 / 4  # of an even share: a rarer character is not one of the random ones
 _UNEVEN_BITS = 0.25  # random characters are at most so far from even. A language's letters are twice as far.
 _NOISE_BITS = 0.25  # in a row's ideal size
-_RUNNING = 32  # one row in so many is counted as a line of a longer text
+_RUNNING = 16  # one row in so many is counted as a line of a longer text
 _WEIGHT = 1 << 17  # the rows count as so many, since blocks need no smoothing
 _LEFT_OVER = (
     1 / 4

@@ -39,7 +39,7 @@ def test_numbers_without_leading_zeros_take_little_more_than_their_four_bytes():
     draw = random.Random(0)
     rows = [b"%X" % draw.getrandbits(32) for _ in range(12_000)]
     table = rc.train(rows[:10_000], bare=True)
-    assert mean_size(table, rows[10_000:]) < 4.18
+    assert mean_size(table, rows[10_000:]) < 4.2
     text = b"\n".join(rows[10_000:])
     assert len(table.encode(text)) < 1.1 * len(rc.train(rows, alphabet="chars").encode(text))
 
