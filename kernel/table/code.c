@@ -88,7 +88,7 @@ uint8_t *front_code(const Bytes *symbols, size_t count, uint8_t *shapes)
     uint8_t *suffixes = shapes + count;
     for (size_t i = 0; i < count; i++) {
         const size_t shared = i ? shared_bytes(symbols[i - 1], symbols[i]) : 0, added = symbols[i].size - shared;
-        if (!added || symbols[i].size > MAX_SYMBOL_BYTES)
+        if (!added || added > MAX_SYMBOL_BYTES || shared >= MAX_SYMBOL_BYTES)
             return NULL;
         shapes[i] = (uint8_t)(shared << 4 | (added - 1));
         memcpy(suffixes, symbols[i].data + shared, added);
