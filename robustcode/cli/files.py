@@ -147,7 +147,8 @@ def select_plain(arguments: Sequence[str], *, recursive: bool, beside: bool, for
     wanted = [path for path in arguments if not is_earlier_output(path) or _is_plain(path)]
     if arguments and not wanted:
         return Selection([], complete=True)
-    return _select(wanted, recursive, _is_plain)
+    # In a folder they get no note. After an interrupted run there are thousands, which would hide the errors.
+    return _select(wanted, recursive, lambda path: not has_suffix(path))
 
 
 def _is_plain(path: str) -> bool:

@@ -25,7 +25,7 @@ from robustcode.lines.source import Source
 from robustcode.lines.text import Text, stream_of
 
 _IF_NO_FRAME = "to make one with an index of lines, run `robustcode --lines FILE` on the plain text"
-_IF_NO_END = 'If it is being written, close it first. If its writer was killed, open it with "a" and close it'
+_IF_NO_END = 'its lines need its end, which `robustcode.open(path, "a").close()` adds if a writer was killed'
 # A stretch is decoded as a whole. So it ends where a run does, unless the run is very long.
 _STRETCH_BYTES, _LONGEST_STRETCH = 1 << 20, 4 << 20
 
@@ -35,7 +35,7 @@ def find_index(source: Source, backwards: Source, table: Table | Tables | None) 
     try:
         return _follow_footers(backwards, keep_entries=source.is_remote) or _hop_over_blocks(source, table)
     except TruncatedError as error:
-        raise TruncatedError(f"{error}. {_IF_NO_END}") from None
+        raise TruncatedError(f"{error}; {_IF_NO_END}") from None
     except CorruptError as error:
         if str(error) == fields.NOT_A_FRAME:
             raise CorruptError(f"{error}; {_IF_NO_FRAME}") from None

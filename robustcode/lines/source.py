@@ -64,8 +64,10 @@ class DiskFile(Source):
     """It keeps a descriptor while the process has plenty. Otherwise it opens the file for each read."""
 
     def __init__(self, name: str, size: int | None = None) -> None:
-        if not stat.S_ISREG(os.stat(name).st_mode):  # to open a pipe would wait for its writer
-            raise InputError(f"{name}: is not a regular file, {_NO_POSITIONS}")
+        mode = os.stat(name).st_mode
+        if not stat.S_ISREG(mode):  # to open a pipe would wait for its writer
+            why = "but a folder; give the list of its files" if stat.S_ISDIR(mode) else _NO_POSITIONS
+            raise InputError(f"{name}: is not a regular file, {why}")
         self._descriptor = os.open(name, _READ_ONLY)
         self._finalizer = weakref.finalize(self, os.close, self._descriptor)
         self._finalizer.atexit = False  # an exit handler may still read

@@ -475,7 +475,7 @@ def test_a_pickle_keeps_its_lines_when_the_file_grows(saved):
 def test_a_file_that_is_being_written_says_so(tmp_path):
     with rc.open(tmp_path / "log.rhc", "at", lines=True) as file:
         print("one", file=file, flush=True)
-        with pytest.raises(rc.TruncatedError, match="close it first"):
+        with pytest.raises(rc.TruncatedError, match="its lines need its end"):
             rc.Lines(tmp_path / "log.rhc")
 
 

@@ -7,7 +7,7 @@ import click
 from robustcode.cli import options
 from robustcode.cli.conversion import Conversion, Outcome
 from robustcode.cli.cores import default_threads
-from robustcode.cli.files import select_compressed
+from robustcode.cli.files import has_suffix, select_compressed
 from robustcode.cli.input import InputFile, input_name
 from robustcode.cli.output import OutputFile
 from robustcode.cli.progress import ProgressBar
@@ -42,7 +42,7 @@ def decode(
     decoder = Decoder(table_names, max_size)
 
     def restore(source: InputFile, output: OutputFile, threads: int) -> None:
-        copies_plain = conversion.force and conversion.prints(source.path)
+        copies_plain = conversion.force and conversion.prints(source.path) and not has_suffix(source.path)
         gaps = decoder.decode(source, output.write, threads, copies_plain=copies_plain)
         if any(gaps) and conversion.removes:
             raise CorruptError("may not be whole, so --rm does not take it; decode it without --rm")

@@ -124,6 +124,6 @@ def suggesting_recovery(path: str) -> Iterator[None]:
     except CorruptError as error:
         if NOT_A_FRAME not in str(error):
             command = f"robustcode recover {_argument(path)}"
-            live = ", or is still being written" if isinstance(error, TruncatedError) else ""
+            live = "; a writer may still have it open" if isinstance(error, TruncatedError) else ""
             raise CorruptError(f"{error}{live}; to save what is left, run: {command}") from error
         raise

@@ -80,7 +80,7 @@ def train(
     Examples:
       robustcode train en.txt fi.txt de.txt -o three.rht
       robustcode train corpora/samples --codes auto -o all.rht
-      robustcode train corpora/letters.csv -o letters.rht
+      robustcode train -9 --id 1 events.jsonl -o events.rht
     """
     options.check_stopping(choices["time_limit"], choices["gap"], choices["method"])
 

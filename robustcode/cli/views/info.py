@@ -61,6 +61,8 @@ def _show_table(table: TableInfo, console: Console, *, in_frame: bool, held: boo
         _field(console, "id", "none: its messages are bare" if table.id is None else str(table.id))
     if table.primed:
         _field(console, "primer", "yes: it holds rows of the text that it was made from")
+    if table.primed and in_frame and not any(code.symbols for code in table.codes):
+        return  # the primer writes all the lines
     if any(code.left_out for code in table.codes):
         kept = [str(number or "base") for number, code in enumerate(table.codes) if not code.left_out]
         _field(console, "writes", f"only with the codes {', '.join(kept)}")

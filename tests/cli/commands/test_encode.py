@@ -86,7 +86,7 @@ def test_every_prefix_and_a_tail_of_junk_are_refused(run, table):
     names = [f"{size}.rhc" for size in range(len(whole))]
     for size, name in enumerate(names):
         Path(name).write_bytes(whole[:size])
-    error = "truncated: the data ends too early, or is still being written; to save what is left, run: "
+    error = "truncated: the data ends too early; a writer may still have it open; to save what is left, run: "
     error += "robustcode recover"
     for command in ("decode", "test"):
         said = run(f"{command} --table t.rht", *names, status=1).stderr

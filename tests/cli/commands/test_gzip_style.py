@@ -125,7 +125,8 @@ def test_a_folders_links_pipes_and_earlier_outputs_are_left_alone(run, tree):
     run("-rq logs")
     said = run("-rf logs").stderr
     assert sorted(Path().rglob("*.rhc")) == sorted(Path(f"{path}.rhc") for path in tree)
-    assert [name for name in ("link", "up", "pipe", "a.log.rhc") if f"logs/{name}: skipped" not in said] == []
+    assert [name for name in ("link", "up", "pipe") if f"logs/{name}: skipped" not in said] == []
+    assert ".rhc" not in said
 
 
 def test_a_folder_that_cannot_be_read_does_not_stop_the_rest(run, tree, monkeypatch):
@@ -213,6 +214,8 @@ def test_dcf_copies_what_is_not_compressed(run, text, plain):
 def test_dcf_hides_no_damage_and_no_log(run, text):
     Path("cut").write_bytes(rc.compress(text)[:-9])
     assert "truncated" in run("-dcf cut", status=1).stderr
+    Path("headless.rhc").write_bytes(rc.compress(text)[1:])
+    assert run("-dcf headless.rhc", status=1).stdout == b""
     Path("log").write_bytes(bytes(100) + rc.compress(text))
     assert run("-dcf log").stdout == run("-dc log").stdout == text
     assert "limit of 9 bytes" in run("-dcf --max-size 9 en.txt", status=1).stderr
