@@ -11,6 +11,8 @@ enum {
     /* A text up to this size is too short to bring its trie into the cache, so most of its time goes to waiting. */
     MAX_COLD_BYTES = 256,
     COLD_LANES = 5,
+    /* How far its last lane may read past its end: the shares are rounded up, and that lane may take two. */
+    MAX_COLD_TAIL_BYTES = COLD_LANES + MAX_COLD_BYTES / COLD_LANES + 2 * OVERLAP_BYTES + 2,
     /* The trie is built depth first, so the nodes below a node mostly lie in these lines of the cache around it. */
     LINES_BEFORE = 1,
     LINES_AFTER = 4,
@@ -113,7 +115,8 @@ static ALWAYS_INLINE void walk_text(Parse *parse, const Node *trie, size_t size,
 {
     const size_t count = lane_count(cold), share = (size + count - 1) / count;
     size_t budget = 2 * (share + OVERLAP_BYTES); /* of steps: it keeps the last lane within PARSE_SPACE */
-    memset(parse->text + size, 0, (count - 1) * share + budget + 2 - size);
+    const size_t most_read = (count - 1) * share + budget + 2;
+    memset(parse->text + size, 0, cold ? MAX_COLD_TAIL_BYTES : most_read - size); /* a fixed size is faster */
 
     Lane lanes[LANES];
     for (size_t i = 0; i < count; i++)
