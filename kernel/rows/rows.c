@@ -62,6 +62,21 @@ static Status is_mixed(Table *table, CodeOf *code_of, const Batch *batch, bool *
     return OK;
 }
 
+/* Whether a third of the rows have the code of the row before, as far as a sample can tell. */
+static Status comes_in_runs(Table *table, const Batch *batch, bool *in_runs)
+{
+    size_t same = 0;
+    for (size_t i = 0; i < SAMPLED_ROWS; i++) {
+        const Bytes *pair = batch->rows + i * batch->count / SAMPLED_ROWS;
+        unsigned first, second;
+        TRY(guess_code(table, pair[0], &first));
+        TRY(guess_code(table, pair[1], &second));
+        same += first == second;
+    }
+    *in_runs = same > SAMPLED_ROWS / 3;
+    return OK;
+}
+
 /* A counting sort. A wrong guess at a row's code costs only time. */
 static Status sort_by_code(Table *table, CodeOf *code_of, Batch *batch)
 {
@@ -190,7 +205,10 @@ Status batch_convert(Table *table, Convert *convert, Batch *batch)
     const bool encodes = convert != decode_into && convert != decode_bare_into;
     CodeOf *code_of = encodes ? guess_code : convert == decode_into ? code_after_id : first_code;
     TRY(is_mixed(table, code_of, batch, &batch->sorted));
-    const bool mixed = batch->sorted;
+    bool in_runs = false;
+    if (batch->sorted && encodes) /* to guess every row's code would then cost more than the order saves */
+        TRY(comes_in_runs(table, batch, &in_runs));
+    const bool mixed = batch->sorted = batch->sorted && !in_runs;
     if (mixed)
         TRY(sort_by_code(table, code_of, batch));
     Output *results = &batch->results;

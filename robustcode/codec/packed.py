@@ -11,11 +11,15 @@ from string import ascii_uppercase
 from robustcode.codec import _kernel
 from robustcode.codec.table import Table, wrong_table
 from robustcode.codec.table_set import Tables, tables_in, writing_table
-from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN, builtin_name
+from robustcode.codec.tables import BUILTIN_HASHES, BUILTIN_NAMES, NEWEST_BUILTIN
 from robustcode.errors import CorruptError, MissingTableError
 
 BUILTIN_MARKS = dict(zip(BUILTIN_NAMES, ascii_uppercase, strict=False))
 OWN_MARK = "Z"
+
+_MARK_OF_HASH = {BUILTIN_HASHES[name]: mark for name, mark in BUILTIN_MARKS.items()}
+_NAME_OF_MARK = {mark: name for name, mark in BUILTIN_MARKS.items()}
+_STRAY = re.compile("[^A-Za-z0-9_-]")
 
 
 def pack(text: str, table: Table | Tables | None = None) -> str:
@@ -42,7 +46,7 @@ def write_packed(message: bytes, table: Table) -> str:
 
 
 def write_words(messages: list[bytes], table: Table) -> list[bytes]:
-    return _kernel.write_words(messages, _mark_of(table), int(table.hash, 16))
+    return _kernel.write_words(messages, _MARK_OF_HASH.get(table.hash, OWN_MARK), int(table.hash, 16))
 
 
 def unpack_words(words: list[bytes], own: Sequence[Table]) -> list[bytes] | None:
@@ -58,7 +62,7 @@ def read_packed(word: str, own: Sequence[Table]) -> tuple[bytes, Table]:
     word = word.strip()
     if not word:
         raise CorruptError("not a packed word: it is empty")
-    if stray := re.search("[^A-Za-z0-9_-]", word):
+    if stray := _STRAY.search(word):
         raise CorruptError(
             f"not a packed word: character {stray.start() + 1} is {stray[0]!r}, "
             "and a word has only A-Z a-z 0-9 - _"
@@ -81,15 +85,9 @@ def read_packed(word: str, own: Sequence[Table]) -> tuple[bytes, Table]:
     return message, passing[0]
 
 
-def _mark_of(table: Table) -> str:
-    name = builtin_name(table.hash)
-    return BUILTIN_MARKS[name] if name else OWN_MARK
-
-
 def _tables_of(mark: str, own: Sequence[Table]) -> Sequence[Table]:
-    for name, builtin_mark in BUILTIN_MARKS.items():
-        if mark == builtin_mark:
-            return [Table.builtin(name)]
+    if mark in _NAME_OF_MARK:
+        return [Table.builtin(_NAME_OF_MARK[mark])]
     if mark != OWN_MARK:
         raise CorruptError(f"not a packed word, or one from a later release: no table has the mark {mark!r}")
     if not own:
