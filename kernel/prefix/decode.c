@@ -59,7 +59,7 @@ static Status read_rank(Stream *stream, const Canonical *canonical, uint32_t *ra
 static inline Status read_entry(Stream *stream, const DecodeTable *lookup, uint32_t *rank)
 {
     const uint64_t bitbuf = peek(stream);
-    const unsigned length = lookup->cell_bits[cell_of(bitbuf)];
+    const unsigned length = 64u - lookup->cell_shift[cell_of(bitbuf)];
     *rank = cell_rank(lookup, bitbuf);
     if (*rank >= lookup->entry_count || length > bits_left(stream))
         return read_rank(stream, &lookup->canonical, rank);

@@ -12,7 +12,7 @@
 
 enum {
     SLOT_MESSAGE_BYTES = 152,
-    PASSES = 32,
+    PASSES = 48, /* enough for such a message, unless its cells take fewer than nine bits each */
     /* Up to these sizes, a copy has a fixed size. */
     USUAL_MESSAGE_BYTES = 32,
     USUAL_TEXT_BYTES = 64,

@@ -50,7 +50,8 @@ static void set_stop(DecodeTable *lookup, uint32_t cell)
 
 static uint32_t first_cell(uint32_t bits) { return bits >> (MAX_CODEWORD_BITS - CELL_BITS); }
 
-/* A cell stands for one entry if all its codewords have one length, and are symbols. Any other is a stop. */
+/* A cell stands for one entry if all its codewords have one length, and are symbols. Any other is a stop.
+ * The `others` are the codewords of the escape and the switch. */
 static void fill_cells(DecodeTable *lookup, const Codeword *others, size_t other_count)
 {
     const Canonical *canonical = &lookup->canonical;
@@ -68,7 +69,10 @@ static void fill_cells(DecodeTable *lookup, const Codeword *others, size_t other
         const unsigned unused = MAX_CODEWORD_BITS - codeword_length(others[i]);
         const uint32_t lowest = codeword_value(others[i]) << unused;
         for (cell = first_cell(lowest); cell <= first_cell(lowest + (1u << unused) - 1); cell++)
-            set_stop(lookup, cell);
+            if (codeword_length(others[i]) <= CELL_BITS)
+                lookup->cell_bits[cell] = 0; /* it keeps its rank, which has no text either */
+            else
+                set_stop(lookup, cell);
     }
 }
 
