@@ -1,7 +1,8 @@
 """The limits of the format. `kernel/kernel.h` repeats those that size its arrays."""
 
 # The newest version. Every earlier one is read too. That of the frame follows from its block codings.
-TABLE_VERSION = 2
+TABLE_VERSION = 3
+EMBEDDED_TABLE_VERSION = 3  # only a frame may hold such a table
 
 MAX_SYMBOL_BYTES = 16
 MAX_CODEWORD_BITS = 24

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from robustcode.atomic import write_bytes
 from robustcode.codec.bundled import read_bundled
-from robustcode.codec.limits import MAX_TABLE_BYTES
+from robustcode.codec.limits import EMBEDDED_TABLE_VERSION, MAX_TABLE_BYTES
 from robustcode.codec.messages.coder import Coder, backend_name
 from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
@@ -48,6 +48,8 @@ class Table:
     def from_bytes(data: Buffer) -> Table:
         """The table in the bytes of a `.rht`, checked in full."""
         table = in_frame(data)
+        if table._contents.version == EMBEDDED_TABLE_VERSION:  # SQLite and JavaScript could not read it
+            raise TableError("this table serves only the file that it came from")
         table._check_primer()
         return table
 

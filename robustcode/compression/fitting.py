@@ -182,7 +182,7 @@ def _if_used(window: Window, table: Table) -> Fit:
     """A table that serves none of the text that it was fitted to will not serve the rest."""
     blocks = window.blocks()
     if any(block.coding.table == "embedded" for block in blocks):
-        return Fit(blocks, table, packed(table))
+        return Fit(blocks, table, packed(table, is_fitted=True))
     return Fit(blocks)
 
 

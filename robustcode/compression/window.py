@@ -8,7 +8,8 @@ from functools import partial
 from itertools import chain
 
 from robustcode.codec.frames.block import Block
-from robustcode.codec.rht.sections import Kind, Section, make_section, write_sections
+from robustcode.codec.rht.code import code_pieces
+from robustcode.codec.rht.sections import Kind, Section, make_section, write_sections, zstd_section
 from robustcode.codec.table import Table, contents_of
 from robustcode.compression.candidates import Candidates
 from robustcode.compression.choice import choose
@@ -18,6 +19,7 @@ from robustcode.compression.pipeline import Pipeline
 from robustcode.compression.trials import Trial, try_job, try_new_table
 
 _LEAST_PACKED_BYTES = 32  # LZMA2 shrinks no shorter section, and takes long to start
+_LEAST_ZSTD_BYTES = 1 << 11  # a shorter code soon unpacks in any case
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,20 @@ class Fit:
         return len(self.packed) + sum(len(block.payload) for block in self.blocks)
 
 
-def packed(table: Table) -> bytes:
-    """A table that was made for a window, as the frame holds it. A reader needs no router."""
+def packed(table: Table, *, is_fitted: bool = False) -> bytes:
+    """A table that was made for a window, as the frame holds it. A reader needs no router.
+
+    A fitted code is a tenth of its file. Under LZMA2 it would take longer to unpack than the text to decode.
+    """
     sections = (each for kind in Kind if kind != Kind.ROUTER for each in contents_of(table).sections(kind))
-    return write_sections([_packed(section) for section in sections])
+    return write_sections([_packed(section, is_fitted) for section in sections])
 
 
-def _packed(section: Section) -> Section:
+def _packed(section: Section, is_fitted: bool) -> Section:
     if section.size < _LEAST_PACKED_BYTES:
         return section
+    if is_fitted and section.kind == Kind.CODE and section.size >= _LEAST_ZSTD_BYTES:
+        return zstd_section(Kind.CODE, code_pieces(section.content()))
     return make_section(Kind(section.kind), section.content(), quick=True)
 
 

@@ -18,6 +18,7 @@ from xxhash import xxh3_64_intdigest as xxh3
 CODE, OPENINGS, ID, TABLE_PRIMER = 1, 2, 6, 7
 ESCAPE, SWITCH = "escape", "switch"
 GAPS = [b"", b" ", b"\n", b"\t"]
+ZSTD_MAGIC = bytes.fromhex("28b52ffd")
 PLAIN, SPACED, SENTENCE, CAPITALS = range(4)
 
 MAGIC, LANDMARK, LOG_MARK = b"\x89RHC", b"\x89RHL", b"\x89RHS"
@@ -120,6 +121,7 @@ def read_table(data):
 
 def check_table(data):
     """For one that stands alone. `read_table` leaves the primer until it is needed."""
+    require(data[4:5] != b"\3", "version 3 is only for frames")
     if (table := read_table(data)).primer:
         decode_message(table, table.id)
 
@@ -133,10 +135,12 @@ def read_sections(data):
     heads = [(data.unsigned(1), data.varint(), data.varint(), data.unsigned(8)) for _ in range(count)]
     kinds = bytes(head[0] for head in heads)
     require(re.fullmatch(b"\x01{1,255}\x02\x03?\x04?\x05\x06?\x07?", kinds), "sections")
-    require(version == (2 if ID in kinds or TABLE_PRIMER in kinds else 1), "version")
+    needed = 2 if ID in kinds or TABLE_PRIMER in kinds else 1
     codes, others, digests = [], {}, b""
     for kind, size, body_size, digest in heads:
         body = data.take(body_size)
+        if body_size != size and body[:4] == ZSTD_MAGIC:
+            needed = 3
         if kind in (CODE, OPENINGS, ID, TABLE_PRIMER):
             content = unpack(body, size)
             require(xxh3(content, kind) == digest, "digest")
@@ -145,6 +149,7 @@ def read_sections(data):
             else:
                 others[kind] = content
             digests += digest.to_bytes(8, "little")
+    require(version == needed, "version")
     require(not data.left(), "nothing follows the bodies")
     return xxh3(digests, 0).to_bytes(8, "big"), codes, others
 
@@ -153,12 +158,18 @@ def unpack(body, size):
     if len(body) == size:
         return body
     require(size <= 32 * len(body), "content is at most 32 times its body")
-    filters = [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}]
-    stream = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
     try:
-        content = stream.decompress(body, size + 1)
-    except lzma.LZMAError as error:
-        raise Invalid("LZMA2") from error
+        if body[:4] == ZSTD_MAGIC:
+            window = 1 << max(size.bit_length(), 10)
+            require(zstandard.get_frame_parameters(body).window_size <= window, "a body's window")
+            stream = zstandard.ZstdDecompressor().decompressobj()
+            content = stream.decompress(body)
+        else:
+            filters = [{"id": lzma.FILTER_LZMA2, "dict_size": max(size, 4096)}]
+            stream = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters)
+            content = stream.decompress(body, size + 1)
+    except (lzma.LZMAError, zstandard.ZstdError) as error:
+        raise Invalid("a packed body") from error
     require(stream.eof and len(content) == size and not any(stream.unused_data), "a body's size")
     return content
 

@@ -97,7 +97,8 @@ def kinds_of_section(table):
 
 def test_every_version_and_section_of_a_table():
     tables = [path.read_bytes() for path in FROZEN.glob("tables/*.rht")]
-    assert {table[4] for table in tables} == versions("table")
+    embedded = (FROZEN / "frames/table-under-zstd.rhc").read_bytes().partition(b"\x89RHT")[2]
+    assert {table[4] for table in tables} | {embedded[0]} == versions("table")
     kinds = set(map(kinds_of_section, tables))
     assert frozenset.union(*kinds) == {int(row[0]) for row in rows("| kind | section |")}
     assert len({each & {minimal.ID, minimal.TABLE_PRIMER} for each in kinds}) == 4

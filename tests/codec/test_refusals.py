@@ -4,6 +4,7 @@ import io
 import pickle
 
 import pytest
+import zstandard
 
 import robustcode as rc
 from robustcode import CorruptError, LimitError, MissingTableError, TableError, TruncatedError, VersionError
@@ -15,6 +16,8 @@ from tests.codec.readers import READERS, backwards, from_file, only_blocks
 GOOD = f.table()
 CONTENT = f.code_content()
 ONLY_CODE, PLAIN, NAMES = f.code(), f.openings(f.opening()), f.labels()
+ZSTD = zstandard.compress(CONTENT)
+WIDE_ZSTD = bytes.fromhex("28b52ffd 00 08") + (8 * len(CONTENT) + 1).to_bytes(3, "little") + CONTENT  # 2 KiB
 THREE = f.code([b"a", b"b", b"c"], [2, 2, 2], 3)
 
 
@@ -24,6 +27,10 @@ def raw_code(content=CONTENT, **fields):
 
 def version_2(*sections):
     return f.container(ONLY_CODE, PLAIN, NAMES, *sections, version=2)
+
+
+def zstd_code(body, version=3, **fields):
+    return f.container(f.section(f.CODE, CONTENT, body=body, **fields), PLAIN, NAMES, version=version)
 
 
 def also_opens(*fields, **named):
@@ -53,6 +60,11 @@ TABLES = {
     "junk-after-lzma": (raw_code(body=f.lzma2(CONTENT) + b"\0\1"), CorruptError, "does not unpack"),
     "unpacks-to-more": (raw_code(body=f.lzma2(CONTENT), size=2), CorruptError, "does not unpack"),
     "unpacks-to-less": (raw_code(body=f.lzma2(CONTENT), size=99), CorruptError, "checksum"),
+    "zstd-in-version-1": (zstd_code(ZSTD, version=1), TableError, "unknown in version 1"),
+    "zstd-without-end": (zstd_code(ZSTD[:-1]), CorruptError, "does not unpack"),
+    "junk-after-zstd": (zstd_code(ZSTD + b"\0\1"), CorruptError, "does not unpack"),
+    "zstd-unpacks-to-more": (zstd_code(ZSTD, size=2), CorruptError, "does not unpack"),
+    "zstd-with-a-wide-window": (zstd_code(WIDE_ZSTD), CorruptError, "does not unpack"),
     "over-32-times": (raw_code(size=32 * len(CONTENT) + 1), TableError, "32 times"),
     "no-sections": (f.container(), TableError, "section is missing"),
     "no-code": (f.container(PLAIN, NAMES), TableError, "section is missing"),
@@ -197,6 +209,14 @@ def test_a_seek_passes_over_a_bad_table_only_if_no_text_needs_it():
     for read, data in [(rc.decompress, unused), (from_file, unused), (backwards, used), (only_blocks, used)]:
         with pytest.raises(CorruptError):
             read(data)
+
+
+def test_a_table_under_zstd_serves_only_a_frame():
+    table = zstd_code(ZSTD + bytes(3))
+    assert rc.decompress(f.frame(f.header(table), (SEVEN, f.EMBEDDED, b"\0"))) == SEVEN
+    assert_refused(rc.Table.from_bytes, table, TableError, "serves only the file")
+    with pytest.raises(minimal_decoder.Invalid):
+        minimal_decoder.check_table(table)
 
 
 def test_a_named_table_does_not_serve_as_the_embedded_one(backend):

@@ -160,13 +160,13 @@ def test_a_table_that_still_suits_is_not_fitted_again(fitted_sizes):
 
 
 def test_a_table_that_does_not_pay_keeps_the_blocks_of_threads_in_order(monkeypatch):
-    monkeypatch.setattr(fitting, "packed", lambda table: bytes(WINDOW))
+    monkeypatch.setattr(fitting, "packed", lambda table, **named: bytes(WINDOW))
     text = invented(6 * WINDOW)
     assert small.compress(text, sizes=SHORT, threads=3) == small.compress(text, sizes=SHORT)
 
 
 def test_tables_that_do_not_pay_are_fitted_ever_more_seldom(fitted_sizes, monkeypatch):
-    monkeypatch.setattr(fitting, "packed", lambda table: bytes(WINDOW))
+    monkeypatch.setattr(fitting, "packed", lambda table, **named: bytes(WINDOW))
     assert set(codings(small.compress(invented(12 * WINDOW), sizes=SHORT))) == {ZSTD}
     assert fitted_sizes.count(WINDOW) == 4  # in the windows 0, 1, 3 and 7
 

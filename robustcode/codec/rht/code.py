@@ -59,6 +59,15 @@ def write_code(code: Code) -> bytes:
     return head + code.lengths + _kernel.front_coded(code.symbols)
 
 
+def code_pieces(content: bytes) -> list[bytes]:
+    """A sound section, cut where its kind of bytes changes: before the shapes, and before the suffixes."""
+    cursor = BufferCursor(content)
+    cursor.skip(2)
+    count = cursor.varint()
+    shapes = cursor.position + count
+    return [content[:shapes], content[shapes : shapes + count], content[shapes + count :]]
+
+
 def read_code(content: bytes) -> Code:
     cursor = BufferCursor(content)
     escape, switch = cursor.take(2)

@@ -3,7 +3,7 @@
 import lzma
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xxhash import xxh3_64_intdigest
 
@@ -19,6 +19,9 @@ from robustcode.errors import CorruptError, LimitError, TableError, VersionError
 
 MAGIC = b"\x89RHT"
 _NOT_A_TABLE = "not a robustcode table (.rht)"
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # no LZMA2 stream starts with its first byte
+_ZSTD_LEVEL = 13  # the lowest that comes within a few per cent of LZMA2 on a code
+_LEAST_WINDOW_LOG = 10
 _TWO_TRIALS_BYTES = 1 << 15  # a larger section is slow to pack, and a second trial saves it 0.5% at most
 
 
@@ -32,7 +35,7 @@ class Kind(IntEnum):
     PRIMER = 7
 
 
-_LAST_KINDS = {1: Kind.LABELS, 2: Kind.PRIMER}  # of each version
+_LAST_KINDS = {1: Kind.LABELS, 2: Kind.PRIMER, 3: Kind.PRIMER}  # of each version
 
 
 class Section(NamedTuple):
@@ -41,8 +44,13 @@ class Section(NamedTuple):
     digest: int
     body: bytes | memoryview  # the content itself if it is `size` long, and otherwise packed
 
+    @property
+    def is_zstd(self) -> bool:
+        return len(self.body) != self.size and self.body[: len(_ZSTD_MAGIC)] == _ZSTD_MAGIC
+
     def content(self) -> bytes:
-        content = bytes(self.body) if len(self.body) == self.size else _unpack(self.body, self.size)
+        unpack = _unpack_zstd if self.is_zstd else _unpack_lzma
+        content = bytes(self.body) if len(self.body) == self.size else unpack(self.body, self.size)
         if len(content) != self.size or xxh3_64_intdigest(content, self.kind) != self.digest:
             raise CorruptError("damaged table: a section fails its checksum")
         return content
@@ -53,8 +61,22 @@ def unpacked_section(kind: Kind, content: bytes) -> Section:
 
 
 def make_section(kind: Kind, content: bytes, *, quick: bool = False) -> Section:
+    return _packed_section(kind, content, _pack(content, quick))
+
+
+def zstd_section(kind: Kind, pieces: Sequence[bytes]) -> Section:
+    """It unpacks twenty times as fast as LZMA2. Each piece of the content gets its own statistics."""
+    from robustcode.codec.zstd_library import library
+
+    content, packer = b"".join(pieces), library.ZstdCompressor(_ZSTD_LEVEL)
+    packer.set_pledged_input_size(len(content))
+    blocks = [packer.compress(piece, packer.FLUSH_BLOCK) for piece in pieces]
+    return _packed_section(kind, content, b"".join(blocks) + packer.flush())
+
+
+def _packed_section(kind: Kind, content: bytes, stream: bytes) -> Section:
     # Zeros after the packed stream keep a very regular section within the limit on expansion.
-    packed = _pack(content, quick).ljust(-(-len(content) // MAX_EXPANSION), b"\0")
+    packed = stream.ljust(-(-len(content) // MAX_EXPANSION), b"\0")
     return unpacked_section(kind, content)._replace(body=min(content, packed, key=len))
 
 
@@ -69,11 +91,23 @@ def _pack(content: bytes, quick: bool) -> bytes:
     return min((lzma.compress(content, lzma.FORMAT_RAW, filters=filters) for filters in trials), key=len)
 
 
-def _unpack(body: bytes | memoryview, size: int) -> bytes:
-    unpacker = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_lzma2(size))
+def _unpack_lzma(body: bytes | memoryview, size: int) -> bytes:
+    return _unpack(lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_lzma2(size)), lzma.LZMAError, body, size)
+
+
+def _unpack_zstd(body: bytes | memoryview, size: int) -> bytes:
+    from robustcode.codec.zstd_library import library
+
+    window: dict[int, int] = {
+        library.DecompressionParameter.window_log_max: max(size.bit_length(), _LEAST_WINDOW_LOG)
+    }
+    return _unpack(library.ZstdDecompressor(options=window), library.ZstdError, body, size)
+
+
+def _unpack(unpacker: Any, error: type[Exception], body: bytes | memoryview, size: int) -> bytes:
     try:
-        content = unpacker.decompress(body, size + 1)
-    except lzma.LZMAError:
+        content: bytes = unpacker.decompress(body, size + 1)
+    except error:
         content = b""
     if not unpacker.eof or any(unpacker.unused_data):
         raise CorruptError("damaged table: a section does not unpack")
@@ -87,6 +121,8 @@ def check_table_size(size: int) -> None:
 
 def version_of(sections: Sequence[Section]) -> int:
     """The lowest version that has these sections, so that the most readers can open the table."""
+    if any(section.is_zstd for section in sections):
+        return 3
     return 2 if any(section.kind in (Kind.ID, Kind.PRIMER) for section in sections) else 1
 
 
@@ -127,7 +163,7 @@ def read_sections(data: bytes | memoryview) -> list[Section]:
     if version < version_of(sections):
         raise TableError(f"invalid table: one of its sections is unknown in version {version}")
     if version > version_of(sections):
-        raise VersionError(f"the table claims format version {version}, but has neither an id nor a primer")
+        raise VersionError(f"the table claims format version {version}, but has nothing that needs it")
     if any(section.size > MAX_EXPANSION * len(section.body) for section in sections):
         raise TableError(f"invalid table: a section claims to unpack to over {MAX_EXPANSION} times its size")
     if sum(section.size for section in sections) > MAX_UNPACKED_TABLE_BYTES:

@@ -3,7 +3,6 @@
 The payloads hold no zstd frame header. The decoder supplies its own, so no file can ask for a larger window.
 """
 
-import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
@@ -11,12 +10,8 @@ from functools import cache
 from robustcode.codec.bundled import read_bundled
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
 from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
+from robustcode.codec.zstd_library import library
 from robustcode.errors import CorruptError
-
-if sys.version_info >= (3, 14):
-    from compression import zstd as library
-else:
-    from backports import zstd as library
 
 __all__ = ["FRAME_HEADER_BYTES", "ZSTD", "RunDecoder", "RunEncoder", "library", "primer", "quick_size"]
 
