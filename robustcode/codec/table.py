@@ -15,7 +15,7 @@ from robustcode.codec.messages.prefix import longest_prefix
 from robustcode.codec.rht.contents import Contents
 from robustcode.codec.rht.primer import has_own_code
 from robustcode.codec.rht.sections import Kind
-from robustcode.codec.tables import BUILTIN_NAMES, builtin_name
+from robustcode.codec.tables import BUILTIN_NAMES, NEWEST_BUILTIN, builtin_name
 from robustcode.codec.wire import Buffer, byte_view
 from robustcode.errors import CorruptError, Error, TableError, WrongTableError
 from robustcode.privacy import Guards, guards_of
@@ -259,4 +259,5 @@ def convert_many(
 @cache
 def _builtin(name: str) -> Table:
     # Not checked in full: each code is read and unpacked only when a message needs it.
-    return Table(Contents(read_bundled(f"tables/{name}.rht")))
+    quick_copy = read_bundled(f"tables/{name}.quick") if name == NEWEST_BUILTIN else None  # tools/quick.py
+    return Table(Contents(read_bundled(f"tables/{name}.rht"), quick_copy))

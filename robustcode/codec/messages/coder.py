@@ -37,12 +37,16 @@ class Coder(_kernel.Coder):
     contents: Contents
 
     def __new__(cls, contents: Contents) -> Self:
-        openings, codes = contents.content(Kind.OPENINGS), contents.sections(Kind.CODE)
+        sections = contents.quickest_sections()
+        codes = sections[: contents.code_count]
+        others = {section.kind: section for section in sections[contents.code_count :]}
 
         def content(number: int) -> bytes:
-            return codes[number].content() if number >= 0 else contents.content(_OTHER_SECTIONS[number])
+            section = codes[number] if number >= 0 else others.get(_OTHER_SECTIONS[number])
+            return section.content() if section else b""
 
         table_id = _NO_ID if contents.id is None else contents.id
+        openings = others[Kind.OPENINGS].content()
         self = super().__new__(cls, len(codes), openings, content, CorruptError, table_id)
         self.contents = contents
         return self

@@ -53,8 +53,9 @@ def write_contents(
 
 
 class Contents:
-    def __init__(self, data: bytes | memoryview) -> None:
-        self.data = data
+    def __init__(self, data: bytes | memoryview, quick_copy: memoryview | None = None) -> None:
+        """A `quick_copy` is the same table, packed in a way that unpacks faster."""
+        self.data, self._quick_copy = data, quick_copy
         self._all_sections = sections = read_sections(data)  # the codes come first
         self.version = version_of(sections)
         kinds = [section.kind for section in sections]
@@ -95,6 +96,10 @@ class Contents:
 
     def sections(self, kind: Kind) -> list[Section]:
         return [section for section in self._all_sections if section.kind == kind]
+
+    def quickest_sections(self) -> Sequence[Section]:
+        """All of them, in order, for a reader that wants only their contents."""
+        return read_sections(self._quick_copy) if self._quick_copy else self._all_sections
 
     def content(self, kind: Kind) -> bytes:
         """Of a section that is not a code. It is empty if the table lacks that section."""

@@ -2,7 +2,7 @@
 
 from robustcode.integrations.pyinstaller import data, modules
 
-datas = data("*.rht", "*.dict", "*.leaves")
+datas = data("*.rht", "*.quick", "*.dict", "*.leaves")
 hiddenimports = [
     *modules("analysis", "codec", "compression", "files", "inputs", "lines", "trees"),
     "robustcode.training.trainer",
