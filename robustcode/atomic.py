@@ -45,7 +45,7 @@ class AtomicFile:
 
     def __enter__(self) -> io.FileIO:
         try:
-            self._old = regular_file(self._path)
+            self._old = regular_file(self._path) if self._overwrite else None
             model = self._like or self._old
             # A new file shows what the umask allows. To ask os.umask would change it for other threads.
             mode = _PRIVATE if model else 0o666
