@@ -10,6 +10,7 @@ from xxhash import xxh3_64_hexdigest as digest
 
 import robustcode as rc
 from robustcode.codec.frames.fields import read_header
+from robustcode.codec.table import in_frame
 from robustcode.codec.wire import BufferCursor
 
 SAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "corpora/samples").glob("*.txt"))}
@@ -30,7 +31,7 @@ def trained(**options):
 
 
 def embedded_table(frame):
-    return rc.Table.from_bytes(read_header(BufferCursor(frame)).embedded)
+    return in_frame(read_header(BufferCursor(frame)).embedded)
 
 
 @pytest.mark.parametrize(("options", "table_hash", "frame_digest"), TABLES.values(), ids=TABLES)

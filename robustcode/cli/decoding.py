@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from robustcode.cli import options
-from robustcode.cli.commands.recover import suggesting_recovery
+from robustcode.cli.damage import suggesting_recovery
 from robustcode.cli.input import InputFile, input_name
 from robustcode.cli.stderr import note
 from robustcode.codec.frames.fields import MAGIC

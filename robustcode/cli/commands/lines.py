@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, nullcontext
 import click
 
 from robustcode.cli import options
-from robustcode.cli.commands.recover import suggesting_recovery
+from robustcode.cli.damage import suggesting_recovery
 from robustcode.cli.input import STDIO, file_ids
 from robustcode.cli.output import check_target, open_output
 from robustcode.cli.stderr import errors_about

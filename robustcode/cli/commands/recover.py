@@ -1,21 +1,18 @@
 """robustcode recover: save the sound blocks of a damaged file, and say what was lost."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
-from robustcode.cli import options, shell
+from robustcode.cli import options
+from robustcode.cli.damage import as_argument
 from robustcode.cli.files import SUFFIX, has_suffix
 from robustcode.cli.input import STDIO, InputFile, file_ids, input_name
 from robustcode.cli.output import check_target, open_output
 from robustcode.cli.process import is_terminal
 from robustcode.cli.progress import ProgressBar
 from robustcode.cli.stderr import errors_about, note, say
-from robustcode.codec.frames.fields import NOT_A_FRAME
-from robustcode.errors import CorruptError, TruncatedError
+from robustcode.errors import CorruptError
 
 if TYPE_CHECKING:
     from robustcode.files.recovery import Loss
@@ -108,22 +105,5 @@ def _describe(loss: "Loss", path: str, skipped: int) -> str:
     start = skipped + loss.doubtful
     return (
         f"{line}. The blocks from file byte {start:,} on are left out as doubtful: they seem to be "
-        f"a file stored in this one. Read them with: robustcode recover -c --skip {start} {_argument(path)}"
+        f"a file stored in this one. Read them with: robustcode recover -c --skip {start} {as_argument(path)}"
     )
-
-
-def _argument(path: str) -> str:
-    return shell.quote(os.path.join(os.curdir, path) if path.startswith("-") and path != STDIO else path)
-
-
-@contextmanager
-def suggesting_recovery(path: str) -> Iterator[None]:
-    """Add this command to an error about damage."""
-    try:
-        yield
-    except CorruptError as error:
-        if NOT_A_FRAME not in str(error):
-            command = f"robustcode recover {_argument(path)}"
-            live = "; a writer may still have it open" if isinstance(error, TruncatedError) else ""
-            raise CorruptError(f"{error}{live}; to save what is left, run: {command}") from error
-        raise

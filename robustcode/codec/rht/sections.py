@@ -15,6 +15,7 @@ from robustcode.codec.limits import (
     TABLE_VERSION,
 )
 from robustcode.codec.wire import BufferCursor, Cursor, varint
+from robustcode.codec.zstd_library import library
 from robustcode.errors import CorruptError, LimitError, TableError, VersionError
 
 MAGIC = b"\x89RHT"
@@ -66,8 +67,6 @@ def make_section(kind: Kind, content: bytes, *, quick: bool = False) -> Section:
 
 def zstd_section(kind: Kind, pieces: Sequence[bytes]) -> Section:
     """It unpacks twenty times as fast as LZMA2. Each piece of the content gets its own statistics."""
-    from robustcode.codec.zstd_library import library
-
     content, packer = b"".join(pieces), library.ZstdCompressor(_ZSTD_LEVEL)
     packer.set_pledged_input_size(len(content))
     blocks = [packer.compress(piece, packer.FLUSH_BLOCK) for piece in pieces]
@@ -96,8 +95,6 @@ def _unpack_lzma(body: bytes | memoryview, size: int) -> bytes:
 
 
 def _unpack_zstd(body: bytes | memoryview, size: int) -> bytes:
-    from robustcode.codec.zstd_library import library
-
     window: dict[int, int] = {
         library.DecompressionParameter.window_log_max: max(size.bit_length(), _LEAST_WINDOW_LOG)
     }
