@@ -18,7 +18,7 @@ enum {
 static const uint8_t DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
 /* How many ones at the message's end `read_digits` can put back. */
-static size_t final_ones(Bytes message)
+static size_t restorable_ones(Bytes message)
 {
     const unsigned last = message.size ? message.data[message.size - 1] : 0xFF;
     return last == 0xFF ? 0 : highest_bit(last ^ (last + 1));
@@ -29,7 +29,7 @@ static unsigned padded_byte(Bytes message, size_t at) { return at < message.size
 size_t write_digits(Bytes message, uint64_t hash, uint8_t *out)
 {
     /* Leaving out the message's padding pays for a third of the check. */
-    const uint64_t bits = 8 * (uint64_t)message.size - final_ones(message);
+    const uint64_t bits = 8 * (uint64_t)message.size - restorable_ones(message);
     /* The table's hash stands before the body, so that a word fails under another table. */
     uint64_t number = hash % MODULUS;
     size_t count = 0;

@@ -84,7 +84,9 @@ def measure_training(training: Training, scenarios: dict[str, Scenario]) -> Repo
 
 def train_for_encode(corpora: Corpora, alphabet: Alphabet | None, indexed: bool, verbose: bool) -> Table:
     # It serves only a frame, whose blocks have no id.
-    options = TrainingOptions(alphabet=alphabet, index="bst" if indexed else None, bare=True)
+    options = TrainingOptions(
+        alphabet=alphabet, index="bst" if indexed else None, bare=True, for_messages=False
+    )
     training, scenarios = corpora.train(options)
     if verbose:
         from robustcode.cli.views import report as report_view

@@ -81,16 +81,19 @@ class Selection:
         if threads == 1 or len(self.paths) == 1:
             return [None] * len(self.paths)
         seen: set[FileId] = set()
-        sizes = list(map(partial(_size_if_independent, seen), self.paths, self._regular))
+        sizes = list(map(partial(_size_if_independent, set(self.paths), seen), self.paths, self._regular))
         # A larger file would keep the other workers waiting.
         most = _SMALL_BYTES if prints else max(_SMALL_BYTES, sum(filter(None, sizes)) // threads)
         return [None if size is None or size > most else size for size in sizes]
 
 
-def _size_if_independent(seen: set[FileId], path: str, status: os.stat_result | None) -> int | None:
-    """Of a regular file that is named for the first time, and whose output is nobody else's file."""
-    # a.RHC has the same output as a.rhc, and a.rhc.rhc has a.rhc as its output.
-    if not status or file_id(status) in seen or has_suffix(path.removesuffix(SUFFIX)):
+def _size_if_independent(
+    named: set[str], seen: set[FileId], path: str, status: os.stat_result | None
+) -> int | None:
+    """Of a regular file that is named for the first time, and that shares no output with another one."""
+    # a.RHC has the same output as a.rhc. And a.rhc is the output of a.rhc.rhc, or of a.
+    stem = path.removesuffix(SUFFIX)
+    if not status or file_id(status) in seen or has_suffix(stem) or (stem != path and stem in named):
         return None
     seen.add(file_id(status))
     return status.st_size

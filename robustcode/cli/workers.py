@@ -30,7 +30,8 @@ from robustcode.cli.stderr import EXPECTED_ERRORS, relay, report_error, say
 Attempt = Callable[[str, int], bool]
 
 _CAN_FORK = hasattr(os, "fork")
-_MOST_WORKERS = 64  # each takes a descriptor, and macOS allows 256
+_MOST_WORKERS = 64
+_DESCRIPTORS_EACH = 4  # one for a worker's pipe, and the rest are left for files
 _FILE_COST = 8 << 10  # to open and close a file takes as long as to code so many bytes
 _WORKER_COST = 512 << 10  # less work does not pay for a worker
 _BATCH_COST = 256 << 10  # the main thread hears from a worker after about so much
@@ -50,7 +51,7 @@ class _Batch(NamedTuple):
 def share(files: Sequence[File], attempt: Attempt, threads: int, *, prints: bool) -> Iterator[bool]:
     """Whether each file went well. None of them may depend on another."""
     cost = sum(_FILE_COST + file.size for file in files)
-    count = min(threads, len(files), cost // _WORKER_COST, _MOST_WORKERS)
+    count = min(threads, len(files), cost // _WORKER_COST, _most_workers())
     if count < 2:
         yield from (attempt(file.path, threads) for file in files)
         return
@@ -60,7 +61,7 @@ def share(files: Sequence[File], attempt: Attempt, threads: int, *, prints: bool
         with suppress(OSError, RuntimeError):  # the system allows no more, so we do their files ourselves
             for number in range(count):
                 own = [batch.paths for batch in batches if batch.worker == number]
-                work = partial(_work, own, attempt, threads // count)
+                work = partial(_work, own, attempt, threads // count, os.getpid())
                 workers[number] = stack.enter_context(_started(work, list(workers.values())))
         done, stdout = 0, OutputFile(open_stream(1), STDOUT_NAME)
         for number, paths in batches:
@@ -70,6 +71,11 @@ def share(files: Sequence[File], attempt: Attempt, threads: int, *, prints: bool
                     worker.pipe.peek()
             yield from (_replay(worker, stdout) if worker else attempt(path, 1) for path in paths)
             done += len(paths)
+
+
+def _most_workers() -> int:
+    descriptors = os.sysconf("SC_OPEN_MAX") if sys.platform != "win32" else -1  # -1 is no limit
+    return _MOST_WORKERS if descriptors < 0 else min(descriptors // _DESCRIPTORS_EACH, _MOST_WORKERS)
 
 
 def _plan(files: Sequence[File], count: int) -> list[_Batch]:
@@ -87,12 +93,14 @@ def _plan(files: Sequence[File], count: int) -> list[_Batch]:
     return batches
 
 
-def _work(batches: list[list[str]], attempt: Attempt, threads: int, descriptor: int) -> None:
+def _work(batches: list[list[str]], attempt: Attempt, threads: int, command: int, descriptor: int) -> None:
     """For each file it sends messages as `str`, standard output as `bytes`, and at last a `bool`."""
     with suppress(OSError), open(descriptor, "wb", _HELD_BYTES) as pipe:  # an error says that nobody listens
         relay.set(lambda event: marshal.dump(event, pipe))
         for paths in batches:
             for path in paths:
+                if _CAN_FORK and os.getppid() != command:  # it was killed, and could not stop us
+                    return
                 marshal.dump(attempt(path, threads), pipe)
             pipe.flush()
 

@@ -32,6 +32,7 @@ class TrainingOptions:
     gap: float | None = None
     id: int | None = None
     bare: bool = False
+    for_messages: bool = True  # not so under `encode --corpus`, whose table serves only files
 
     def __post_init__(self) -> None:
         if self.alphabet is not None:

@@ -208,7 +208,7 @@ def _build(
         exact = assemble(spec, assembly.symbols)
         if exact.size <= budget:
             assembly = exact
-    if not options.is_primed:
+    if options.for_messages and not options.is_primed and options.method != "milp":
         assembly = with_blocks(spec, assembly, budget)
     data = assembly.data
     if priming:

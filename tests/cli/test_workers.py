@@ -56,6 +56,7 @@ def fill(text):
         "-drcv d",
         "-dcf d/c1.rhc d/p1 missing d/c7.rhc d d/c2.rhc d/p2",
         "-trv d",
+        "-vf --rm d/p1 d/p2 d/p3.rhc d/p3 d/p4 d/p6",
         "-v --rm d/p1 d/p2 d/p4 d/p1 d/../d/p2 d/p6 d/p7",
     ],
 )
@@ -112,6 +113,22 @@ def test_a_signal_stops_all_and_loses_nothing(start, slow_files, victim):
     assert {name.removesuffix(".rhc") for name in left} == set(map(str, range(12)))
     assert {rc.decompress(data) if "." in name else data for name, data in left.items()} == {slow_files}
     assert process.stderr.read() == b""
+
+
+@posix_only("signals")
+def test_workers_start_no_file_after_the_command_is_killed(start, slow_files):
+    for number in range(12):  # small enough for one batch to hold several
+        Path(f"d/{number}").write_bytes(slow_files[:40_000])
+    script = "from robustcode.cli import main, workers; workers._WORKER_COST = 1; main()"
+    process = start([sys.executable, "-c", script, "-8r", "-T2", "d"])
+    while not list(Path("d").glob(".robustcode-*")):
+        assert process.poll() is None
+        time.sleep(0.001)
+    process.kill()
+    process.wait(60)
+    done = len(list(Path("d").glob("*.rhc")))
+    process.stderr.read()  # it ends when the workers do
+    assert len(list(Path("d").glob("*.rhc"))) <= done + 2
 
 
 @posix_only("signals")

@@ -8,6 +8,8 @@ import pytest
 
 import robustcode as rc
 from robustcode.codec.table import contents_of
+from robustcode.training.options import TrainingOptions
+from robustcode.training.trainer import read_for_training, train_table
 from tests.training.test_corpus import lines_of
 
 HEX = "0123456789ABCDEF"
@@ -63,3 +65,12 @@ def test_blocks_keep_to_the_budget():
 )
 def test_rows_that_would_not_gain_get_no_endings(rows):
     assert not any(opening.ending for opening in contents_of(rc.train(rows)).openings)
+
+
+def test_a_table_for_files_gets_no_blocks():
+    rows = random_rows(HEX, 8, 5000)
+    text, sizes = b"\n".join(random_rows(HEX, 8, 5000, seed=1)), []
+    for options in TrainingOptions(for_messages=False), TrainingOptions():
+        table = train_table(read_for_training(rows, options), options).table
+        sizes.append(len(rc.compress(text, table)))
+    assert sizes[0] < sizes[1]
