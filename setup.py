@@ -41,6 +41,10 @@ def for_an_index(readme: str) -> str:
 
 
 class BuildKernel(build_ext):  # type: ignore[misc]
+    def get_ext_filename(self, name: str) -> str:
+        """Python 3.15 would put the platform into the name, and then no earlier one would find the kernel."""
+        return re.sub(r"\.abi3-[\w-]+\.so$", ".abi3.so", super().get_ext_filename(name))
+
     def run(self) -> None:
         try:
             super().run()

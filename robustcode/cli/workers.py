@@ -12,6 +12,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -170,7 +171,7 @@ def _started(work: Callable[[int], None], others: Sequence[_Worker]) -> Iterator
         stack.enter_context(worker.pipe)
         if sys.platform != "win32" and _CAN_FORK:
             try:
-                worker.pid = os.fork()
+                worker.pid = _fork()
                 if not worker.pid:
                     _be_child(partial(work, writing), [*others, worker])
             finally:
@@ -179,6 +180,13 @@ def _started(work: Callable[[int], None], others: Sequence[_Worker]) -> Iterator
             context = click.get_current_context()
             threading.Thread(target=_be_thread, args=(partial(work, writing), context)).start()
         yield worker
+
+
+def _fork() -> int:
+    """Python warns if there are other threads. Ours are idle between files, and a child starts its own."""
+    assert sys.platform != "win32"
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return os.fork()
 
 
 def _be_child(work: Callable[[], None], workers: Sequence[_Worker]) -> NoReturn:

@@ -149,8 +149,12 @@ class Prefetcher:
                     missing[fetched].add((start, end))
 
         requests: dict[Any, list[tuple[Fetched, str, int, int]]] = defaultdict(list)
+        systems: dict[str, Any] = {}  # fsspec may have made an equal one for each thread that opened a file
         for fetched, bounds in missing.items():
             system, path = fetched.file.place()
+            system = systems.setdefault(
+                repr((type(system), system.storage_args, system.storage_options)), system
+            )
             requests[system] += ((fetched, *request) for request in _joined(path, bounds))
             fetched.rounds.append([])
         for system, batch in requests.items():

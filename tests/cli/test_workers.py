@@ -14,7 +14,6 @@ import robustcode as rc
 from robustcode.cli import cores, workers
 from tests.systems import posix_only, symlink
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")  # pytest's own threads
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, affinity or ulimit")
 
 

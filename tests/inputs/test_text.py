@@ -92,7 +92,7 @@ def test_the_named_encoding_holds_for_valid_utf8_too():
 
 @pytest.mark.parametrize("encoding", ["klingon", "hex", "utf-16"])
 def test_an_unusable_encoding_is_named(encoding):
-    with pytest.raises(InputError, match=encoding):
+    with pytest.raises(InputError, match=f"(?i){encoding}"):
         read(b"text", encoding=encoding)
 
 
