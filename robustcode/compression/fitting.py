@@ -27,6 +27,7 @@ from robustcode.compression.window import Fit, Window, packed
 
 _FITTED_SAMPLE_BYTES = 1 << 15
 LEAST_FITTED_BYTES = _FITTED_SAMPLE_BYTES // 2  # less seldom pays for a table
+_QUICK_TABLE_COST = 1.005  # how much larger a file may be for a table that unpacks fast
 _LONG_BYTES = 1 << 20  # a longer text gets a pass less, which saves a quarter of the time for 0.5% in size
 # A sample, under a table that is fitted to it alone, tells what a table for all the text would give. That
 # is worth fitting if the sample's size is under these shares of what the other candidates make of it.
@@ -181,9 +182,14 @@ def _rivals(window: Window, sample: bytes) -> Iterator[tuple[Coding, float]]:
 def _if_used(window: Window, table: Table) -> Fit:
     """A table that serves none of the text that it was fitted to will not serve the rest."""
     blocks = window.blocks()
-    if any(block.coding.table == "embedded" for block in blocks):
-        return Fit(blocks, table, packed(table, is_fitted=True))
-    return Fit(blocks)
+    if not any(block.coding.table == "embedded" for block in blocks):
+        return Fit(blocks)
+    quick = Fit(blocks, table, packed(table, is_fitted=True))
+    if not window.candidates.options.only_tables:
+        return quick
+    # With no zstd to turn to, markup gets a table too. On its long symbols LZMA2 does clearly better.
+    small = Fit(blocks, table, packed(table))
+    return quick if quick.size() <= _QUICK_TABLE_COST * small.size() else small
 
 
 def _if_smaller(old: Window, table: Table) -> Fit:
