@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
-MAX_BYTES = 140_000  # without the format, which is for those who write a decoder
+MAX_BYTES = 110_000  # without the format, which is for those who write a decoder
 
 
 def tokens(page):
