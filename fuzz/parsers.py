@@ -221,7 +221,7 @@ def read_file(read, file, backend):
 def repaired_table(data):
     with suppress(rc.Error):
         found = sections.read_sections(data)
-        contents = [s.body if len(s.body) == s.size else sections._unpack(s.body, s.size) for s in found]
+        contents = [section.unchecked_content() for section in found]
         pairs = zip(found, contents, strict=True)
         return sections.write_sections([s._replace(digest=xxh3_64_intdigest(c, s.kind)) for s, c in pairs])
     return data

@@ -49,9 +49,12 @@ class Section(NamedTuple):
     def is_zstd(self) -> bool:
         return len(self.body) != self.size and self.body[: len(_ZSTD_MAGIC)] == _ZSTD_MAGIC
 
-    def content(self) -> bytes:
+    def unchecked_content(self) -> bytes:
         unpack = _unpack_zstd if self.is_zstd else _unpack_lzma
-        content = bytes(self.body) if len(self.body) == self.size else unpack(self.body, self.size)
+        return bytes(self.body) if len(self.body) == self.size else unpack(self.body, self.size)
+
+    def content(self) -> bytes:
+        content = self.unchecked_content()
         if len(content) != self.size or xxh3_64_intdigest(content, self.kind) != self.digest:
             raise CorruptError("damaged table: a section fails its checksum")
         return content
