@@ -23,6 +23,7 @@ with atheris.instrument_imports(include=["robustcode"]):
     from robustcode.codec.frames import reader
     from robustcode.codec.frames.block import checksum
     from robustcode.codec.frames.codings import lz
+    from robustcode.codec.frames.log import VOID_MAGIC
     from robustcode.codec.messages.bitarray_coder import BitarrayCoder
     from robustcode.codec.messages.coder import Coder
     from robustcode.codec.rht import sections
@@ -147,7 +148,7 @@ def check_frames(file, text, has_gaps):
         assert other == read_file(readers.only_blocks, file, "native")
     elif stream is readers.incrementally and not isinstance(other, bytes):
         pass  # it takes one frame at a time, and so passes no gap and no void
-    elif stream in (readers.from_pipe, readers.incrementally) and frame.VOID_MAGIC in file:
+    elif stream in (readers.from_pipe, readers.incrementally) and VOID_MAGIC in file:
         pass  # they do not wait for a void, and so may give the text that it takes back
     elif stream is readers.backwards and has_gaps and not isinstance(other, bytes):
         pass  # a hop takes a torn block for whole, if the bytes after it happen to end its frame
