@@ -71,7 +71,7 @@ def only_blocks(data, table=None):
 
 def incrementally(data, **options):
     """As a careful caller uses Decompressor, to which short input is no error."""
-    source, text, rest = io.BytesIO(data), b"", b""
+    source, text, rest = io.BytesIO(data), bytearray(), b""
     while True:
         decompressor = rc.Decompressor(**options)
         text += decompressor.decompress(rest, 100)
@@ -84,7 +84,7 @@ def incrementally(data, **options):
         if not any(rest):
             if any(source.read()):
                 raise rc.CorruptError("trailing garbage after the last frame")
-            return text
+            return bytes(text)
 
 
 READERS = [rc.decompress, on_threads, from_file, in_small_batches, from_pipe, backwards, incrementally]
