@@ -69,7 +69,7 @@ def make_section(kind: Kind, content: bytes, *, quick: bool = False) -> Section:
 
 
 def zstd_section(kind: Kind, pieces: Sequence[bytes]) -> Section:
-    """It unpacks twenty times as fast as LZMA2. Each piece of the content gets its own statistics."""
+    """It unpacks far faster than LZMA2. Each piece of the content gets its own statistics."""
     content, packer = b"".join(pieces), library.ZstdCompressor(_ZSTD_LEVEL)
     packer.set_pledged_input_size(len(content))
     blocks = [packer.compress(piece, packer.FLUSH_BLOCK) for piece in pieces]

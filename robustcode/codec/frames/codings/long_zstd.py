@@ -3,8 +3,9 @@
 from functools import partial
 
 from robustcode.codec.frames.block import CONTINUES, Block, Coding
-from robustcode.codec.frames.codings.zstd import FRAME_HEADER_BYTES, RunDecoder, library
+from robustcode.codec.frames.codings.zstd import FRAME_HEADER_BYTES, RunDecoder
 from robustcode.codec.limits import LONG_WINDOW_BYTES, MAX_BLOCK_BYTES, MAX_LONG_RUN_BYTES, MAX_RUN_BLOCKS
+from robustcode.codec.zstd_library import library
 
 _WINDOW_LOG = LONG_WINDOW_BYTES.bit_length() - 1
 # Random bytes grow a little, yet must stay in the run, since a later block may repeat them.

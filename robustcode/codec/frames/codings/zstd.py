@@ -13,8 +13,6 @@ from robustcode.codec.limits import MAX_RUN_BLOCKS, MAX_RUN_BYTES
 from robustcode.codec.zstd_library import library
 from robustcode.errors import CorruptError
 
-__all__ = ["FRAME_HEADER_BYTES", "ZSTD", "RunDecoder", "RunEncoder", "library", "primer", "quick_size"]
-
 _BARE = 2  # a flag: the payload lacks zstd's own block header
 _WINDOW_LOG = MAX_RUN_BYTES.bit_length() - 1  # the window is as long as the longest run
 # The fields are those of RFC 8878: the magic, no flags, and then a byte for the window.

@@ -3,9 +3,9 @@
 import pytest
 
 import robustcode as rc
-from robustcode.codec.frames.codings.zstd import library
 from robustcode.codec.limits import MAX_RUN_BLOCKS
 from robustcode.codec.wire import varint
+from robustcode.codec.zstd_library import library
 from tests.codec import fields as f
 from tests.codec import minimal_decoder
 from tests.codec.readers import READERS
